@@ -1,0 +1,37 @@
+"""Reliability of a building's safety equipment: fire doors, shutters and standby plant.
+
+The topics are ``inspections``, ``life``, ``fire``, ``plant`` and ``maintenance``. Each loads on first use.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from ._core import __version__
+from ._errors import BosaiError, BosaiWarning, InputError, NoSolutionError
+
+if TYPE_CHECKING:
+    from . import files, fire, inspections, life, maintenance, plant
+
+__all__ = [
+    "BosaiError",
+    "BosaiWarning",
+    "InputError",
+    "NoSolutionError",
+    "__version__",
+    "files",
+    "fire",
+    "inspections",
+    "life",
+    "maintenance",
+    "plant",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name in __all__:
+        return _import_module(f".{name}", __name__)
+    raise AttributeError(f"module 'bosai' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,10 @@
+from . import fire as fire
+from . import inspections as inspections
+from . import life as life
+from . import maintenance as maintenance
+from . import plant as plant
+
+__all__ = ["__version__", "fire", "inspections", "life", "maintenance", "plant", "thread_count"]
+__version__: str
+
+def thread_count() -> int: ...

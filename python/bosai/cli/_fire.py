@@ -1,0 +1,5 @@
+"""``bosai fire``."""
+
+from ._command import group
+
+app = group("The fire topic.")

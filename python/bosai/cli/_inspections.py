@@ -1,0 +1,5 @@
+"""``bosai inspections``."""
+
+from ._command import group
+
+app = group("The inspections topic.")

@@ -1,0 +1,5 @@
+"""``bosai life``."""
+
+from ._command import group
+
+app = group("The life topic.")

@@ -1,0 +1,42 @@
+"""The top of the command, and how it ends."""
+
+import io
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from . import _fire, _inspections, _life, _maintenance, _plant
+from ._command import group
+
+app = group("Reliability of a building's safety equipment: fire doors, shutters and standby plant.")
+app.add_typer(_inspections.app)
+app.add_typer(_life.app, name="life")
+app.add_typer(_fire.app, name="fire")
+app.add_typer(_plant.app, name="plant")
+app.add_typer(_maintenance.app, name="maintenance")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"bosai {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command and exit: with 0, 2 for bad input, or 3 for data that has no answer."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    app(args=arguments, prog_name="bosai")

@@ -1,0 +1,5 @@
+"""``bosai maintenance``."""
+
+from ._command import group
+
+app = group("The maintenance topic.")

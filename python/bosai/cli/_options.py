@@ -1,0 +1,91 @@
+"""Options that mean the same in every topic, and the parsing of their values."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+
+from .._errors import InputError
+
+_CONNECT_SECONDS = 10
+
+Confidence = Annotated[float, typer.Option(help="The confidence of two-sided bounds.")]
+Seed = Annotated[int, typer.Option(help="The seed for sampling.")]
+Samples = Annotated[int | None, typer.Option(help="Sample, with this many samples.")]
+RelativeError = Annotated[
+    float, typer.Option(help="Sample until the standard error is this share of the result.")
+]
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="KEY=VALUES",
+        help="An axis: 1,2,5 or FIRST:LAST:COUNT, with :log for equal ratios. Repeat it for a grid.",
+    ),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Spread the work over this Dask scheduler's workers.")
+]
+
+
+def words(text: str | None) -> list[str] | None:
+    """A list given with commas."""
+    return None if text is None else [word.strip() for word in text.split(",") if word.strip()]
+
+
+def pairs(flag: str, given: list[str] | None) -> dict[str, str]:
+    """The values of a repeated ``NAME=VALUE`` option."""
+    found: dict[str, str] = {}
+    for pair in given or []:
+        name, equals, value = (part.strip() for part in pair.partition("="))
+        if not (name and equals):
+            raise InputError(f"{flag} is {pair!r}; expected NAME=VALUE")
+        if name in found:
+            raise InputError(f"{flag} gives {name!r} twice")
+        found[name] = value
+    return found
+
+
+def numbers(flag: str, text: str) -> Any:
+    """``1,2,5``, or ``FIRST:LAST:COUNT`` with an optional ``:log``."""
+    import numpy as np
+
+    from .._sweep import MOST_SCENARIOS
+
+    try:
+        match text.split(":"):
+            case [listed]:
+                return [float(word) for word in words(listed) or []]
+            case [first, last, count, *scale] if scale in ([], ["log"]) and int(count) <= MOST_SCENARIOS:
+                with np.errstate(invalid="ignore"):
+                    return (np.geomspace if scale else np.linspace)(float(first), float(last), int(count))
+    except ValueError:
+        pass
+    raise InputError(
+        f"{flag} is {text!r}; expected numbers such as 1,2,5, or FIRST:LAST:COUNT[:log] "
+        f"with a count up to {MOST_SCENARIOS:,}"
+    )
+
+
+def axes(vary: list[str] | None) -> dict[str, Any]:
+    if not vary:
+        raise InputError("nothing to sweep; give at least one --vary KEY=VALUES")
+    return {key: numbers(f"--vary {key}", text) for key, text in pairs("--vary", vary).items()}
+
+
+@contextmanager
+def executor_at(scheduler: str | None) -> Iterator[Executor | None]:
+    if scheduler is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install bosai with its 'dask' extra") from None
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler {scheduler}: cannot connect: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)

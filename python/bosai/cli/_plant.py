@@ -1,0 +1,5 @@
+"""``bosai plant``."""
+
+from ._command import group
+
+app = group("The plant topic.")

@@ -1,0 +1,80 @@
+"""Printing for people. Users' text is never read as markup."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from .. import _progress
+from .._text import cell, counted, printable
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from .._result import Result
+
+_MOST_ROWS = 40
+_STYLES = {"note": "dim", "warning": "yellow", "error": "bold red"}
+
+
+def say(message: str, kind: str | None = None) -> None:
+    """A line on standard error."""
+    line = Text.assemble((f"{kind}: ", _STYLES[kind]) if kind else "", printable(message))
+    Console(file=sys.stderr).print(line, soft_wrap=True)
+
+
+def show(answer: "Result", *, as_json: bool) -> None:
+    from .._result import to_json
+
+    if as_json:
+        print(to_json(answer))
+        return
+    console = Console()
+    console.print(Text(printable(answer._sentence())), soft_wrap=not console.is_terminal)
+    for title, table in answer._shown_tables().items():
+        if table.height:
+            _show_table(title, table)
+
+
+def _show_table(title: str, table: "pl.DataFrame") -> None:
+    """Headers wrap to fit the terminal; values never do, and are never cut short."""
+    rows = [[cell(value) for value in row] for row in table.head(_MOST_ROWS).iter_rows()]
+    headers = [printable(name).replace("_", " ") for name in table.columns]
+    shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    total_width = 0
+    for index, (header, dtype) in enumerate(zip(headers, table.dtypes, strict=True)):
+        width = max(cell_len(text) for text in (*header.split(), *(row[index] for row in rows)))
+        shown.add_column(Text(header), justify="right" if dtype.is_numeric() else "left", width=width)
+        total_width += width + 3
+    for row in rows:
+        shown.add_row(*map(Text, row))
+    console = Console(width=max(total_width, 80))
+    console.print(Text("\n" + printable(title[:1].upper() + title[1:]).replace("_", " "), style="bold"))
+    console.print(shown)
+    if table.height > _MOST_ROWS:
+        console.print(Text(f"… and {counted(table.height - _MOST_ROWS, 'more row')}: use --out or --json"))
+
+
+@contextmanager
+def progress() -> Iterator[None]:
+    """A bar on standard error while the command works, on a terminal only."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(file=sys.stderr), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("Working", total=None)
+        token = _progress.listener.set(
+            lambda label, done, total: bar.update(task, description=label, completed=done, total=total)
+        )
+        try:
+            yield
+        finally:
+            _progress.listener.reset(token)
