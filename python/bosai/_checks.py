@@ -89,7 +89,7 @@ def seed(value: object) -> int:
 def choice(name: str, value: object, choices: Iterable[Word]) -> Word:
     known = list(choices)
     if isinstance(value, str) and value in known:
-        return known[known.index(value)]  # type: ignore[arg-type]
+        return known[known.index(value)]
     raise InputError(f"{name} is {value!r}; {suggest(value, known)}")
 
 

@@ -28,7 +28,7 @@ _MOST_LINES = 8
 
 @dataclass(frozen=True)
 class Grid:
-    """Every combination of the axes' values. Scenarios are numbered in C order: the last axis runs fastest."""
+    """Every combination of the axes' values. Scenarios are numbered with the last axis running fastest."""
 
     axes: dict[str, Floats]
 
@@ -74,7 +74,7 @@ class Grid:
 
 
 def _length(values: Any) -> int:
-    return len(values) if isinstance(values, Sized) and getattr(values, "ndim", 1) else 1
+    return len(values) if isinstance(values, Sized) and getattr(values, "ndim", None) != 0 else 1
 
 
 def run_sweep(

@@ -1,4 +1,4 @@
-"""The ``bosai`` command. Its modules parse arguments, call the public API and print; none of them is public."""
+"""The ``bosai`` command. Its modules parse arguments, call the public API and print."""
 
 from ._main import main
 

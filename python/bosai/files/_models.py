@@ -16,7 +16,7 @@ ModelSource = PathLike | Mapping[str, Any]
 
 
 class Model(pydantic.BaseModel):
-    """A part of a model file: frozen, with no unknown keys, and no NaN or infinity unless a field allows it."""
+    """A part of a model file: frozen, with no unknown keys, and no NaN or infinity by default."""
 
     model_config = pydantic.ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
@@ -36,7 +36,7 @@ def load_model(source: ModelSource, *, encoding: str | None = None) -> tuple[str
 
 
 def validate(model: type[_Checked], content: Mapping[str, Any], name: str) -> _Checked:
-    """Check the content. An error names the place, the value and what was expected, and mends a misspelt key."""
+    """Check the content. An error names the place, the value and what was expected."""
     try:
         return model.model_validate(content)
     except pydantic.ValidationError as error:
