@@ -1,18 +1,32 @@
-"""Opening a model file, and checking it against its pydantic model."""
+"""Opening a model file, checking it against its pydantic model, and saving one."""
 
+import itertools
 import json
 import os
+import re
 import tomllib
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 import pydantic
 
 from .._errors import InputError
+from . import _limits
+from ._model_errors import explain, place_of
 from ._sources import PathLike, read_text
+from ._toml import to_toml
 from ._writing import write_text
 
+__all__ = ["Model", "ModelSource", "load_model", "place_of", "validate", "write_model"]
+
 ModelSource = PathLike | Mapping[str, Any]
+
+# tomllib takes quadratic time and memory over the parts of a dotted key.
+_KEY_PART = r"""[ \t]*+(?:[\w-]++|"[^"\n]{0,200}+"|'[^'\n]{0,200}+')[ \t]*+"""
+_LONG_DOTTED_KEY = re.compile(rf"\.(?:{_KEY_PART}\.){{{_limits.MODEL_DEPTH}}}")
+_SCALARS = {str, int, float, bool, type(None)}
 
 
 class Model(pydantic.BaseModel):
@@ -28,22 +42,127 @@ def load_model(source: ModelSource, *, encoding: str | None = None) -> tuple[str
     """A name for messages, and the content of a TOML or JSON file or a dict."""
     if isinstance(source, Mapping):
         return "the model", dict(source)
-    name, text = os.fspath(source), read_text(source, encoding)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"the model is a {type(source).__name__}; expected the path of a file, or a dict")
+    name = os.fspath(source)
+    text = read_text(source, encoding, most_bytes=_limits.MODEL_BYTES)
+    content = _parse(text.replace("\r\n", "\n").replace("\r", "\n"), name)
+    if not isinstance(content, dict):
+        raise InputError(f"{name}: the file holds a {type(content).__name__}; expected keys and values")
+    if not content:
+        raise InputError(f"{name}: the file is empty")
+    return name, content
+
+
+def _parse(text: str, name: str) -> Any:
+    suffix = Path(name).suffix.lower()
+    is_json = text.lstrip().startswith("{") or suffix == ".json"
     try:
-        return name, json.loads(text) if name.lower().endswith(".json") else tomllib.loads(text)
+        if is_json:
+            return json.loads(text, object_pairs_hook=_without_repeats)
+        if _LONG_DOTTED_KEY.search(text):
+            raise _too_deep(name)
+        return tomllib.loads(text)
+    except RecursionError:
+        raise _too_deep(name) from None
+    except json.JSONDecodeError as error:
+        raise _syntax_error(name, "JSON", error.msg, text, error.lineno, error.colno) from None
+    except InputError:
+        raise
     except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
+        if found := re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", str(error), re.DOTALL):
+            raise _syntax_error(name, "TOML", found[1], text, int(found[2]), int(found[3])) from None
+        raise InputError(f"{name}: not valid {'JSON' if is_json else 'TOML'}: {error}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    content = dict(pairs)
+    if len(content) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        owner = next((f" in {content[label]!r}" for label in ("id", "name") if label in content), "")
+        raise ValueError(f"the key {key!r} is given twice{owner}")
+    return content
+
+
+def _syntax_error(name: str, form: str, cause: str, text: str, line: int, column: int) -> InputError:
+    excerpt = text.split("\n", line)[line - 1][max(column - 50, 0) : column + 30].strip(" \t")
+    cause = cause.replace("Cannot overwrite a value", "A key is given twice")
+    return InputError(
+        f"{name}, line {line}, column {column}: not valid {form}: {cause[:1].lower()}{cause[1:]}"
+        + (f", in {excerpt!r}" if excerpt else "")
+    )
+
+
+def _too_deep(name: str) -> InputError:
+    return InputError(f"{name}: nested more deeply than the limit of {_limits.MODEL_DEPTH} levels")
 
 
 def validate(model: type[_Checked], content: Mapping[str, Any], name: str) -> _Checked:
     """Check the content. An error names the place, the value and what was expected."""
+    has_flags = bool in _types_within_limits(content, name)
     try:
-        return model.model_validate(content)
+        checked = model.model_validate(content)
     except pydantic.ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(f"{name}: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+        raise explain(error, model, content, name) from None
+    # pydantic would take true for 1.
+    if has_flags and (path := next(_flags_made_numbers(content, checked, ()), None)):
+        raise InputError(f"{place_of(name, content, *path)} is true or false; expected a number")
+    return checked
+
+
+def _types_within_limits(content: Mapping[str, Any], name: str) -> set[type]:
+    """The types of all values, found level by level so that a dict that holds itself is refused too."""
+    level: list[Any] = [content]
+    types: set[type] = set()
+    count = 0
+    for _ in range(_limits.MODEL_DEPTH):
+        parts = [
+            part.values() if isinstance(part, dict) else part
+            for part in level
+            if type(part) not in _SCALARS and isinstance(part, dict | list | tuple)
+        ]
+        if not parts:
+            return types
+        if (count := count + sum(map(len, parts))) > _limits.MODEL_VALUES:
+            raise InputError(f"{name}: holds more than the limit of {_limits.MODEL_VALUES:,} values")
+        level = list(itertools.chain.from_iterable(parts))
+        types.update(map(type, level))
+    raise _too_deep(name)
+
+
+def _flags_made_numbers(given: Any, checked: Any, path: tuple[Any, ...]) -> Iterator[tuple[Any, ...]]:
+    if isinstance(checked, pydantic.BaseModel):
+        checked = vars(checked)
+    if isinstance(given, bool) and type(checked) in (int, float):
+        yield path
+    elif isinstance(given, Mapping) and isinstance(checked, Mapping):
+        for key, value in given.items():
+            yield from _flags_made_numbers(value, checked.get(key), (*path, key))
+    elif isinstance(given, list | tuple) and isinstance(checked, list | tuple):
+        for index, pair in enumerate(zip(given, checked, strict=False)):
+            yield from _flags_made_numbers(*pair, (*path, index))
 
 
 def write_model(path: PathLike, content: Mapping[str, Any], *, comment: str = "") -> None:
     """Save as TOML, a line per list entry and `comment` on top, or as JSON, by the file's suffix."""
-    write_text(path, json.dumps(content))
+    suffix = Path(path).suffix.lower()
+    if suffix == ".toml":
+        write_text(path, to_toml(content, comment))
+    elif suffix == ".json":
+        write_text(path, _to_json(content))
+    else:
+        raise InputError(f"{path}: a model can be saved as .toml or .json, not {suffix!r}")
+
+
+def _to_json(content: Mapping[str, Any]) -> str:
+    """A line per top key and per list entry."""
+
+    def inline(value: Any) -> str:
+        return json.dumps(value, ensure_ascii=False, default=lambda array: array.tolist())
+
+    def spread(value: Any) -> str:
+        if isinstance(value, list | tuple) and value and isinstance(value[0], Mapping | list | tuple):
+            return "[\n" + ",\n".join(f"    {inline(entry)}" for entry in value) + "\n  ]"
+        return inline(value)
+
+    return "{\n" + ",\n".join(f"  {inline(key)}: {spread(value)}" for key, value in content.items()) + "\n}\n"

@@ -1,25 +1,39 @@
 """Getting the bytes and text of a file."""
 
 import os
-from pathlib import Path
 
 from .._errors import InputError
+from . import _limits
+from ._encodings import decode
 
 PathLike = str | os.PathLike[str]
 
+_PIPE_CHUNK_BYTES = 1 << 24
 
-def read_bytes(path: PathLike) -> bytes:
+
+def read_bytes(path: PathLike, *, most_bytes: int = _limits.FILE_BYTES) -> bytes:
+    """The content of a file or a pipe, which must be neither blank nor longer than `most_bytes`."""
     try:
-        content = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if not content.strip():
+        with open(os.fspath(path), "rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            chunks, length = [], 0
+            # A pipe has no size, so it is counted as it comes.
+            while max(size, length) <= most_bytes and (chunk := file.read(size or _PIPE_CHUNK_BYTES)):
+                chunks.append(chunk)
+                length += len(chunk)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    if max(size, length) > most_bytes:
+        raise InputError(f"{path}: the file is larger than the limit of {most_bytes / 1e6:,g} MB")
+    content = b"".join(chunks)
+    if not content or content.isspace():
         raise InputError(f"{path}: the file is empty")
     return content
 
 
-def read_text(path: PathLike, encoding: str | None = None) -> str:
-    try:
-        return read_bytes(path).decode(encoding or "utf-8-sig")
-    except (UnicodeError, LookupError) as error:
-        raise InputError(f"{path}: {error}") from None
+def read_text(path: PathLike, encoding: str | None = None, *, most_bytes: int = _limits.FILE_BYTES) -> str:
+    """The text of a file. Its encoding is worked out unless given."""
+    text = decode(read_bytes(path, most_bytes=most_bytes), encoding, os.fspath(path))
+    if not text or text.isspace():
+        raise InputError(f"{path}: the file is empty")
+    return text
