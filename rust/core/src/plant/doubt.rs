@@ -1,0 +1,133 @@
+//! Whether the per-state figure may be far below the carried-heat one, at far less cost than finding the
+//! latter.
+
+use super::carried_heat::{Simulation, Tally};
+use super::fold::{Fold, Sums, lasting};
+use super::system::{Cell, System};
+use crate::{Context, Result};
+
+/// Carried heat this many times the per-state figure is far off.
+const FAR: f64 = 1.25;
+const PILOT_SEED: u64 = 0;
+const PILOT_BATCH: usize = 256;
+const MOST_PILOT_BATCHES: u64 = 16;
+/// Moves times subsystems: some milliseconds.
+const MOST_PILOT_WORK: usize = 500_000;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Doubt {
+    None,
+    /// Cooling never suffices, so the room is always out.
+    NeverEnough,
+    /// The per-state figure may be far too low. Holds a rough carried-heat figure, if one was found.
+    FarOff(Option<f64>),
+}
+
+impl System<'_> {
+    /// `per_state` is this system's per-state unavailability. A quick, generous estimate clears most plants;
+    /// the others get a short simulation of what the per-state method misses.
+    pub fn doubt(&self, per_state: f64, shortfall: f64, context: &Context) -> Result<Doubt> {
+        if self.never_enough_given(shortfall, context)? {
+            return Ok(Doubt::NeverEnough);
+        }
+        let limit = FAR * per_state;
+        if shortfall <= limit || self.generous_estimate(context)? <= limit {
+            return Ok(Doubt::None);
+        }
+        let system = self.limiting();
+        let known = system.per_state(context)?.unavailability;
+        let Some(simulation) = Simulation::new(&system, 0.0, context)? else { return Ok(Doubt::None) };
+        let mut tally = Tally::default();
+        let mut rough = None;
+        for number in 0..MOST_PILOT_BATCHES {
+            let most_work = MOST_PILOT_WORK.saturating_sub(tally.work);
+            let batch = match simulation.batch(PILOT_SEED, number, PILOT_BATCH, most_work, context) {
+                Ok(batch) if batch.count == PILOT_BATCH as u64 => batch,
+                Err(crate::Error::Interrupted) => return Err(crate::Error::Interrupted),
+                _ => break,
+            };
+            tally.add(&batch);
+            let (missed, error) = simulation.estimate(tally.missed, tally.count);
+            rough = Some(known + missed);
+            if (known + missed - limit).abs() > 4.0 * error {
+                break;
+            }
+        }
+        Ok(if rough.is_some_and(|rough| rough <= limit) { Doubt::None } else { Doubt::FarOff(rough) })
+    }
+
+    /// Whether no possible state has enough cooling.
+    pub(super) fn never_enough(&self, context: &Context) -> Result<bool> {
+        self.never_enough_given(self.shortfall(context)?, context)
+    }
+
+    fn never_enough_given(&self, shortfall: f64, context: &Context) -> Result<bool> {
+        if shortfall < 0.999 {
+            return Ok(false);
+        }
+        let (sums, mut cell, mut fold) = (self.sums_after(0.0), Cell::default(), Fold::default());
+        for index in (0..self.hours.len()).rev().filter(|&index| self.hours[index].is_infinite()) {
+            context.check()?;
+            if fold.cell(self.locate(index, &mut cell), &self.parts, &sums).weight > 0.0 {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The per-state sum with two changes. Only moves that could end the shortfall restart the clock. And
+    /// after a move that eases it without ending it, the room stays out for the longest mean stay of any
+    /// loss.
+    fn generous_estimate(&self, context: &Context) -> Result<f64> {
+        let mut slowest = f64::INFINITY;
+        for part in &self.parts {
+            let losses = (0..part.size())
+                .filter(|&state| part.probability[state] > 0.0 && self.is_loss(part.supports(state)));
+            slowest = losses
+                .map(|state| self.regaining_rate(part, state))
+                .filter(|&rate| rate > 0.0)
+                .fold(slowest, f64::min);
+        }
+        let total = self.sum_over_cells(
+            context,
+            |_| (),
+            |(), hours, cell, fold| {
+                let mut trial = cell.running.clone();
+                fold.start(cell);
+                for part in &self.parts {
+                    fold.factor.clear();
+                    for (state, &probability) in part.probability.iter().enumerate() {
+                        let own = part.supports(state);
+                        let Some(hits) = cell.hits(own) else { continue };
+                        let (mut ending, mut easing) = (0.0, 0.0);
+                        for (to, rate) in part.chain.row(state).filter(|_| hits != 0) {
+                            let mut regains = false;
+                            for (resource, (trial, &next)) in
+                                trial.iter_mut().zip(part.supports(to)).enumerate()
+                            {
+                                let running = cell.running[resource];
+                                *trial = next.min(if own[resource] == running {
+                                    self.top[resource]
+                                } else {
+                                    running
+                                });
+                                regains |= *trial > running;
+                            }
+                            if regains {
+                                *(if self.hours_at(&trial).is_finite() {
+                                    &mut easing
+                                } else {
+                                    &mut ending
+                                }) += rate;
+                            }
+                        }
+                        fold.factor.add(hits, Sums::of(lasting(probability, ending, hours), easing));
+                    }
+                    fold.step();
+                }
+                fold.by_mask[cell.full]
+            },
+        )?;
+        Ok(total.weight + total.flow / slowest)
+    }
+}

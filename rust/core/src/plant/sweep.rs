@@ -1,0 +1,132 @@
+//! Many variants of one plant. A subsystem is solved once for each setting of its own numbers.
+
+use std::sync::Mutex;
+
+use rustc_hash::FxHashMap;
+
+use super::carried_heat::Sampling;
+use super::fold::{Sums, level_sums};
+use super::model::{Knob, Plant};
+use super::part::Part;
+use super::per_state::Outage;
+use super::system::System;
+use crate::{Context, Error, Result};
+
+const FOLDS_PER_PIECE: usize = 1024;
+/// A thread forgets what it has solved once that holds this many states.
+const MOST_REMEMBERED_STATES: usize = 200_000;
+const MOST_REMEMBERED_TIMES: usize = 64;
+
+/// A part, with its level sums at the allowable times that it has lately been asked for.
+struct Remembered {
+    part: Part,
+    sums: Mutex<Vec<(f64, Vec<Sums>)>>,
+}
+
+impl Remembered {
+    fn new(part: Part) -> Self {
+        Self { part, sums: Mutex::default() }
+    }
+
+    fn append_sums(&self, hours: f64, all: &mut Vec<Sums>) {
+        let mut known = self.sums.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        if let Some((_, sums)) = known.iter().find(|(time, _)| *time == hours) {
+            return all.extend_from_slice(sums);
+        }
+        let first = all.len();
+        level_sums(&self.part, &self.part.exit_rate, hours, all);
+        if known.len() == MOST_REMEMBERED_TIMES {
+            known.clear();
+        }
+        known.push((hours, all[first..].to_vec()));
+    }
+}
+
+/// One thread's copy of the plant, and what it has solved: by subsystem and the bits of its swept values.
+struct Workshop {
+    plant: Plant,
+    solved: Vec<FxHashMap<Vec<u64>, Remembered>>,
+    settings: Vec<Vec<u64>>,
+    states: usize,
+}
+
+/// The outage of each variant, by the per-state method or, with `sampling`, by carried heat.
+///
+/// `values` holds a row for each variant, with a value for each knob. `parts` are the plant's own. Each
+/// result is exactly that of the same plant read on its own; every variant that samples uses the same seed.
+pub fn sweep(
+    plant: &Plant,
+    parts: &[Part],
+    knobs: &[Knob],
+    values: &[f64],
+    sampling: Option<Sampling>,
+    context: &Context,
+) -> Result<Vec<Outage>> {
+    if knobs.is_empty() {
+        return Err(Error::Input("a sweep needs a number to vary".into()));
+    }
+    let workshop = || {
+        let unswept = |part: &Part| FxHashMap::from_iter([(Vec::new(), Remembered::new(part.clone()))]);
+        let (solved, settings) = (parts.iter().map(unswept).collect(), vec![Vec::new(); parts.len()]);
+        Workshop { plant: plant.clone(), solved, settings, states: 0 }
+    };
+    let rows_per_piece = if sampling.is_some() { 1 } else { FOLDS_PER_PIECE };
+    let pieces =
+        context.map_with(values.chunks(rows_per_piece * knobs.len()), workshop, |workshop, rows| {
+            let variant = |row| context.check().and_then(|()| workshop.outage(knobs, row, sampling, context));
+            rows.chunks_exact(knobs.len()).map(variant).collect::<Result<Vec<_>>>()
+        })?;
+    Ok(pieces.concat())
+}
+
+impl Workshop {
+    fn outage(
+        &mut self,
+        knobs: &[Knob],
+        row: &[f64],
+        sampling: Option<Sampling>,
+        context: &Context,
+    ) -> Result<Outage> {
+        self.prepare(knobs, row, context)?;
+        let remembered: Vec<_> =
+            self.solved.iter().zip(&self.settings).map(|(solved, setting)| &solved[setting]).collect();
+        let parts = remembered.iter().map(|known| &known.part).collect();
+        let system = System::new(&self.plant.resources, &self.plant.allowable, parts)?;
+        if let Some(sampling) = sampling {
+            return system.carried_heat(self.plant.recovery_hours, sampling, context);
+        }
+        let levels = system.parts.iter().map(|part| part.level_count()).sum();
+        let sums_after = |hours| {
+            let mut sums = Vec::with_capacity(levels);
+            remembered.iter().for_each(|known| known.append_sums(hours, &mut sums));
+            sums
+        };
+        system.per_state_from(sums_after, context)
+    }
+
+    /// Sets the plant's numbers, and solves each subsystem whose setting is new.
+    fn prepare(&mut self, knobs: &[Knob], row: &[f64], context: &Context) -> Result<()> {
+        if self.states > MOST_REMEMBERED_STATES {
+            self.solved.iter_mut().for_each(|solved| solved.retain(|setting, _| setting.is_empty()));
+            self.states = 0;
+        }
+        self.settings.iter_mut().for_each(Vec::clear);
+        for (knob, &value) in knobs.iter().zip(row) {
+            self.plant.set(knob, value)?;
+            knob.subsystem.into_iter().for_each(|index| self.settings[index].push(value.to_bits()));
+        }
+        if knobs.iter().any(|knob| knob.field == "allowable_hours") {
+            self.plant.allowable.check()?;
+        }
+        for ((solved, setting), subsystem) in
+            self.solved.iter_mut().zip(&self.settings).zip(&self.plant.subsystems)
+        {
+            if !solved.contains_key(setting) {
+                let part = subsystem.solve(context)?;
+                self.states += part.size() + 16;
+                solved.insert(setting.clone(), Remembered::new(part));
+            }
+        }
+        Ok(())
+    }
+}
