@@ -1,5 +1,213 @@
 """``bosai plant``."""
 
-from ._command import group
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
-app = group("The plant topic.")
+import typer
+
+from .._errors import InputError
+from ._command import command, group
+from ._options import RelativeError, Samples, Scheduler, Seed, Vary, axes, executor_at, pairs
+
+if TYPE_CHECKING:
+    from .._result import Result
+    from ..plant import Plant
+
+app = group("A cooling plant with ride-through: how often, and for how long, its room is too hot.")
+
+_SEED = 1984
+_RELATIVE_ERROR = 0.01
+
+_File = Annotated[
+    Path | None, typer.Argument(metavar="PLANT", help="A plant file: TOML or JSON.", show_default=False)
+]
+_Example = Annotated[
+    bool, typer.Option("--example", help="Use the bundled co-generation plant in place of a file.")
+]
+_Encoding = Annotated[str | None, typer.Option(help="The file's encoding, such as cp932.")]
+_Method = Annotated[
+    Any,
+    typer.Option(
+        parser=str,
+        metavar="per-state|carried-heat",
+        help="The paper's method, or one that keeps the room's heat.",
+    ),
+]
+
+
+def _read(file: Path | None, example: bool, encoding: str | None) -> "Plant":
+    from .. import plant
+
+    if example == (file is not None):
+        raise InputError("give a plant file or --example" + (", not both" if example else ""))
+    return plant.example() if file is None else plant.read(file, encoding=encoding)
+
+
+def _file_and_name(file: Path | None, name: str | None, example: bool) -> tuple[Path | None, Any]:
+    """With ``--example`` the only argument is the name."""
+    return (None, str(file)) if example and file is not None and name is None else (file, name)
+
+
+@command(app)
+def outage(
+    file: _File = None,
+    method: _Method = "per-state",
+    samples: Samples = None,
+    relative_error: RelativeError = _RELATIVE_ERROR,
+    seed: Seed = _SEED,
+    example: _Example = False,
+    encoding: _Encoding = None,
+) -> "Result":
+    """How much of the time and how often the room is too hot, and what causes it."""
+    from .. import plant
+
+    site = _read(file, example, encoding)
+    return plant.outage(site, method=method, samples=samples, relative_error=relative_error, seed=seed)
+
+
+@command(app)
+def sweep(
+    file: _File = None,
+    vary: Vary = None,
+    method: _Method = "per-state",
+    samples: Samples = None,
+    relative_error: RelativeError = _RELATIVE_ERROR,
+    seed: Seed = _SEED,
+    scheduler: Scheduler = None,
+    example: _Example = False,
+    encoding: _Encoding = None,
+) -> "Result":
+    """The outage over a grid of any numbers in the file, such as --vary chillers.spare=0,1,2."""
+    from .. import plant
+
+    site, grid = _read(file, example, encoding), axes(vary)
+    with executor_at(scheduler) as executor:
+        return plant.sweep(
+            site,
+            grid,
+            method=method,
+            samples=samples,
+            relative_error=relative_error,
+            seed=seed,
+            executor=executor,
+        )
+
+
+@command(app)
+def design(
+    file: _File = None,
+    vary: Vary = None,
+    price: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=PRICE", help="The price of one unit of a key. Repeat it for each."),
+    ] = None,
+    target: Annotated[float | None, typer.Option(help="The highest unavailability allowed.")] = None,
+    method: _Method = "per-state",
+    samples: Samples = None,
+    relative_error: RelativeError = _RELATIVE_ERROR,
+    seed: Seed = _SEED,
+    scheduler: Scheduler = None,
+    example: _Example = False,
+    encoding: _Encoding = None,
+) -> "Result":
+    """The cheapest spares that meet a target, and the front of cost against unavailability."""
+    from .. import plant
+
+    site, grid = _read(file, example, encoding), axes(vary)
+    prices = {key: _price(key, text) for key, text in pairs("--price", price).items()}
+    with executor_at(scheduler) as executor:
+        return plant.design(
+            site,
+            grid,
+            prices=prices,
+            target=target,
+            method=method,
+            samples=samples,
+            relative_error=relative_error,
+            seed=seed,
+            executor=executor,
+        )
+
+
+def _price(key: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"--price {key} is {text!r}; expected a number") from None
+
+
+@command(app)
+def bracket(
+    file: _File = None,
+    tolerance: Annotated[
+        float | None, typer.Option(help="Stop once the bounds differ by this share.")
+    ] = None,
+    example: _Example = False,
+    encoding: _Encoding = None,
+) -> "Result":
+    """The paper's bracket on the unavailability, narrowing step by step."""
+    from .. import plant
+
+    return plant.bracket(_read(file, example, encoding), tolerance=tolerance)
+
+
+@command(app)
+def chain(
+    file: _File = None,
+    subsystem: Annotated[
+        str | None, typer.Argument(metavar="SUBSYSTEM", help="Its name.", show_default=False)
+    ] = None,
+    example: _Example = False,
+    encoding: _Encoding = None,
+) -> "Result":
+    """The states of one subsystem and their probabilities. Its chart is the state diagram."""
+    from .. import plant
+
+    file, subsystem = _file_and_name(file, subsystem, example)
+    return plant.chain(_read(file, example, encoding), subsystem)
+
+
+@command(app)
+def study(
+    file: _File = None,
+    name: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="NAME",
+            help="units, engines, utility, start-failure, restart or bracket.",
+            show_default=False,
+        ),
+    ] = None,
+    subsystem: Annotated[
+        str | None, typer.Option(help="The subsystem to vary, if not the first that suits.")
+    ] = None,
+    method: _Method = "per-state",
+    samples: Samples = None,
+    relative_error: RelativeError = _RELATIVE_ERROR,
+    seed: Seed = _SEED,
+    example: _Example = False,
+    encoding: _Encoding = None,
+) -> "Result":
+    """One of the paper's studies, on this plant."""
+    from .. import plant
+
+    file, chosen = _file_and_name(file, name, example)
+    site = _read(file, example, encoding)
+    return plant.study(
+        site,
+        chosen,
+        subsystem=subsystem,
+        method=method,
+        samples=samples,
+        relative_error=relative_error,
+        seed=seed,
+    )
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of a plant file."""
+    from .. import plant
+
+    print(json.dumps(plant.schema(), indent=1))

@@ -1,0 +1,107 @@
+"""The paper's bracket on the per-state unavailability."""
+
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from .. import _checks
+from .._result import Result, result
+from .._text import counted, figure
+from ._model import Plant
+from ._notes import notes_on
+from ._outage import outage
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+CAVEAT = (
+    "The paper's low value leaves subsystems out, which also drops their exit rates, so it is not a strict "
+    "bound and can exceed the exact figure. The lower and upper bounds keep every chain, and are strict."
+)
+
+
+@result
+class Bracket(Result):
+    """The per-state unavailability, bracketed ever more narrowly as subsystems are restored.
+
+    Attributes
+    ----------
+    steps
+        A row for each: `step`, the subsystem `restored` in it, and the figures with the remaining subsystems
+        simplified. `paper_low` leaves them out, `lower` lifts their limits, and `upper` makes any loss of
+        their capacity total. `width` is `upper` − `lower`.
+    lower, upper
+        The bounds at the last step.
+    unavailability
+        The exact figure, which they close in on.
+    """
+
+    name: str
+    lower: float
+    upper: float
+    unavailability: float
+    tolerance: float | None
+    steps: pl.DataFrame
+    caveat: str
+    warnings: tuple[str, ...]
+    _plant: Plant
+
+    def _sentence(self) -> str:
+        return (
+            f"{self.name}: with {self.steps.height - 1} of "
+            f"{counted(len(self._plant.subsystems), 'subsystem')} restored, the per-state unavailability "
+            f"lies between {figure(self.lower)} and {figure(self.upper)}. It is exactly "
+            f"{figure(self.unavailability)}.\n{self.caveat}"
+        )
+
+    def _notes(self) -> list[str]:
+        return notes_on(self._plant, "per-state", self.warnings)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The bracket at each step."""
+        from ._plots import bracket_chart
+
+        return bracket_chart(ax, self)
+
+
+def bracket(plant: Plant, *, tolerance: float | None = None) -> Bracket:
+    """Bracket the per-state unavailability as the paper does, narrowing step by step.
+
+    It starts with every subsystem simplified, and restores first those that most often lose capacity. The
+    paper does this to save work. `outage` needs no such saving, so the use of this is to see which subsystems
+    matter in detail.
+
+    Parameters
+    ----------
+    plant
+        From `read`.
+    tolerance
+        Stop once the bounds differ by this share of the lower one. By default it goes on to the whole plant.
+
+    Examples
+    --------
+    >>> from bosai import plant
+    >>> found = plant.bracket(plant.example(), tolerance=0.5)
+    >>> found.lower <= found.unavailability <= found.upper
+    True
+    """
+    if tolerance is not None:
+        tolerance = _checks.number("tolerance", tolerance, _checks.NON_NEGATIVE)
+    exact, names = outage(plant), plant.subsystems
+    rows = [
+        (step, None if restored is None else names[restored], dropped, lower, upper, max(upper - lower, 0.0))
+        for step, (restored, dropped, lower, upper) in enumerate(plant._solved.bracket(tolerance))
+    ]
+    figures = dict.fromkeys(("paper_low", "lower", "upper", "width"), pl.Float64)
+    steps = pl.DataFrame(rows, schema={"step": pl.Int64, "restored": pl.String, **figures}, orient="row")
+    return Bracket(
+        name=plant.name,
+        lower=steps["lower"][-1],
+        upper=steps["upper"][-1],
+        unavailability=exact.unavailability,
+        tolerance=tolerance,
+        steps=steps,
+        caveat=CAVEAT,
+        warnings=exact.warnings,
+        _plant=plant,
+    )

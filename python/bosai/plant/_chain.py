@@ -1,0 +1,191 @@
+"""The Markov chain of one subsystem."""
+
+import functools
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+
+from .._checks import Floats
+from .._errors import InputError
+from .._result import Result, result
+from .._text import counted, percent
+from ._format import MOST_UNITS, Fuel, Power, Subsystem, Transitions, Units
+from ._model import Plant, check_plant
+from ._notes import store_note
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_UNLIMITED = 2**32 - 1
+_GROUP = ("running", "restarting", "in_repair")
+_COUNTS: dict[type[Subsystem], tuple[str, ...]] = {
+    Units: _GROUP,
+    Power: (*(f"engines_{key}" for key in _GROUP), "utility_up", *(f"turbines_{key}" for key in _GROUP)),
+    Fuel: ("mains_up", "stages_left"),
+    Transitions: (),
+}
+
+
+@result
+class Chain(Result):
+    """The states of one subsystem, the transitions between them, and their long-run probabilities.
+
+    Attributes
+    ----------
+    probabilities
+        One for each state.
+    states
+        A row for each: `state` (its number), `name`, `probability`, `exit_rate_per_hour`, the counts that
+        define it, such as `running`, `restarting` and `in_repair`, and `supports_RESOURCE`, null where it
+        sets no limit.
+    transitions
+        A row for each: `from`, `to` and `rate_per_hour`.
+    """
+
+    name: str
+    type: str
+    probabilities: Floats
+    _plant: Plant
+
+    @functools.cached_property
+    def states(self) -> pl.DataFrame:
+        """A row for each state."""
+        plant, size = self._plant, len(self.probabilities)
+        index = plant._index(self.name)
+        _, exit_rates, counts, supports = plant._solved.states(index)
+        keys = _COUNTS[type(plant._model.subsystems[index])]
+        limits = zip(plant.resources, supports.reshape(size, -1).T.astype(np.int64), strict=True)
+        return pl.DataFrame(
+            {
+                "state": np.arange(size),
+                "name": state_names(plant, index, range(size)),
+                "probability": self.probabilities,
+                "exit_rate_per_hour": exit_rates,
+                **dict(zip(keys, counts.reshape(size, len(keys)).T.astype(np.int64), strict=True)),
+                **{
+                    f"supports_{name}": pl.Series(values).replace(_UNLIMITED, None)
+                    for name, values in limits
+                    if values.min() < _UNLIMITED
+                },
+            }
+        )
+
+    @functools.cached_property
+    def transitions(self) -> pl.DataFrame:
+        """A row for each transition."""
+        columns = self._plant._solved.transitions(self._plant._index(self.name))
+        return pl.DataFrame(dict(zip(("from", "to", "rate_per_hour"), columns, strict=True)))
+
+    def _values(self) -> dict[str, Any]:
+        return {**super()._values(), "states": self.states, "transitions": self.transitions}
+
+    def _shown_tables(self) -> dict[str, pl.DataFrame]:
+        states = self.states.select("state", "name", "probability", pl.selectors.starts_with("supports_"))
+        return {"States": states, "Transitions": self.transitions}
+
+    def _sentence(self) -> str:
+        likeliest = int(self.probabilities.argmax())
+        return " ".join(
+            [
+                f"{self.name} has {counted(len(self.probabilities), 'state')} and "
+                f"{counted(self.transitions.height, 'transition')}. It spends "
+                f"{percent(self.probabilities[likeliest], 5)} of the time in state {likeliest} "
+                f"({self.states['name'][likeliest]}).",
+                *self._notes(),
+            ]
+        )
+
+    def _notes(self) -> list[str]:
+        subsystem = self._plant._model.subsystems[self._plant._index(self.name)]
+        return [store_note(subsystem)] if isinstance(subsystem, Fuel) and subsystem.lpg_hours else []
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The state diagram. A large chain shows its likeliest states."""
+        from ._diagram import state_diagram
+
+        return state_diagram(ax, self)
+
+
+def chain(plant: Plant | Mapping[str, Any], subsystem: str | None = None) -> Chain:
+    """The Markov chain of one subsystem, solved.
+
+    Parameters
+    ----------
+    plant
+        A plant; or one subsystem on its own, as a dict with the keys that it would have in a file.
+    subsystem
+        The name of one of the plant's subsystems. It is not needed if there is only one.
+
+    Examples
+    --------
+    >>> from bosai import plant
+    >>> times = {"mtbf_hours": 100, "mttr_hours": 10}
+    >>> pumps = plant.chain({"type": "units", "duty": 2, "spare": 1, "crews": 1, **times})
+    >>> pumps.states["in_repair"].to_list()
+    [0, 1, 2, 3]
+    >>> (pumps.probabilities / pumps.probabilities[0]).round(3).tolist()
+    [1.0, 0.2, 0.04, 0.004]
+    """
+    if isinstance(plant, Mapping):
+        plant = _alone(plant)
+    check_plant(plant)
+    index = 0 if subsystem is None and len(plant.subsystems) == 1 else plant._index(subsystem)
+    entry = plant._model.subsystems[index]
+    return Chain(name=entry.name, type=entry.type, probabilities=plant._solved.states(index)[0], _plant=plant)
+
+
+def _alone(subsystem: Mapping[str, Any]) -> Plant:
+    """A plant that holds only this subsystem, with whatever resources it names."""
+    if "subsystems" in subsystem:
+        raise InputError("this dict is a whole plant; expected one subsystem, or a plant from plant.read")
+    named = subsystem.get("supports") or subsystem.get("feeds")
+    resources = dict.fromkeys(map(str, named) if isinstance(named, Mapping | list) else ["units"], MOST_UNITS)
+    room = {"heat_capacity_kwh_per_k": 0, "allowed_rise_k": 0, "load_kw": 1, "cooling_kw": resources}
+    return Plant({"resources": resources, "room": room, "subsystems": [{"name": "subsystem", **subsystem}]})
+
+
+def likeliest_states(plant: Plant) -> list[int]:
+    return [int(plant._solved.states(index)[0].argmax()) for index in range(len(plant._model.subsystems))]
+
+
+def state_names(plant: Plant, index: int, states: Iterable[int]) -> list[str]:
+    """Some states of a subsystem, in words."""
+    subsystem = plant._model.subsystems[index]
+    if isinstance(subsystem, Transitions):
+        return [subsystem.states[state] if subsystem.states else f"state {state}" for state in states]
+    counts = plant._solved.states(index)[2].reshape(-1, len(_COUNTS[type(subsystem)]))
+    return [_NAMERS[subsystem.type](*row) for row in counts[list(states)].tolist()]
+
+
+def _units_name(running: int, restarting: int, in_repair: int) -> str:
+    others = {"restarting": restarting, "in repair": in_repair}
+    return ", ".join(
+        [f"{running} running", *(f"{count} {doing}" for doing, count in others.items() if count)]
+    )
+
+
+def _power_name(*counts: int) -> str:
+    def troubles(noun: str, restarting: int, in_repair: int) -> list[str]:
+        doings = {"restarting": restarting, "in repair": in_repair}
+        return [f"{counted(count, noun)} {doing}" for doing, count in doings.items() if count]
+
+    utility = [] if counts[3] else ["utility down"]
+    return (
+        ", ".join([*utility, *troubles("engine", *counts[1:3]), *troubles("turbine", *counts[5:])])
+        or "all well"
+    )
+
+
+def _fuel_name(mains_up: int, stages_left: int) -> str:
+    return (
+        "on mains"
+        if mains_up
+        else f"on LPG, {counted(stages_left, 'stage')} left"
+        if stages_left
+        else "no gas"
+    )
+
+
+_NAMERS: dict[str, Callable[..., str]] = {"units": _units_name, "power": _power_name, "fuel": _fuel_name}

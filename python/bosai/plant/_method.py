@@ -1,0 +1,102 @@
+"""The choice of method, with its options and its warnings, shared by everything that reports an outage."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+from .. import _checks
+from .._errors import InputError, warn
+from .._text import figure, percent
+from ._model import Plant
+
+MethodName = Literal["per-state", "carried-heat"]
+
+DEFAULT_RELATIVE_ERROR = 0.01
+_METHODS: tuple[MethodName, ...] = get_args(MethodName)
+_MOST_SAMPLES = 10**12
+
+
+@dataclass(frozen=True)
+class Method:
+    name: MethodName
+    samples: int | None
+    relative_error: float
+    seed: int
+
+    @classmethod
+    def checked(cls, name: object, samples: object, relative_error: object, seed: object) -> "Method":
+        method = cls(
+            _checks.choice("method", name, _METHODS),
+            None if samples is None else _checks.whole("samples", samples, 2, _MOST_SAMPLES),
+            _checks.number("relative_error", relative_error, _checks.OPEN_SHARE),
+            _checks.seed(seed),
+        )
+        if method.samples is not None and method.name == "per-state":
+            raise InputError(
+                "samples is given, but the per-state method never samples; use method 'carried-heat'"
+            )
+        return method
+
+    @property
+    def sampling(self) -> tuple[int | None, float, int] | None:
+        """As Rust takes it; nothing for the per-state method."""
+        return None if self.name == "per-state" else (self.samples, self.relative_error, self.seed)
+
+    @property
+    def echo(self) -> dict[str, Any]:
+        """The fields with which a result echoes it."""
+        return {
+            "method": self.name,
+            "samples": self.samples,
+            "relative_error": self.relative_error,
+            "seed": self.seed,
+        }
+
+
+def doubts(
+    plant: Plant, method: Method, unavailability: float, standard_error: float, shortfall: float
+) -> dict[str, str]:
+    """What a reader of this figure must be told, by kind."""
+    found = {}
+    if method.name == "per-state":
+        if unavailability not in plant._verdicts:
+            plant._verdicts[unavailability] = plant._solved.doubt(unavailability, shortfall)
+        never_enough, far_off, rough = plant._verdicts[unavailability]
+    else:
+        # A per-state figure of 1 is never too low, so this asks only whether cooling ever suffices.
+        never_enough, far_off, rough = plant._solved.doubt(1.0, shortfall)
+    if never_enough:
+        found["never enough"] = (
+            "the plant is short of cooling even with everything running, so the room is always out"
+            + (
+                ", whatever the per-state figure says: see method 'carried-heat'"
+                if method.name == "per-state"
+                else ""
+            )
+            + ". Check the resources, what each subsystem supports, and the allowable times"
+        )
+    if far_off:
+        found["far off"] = (
+            f"the per-state unavailability of {figure(unavailability, 3)} may be far too low, as it forgets "
+            "the room's heat at every transition"
+            + ("" if rough is None else f"; with the heat carried over it is roughly {figure(rough, 2)}")
+            + ". Use method 'carried-heat'"
+        )
+    if method.name == "per-state" and plant._model.recovery_hours:
+        found["recovery"] = (
+            "the per-state method ignores recovery_hours, and may be too low. Use method 'carried-heat'"
+        )
+    if method.samples is None and standard_error > 1.5 * method.relative_error * unavailability:
+        found["imprecise"] = (
+            "sampling stopped at its limit of work with a standard error of "
+            f"{percent(standard_error / unavailability)}, above the {percent(method.relative_error)} asked "
+            "for; give samples to run longer"
+        )
+    return found
+
+
+def raise_doubts(messages: Collection[str]) -> tuple[str, ...]:
+    """Warn of each, and return them for the result to keep."""
+    for message in messages:
+        warn(message)
+    return tuple(messages)

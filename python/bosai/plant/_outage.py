@@ -1,0 +1,233 @@
+"""How much of the time, and how often, the room is too hot."""
+
+import functools
+import math
+from typing import TYPE_CHECKING, Any
+
+import polars as pl
+
+from .. import _checks
+from .._result import Result, result
+from .._text import figure
+from ._chain import chain, likeliest_states, state_names
+from ._method import DEFAULT_RELATIVE_ERROR, Method, MethodName, doubts, raise_doubts
+from ._model import Plant, check_plant
+from ._notes import notes_on
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .._plot import Plot
+
+HOURS_PER_YEAR = 8760
+_LISTED_STATES = 10
+_MOST_DIAGRAMS = 8
+_DESCRIPTION_WIDTH = 50
+
+
+@result
+class Outage(Result):
+    """How much of the time, and how often, the room is too hot.
+
+    Attributes
+    ----------
+    unavailability, minutes_out_per_year
+        The share of time that the room is out, and the same over a year of 8,760 hours.
+    standard_error, outages_standard_error
+        Of `unavailability` and of `outages_per_hour`. They are 0 when the figures are exact.
+    outages_per_hour, outages_per_year, mean_outage_hours
+        How often an outage begins, and how long it lasts.
+    unavailability_no_ride_through
+        The share of time that cooling is short, as if the room held no heat.
+    states_log10
+        The logarithm of the product of the chains' sizes.
+    samples
+        How many episodes were simulated; 0 when exact.
+    warnings
+        The doubts that were raised about it.
+    """
+
+    name: str
+    method: MethodName
+    unavailability: float
+    standard_error: float
+    minutes_out_per_year: float
+    outages_per_hour: float
+    outages_standard_error: float
+    outages_per_year: float
+    mean_outage_hours: float
+    unavailability_no_ride_through: float
+    states_log10: float
+    recovery_hours: float
+    samples: int
+    relative_error: float
+    seed: int
+    warnings: tuple[str, ...]
+    _plant: Plant
+
+    @functools.cached_property
+    def subsystems(self) -> pl.DataFrame:
+        """What making each subsystem perfect would save, the most first. Only for the per-state method.
+
+        A perfect subsystem always supports what it does at its best. It keeps its chain, so no saving is
+        negative.
+        """
+        perfect = self._plant._solved.if_perfect() if self.method == "per-state" else []
+        columns = {"subsystem": self._plant.subsystems[: len(perfect)], "unavailability_if_perfect": perfect}
+        table = pl.DataFrame(
+            columns, schema={"subsystem": pl.String, "unavailability_if_perfect": pl.Float64}
+        )
+        remaining = pl.col("unavailability_if_perfect")
+        # A difference this small is rounding.
+        saving = (
+            pl.when(remaining < self.unavailability * (1 - 1e-13))
+            .then(self.unavailability - remaining)
+            .otherwise(0.0)
+        )
+        table = table.with_columns(saving_if_perfect=saving, saving_share=saving / (self.unavailability or 1))
+        return table.sort("saving_if_perfect", descending=True, maintain_order=True)
+
+    @functools.cached_property
+    def states(self) -> pl.DataFrame:
+        """The ten states that contribute most. Only for the per-state method.
+
+        `state` names each subsystem that is not in its likeliest state.
+        """
+        plant = self._plant
+        found = plant._solved.contributors(_LISTED_STATES) if self.method == "per-state" else []
+        usual, names = likeliest_states(plant) if found else [], plant.subsystems
+
+        def described(states: list[int]) -> str:
+            unusual = ((index, state) for index, state in enumerate(states) if state != usual[index])
+            parts = (f"{names[index]}: {state_names(plant, index, [state])[0]}" for index, state in unusual)
+            return "; ".join(parts) or "all as usual"
+
+        rows = [
+            (described(states), *running, hours, probability, part, part / self.unavailability)
+            for states, running, hours, probability, part in found
+        ]
+        counts = {f"{name}_running": pl.Int64 for name in plant.resources}
+        figures = dict.fromkeys(("allowable_hours", "probability", "unavailability", "share"), pl.Float64)
+        return pl.DataFrame(rows, schema={"state": pl.String, **counts, **figures}, orient="row")
+
+    def _values(self) -> dict[str, Any]:
+        return {**super()._values(), "subsystems": self.subsystems, "states": self.states}
+
+    def _tables(self) -> dict[str, pl.DataFrame]:
+        tables = {"subsystems": self.subsystems, "states": self.states} if self.method == "per-state" else {}
+        return {"outage": self._one_row(), **tables}
+
+    def _shown_tables(self) -> dict[str, pl.DataFrame]:
+        state = pl.col("state")
+        brief = pl.when(state.str.len_chars() > _DESCRIPTION_WIDTH).then(
+            state.str.head(_DESCRIPTION_WIDTH - 1) + "…"
+        )
+        running = pl.concat_str(
+            (pl.col(self.states.columns[1 + i]) for i in range(len(self._plant.resources))), separator=", "
+        )
+        return {
+            "If one subsystem were perfect": self.subsystems,
+            "States that contribute most": self.states.select(
+                brief.otherwise(state).alias("state"),
+                running.alias(f"running: {', '.join(self._plant.resources)}"),
+                "allowable_hours",
+                "unavailability",
+                "share",
+            ),
+        }
+
+    def _sentence(self) -> str:
+        error = f" ± {figure(self.standard_error, 2)}" if self.samples else ""
+        how = f"from {self.samples:,} simulated episodes" if self.samples else "exact"
+        states = (
+            f"{10**self.states_log10:,.0f}" if self.states_log10 < 9 else f"about 1e{self.states_log10:.0f}"
+        )
+        often = (
+            f", in {figure(self.outages_per_year, 3)} outages a year of {figure(self.mean_outage_hours, 3)} "
+            "hours each"
+            if self.outages_per_hour
+            else ""
+        )
+        return (
+            f"{self.name}: the room is too hot for {figure(self.minutes_out_per_year, 3)} minutes a "
+            f"year{often}.\nThe unavailability is {figure(self.unavailability)}{error} ({self.method}, "
+            f"{how}, {states} states). With no ride-through it would be "
+            f"{figure(self.unavailability_no_ride_through)}."
+        )
+
+    def _notes(self) -> list[str]:
+        return notes_on(self._plant, self.method, self.warnings)
+
+    def _charts(self) -> "dict[str, Plot]":
+        names = self.subsystems["subsystem"].to_list() or self._plant.subsystems
+        return {f"The states of {name}": chain(self._plant, name).plot for name in names[:_MOST_DIAGRAMS]}
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Minutes out a year: with no ride-through, as built, and with each subsystem made perfect."""
+        from ._plots import outage_chart
+
+        return outage_chart(ax, self)
+
+
+def outage(
+    plant: Plant,
+    *,
+    method: MethodName = "per-state",
+    samples: int | None = None,
+    relative_error: float = DEFAULT_RELATIVE_ERROR,
+    seed: int = _checks.DEFAULT_SEED,
+) -> Outage:
+    """How much of the time, and how often, the plant leaves its room too hot.
+
+    Parameters
+    ----------
+    plant
+        From `read`.
+    method
+        ``"per-state"`` is the paper's: only the time in one state beyond its allowable time counts. It is
+        exact at any size, but it restarts the clock at every transition, and warns when that may matter.
+        ``"carried-heat"`` lets heat build up until cooling suffices. It is exact where that is practical, and
+        simulated beyond that or when the plant has `recovery_hours`.
+    samples
+        Simulate carried heat with this many episodes, even where it could be exact.
+    relative_error
+        Otherwise, simulate until the standard error is this share of the unavailability.
+    seed
+        The same seed gives the same result on any number of threads.
+
+    Examples
+    --------
+    >>> from bosai import plant
+    >>> site = plant.example()
+    >>> per_state, carried = plant.outage(site), plant.outage(site, method="carried-heat")
+    >>> per_state.unavailability < carried.unavailability < carried.unavailability_no_ride_through
+    True
+    """
+    check_plant(plant)
+    chosen = Method.checked(method, samples, relative_error, seed)
+    recovery_hours = plant._model.recovery_hours if chosen.name == "carried-heat" else 0.0
+    figures, shortfall, states_log10 = plant._solved.outage(recovery_hours, chosen.sampling)
+    unavailability, per_hour, standard_error, outages_standard_error, drawn = figures
+    return Outage(
+        name=plant.name,
+        method=chosen.name,
+        unavailability=unavailability,
+        standard_error=standard_error,
+        minutes_out_per_year=minutes_a_year(unavailability),
+        outages_per_hour=per_hour,
+        outages_standard_error=outages_standard_error,
+        outages_per_year=per_hour * HOURS_PER_YEAR,
+        mean_outage_hours=unavailability / per_hour if per_hour else math.inf if unavailability else math.nan,
+        unavailability_no_ride_through=shortfall,
+        states_log10=states_log10,
+        recovery_hours=float(recovery_hours),
+        samples=drawn,
+        relative_error=chosen.relative_error,
+        seed=chosen.seed,
+        warnings=raise_doubts(doubts(plant, chosen, unavailability, standard_error, shortfall).values()),
+        _plant=plant,
+    )
+
+
+def minutes_a_year(unavailability: float) -> float:
+    return unavailability * HOURS_PER_YEAR * 60

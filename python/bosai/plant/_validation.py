@@ -1,0 +1,170 @@
+"""From the content of a plant file to a checked model: what its keys alone cannot say."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .._checks import Floats
+from .._errors import InputError, listing, suggest
+from .._text import counted
+from ..files._models import place_of, validate
+from ._format import MOST_STATES, Fuel, PlantFile, Power, Room, Subsystem, Transitions
+from ._generator import transitions_of
+
+_Place = Callable[..., str]
+
+
+def resource_names(model: PlantFile) -> list[str]:
+    """In alphabetical order, which is that of the table's axes."""
+    return sorted(model.resources, key=lambda name: (name.casefold(), name))
+
+
+def checked(content: Mapping[str, Any], source: str) -> tuple[PlantFile, Floats]:
+    """The model, and its table of allowable hours, which is empty if it has a room."""
+    content = _with_lists(content, source)
+    model = validate(PlantFile, content, source)
+    if (model.room is None) == (model.allowable_hours is None):
+        given = "neither allowable_hours nor" if model.room is None else "both allowable_hours and"
+        raise InputError(f"{source}: has {given} room; expected one of them, to say how long the room lasts")
+    seen = set()
+    for index, subsystem in enumerate(model.subsystems):
+
+        def place(*path: str | int, index: int = index) -> str:
+            return place_of(source, content, "subsystems", index, *path)
+
+        if subsystem.name in seen:
+            raise InputError(f"{place('name')} is used twice; expected a name of its own")
+        seen.add(subsystem.name)
+        _check_subsystem(subsystem, model, place)
+    if model.room is not None:
+        _check_room(model.room, model, source)
+        return model, np.empty(0)
+    return model, _table(model, source)
+
+
+def _with_lists(content: Mapping[str, Any], source: str) -> dict[str, Any]:
+    """The content with arrays as lists, each generator as transitions, and a name for each subsystem."""
+
+    def listed(value: Any) -> Any:
+        return value.tolist() if isinstance(value, np.ndarray) else value
+
+    def subsystem(index: int, entry: Any) -> Any:
+        if not isinstance(entry, Mapping):
+            return entry
+        entry = {
+            "name": f"subsystem {index + 1}",
+            **{key: listed(value) if key != "generator" else value for key, value in entry.items()},
+        }
+        if isinstance(entry.get("supports"), Mapping):
+            entry["supports"] = {key: listed(value) for key, value in entry["supports"].items()}
+        if entry.get("type") == "chain" and "generator" in entry:
+            place = place_of(source, content, "subsystems", index, "generator")
+            if "transitions" in entry:
+                raise InputError(f"{place} is given beside transitions; expected one or the other")
+            size, *columns = transitions_of(place, entry.pop("generator"))
+            _check_size(size, place)
+            entry["transitions"] = list(zip(*(column.tolist() for column in columns), strict=True))
+            entry.setdefault("states", [str(state) for state in range(size)])
+        return entry
+
+    plain = {key: listed(value) for key, value in content.items()}
+    if isinstance(plain.get("subsystems"), list | tuple):
+        plain["subsystems"] = [subsystem(index, entry) for index, entry in enumerate(plain["subsystems"])]
+    return plain
+
+
+def _check_subsystem(subsystem: Subsystem, model: PlantFile, place: _Place) -> None:
+    if isinstance(subsystem, Fuel):
+        _check_resources(subsystem.feeds or (), model, lambda: place("feeds"))
+        return
+    _check_resources(subsystem.supports, model, lambda: place("supports"))
+    if (
+        isinstance(subsystem, Power)
+        and subsystem.engines is None
+        and (subsystem.supports or subsystem.boilers)
+    ):
+        raise InputError(f"{place()}: has supports or boilers, which concern engines' heat, but no engines")
+    if isinstance(subsystem, Transitions):
+        _check_chain(subsystem, place)
+
+
+def _check_resources(names: Iterable[str], model: PlantFile, place: Callable[[], str]) -> None:
+    for name in names:
+        if name not in model.resources:
+            raise InputError(f"{place()}: unknown resource {name!r}; {suggest(name, model.resources)}")
+
+
+def _check_size(size: int, place: str) -> None:
+    if size > MOST_STATES:
+        raise InputError(
+            f"{place}: the chain has {size:,} states; the limit is {MOST_STATES:,} for one chain. "
+            "Split it into independent subsystems"
+        )
+
+
+def _check_chain(chain: Transitions, place: _Place) -> None:
+    _check_size(chain.size, place())
+    for index, (source, target, _) in enumerate(chain.transitions):
+        if source == target or max(source, target) >= chain.size:
+            raise InputError(
+                f"{place('transitions', index)} goes from state {source} to state {target}; "
+                f"expected two different states from 0 to {chain.size - 1}"
+            )
+    for resource, supports in chain.supports.items():
+        if len(supports) != chain.size:
+            raise InputError(
+                f"{place('supports', resource)} has {counted(len(supports), 'entry', 'entries')}; "
+                f"expected {chain.size:,}, one for each state from 0 to {chain.size - 1}"
+            )
+
+
+def _check_room(room: Room, model: PlantFile, source: str) -> None:
+    _check_resources(room.cooling_kw, model, lambda: f"{source}: room.cooling_kw")
+    if missing := [name for name in model.resources if name not in room.cooling_kw]:
+        raise InputError(
+            f"{source}: room.cooling_kw lacks {listing(missing)}; expected a figure for each resource"
+        )
+
+
+def _table(model: PlantFile, source: str) -> Floats:
+    names = resource_names(model)
+    hours: list[float] = []
+
+    def take(part: Any, index: tuple[int, ...]) -> None:
+        part = part.tolist() if isinstance(part, np.ndarray) else part
+        if len(index) == len(names):
+            is_time = part is None or (isinstance(part, Real) and not isinstance(part, bool) and not part < 0)
+            if not is_time or part != part:
+                refuse(
+                    index,
+                    f"is {_described(part)}",
+                    "0 hours or more, or inf (null in JSON) where cooling suffices",
+                )
+            hours.append(math.inf if part is None or part > 1e300 else float(part))
+            return
+        name = names[len(index)]
+        if not isinstance(part, list | tuple) or len(part) != model.resources[name] + 1:
+            shape = " × ".join(str(model.resources[name] + 1) for name in names)
+            expected = f"{model.resources[name] + 1} entries, for 0 to {model.resources[name]} of {name!r}"
+            refuse(
+                index,
+                f"is {_described(part)}",
+                f"{expected}. The table's shape must be {shape}, by {listing(names)}",
+            )
+        for position, entry in enumerate(part):
+            take(entry, (*index, position))
+
+    def refuse(index: tuple[int, ...], found: str, expected: str) -> None:
+        raise InputError(
+            f"{source}: allowable_hours{''.join(f'[{i}]' for i in index)} {found}; expected {expected}"
+        )
+
+    take(model.allowable_hours, ())
+    return np.array(hours).reshape([model.resources[name] + 1 for name in names])
+
+
+def _described(value: Any) -> str:
+    return f"a list of {len(value)}" if isinstance(value, list | tuple) else repr(value)
