@@ -23,13 +23,15 @@ pub struct Context<'a> {
     caller: ThreadId,
     last_poll: Mutex<Instant>,
     stopped: AtomicBool,
+    /// Set while the threads are at work, so that a map inside a map stays on its own thread.
+    lent: AtomicBool,
 }
 
 impl<'a> Context<'a> {
     /// `should_stop` is asked now and then, only ever on the thread that calls this.
     pub fn new(pool: Option<&'a ThreadPool>, should_stop: Option<&'a (dyn Fn() -> bool + Sync)>) -> Self {
         let caller = thread::current().id();
-        Self { pool, should_stop, caller, last_poll: Mutex::new(Instant::now()), stopped: false.into() }
+        Self { pool, should_stop, caller, last_poll: Mutex::new(Instant::now()), stopped: false.into(), lent: false.into() }
     }
 
     /// One thread that is never interrupted.
@@ -78,7 +80,7 @@ impl<'a> Context<'a> {
     {
         let count = items.len();
         let helpers = self.threads().min(count).saturating_sub(1);
-        let Some(pool) = self.pool.filter(|_| helpers > 0 && thread::current().id() == self.caller) else {
+        let Some(pool) = self.pool.filter(|_| helpers > 0 && !self.lent.swap(true, Relaxed)) else {
             let mut space = scratch();
             return items.map(|item| self.check().and_then(|()| work(&mut space, item))).collect();
         };
@@ -110,6 +112,7 @@ impl<'a> Context<'a> {
             drain();
             self.wait_for(&running);
         });
+        self.lent.store(false, Relaxed);
         let mut results = std::mem::take(&mut *lock(&done));
         results.sort_unstable_by_key(|(index, _)| *index);
         results.into_iter().map(|(_, result)| result).collect()

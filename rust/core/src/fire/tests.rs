@@ -1,0 +1,119 @@
+//! Each shortcut against the plain calculation that it stands for, on random buildings.
+//! The tests in Python check the plain calculations against brute force.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use rand::Rng;
+
+use super::*;
+use crate::{Context, random};
+
+const EXACT: Method = Method::AllRoutes(Sampling { samples: None, relative_error: 0.005, seed: 0 });
+
+struct Case {
+    layout: Layout,
+    graph: Graph,
+    leaks: Vec<f64>,
+    tmax_min: f64,
+}
+
+impl Case {
+    fn random(seed: u64) -> Self {
+        let generator = &mut random::stream(seed, 0);
+        let count = generator.random_range(2..9);
+        let placed_share = [0.0, 0.6][generator.random_range(0..2)];
+        let position = |generator: &mut random::Generator| {
+            generator.random_bool(placed_share).then(|| [0, 1].map(|_| generator.random_range(0.0..12.0)))
+        };
+        let compartments = (0..count).map(|_| Compartment {
+            level: f64::from(generator.random_range(0..5) / 3),
+            area_m2: generator.random_range(4.0..100.0),
+            ignitions: generator.random_range(0.0..2.0),
+            suppression: 0.25,
+            worth: generator.random_range(1.0..9.0),
+            speed_m_per_min: None,
+            position_m: position(generator),
+        });
+        let compartments: Vec<_> = compartments.collect();
+        let openings = (0..generator.random_range(1..14)).map(|_| {
+            let first = generator.random_range(0..count);
+            let between = [first, (first + generator.random_range(1..count)) % count];
+            Opening { between, distance_m: None, position_m: position(generator) }
+        });
+        let openings: Vec<_> = openings.collect();
+        let leaks = openings.iter().map(|_| [0.0, 0.05, 0.2, 0.2, 0.5, 0.9, 1.0][generator.random_range(0..7)]).collect();
+        let layout = Layout::new(compartments, openings, &[]).unwrap();
+        let graph = Graph::new(&Context::serial(), &layout, 1.0).unwrap();
+        Self { layout, graph, leaks, tmax_min: [6.0, 12.0, 20.0, 35.0, f64::INFINITY][generator.random_range(0..5)] }
+    }
+
+    fn reach(&self) -> Reach<'_> {
+        Reach::new(&self.layout, &self.graph, self.tmax_min)
+    }
+
+    fn loss_with(&self, opening: usize, leak: f64, method: Method) -> f64 {
+        let mut leaks = self.leaks.clone();
+        leaks[opening] = leak;
+        spread(&Context::serial(), self.reach(), &leaks, method).unwrap().total.value
+    }
+
+    fn effects(&self, method: Method) -> DoorEffects {
+        let doors: Vec<usize> = (0..self.leaks.len()).collect();
+        door_effects(&Context::serial(), self.reach(), &self.leaks, &doors, method).unwrap()
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn door_effects_equal_redoing_the_building(seed: u64) {
+        let case = Case::random(seed);
+        for method in [Method::BestRoute, EXACT] {
+            let effects = case.effects(method);
+            let loss = effects.losses.total.value;
+            for door in 0..case.leaks.len() {
+                let (perfect, wedged) = (case.loss_with(door, 0.0, method), case.loss_with(door, 1.0, method));
+                prop_assert!((effects.saving_if_perfect[door].value - (loss - perfect)).abs() < 1e-10);
+                prop_assert!((effects.cost_if_wedged[door].value - (wedged - loss)).abs() < 1e-10);
+            }
+        }
+    }
+
+    #[test]
+    fn a_sampled_wedge_equals_redoing_the_same_samples(seed: u64) {
+        let case = Case::random(seed);
+        let method = Method::AllRoutes(Sampling { samples: Some(2500), relative_error: 1.0, seed });
+        let effects = case.effects(method);
+        let open = case.layout.open(&case.leaks);
+        for door in (0..case.leaks.len()).filter(|&door| open[case.layout.link_of[door] as usize] <= 0.75) {
+            let redone = case.loss_with(door, 1.0, method) - effects.losses.total.value;
+            prop_assert!((effects.cost_if_wedged[door].value - redone).abs() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn a_sweep_equals_single_calls(seed: u64) {
+        let case = Case::random(seed);
+        let generator = &mut random::stream(seed, 1);
+        let door = |closed_share| Door([closed_share, f64::NAN, f64::NAN, f64::NAN, 0.75, 1.0, 0.0]);
+        let doors = [door(0.0), door(0.7), door(0.0), door(0.0)];
+        let door_of: Vec<u32> = case.leaks.iter().map(|_| generator.random_range(0..4)).collect();
+        let shares = [0, 1].map(|_| (0..70).map(|_| f64::from(generator.random_range(0..=10)) / 10.0).collect::<Vec<_>>());
+        let settings = [0, 1].map(|index| Setting { door: 2 + index, figure: 0, values: &shares[index] });
+        let scenarios = Scenarios {
+            doors: &doors, door_of: &door_of, settings: &settings, speed_m_per_min: &[1.0; 70], tmax_min: &[case.tmax_min; 70],
+        };
+        for method in [Method::BestRoute, EXACT] {
+            let swept = sweep(&Context::serial(), &case.layout, &scenarios, method).unwrap();
+            for (scenario, loss) in swept.iter().enumerate() {
+                let closed = [0.0, 0.7, shares[0][scenario], shares[1][scenario]];
+                let leaks: Vec<f64> = door_of.iter().map(|&door| 1.0 - closed[door as usize]).collect();
+                let single = spread(&Context::serial(), case.reach(), &leaks, method).unwrap().total.value;
+                prop_assert!((loss.value - single).abs() <= 1e-12 * single);
+            }
+        }
+    }
+}
