@@ -97,8 +97,8 @@ def render(plot: Plot, form: str, size_inches: tuple[float, float] = SIZE_INCHES
     return buffer.getvalue()
 
 
-def save_chart(plot: Plot, path: PathLike) -> None:
-    image = render(plot, Path(path).suffix.lower()[1:])
+def save_chart(plot: Plot, path: PathLike, size_inches: tuple[float, float] | None = None) -> None:
+    image = render(plot, Path(path).suffix.lower()[1:], size_inches or SIZE_INCHES)
     with replacing(path) as temporary:
         temporary.write_bytes(image)
 

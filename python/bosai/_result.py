@@ -76,6 +76,10 @@ class Result:
         """The tables for people, by title: few enough columns to fit a terminal."""
         return self._tables()
 
+    def _chart_inches(self) -> tuple[float, float] | None:
+        """The size that `plot` needs, if not the usual one."""
+        return None
+
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values, ready for JSON. What is infinite or undefined is ``None``."""
         return {name: plain(value) for name, value in self._values().items()}
@@ -97,7 +101,7 @@ class Result:
         elif suffix in CHART_SUFFIXES and (plot := getattr(self, "plot", None)):
             from ._plot import save_chart
 
-            save_chart(plot, path)
+            save_chart(plot, path, self._chart_inches())
         else:
             forms = [*TABLE_SUFFIXES, ".json", *(CHART_SUFFIXES if hasattr(self, "plot") else ())]
             raise InputError(f"{path}: this result can be saved as {', '.join(forms)}, not {suffix!r}")

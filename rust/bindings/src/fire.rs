@@ -95,18 +95,26 @@ impl Geometry {
         Ok((total(&losses), losses.caused.into_pyarray(py), losses.received.into_pyarray(py)))
     }
 
-    /// The total, and each door's saving and cost with their standard errors.
+    /// The total, and the change that each alternative leak makes at each door, with its standard error.
     fn doors<'py>(
         &self,
         py: Python<'py>,
         leaks: Given,
         doors: Given<usize>,
+        alternatives: Vec<f64>,
         tmax_min: f64,
         how: How,
-    ) -> PyResult<(Total, [(Made<'py>, Made<'py>); 2])> {
+    ) -> PyResult<(Total, (Made<'py>, Made<'py>))> {
         let (leaks, doors) = (leaks.as_slice()?, doors.as_slice()?);
-        let effects = run(py, |context| fire::door_effects(context, self.reach(tmax_min), leaks, doors, method(how)))?;
-        Ok((total(&effects.losses), [split(py, &effects.saving_if_perfect), split(py, &effects.cost_if_wedged)]))
+        let effects = run(py, |context| fire::door_effects(context, self.reach(tmax_min), leaks, doors, &alternatives, method(how)))?;
+        Ok((total(&effects.losses), split(py, &effects.changes)))
+    }
+
+    /// A row per origin of the probability of reaching each compartment, and the samples taken.
+    fn reach_from<'py>(&self, py: Python<'py>, leaks: Given, origins: Vec<u32>, tmax_min: f64, how: How) -> PyResult<(Made<'py>, Option<u64>)> {
+        let leaks = leaks.as_slice()?;
+        let (matrix, samples) = run(py, |context| fire::probabilities(context, self.reach(tmax_min), leaks, &origins, method(how)))?;
+        Ok((matrix.into_pyarray(py), samples))
     }
 
     /// Rows of mean, 95th and 99th percentile, overall and then by origin; and rows of loss and exceedance.

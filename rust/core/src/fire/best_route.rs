@@ -109,7 +109,7 @@ impl<'a> Front<'a> {
     }
 
     /// Fills `best` for a fire in `origin`.
-    fn search(&mut self, context: &Context, origin: u32, open: &[f64]) -> Result<()> {
+    pub fn search(&mut self, context: &Context, origin: u32, open: &[f64]) -> Result<()> {
         self.clear();
         self.push(Arrival::ignition(origin, 0));
         while let Some(arrival) = self.next(context)? {

@@ -95,21 +95,23 @@ fn losses_at(context: &Context, reach: Reach, open: &[f64], method: Method) -> R
 
 pub struct DoorEffects {
     pub losses: Losses,
-    pub saving_if_perfect: Vec<Estimate>,
-    pub cost_if_wedged: Vec<Estimate>,
+    /// A row per alternative, with the change in the loss for each door.
+    pub changes: Vec<Estimate>,
 }
 
-/// What making each of `doors`, which are indices of openings, perfect saves and wedging it open costs.
+/// What it does to give each of `doors`, which are indices of openings, each of the `alternatives` as its
+/// leak: 0 makes a door perfect, and 1 wedges it open.
 pub fn door_effects(
     context: &Context,
     reach: Reach,
     leaks: &[f64],
     doors: &[usize],
+    alternatives: &[f64],
     method: Method,
 ) -> Result<DoorEffects> {
     let open = reach.layout.open(leaks);
-    let with_leak = |leak: f64| doors.iter().map(move |&door| reach.layout.with_leak(leaks, door, leak));
-    let asked: Vec<(u32, f64)> = with_leak(0.0).chain(with_leak(1.0)).collect();
+    let with_leak = |&leak: &f64| doors.iter().map(move |&door| reach.layout.with_leak(leaks, door, leak));
+    let asked: Vec<(u32, f64)> = alternatives.iter().flat_map(with_leak).collect();
     let states = states_of(&open);
     let mut varying = states.clone();
     for &(link, _) in asked.iter().filter(|&&(link, now)| now != open[link as usize]) {
@@ -136,7 +138,5 @@ pub fn door_effects(
             }
         }
     }
-    let size = |change: Estimate| Estimate { value: change.value.abs(), ..change };
-    let cost_if_wedged = changes.split_off(doors.len()).into_iter().map(size).collect();
-    Ok(DoorEffects { losses, saving_if_perfect: changes.into_iter().map(size).collect(), cost_if_wedged })
+    Ok(DoorEffects { losses, changes })
 }

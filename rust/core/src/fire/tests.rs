@@ -59,7 +59,7 @@ impl Case {
 
     fn effects(&self, method: Method) -> DoorEffects {
         let doors: Vec<usize> = (0..self.leaks.len()).collect();
-        door_effects(&Context::serial(), self.reach(), &self.leaks, &doors, method).unwrap()
+        door_effects(&Context::serial(), self.reach(), &self.leaks, &doors, &[1.0, 0.0, 0.1], method).unwrap()
     }
 }
 
@@ -75,9 +75,9 @@ proptest! {
             let effects = case.effects(method);
             let loss = effects.losses.total.value;
             for door in 0..case.leaks.len() {
-                let (perfect, wedged) = (case.loss_with(door, 0.0, method), case.loss_with(door, 1.0, method));
-                prop_assert!((effects.saving_if_perfect[door].value - (loss - perfect)).abs() < 1e-10);
-                prop_assert!((effects.cost_if_wedged[door].value - (wedged - loss)).abs() < 1e-10);
+                for (row, leak) in effects.changes.chunks(case.leaks.len()).zip([1.0, 0.0, 0.1]) {
+                    prop_assert!((loss + row[door].value - case.loss_with(door, leak, method)).abs() < 1e-10);
+                }
             }
         }
     }
@@ -90,7 +90,7 @@ proptest! {
         let open = case.layout.open(&case.leaks);
         for door in (0..case.leaks.len()).filter(|&door| open[case.layout.link_of[door] as usize] <= 0.75) {
             let redone = case.loss_with(door, 1.0, method) - effects.losses.total.value;
-            prop_assert!((effects.cost_if_wedged[door].value - redone).abs() < 1e-9);
+            prop_assert!((effects.changes[door].value - redone).abs() < 1e-9);
         }
     }
 

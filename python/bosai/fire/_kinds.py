@@ -1,0 +1,57 @@
+"""A door's figures: which keys displace which, and how they go to Rust."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Floats
+from ._model import Kind
+
+Figures = Mapping[str, float]
+
+OPEN = "open"
+OPEN_FIGURES: Figures = {"closed_share": 0.0}
+
+# In the order of the core's `Door`, then the one key that it has no use for.
+RANGES = {
+    "closed_share": _checks.SHARE,
+    "mtbf_days": _checks.POSITIVE,
+    "interval_days": _checks.POSITIVE,
+    "age_days": _checks.NON_NEGATIVE,
+    "deferred_share": _checks.SHARE,
+    "performance": _checks.SHARE,
+    "obstructed_share": _checks.SHARE,
+    "inspection_cost": _checks.NON_NEGATIVE,
+}
+CORE_KEYS = tuple(RANGES)[:-1]
+DEFAULTS: Figures = {key: field.default for key, field in Kind.model_fields.items() if field.default is not None}
+
+_DISPLACES = {
+    "closed_share": ("mtbf_days", "interval_days", "age_days"),
+    "mtbf_days": ("closed_share",),
+    "interval_days": ("closed_share", "age_days"),
+    "age_days": ("closed_share", "interval_days"),
+}
+_EXPECTED = "expected closed_share, or mtbf_days with interval_days or age_days"
+
+
+def overlaid(figures: Figures, own: Figures) -> dict[str, float]:
+    """`figures` with each of `own` in place of the same key and its alternatives."""
+    displaced = {other for key in own for other in _DISPLACES.get(key, ())}
+    return {key: value for key, value in figures.items() if key not in displaced} | dict(own)
+
+
+def fault(figures: Figures) -> str | None:
+    """Why these figures do not say how often a door is closed, if they do not."""
+    given = [key for key in _DISPLACES if key in figures]
+    if given in (["closed_share"], ["mtbf_days", "interval_days"], ["mtbf_days", "age_days"]):
+        return None
+    return f"has {' and '.join(given) or 'no figure for how often it is closed'}; {_EXPECTED}"
+
+
+def matrix(doors: Iterable[Figures]) -> Floats:
+    """A row per door, as the core takes it."""
+    rows = [[door.get(key, DEFAULTS.get(key, math.nan)) for key in CORE_KEYS] for door in doors]
+    return np.array(rows, dtype=np.float64).reshape(-1, len(CORE_KEYS))

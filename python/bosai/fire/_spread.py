@@ -1,0 +1,114 @@
+"""The expected loss from fire spread."""
+
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from .._checks import DEFAULT_SEED
+from .._result import result
+from .._text import figure
+from ._building import Building
+from ._method import BEST_ROUTE, DEFAULT_RELATIVE_ERROR, DEFAULT_TMAX_MIN, FireResult, How, with_error
+from ._reader import BuildingSource, as_building
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+RELATIVE_LOSSES = "Losses are relative: they compare options for this building, and are not money."
+
+
+@result
+class Spread(FireResult):
+    """The losses of a building and of each compartment.
+
+    `compartments` has, in file order, ``own_loss`` (from its own fires), ``loss_caused`` (elsewhere, by its
+    fires), ``loss_received`` (here, from other fires), and ``total_caused`` and ``total_received``, which add
+    its own loss to each. `spread_loss` is the sum of either, without own losses.
+    """
+
+    spread_loss: float
+    standard_error: float
+    own_loss: float
+    total_loss: float
+    losses_are_relative: bool
+    compartments: pl.DataFrame
+
+    def _sentence(self) -> str:
+        lines = [
+            f"Spread loss {self._how()}: {with_error(self.spread_loss, self.standard_error)}, "
+            f"on top of {figure(self.own_loss)} in the compartments where fires start."
+        ]
+        if self.method == BEST_ROUTE:
+            lines.append("Best-route is a lower bound; the method all-routes counts every route.")
+        return "\n".join(lines + [RELATIVE_LOSSES] * self.losses_are_relative)
+
+    def _most_at_risk(self) -> pl.DataFrame:
+        ranked = self.compartments.sort("loss_received", descending=True, maintain_order=True)
+        return ranked.select("id", "level", "own_loss", "loss_caused", "loss_received")
+
+    def _shown_tables(self) -> dict[str, pl.DataFrame]:
+        return {"compartments, most at risk first": self._most_at_risk()}
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The received and caused loss of the compartments most at risk."""
+        from ._plots import compartment_losses
+
+        return compartment_losses(ax, self._most_at_risk())
+
+
+def spread(
+    building: BuildingSource,
+    *,
+    tmax_min: float = DEFAULT_TMAX_MIN,
+    method: str = BEST_ROUTE,
+    samples: int | None = None,
+    relative_error: float = DEFAULT_RELATIVE_ERROR,
+    seed: int = DEFAULT_SEED,
+) -> Spread:
+    """The expected loss from fires that spread beyond their compartment.
+
+    Parameters
+    ----------
+    building
+        A `Building`, or what `read` takes.
+    tmax_min
+        How long a fire spreads before it is stopped. May be infinite.
+    method
+        ``"best-route"`` counts the likeliest route that arrives in time, and is a lower bound.
+        ``"all-routes"`` counts any: exactly where that is cheap, else by sampling.
+    samples
+        Makes all-routes sample, this many times.
+    relative_error
+        Otherwise any sampling goes on until the standard error is this share of the loss.
+
+    Examples
+    --------
+    >>> from bosai import fire
+    >>> office = fire.example()
+    >>> fire.spread(office).spread_loss < fire.spread(office, method="all-routes").spread_loss
+    True
+    """
+    return spread_by(as_building(building), How.checked(tmax_min, method, samples, relative_error, seed))
+
+
+def spread_by(building: Building, how: How) -> Spread:
+    site = building._site
+    (loss, error, samples), caused, received = site.geometry.spread(building._leaks, how.tmax_min, how.core)
+    how.check_error(loss, error)
+    own = site.ignitions * site.worth
+    losses = {
+        "own_loss": own,
+        "loss_caused": caused,
+        "loss_received": received,
+        "total_caused": own + caused,
+        "total_received": own + received,
+    }
+    return Spread(
+        **how.echo(samples),
+        spread_loss=loss,
+        standard_error=error,
+        own_loss=float(own.sum()),
+        total_loss=float(own.sum()) + loss,
+        losses_are_relative=site.is_relative,
+        compartments=pl.DataFrame({"id": site.compartments["id"], "level": site.compartments["level"], **losses}),
+    )
