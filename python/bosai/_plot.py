@@ -41,16 +41,22 @@ _Options = ParamSpec("_Options")
 Plot = Callable[[Axes], object]
 
 
+def axes_of_size(ax: Axes | None, size_inches: tuple[float, float] | None) -> Axes:
+    """The caller's axes, or else those of a new figure."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=size_inches or SIZE_INCHES, layout="constrained").add_subplot()
+
+
 def chart(
     draw: Callable[Concatenate[Axes, _Options], None],
 ) -> Callable[Concatenate[Axes | None, _Options], Axes]:
     """Turn ``draw(ax, ...)`` into a chart: it makes the axes if given ``None``, styles and returns them."""
 
     def plot(ax: Axes | None, /, *args: _Options.args, **kwargs: _Options.kwargs) -> Axes:
-        if ax is None:
-            from matplotlib import pyplot
-
-            ax = pyplot.figure(figsize=SIZE_INCHES, layout="constrained").add_subplot()
+        ax = axes_of_size(ax, None)
         if not ax.has_data():
             ax.set_prop_cycle(color=COLOURS)
         ax.spines[["top", "right"]].set_visible(False)

@@ -117,9 +117,9 @@ class SweepResult(Result):
             pl.Series(key, values).gather(np.broadcast_to(index, shape).ravel())
             for (key, values), index in zip(self.axes.items(), indices, strict=True)
         ]
-        return pl.DataFrame(
-            [*keys, *(pl.Series(name, getattr(self, name).ravel()) for name in self._QUANTITIES)]
-        )
+        arrays = {name: getattr(self, name) for name in self._QUANTITIES}
+        results = [pl.Series(name, array.ravel()) for name, array in arrays.items() if array is not None]
+        return pl.DataFrame([*keys, *results])
 
     def _tables(self) -> dict[str, pl.DataFrame]:
         return {"scenarios": self.table}

@@ -1,1 +1,19 @@
-"""The fire topic."""
+"""Fire spread over a building's compartments: its cost, the doors that matter, and how to inspect them."""
+
+from ._building import Building
+from ._doors import Doors, WhatIf, doors, what_if
+from ._evidence import LossInterval, loss_interval
+from ._model import schema
+from ._one_fire import OneFire, one_fire
+from ._plan import Plan, plan
+from ._reach import Reach, reach
+from ._reader import example, read
+from ._show import Drawing, show
+from ._spread import Spread, spread
+from ._studies import Study, study
+from ._sweep import Sweep, sweep
+
+__all__ = [
+    "Building", "Doors", "Drawing", "LossInterval", "OneFire", "Plan", "Reach", "Spread", "Study", "Sweep", "WhatIf",
+    "doors", "example", "loss_interval", "one_fire", "plan", "reach", "read", "schema", "show", "spread", "study", "sweep", "what_if",
+]

@@ -9,7 +9,6 @@ import polars as pl
 from numpy.typing import NDArray
 
 from .._checks import DEFAULT_SEED, Floats
-from .._core import fire as core
 from .._errors import InputError, suggest
 from .._result import result
 from .._text import counted, figure, percent
@@ -88,7 +87,7 @@ def doors_by(building: Building, how: How, as_kind: str | None = None) -> Doors:
     # Each column's leak, and whether it counts a fall or a rise of the loss.
     columns = {"saving_if_perfect": (0.0, -1), "cost_if_wedged": (1.0, 1)}
     if as_kind is not None:
-        columns["saving_if_changed"] = (core.leaks(_kinds.matrix([building._figures_of(as_kind)]).ravel())[0], -1)
+        columns["saving_if_changed"] = (_kinds.leak(building._figures_of(as_kind)), -1)
     is_door = building._places["kind"] != _kinds.OPEN
     indices = np.flatnonzero(is_door.to_numpy()).astype(np.uintp)
     leaks = [leak for leak, _ in columns.values()]

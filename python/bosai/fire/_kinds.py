@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Floats
+from .._core import fire as core
 from ._model import Kind
 
 Figures = Mapping[str, float]
@@ -55,3 +56,13 @@ def matrix(doors: Iterable[Figures]) -> Floats:
     """A row per door, as the core takes it."""
     rows = [[door.get(key, DEFAULTS.get(key, math.nan)) for key in CORE_KEYS] for door in doors]
     return np.array(rows, dtype=np.float64).reshape(-1, len(CORE_KEYS))
+
+
+def leak(figures: Figures) -> float:
+    """The probability that such a door lets fire through."""
+    return float(core.leaks(matrix([figures]).ravel())[0])
+
+
+def downtime_ratio(figures: Figures) -> float:
+    """The share of the time that such a door would fail to close."""
+    return leak({**figures, "performance": 1.0, "obstructed_share": 0.0})

@@ -1,0 +1,106 @@
+"""A building level by level, coloured by risk, for checking it by eye."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import polars as pl
+
+from .. import _checks
+from .._checks import DEFAULT_SEED
+from .._errors import InputError, listing, note
+from .._result import result
+from .._text import counted, figure
+from ._building import Building
+from ._method import BEST_ROUTE, DEFAULT_RELATIVE_ERROR, DEFAULT_TMAX_MIN, FireResult, How
+from ._reader import BuildingSource, as_building
+from ._spread import Spread, spread_by
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .._plot import Plot
+
+_COLOURINGS = ("loss_received", "loss_caused", "own_loss", "total_received", "total_caused")
+_MOST_LEVELS_DRAWN = 24
+
+
+@result
+class Drawing(FireResult):
+    """`levels` has a row per level; `cut_off` names the compartments that no opening joins to any other."""
+
+    colour_by: str
+    spread_loss: float
+    cut_off: tuple[str, ...]
+    levels: pl.DataFrame
+    compartments: pl.DataFrame
+    _building: Building
+
+    def _sentence(self) -> str:
+        alone = f" No opening leads to {listing(self.cut_off, 6)}." if self.cut_off else ""
+        return f"{self._building!r}. Spread loss {self._how()}: {figure(self.spread_loss)}.{alone}"
+
+    def _shown_tables(self) -> dict[str, pl.DataFrame]:
+        return {"levels": self.levels}
+
+    def _drawn_levels(self, most: int = _MOST_LEVELS_DRAWN) -> list[float]:
+        """All levels, or the riskiest of a tall building, from the lowest up."""
+        riskiest = self.levels.sort("loss_received", descending=True, maintain_order=True).head(most)
+        return sorted(riskiest["level"])
+
+    def _charts(self) -> dict[str, "Plot"]:
+        return {f"Level {level:g}": partial(self.plot, level=level) for level in self._drawn_levels()}
+
+    def _notes(self) -> list[str]:
+        drawn = len(self._drawn_levels())
+        return [f"Only the {drawn} levels most at risk are drawn."] if drawn < self.levels.height else []
+
+    def _chart_inches(self) -> tuple[float, float] | None:
+        from ._level_plots import size_for
+
+        return size_for(len(self._drawn_levels()))
+
+    def plot(self, ax: "Axes | None" = None, *, level: float | None = None) -> "Axes":
+        """One level, or all of them side by side. Rooms with no ``position_m`` are laid out by their doors."""
+        from .._plot import axes_of_size
+        from ._level_plots import draw_levels
+
+        if level is not None and level not in self.levels["level"].to_list():
+            raise InputError(f"level is {level!r}; expected one of {listing(self.levels['level'])}")
+        levels = self._drawn_levels() if level is None else [level]
+        if level is None and len(levels) < self.levels.height:
+            note(f"of {counted(self.levels.height, 'level')}, the {len(levels)} most at risk are drawn")
+        ax = axes_of_size(ax, self._chart_inches() if level is None else None)
+        risk = self.compartments[self.colour_by].to_numpy()
+        return draw_levels(ax, self._building, levels, risk, self.colour_by.replace("_", " ").capitalize())
+
+
+def show(
+    building: BuildingSource,
+    *,
+    colour_by: str = "loss_received",
+    tmax_min: float = DEFAULT_TMAX_MIN,
+    method: str = BEST_ROUTE,
+    samples: int | None = None,
+    relative_error: float = DEFAULT_RELATIVE_ERROR,
+    seed: int = DEFAULT_SEED,
+) -> Drawing:
+    """Each level's compartments and openings, coloured by one of `spread`'s losses; see `Drawing.plot`."""
+    building, how = as_building(building), How.checked(tmax_min, method, samples, relative_error, seed)
+    return drawing_of(building, spread_by(building, how), _checks.choice("colour_by", colour_by, _COLOURINGS))
+
+
+def drawing_of(building: Building, spread: Spread, colour_by: str = "loss_received") -> Drawing:
+    site = building._site
+    rooms = spread.compartments.with_columns(site.compartments["area_m2"])
+    sums = pl.col("area_m2", "loss_caused", "loss_received").sum()
+    is_alone = np.bincount(site.ends.ravel(), minlength=rooms.height) == 0
+    return Drawing(
+        **{name: getattr(spread, name) for name in FireResult.__annotations__},
+        colour_by=colour_by,
+        spread_loss=spread.spread_loss,
+        cut_off=tuple(rooms["id"].filter(is_alone)) if rooms.height > 1 else (),
+        levels=rooms.group_by("level").agg(pl.len().alias("compartments"), sums).sort("level"),
+        compartments=rooms,
+        _building=building,
+    )

@@ -1,0 +1,186 @@
+"""The five studies of I. Watanabe's thesis, on any building."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import polars as pl
+
+from .. import _checks
+from .._checks import DEFAULT_SEED, Floats
+from .._errors import InputError, NoSolutionError, note, suggest
+from .._progress import report_progress
+from .._result import result
+from .._text import figure
+from . import _kinds, _scenarios
+from ._building import Building
+from ._method import BEST_ROUTE, DEFAULT_RELATIVE_ERROR, DEFAULT_TMAX_MIN, FireResult, How
+from ._reader import BuildingSource, as_building
+from ._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR, TMAX
+from ._spread import spread_by
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .._plot import Plot
+
+TITLES = {
+    "frequency": "Loss against inspections a year",
+    "age": "Loss against age, with no inspection",
+    "tmax": "Loss against the time that a fire spreads",
+    "stair": "Loss by level in one stair",
+    "closed-share": "Loss against how often normally closed doors are closed",
+}
+_PAPERS_TMAX_MIN = (20.0, 30.0, 60.0, 180.0)
+_AGES_YEARS = (0.0, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 25.0, 30.0)
+_TIMES_MIN = (0.0, 5.0, 10.0, 15.0, 20.0, 25.0, 30.0, 40.0, 50.0, 60.0, 75.0, 90.0, 120.0, 150.0, 180.0)
+_CLOSED_SHARES = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+
+
+@result
+class Study(FireResult):
+    """A table for each study that was run, by its name."""
+
+    name: str
+    tables: Mapping[str, pl.DataFrame]
+
+    def _sentence(self) -> str:
+        lines = []
+        for name, table in self.tables.items():
+            if name == "stair":
+                low, high = table.row(0, named=True), table.row(-1, named=True)
+                ends = ", and ".join(
+                    f"{side} loss from {figure(low['loss_' + side])} to {figure(high['loss_' + side])}"
+                    for side in ("caused", "received")
+                )
+                lines.append(f"{TITLES[name]}: going up from {low['id']!r} to {high['id']!r} takes {ends}.")
+                continue
+            shown = table if name == "tmax" else table.filter(pl.col(TMAX) == self.tmax_min)
+            first, last = (f"{figure(row[-2])} at {figure(row[0])}" for row in (shown.row(0), shown.row(-1)))
+            lines.append(f"{TITLES[name]}: from {first} to {last}.")
+        return "\n".join([f"Spread losses {self._how()}, unless a time is given.", *lines])
+
+    def _tables(self) -> dict[str, pl.DataFrame]:
+        return dict(self.tables)
+
+    def _shown_tables(self) -> dict[str, pl.DataFrame]:
+        def side_by_side(table: pl.DataFrame) -> pl.DataFrame:
+            named = table.with_columns(pl.col(TMAX).map_elements(lambda time: f"by {figure(time)} min", pl.String))
+            return named.pivot(TMAX, index=table.columns[0], values="spread_loss")
+
+        return {
+            TITLES[name]: table if name in ("stair", "tmax") else side_by_side(table)
+            for name, table in self.tables.items()
+        }
+
+    def _charts(self) -> dict[str, "Plot"]:
+        return {TITLES[name]: partial(self.plot, name=name) for name in self.tables}
+
+    def _chart_inches(self) -> tuple[float, float] | None:
+        return (11.0, 3.6 * -(-len(self.tables) // 2)) if len(self.tables) > 1 else None
+
+    def plot(self, ax: "Axes | None" = None, *, name: str | None = None) -> "Axes":
+        """The chart of the study `name`, or of all that were run."""
+        from . import _plots
+
+        names = list(self.tables) if name is None else [_checks.choice("name", name, self.tables)]
+        tables = {name: self.tables[name] for name in names}
+        return _plots.studies(ax, tables, TITLES, self._chart_inches() if name is None else None)
+
+
+def study(
+    building: BuildingSource,
+    name: str = "all",
+    *,
+    stair: str | None = None,
+    tmax_min: float = DEFAULT_TMAX_MIN,
+    method: str = BEST_ROUTE,
+    samples: int | None = None,
+    relative_error: float = DEFAULT_RELATIVE_ERROR,
+    seed: int = DEFAULT_SEED,
+) -> Study:
+    """Run the paper's five studies, or one of them.
+
+    Parameters
+    ----------
+    name
+        ``"frequency"``, ``"age"``, ``"tmax"``, ``"stair"``, ``"closed-share"``, or ``"all"`` for each that
+        applies to the building. Curves are drawn for 20, 30, 60 and 180 minutes, and for `tmax_min`.
+    stair
+        The id of any compartment of the stair to study. By default, the tallest stair.
+
+    The other options are those of `spread`.
+
+    Examples
+    --------
+    >>> from bosai import fire
+    >>> list(fire.study(fire.example()).tables)
+    ['frequency', 'age', 'tmax', 'stair', 'closed-share']
+    """
+    building, how = as_building(building), How.checked(tmax_min, method, samples, relative_error, seed)
+    name = _checks.choice("name", name, [*TITLES, "all"])
+    runs: dict[str, Callable[[], pl.DataFrame]] = {
+        "frequency": lambda: _against(
+            building, how, "inspections_per_year", FREQUENCIES_PER_YEAR, "interval_days", lambda n: DAYS_PER_YEAR / n
+        ),
+        "age": lambda: _against(building, how, "age_years", _AGES_YEARS, "age_days", lambda age: DAYS_PER_YEAR * age),
+        "tmax": lambda: _curve(building, how, {TMAX: np.array(_TIMES_MIN)}, {TMAX: np.array(_TIMES_MIN)}),
+        "stair": lambda: _up_a_stair(building, how, stair),
+        "closed-share": lambda: _against(building, how, "closed_share", _CLOSED_SHARES, "closed_share", np.array),
+    }
+    tables = {}
+    for done, one in enumerate(names := list(runs) if name == "all" else [name]):
+        report_progress("Studying", done, len(names))
+        try:
+            tables[one] = runs[one]()
+        except NoSolutionError as error:
+            if name != "all":
+                raise
+            note(f"the study {one!r} is left out: {error}")
+    return Study(**how.echo(how.samples), name=name, tables=tables)
+
+
+def _against(
+    building: Building, how: How, title: str, values: tuple[float, ...], key: str, setting: Callable[[Floats], Floats]
+) -> pl.DataFrame:
+    """The loss with `key` of every kind that has a use for it set alike, at each Tmax."""
+    needs = "closed_share" if key == "closed_share" else "mtbf_days"
+    in_use = {variant.kind for variant in building._variants[0]}
+    kinds = [kind for kind, figures in building._kinds.items() if needs in figures and kind in in_use]
+    if key == "interval_days":
+        kinds = _scenarios.inspected_kinds(building)
+    if not kinds:
+        raise NoSolutionError(f"no opening of {building._title} takes its {needs} from its kind")
+    times, shown = (grid.ravel() for grid in np.meshgrid(sorted({*_PAPERS_TMAX_MIN, how.tmax_min}), values, indexing="ij"))
+    columns = {TMAX: times, **{f"{kind}.{key}": setting(shown) for kind in kinds}}
+    return _curve(building, how, {title: shown, TMAX: times}, columns)
+
+
+def _curve(building: Building, how: How, shown: dict[str, Floats], columns: dict[str, Floats]) -> pl.DataFrame:
+    loss, error = _scenarios.losses(building, columns, how)
+    return pl.DataFrame({**shown, "spread_loss": loss, "standard_error": error})
+
+
+def _up_a_stair(building: Building, how: How, member: str | None) -> pl.DataFrame:
+    rooms = spread_by(building, how).compartments[_stair(building, member)]
+    return rooms.select("level", "id", "loss_caused", "loss_received").sort("level", maintain_order=True)
+
+
+def _stair(building: Building, member: str | None) -> list[int]:
+    """Compartments that are joined from level to level with no door between."""
+    from scipy.sparse import coo_array, csgraph
+
+    site = building._site
+    levels = site.column("level")[site.ends]
+    flights = site.ends[(levels[:, 0] != levels[:, 1]) & (building._places["kind"] == _kinds.OPEN).to_numpy()]
+    joined = coo_array((np.ones(len(flights)), tuple(flights.T)), shape=(len(site.worth),) * 2)
+    _, stair_of = csgraph.connected_components(joined, directed=False)
+    if member is not None and member not in site.index_of:
+        raise InputError(f"stair is {member!r}, which is not a compartment; {suggest(member, site.index_of)}")
+    chosen = np.bincount(stair_of).argmax() if member is None else stair_of[site.index_of[member]]
+    members: list[int] = np.flatnonzero(stair_of == chosen).tolist()
+    if len(members) < 2:
+        subject = "no compartment is" if member is None else f"{member!r} is not"
+        raise NoSolutionError(f"{subject} joined to another level by an opening of kind 'open'")
+    return members

@@ -1,0 +1,173 @@
+"""The loss over a grid of scenarios, for one building or many."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks
+from .._checks import DEFAULT_CONFIDENCE, DEFAULT_SEED, Floats
+from .._errors import InputError, warn
+from .._result import result
+from .._sweep import Grid, SweepResult, run_sweep
+from ..files._tables import TableSource
+from . import _scenarios
+from ._building import SPEED, Building
+from ._evidence import Evidence, calibrate
+from ._method import BEST_ROUTE, DEFAULT_RELATIVE_ERROR, DEFAULT_TMAX_MIN, How
+from ._reader import BuildingSource, as_building
+from ._scenarios import TMAX
+
+# A sweep is cut into about this many pieces, each large enough to repay working out the routes.
+_PIECES = 32
+_LEAST_BEST_ROUTE_PIECE, _LEAST_PIECE, _LARGEST_PIECE = 4096, 32, 1 << 18
+
+
+@result
+class Sweep(SweepResult):
+    """`spread_loss` and its `standard_error`, with one axis per key; for a list of buildings, that one first.
+
+    With a log, `spread_loss_lower` and `spread_loss_upper` carry the uncertainty of its MTBFs.
+    """
+
+    _QUANTITIES: ClassVar[dict[str, str]] = {
+        "spread_loss": "Spread loss",
+        "standard_error": "Standard error",
+        "spread_loss_lower": "Lower bound",
+        "spread_loss_upper": "Upper bound",
+    }
+
+    method: str
+    tmax_min: float | None
+    samples: int | None
+    relative_error: float
+    seed: int
+    confidence: float | None
+    spread_loss: Floats
+    standard_error: Floats
+    spread_loss_lower: Floats | None
+    spread_loss_upper: Floats | None
+
+
+@dataclass(frozen=True)
+class _Piece:
+    building: Building
+    mtbf_bounds: _scenarios.Bounds | None
+    grid: Grid
+    scenarios: range
+    how: How
+
+    def work(self) -> list[Floats]:
+        columns = self.grid.columns(self.scenarios)
+        loss, error = _scenarios.losses(self.building, columns, self.how)
+        if self.mtbf_bounds is None:
+            return [loss, error]
+        return [loss, error, *_scenarios.loss_bounds(self.building, columns, self.how, loss, self.mtbf_bounds)]
+
+
+def sweep(
+    building: BuildingSource | Sequence[BuildingSource],
+    axes: Mapping[str, ArrayLike],
+    *,
+    log: TableSource | None = None,
+    confidence: float = DEFAULT_CONFIDENCE,
+    tmax_min: float = DEFAULT_TMAX_MIN,
+    method: str = BEST_ROUTE,
+    samples: int | None = None,
+    relative_error: float = DEFAULT_RELATIVE_ERROR,
+    seed: int = DEFAULT_SEED,
+    executor: Executor | None = None,
+) -> Sweep:
+    """The spread loss for every combination of some figures. Each cell is what `spread` gives for it.
+
+    Parameters
+    ----------
+    building
+        One building, or a list of them.
+    axes
+        Values for any of ``KIND.KEY``, ``speed_m_per_min`` and ``tmax_min``. A key displaces its alternatives,
+        and openings keep the figures that they have of their own.
+    log, confidence
+        Take the MTBFs from this log, as `loss_interval` does, and give bounds too.
+    executor
+        Spreads the work, for instance over a Dask cluster. The result is the same.
+
+    The other options are those of `spread`.
+
+    Examples
+    --------
+    >>> from bosai import fire
+    >>> axes = {"door.interval_days": [91, 182, 365], "tmax_min": [30, 60]}
+    >>> fire.sweep(fire.example(), axes).spread_loss.shape
+    (3, 2)
+    """
+    how = How.checked(tmax_min, method, samples, relative_error, seed)
+    sources: list[Any] = list(building) if isinstance(building, list | tuple) else [building]
+    if not sources:
+        raise InputError("the list of buildings is empty")
+    buildings = [as_building(source) for source in sources]
+    grid = _checked_grid(buildings, axes)
+    bounds: list[_scenarios.Bounds | None] = [None] * len(buildings)
+    if log is not None:
+        evidence = Evidence.from_log(log, confidence)
+        calibrated = [calibrate(one, evidence) for one in buildings]
+        buildings = [one.building for one in calibrated]
+        bounds = [{k: b for k, b in one.mtbf_bounds.items() if _keeps_mtbf(k, grid)} for one in calibrated]
+
+    # Routes are worked out once for each speed and Tmax, so those go slowest.
+    keys = sorted(grid.axes, key=lambda key: (key != SPEED, key != TMAX))
+    worked = Grid({key: grid.axes[key] for key in keys})
+    least = _LEAST_BEST_ROUTE_PIECE if method == BEST_ROUTE else _LEAST_PIECE
+    ranges = worked.pieces(min(max(-(-worked.size * len(buildings) // _PIECES), least), _LARGEST_PIECE))
+    pieces = [_Piece(*pair, worked, part, how) for pair in zip(buildings, bounds, strict=True) for part in ranges]
+    order = [0, *(1 + keys.index(key) for key in grid.axes)]
+    found = run_sweep(_Piece.work, pieces, (len(buildings), *worked.shape), executor=executor)
+    arrays: list[Any] = [np.ascontiguousarray(array.transpose(order)) for array in found]
+
+    named: dict[str, NDArray[Any]] = dict(grid.axes)
+    if isinstance(building, list | tuple):
+        named = {"building": np.array(_titles(buildings)), **named}
+    else:
+        arrays = [array[0] for array in arrays]
+    worst = np.argmax(arrays[1] - how.relative_error * arrays[0])
+    how.check_error(arrays[0].flat[worst], arrays[1].flat[worst])
+    return Sweep(
+        **{**how.echo(how.samples), TMAX: None if TMAX in named else how.tmax_min},
+        axes=named,
+        confidence=None if log is None else confidence,
+        spread_loss=arrays[0],
+        standard_error=arrays[1],
+        spread_loss_lower=None if log is None else arrays[2],
+        spread_loss_upper=None if log is None else arrays[3],
+    )
+
+
+def _keeps_mtbf(kind: str, grid: Grid) -> bool:
+    return f"{kind}.mtbf_days" not in grid.axes and f"{kind}.closed_share" not in grid.axes
+
+
+def _checked_grid(buildings: list[Building], axes: Mapping[str, ArrayLike]) -> Grid:
+    idle: set[str] | None = None
+    for building in buildings:
+        try:
+            allowed = {**building._ranges(), TMAX: _checks.NON_NEGATIVE_OR_INFINITE}
+            grid = Grid.checked(axes, allowed, repeats=len(buildings))
+            first = _scenarios.first_scenario(building, grid.axes)
+        except InputError as error:
+            raise InputError(f"{building._title}: {error}") from None
+        unused = {key for key in grid.axes if "." in key and not _scenarios.variants_following(first, key)}
+        idle = unused if idle is None else idle & unused
+    for key in sorted(idle or ()):
+        warn(f"no opening's chance of being open depends on {key}, so the loss is the same along that axis")
+    return grid
+
+
+def _titles(buildings: list[Building]) -> list[str]:
+    """Each building's name, with its number if that is needed to tell them apart."""
+    titles = [building._title for building in buildings]
+    if len(set(titles)) == len(titles):
+        return titles
+    return [f"{number}: {title}" for number, title in enumerate(titles, start=1)]
