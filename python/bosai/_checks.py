@@ -9,13 +9,12 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._defaults import DEFAULT_CONFIDENCE as DEFAULT_CONFIDENCE
+from ._defaults import DEFAULT_SEED as DEFAULT_SEED
 from ._errors import InputError, suggest
 
 Floats = NDArray[np.float64]
 Word = TypeVar("Word", bound=str)
-
-DEFAULT_SEED = 1984
-DEFAULT_CONFIDENCE = 0.9
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,9 @@ import functools
 import inspect
 import logging
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -21,60 +22,85 @@ if TYPE_CHECKING:
 _Function = TypeVar("_Function", bound=Callable[..., "Result | None"])
 
 
-def _option(name: str, kind: Any, default: object, help: str, **settings: Any) -> inspect.Parameter:
-    option = typer.Option("--" + name.replace("_", "-"), help=help, show_default=False, **settings)
-    return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]
-    )
+def _parameter(name: str, annotation: Any, default: object) -> inspect.Parameter:
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
-_table_option = functools.partial(_option, default=None, rich_help_panel="Reading tables")
-_READING = [
-    _table_option("column", list[str] | None, metavar="NAME=HEADER", help="Which header holds a column."),
-    _table_option("sheet", str | None, help="The workbook's sheet, by name or number from 1."),
-    _table_option("encoding", str | None, help="The text's encoding, such as cp932."),
-    _table_option("decimal", str | None, metavar=".|,", help="The decimal mark."),
-    _table_option("date_order", str | None, help="day-first, month-first or year-first."),
-]
+@dataclass(frozen=True)
+class Bundle:
+    """Options that several commands share. `collect` takes them by name and makes one argument of them."""
+
+    parameters: Sequence[inspect.Parameter]
+    collect: Callable[..., Any]
+
+
+def bundle(collect: Callable[..., Any]) -> Bundle:
+    """The bundle whose options are a function's parameters, and whose argument is what it returns."""
+    return Bundle(list(inspect.signature(collect).parameters.values()), collect)
+
+
+def _table_option(help: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=help, metavar=metavar, show_default=False, rich_help_panel="Reading tables")
+
+
+@bundle
+def _reading(
+    column: Annotated[list[str] | None, _table_option("Which header holds a column.", "NAME=HEADER")] = None,
+    sheet: Annotated[str | None, _table_option("The workbook's sheet, by name or number from 1.")] = None,
+    encoding: Annotated[str | None, _table_option("The text's encoding, such as cp932.")] = None,
+    decimal: Annotated[str | None, _table_option("The decimal mark.", ".|,")] = None,
+    date_order: Annotated[str | None, _table_option("day-first, month-first or year-first.")] = None,
+) -> dict[str, Any]:
+    columns = pairs("--column", column)
+    return {
+        "columns": columns,
+        "sheet": sheet,
+        "encoding": encoding,
+        "decimal": decimal,
+        "date_order": date_order,
+    }
+
+
 _OUT_HELP = (
     "Also write a file, by its suffix: table (.csv .xlsx .parquet), chart (.png .svg .pdf), "
     "page (.html) or .json. May be repeated."
 )
-_OUTPUT = [
-    _option("out", list[Path] | None, None, _OUT_HELP, metavar="FILE"),
-    _option("json", bool, False, "Print one JSON object in place of text."),
-]
+_OUT = _parameter("out", Annotated[list[Path] | None, typer.Option(metavar="FILE", help=_OUT_HELP)], None)
+_JSON = _parameter(
+    "json", Annotated[bool, typer.Option("--json", help="Print one JSON object, not text.")], False
+)
 
 
 def group(help: str) -> typer.Typer:
     return typer.Typer(help=help, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 
-def command(app: typer.Typer, name: str | None = None) -> Callable[[_Function], _Function]:
+def command(app: typer.Typer, name: str | None = None, **bundles: Bundle) -> Callable[[_Function], _Function]:
     """Register a function that returns a result, which is then printed and saved.
 
-    The command gains ``--json``, and ``--out`` unless the function has its own. A keyword-only parameter
-    named ``reading`` becomes the options for reading tables, and receives them as `TableOptions`.
+    The command gains ``--json``, and ``--out`` unless the function has its own. A parameter named in
+    `bundles` becomes that bundle's options; one named ``reading`` becomes those of `TableOptions`.
     """
 
     def register(function: _Function) -> _Function:
-        own = dict(inspect.signature(function).parameters)
-        reads_tables = own.pop("reading", None) is not None
-        added = [
-            *(_READING if reads_tables else []),
-            *(option for option in _OUTPUT if option.name not in own),
+        own = inspect.signature(function).parameters
+        used = {key: shared for key, shared in {"reading": _reading, **bundles}.items() if key in own}
+        parameters = [
+            option.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+            for key, given in own.items()
+            for option in (used[key].parameters if key in used else [given])
         ]
-        signature = inspect.Signature([*own.values(), *added])
+        signature = inspect.Signature([*parameters, *([] if "out" in own else [_OUT]), _JSON])
 
         def run(**arguments: Any) -> None:
             as_json = arguments.pop("json")
             paths = [] if "out" in own else arguments.pop("out") or []
             with _reporting():
-                if reads_tables:
-                    given = {option.name: arguments.pop(option.name) for option in _READING}
-                    arguments["reading"] = {"columns": pairs("--column", given.pop("column")), **given}
                 _refuse_to_overwrite_input(paths, arguments)
                 with _terminal.progress():
+                    for key, shared in used.items():
+                        given = {option.name: arguments.pop(option.name) for option in shared.parameters}
+                        arguments[key] = shared.collect(**given)
                     answer = function(**arguments)
                     if answer is None:
                         return
@@ -85,7 +111,7 @@ def command(app: typer.Typer, name: str | None = None) -> Callable[[_Function], 
                     _terminal.say(f"Wrote {path}")
 
         run.__signature__ = signature  # type: ignore[attr-defined]
-        run.__annotations__ = {key: parameter.annotation for key, parameter in signature.parameters.items()}
+        run.__annotations__ = {key: option.annotation for key, option in signature.parameters.items()}
         app.command(name or function.__name__.replace("_", "-"), help=inspect.getdoc(function))(run)
         return function
 

@@ -1,5 +1,278 @@
 """``bosai fire``."""
 
-from ._command import group
+import datetime
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
-app = group("The fire topic.")
+import typer
+
+from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._errors import InputError, note
+from . import _terminal
+from ._command import Bundle, _refuse_to_overwrite_input, bundle, command, group
+from ._options import (
+    Confidence,
+    Encoding,
+    Example,
+    MinPerYear,
+    RelativeError,
+    Samples,
+    Scheduler,
+    Seed,
+    Tmax,
+    Vary,
+    axes,
+    executor_at,
+    file_or_example,
+    numbers,
+    pairs,
+)
+
+if TYPE_CHECKING:
+    from .._result import Result
+    from ..files import TableOptions
+    from ..fire import Building
+
+app = group("Fire spread over compartments: its cost, the doors that matter, and how to inspect them.")
+
+_FILE_HELP = "A building file: TOML, JSON or a workbook."
+_File = Annotated[Path | None, typer.Argument(metavar="BUILDING", help=_FILE_HELP, show_default=False)]
+Files = Annotated[
+    list[Path] | None, typer.Argument(metavar="BUILDING...", help=_FILE_HELP, show_default=False)
+]
+LogFile = Annotated[Path | None, typer.Option(help="An inspection log, or its totals, to take MTBFs from.")]
+_Method = Annotated[
+    str, typer.Option(metavar="best-route|all-routes", help="Count the likeliest route, or all.")
+]
+
+
+def _read(file: Path | None, example: bool, encoding: str | None = None) -> "Building":
+    from .. import fire
+
+    file_or_example("a building file", file is not None, example)
+    return fire.example() if file is None else fire.read(file, encoding=encoding)
+
+
+@bundle
+def _building(file: _File = None, example: Example = False, encoding: Encoding = None) -> "Building":
+    return _read(file, example, encoding)
+
+
+def _how(default_method: str) -> Bundle:
+    def collect(
+        tmax: Tmax = DEFAULT_TMAX_MIN,
+        method: _Method = default_method,
+        samples: Samples = None,
+        relative_error: RelativeError = DEFAULT_FIRE_ERROR,
+        seed: Seed = DEFAULT_SEED,
+    ) -> dict[str, Any]:
+        return {
+            "tmax_min": tmax,
+            "method": method,
+            "samples": samples,
+            "relative_error": relative_error,
+            "seed": seed,
+        }
+
+    return bundle(collect)
+
+
+_fire_command = command(app, building=_building, how=_how("best-route"))
+
+
+@_fire_command
+def spread(building: "Building", how: dict[str, Any]) -> "Result":
+    """The expected loss from fires that spread, in all and by compartment."""
+    from .. import fire
+
+    return fire.spread(building, **how)
+
+
+@_fire_command
+def doors(
+    building: "Building",
+    how: dict[str, Any],
+    as_kind: Annotated[
+        str | None, typer.Option(help="Also what making each door this kind would save.")
+    ] = None,
+) -> "Result":
+    """For each door, what making it perfect saves and what wedging it open costs."""
+    from .. import fire
+
+    return fire.doors(building, as_kind=as_kind, **how)
+
+
+@_fire_command
+def what_if(
+    building: "Building",
+    how: dict[str, Any],
+    change: Annotated[
+        list[str] | None, typer.Option(metavar="OPENING=KIND", help="A door's new kind. May be repeated.")
+    ] = None,
+) -> "Result":
+    """The loss if some doors were of another kind, such as with a hold-open fitted."""
+    from .. import fire
+
+    return fire.what_if(building, pairs("--change", change), **how)
+
+
+@command(app, building=_building, how=_how("all-routes"))
+def plan(
+    building: "Building",
+    how: dict[str, Any],
+    budget_visits: Annotated[float | None, typer.Option(help="Visits to a door, a year.")] = None,
+    budget_cost: Annotated[float | None, typer.Option(help="Money a year.")] = None,
+    intervals_days: Annotated[
+        str | None, typer.Option(metavar="30,91,365", help="The intervals allowed.")
+    ] = None,
+    min_per_year: MinPerYear = None,
+    start: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="The calendar's first day.")] = None,
+) -> "Result":
+    """An inspection interval for each door. --out plan.xlsx gives the schedule and a calendar of visits."""
+    from .. import fire
+
+    try:
+        first_day = None if start is None else datetime.date.fromisoformat(start)
+    except ValueError:
+        raise InputError(f"--start is {start!r}; expected a date such as 2027-04-01") from None
+    return fire.plan(
+        building,
+        budget_visits=budget_visits,
+        budget_cost=budget_cost,
+        intervals_days=None if intervals_days is None else numbers("--intervals-days", intervals_days),
+        min_per_year=min_per_year,
+        start=first_day,
+        **how,
+    )
+
+
+@_fire_command
+def sweep(
+    files: Files = None,
+    vary: Vary = None,
+    *,
+    how: dict[str, Any],
+    log: LogFile = None,
+    confidence: Confidence = DEFAULT_CONFIDENCE,
+    scheduler: Scheduler = None,
+    example: Example = False,
+    reading: "TableOptions",
+) -> "Result":
+    """The loss over a grid of figures, such as --vary door.interval_days=91,182,365 --vary tmax_min=20:180:9."""
+    from .. import fire, inspections
+
+    grid = axes(vary)
+    encoding = reading["encoding"] if log is None else None
+    buildings = [_read(file, example, encoding) for file in files or [None]]
+    with executor_at(scheduler) as executor:
+        return fire.sweep(
+            buildings if len(buildings) > 1 else buildings[0],
+            grid,
+            log=None if log is None else inspections.read(log, **reading),
+            confidence=confidence,
+            executor=executor,
+            **how,
+        )
+
+
+@_fire_command
+def loss_interval(
+    file: _File = None,
+    log: LogFile = None,
+    confidence: Confidence = DEFAULT_CONFIDENCE,
+    *,
+    how: dict[str, Any],
+    example: Example = False,
+    reading: "TableOptions",
+) -> "Result":
+    """The loss with a log's MTBFs, and bounds on it from their uncertainty."""
+    from .. import fire, inspections
+
+    if log is None:
+        raise InputError("give --log, whose MTBFs and their bounds are carried through to the loss")
+    return fire.loss_interval(
+        _read(file, example), inspections.read(log, **reading), confidence=confidence, **how
+    )
+
+
+@_fire_command
+def study(
+    file: _File = None,
+    name: Annotated[
+        str | None,
+        typer.Argument(metavar="NAME", help="frequency, age, tmax, stair or closed-share. Default: all."),
+    ] = None,
+    stair: Annotated[
+        str | None, typer.Option(metavar="ID", help="A compartment of the stair to study.")
+    ] = None,
+    *,
+    how: dict[str, Any],
+    example: Example = False,
+    encoding: Encoding = None,
+) -> "Result":
+    """The paper's five studies, or one of them, on this building."""
+    from .. import fire
+
+    if example and file is not None and name is None:
+        file, name = None, str(file)
+    return fire.study(_read(file, example, encoding), name or "all", stair=stair, **how)
+
+
+@_fire_command
+def one_fire(
+    building: "Building", tmax: Tmax = DEFAULT_TMAX_MIN, samples: Samples = None, seed: Seed = DEFAULT_SEED
+) -> "Result":
+    """The bad cases: the distribution of one fire's loss, and the worst origins."""
+    from .. import fire
+
+    return fire.one_fire(building, tmax_min=tmax, samples=samples, seed=seed)
+
+
+@_fire_command
+def reach(
+    building: "Building",
+    how: dict[str, Any],
+    origin: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="May be repeated. Default: all.")
+    ] = None,
+) -> "Result":
+    """The probability that a fire in one compartment reaches each of the others."""
+    from .. import fire
+
+    return fire.reach(building, origins=origin, **how)
+
+
+@_fire_command
+def show(
+    building: "Building",
+    how: dict[str, Any],
+    colour_by: Annotated[str, typer.Option(help="loss_received, loss_caused or own_loss.")] = "loss_received",
+) -> "Result":
+    """Draw each level, coloured by risk, into the file given by --out."""
+    from .. import fire
+
+    note("the drawing goes to --out: a page such as levels.html, or a picture such as levels.png")
+    return fire.show(building, colour_by=colour_by, **how)
+
+
+@command(app)
+def convert(
+    file: Annotated[Path, typer.Argument(metavar="BUILDING", help=_FILE_HELP)],
+    out: Annotated[Path, typer.Option(metavar="BUILDING", help="The copy to write: .toml, .json or .xlsx.")],
+    encoding: Encoding = None,
+) -> None:
+    """Check a building file and write it in another form, such as a workbook."""
+    from .. import fire
+
+    _refuse_to_overwrite_input([out], {"file": file})
+    fire.read(file, encoding=encoding).save(out)
+    _terminal.say(f"Wrote {out}")
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of a building file."""
+    from .. import fire
+
+    print(json.dumps(fire.schema(), indent=1))

@@ -12,6 +12,12 @@ from .._errors import InputError
 _CONNECT_SECONDS = 10
 
 Confidence = Annotated[float, typer.Option(help="The confidence of two-sided bounds.")]
+Encoding = Annotated[str | None, typer.Option(help="The file's encoding, such as cp932.")]
+Example = Annotated[bool, typer.Option("--example", help="Use the bundled example in place of a file.")]
+Tmax = Annotated[float, typer.Option(metavar="MINUTES", help="How long a fire spreads; may be inf.")]
+MinPerYear = Annotated[
+    float | None, typer.Option(help="Never inspect less often than this, as the law may ask.")
+]
 Seed = Annotated[int, typer.Option(help="The seed for sampling.")]
 Samples = Annotated[int | None, typer.Option(help="Sample, with this many samples.")]
 RelativeError = Annotated[
@@ -27,6 +33,11 @@ Vary = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Spread the work over this Dask scheduler's workers.")
 ]
+
+
+def file_or_example(what: str, has_file: bool, example: bool) -> None:
+    if has_file == example:
+        raise InputError(f"give {what} or --example" + (", not both" if example else ""))
 
 
 def words(text: str | None) -> list[str] | None:

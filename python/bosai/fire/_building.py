@@ -78,7 +78,9 @@ class Building:
             if key not in ranges:
                 raise InputError(f"cannot change {key!r}; {suggest(key, ranges)}")
             kind, _, figure = key.rpartition(".")
-            (changes.setdefault(kind, {}) if kind else content)[figure] = _checks.number(key, value, ranges[key])
+            (changes.setdefault(kind, {}) if kind else content)[figure] = _checks.number(
+                key, value, ranges[key]
+            )
         content["kinds"] = {
             kind: _kinds.overlaid(figures, changes.get(kind, {})) for kind, figures in self._kinds.items()
         }
@@ -86,7 +88,9 @@ class Building:
         for variant in changed._variants[0]:
             if fault := _kinds.fault(variant.figures):
                 opening = content["openings"][variant.first_opening]["id"]
-                raise InputError(f"with {', '.join(values)} set, opening {opening!r} of kind {variant.kind!r} {fault}")
+                raise InputError(
+                    f"with {', '.join(values)} set, opening {opening!r} of kind {variant.kind!r} {fault}"
+                )
         for kind in changes:
             if fault := _kinds.fault(content["kinds"][kind]):
                 raise InputError(f"with {', '.join(values)} set, kind {kind!r} {fault}")
@@ -106,7 +110,9 @@ class Building:
         return kinds
 
     def _figures_of(self, kind: str) -> Figures:
-        return OPEN_FIGURES if kind == OPEN else self._kinds[_checks.choice("kind", kind, [*self._kinds, OPEN])]
+        return (
+            OPEN_FIGURES if kind == OPEN else self._kinds[_checks.choice("kind", kind, [*self._kinds, OPEN])]
+        )
 
     @functools.cached_property
     def _variants(self) -> tuple[list[Variant], NDArray[np.uint32]]:
@@ -115,7 +121,10 @@ class Building:
         numbers: dict[tuple[Any, ...], int] = {}
         variant_of = []
         for index, opening in enumerate(self._content.get("openings", [])):
-            kind, own = opening["kind"], {key: value for key, value in opening.items() if key in _kinds.RANGES}
+            kind, own = (
+                opening["kind"],
+                {key: value for key, value in opening.items() if key in _kinds.RANGES},
+            )
             number = numbers.setdefault((kind, *own.items()), len(variants))
             if number == len(variants):
                 variants.append(Variant(kind, own, _kinds.overlaid(self._figures_of(kind), own), index))

@@ -8,13 +8,14 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from .._checks import DEFAULT_SEED, Floats
+from .._checks import Floats
+from .._defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._errors import InputError, suggest
 from .._result import result
 from .._text import counted, figure, percent
 from . import _kinds
 from ._building import Building
-from ._method import BEST_ROUTE, DEFAULT_RELATIVE_ERROR, DEFAULT_TMAX_MIN, FireResult, How, with_error
+from ._method import BEST_ROUTE, FireResult, How, with_error
 from ._reader import BuildingSource, as_building
 from ._spread import spread_by
 
@@ -66,7 +67,7 @@ def doors(
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = BEST_ROUTE,
     samples: int | None = None,
-    relative_error: float = DEFAULT_RELATIVE_ERROR,
+    relative_error: float = DEFAULT_FIRE_ERROR,
     seed: int = DEFAULT_SEED,
 ) -> Doors:
     """For each door, what making it perfect saves and what wedging it open costs.
@@ -80,7 +81,9 @@ def doors(
     >>> fire.doors(fire.example(), as_kind="door").openings["kind"][0]
     'closed'
     """
-    return doors_by(as_building(building), How.checked(tmax_min, method, samples, relative_error, seed), as_kind)
+    return doors_by(
+        as_building(building), How.checked(tmax_min, method, samples, relative_error, seed), as_kind
+    )
 
 
 def doors_by(building: Building, how: How, as_kind: str | None = None) -> Doors:
@@ -135,7 +138,7 @@ def what_if(
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = BEST_ROUTE,
     samples: int | None = None,
-    relative_error: float = DEFAULT_RELATIVE_ERROR,
+    relative_error: float = DEFAULT_FIRE_ERROR,
     seed: int = DEFAULT_SEED,
 ) -> WhatIf:
     """The loss if these openings, by id, were all of these kinds, with no figures of their own.
@@ -148,7 +151,9 @@ def what_if(
     openings, index_of = list(building._content.get("openings", [])), building._site.opening_index_of
     for opening, kind in changes.items():
         if opening not in index_of:
-            raise InputError(f"cannot change {opening!r}: there is no such opening; {suggest(opening, index_of)}")
+            raise InputError(
+                f"cannot change {opening!r}: there is no such opening; {suggest(opening, index_of)}"
+            )
         place = {key: value for key, value in openings[index_of[opening]].items() if key not in _kinds.RANGES}
         openings[index_of[opening]] = {**place, "kind": kind}
     changed = Building({**building._content, "openings": openings}, building._site, building._source)

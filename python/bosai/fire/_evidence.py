@@ -9,14 +9,14 @@ import numpy as np
 import polars as pl
 
 from .. import inspections
-from .._checks import DEFAULT_CONFIDENCE, DEFAULT_SEED
+from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._errors import InputError, listing, note, warn
 from .._result import result
 from .._text import counted, figure, percent
 from ..files._tables import TableSource
 from . import _kinds, _scenarios
 from ._building import Building
-from ._method import BEST_ROUTE, DEFAULT_RELATIVE_ERROR, DEFAULT_TMAX_MIN, FireResult, How
+from ._method import BEST_ROUTE, FireResult, How
 from ._reader import BuildingSource, as_building
 from ._spread import spread_by
 
@@ -79,7 +79,9 @@ def _match(name: str | None, known: dict[str, Any], what: str) -> str | None:
         return name
     alike = [other for other in known if _key(other) == _key(name)]
     if len(alike) > 1:
-        raise InputError(f"the log spells the {what} {name!r} in several ways: {listing(alike)}; make them one")
+        raise InputError(
+            f"the log spells the {what} {name!r} in several ways: {listing(alike)}; make them one"
+        )
     return alike[0] if alike else None
 
 
@@ -107,7 +109,9 @@ def calibrate(building: Building, evidence: Evidence | None) -> Calibrated:
             "downtime_ratio_predicted": _kinds.downtime_ratio(figures) if "mtbf_days" in figures else None,
         }
         rows.append([row.get(column) for column in _KIND_COLUMNS])
-    bounds = {kind: (row["mtbf_lower_days"], row["mtbf_upper_days"] or math.inf) for kind, row in found.items()}
+    bounds = {
+        kind: (row["mtbf_lower_days"], row["mtbf_upper_days"] or math.inf) for kind, row in found.items()
+    }
     return Calibrated(building, pl.DataFrame(rows, schema=_KIND_COLUMNS, orient="row"), bounds)
 
 
@@ -183,7 +187,7 @@ def loss_interval(
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = BEST_ROUTE,
     samples: int | None = None,
-    relative_error: float = DEFAULT_RELATIVE_ERROR,
+    relative_error: float = DEFAULT_FIRE_ERROR,
     seed: int = DEFAULT_SEED,
 ) -> LossInterval:
     """Carry the uncertainty of a log's MTBFs through to the loss.
@@ -195,7 +199,11 @@ def loss_interval(
     calibrated = calibrate(as_building(building), Evidence.from_log(log, confidence))
     found = spread_by(calibrated.building, how)
     lower, upper = _scenarios.loss_bounds(
-        calibrated.building, {}, how.having(samples=found.samples), np.array([found.spread_loss]), calibrated.mtbf_bounds
+        calibrated.building,
+        {},
+        how.having(samples=found.samples),
+        np.array([found.spread_loss]),
+        calibrated.mtbf_bounds,
     )
     return LossInterval(
         **how.echo(found.samples),

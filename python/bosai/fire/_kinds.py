@@ -27,7 +27,9 @@ RANGES = {
     "inspection_cost": _checks.NON_NEGATIVE,
 }
 CORE_KEYS = tuple(RANGES)[:-1]
-DEFAULTS: Figures = {key: field.default for key, field in Kind.model_fields.items() if field.default is not None}
+DEFAULTS: Figures = {
+    key: field.default for key, field in Kind.model_fields.items() if field.default is not None
+}
 
 _DISPLACES = {
     "closed_share": ("mtbf_days", "interval_days", "age_days"),

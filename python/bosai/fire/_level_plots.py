@@ -101,19 +101,27 @@ def draw_levels(ax: Axes, building: Building, numbers: list[float], risk: Floats
         places[level.rooms] = level.places + shift
         if level.is_to_scale:
             shifts[level.rooms] = shift
-        if heading := ", ".join([f"Level {numbers[index]:g}"] * (len(levels) > 1) + ["not to scale"] * (not level.is_to_scale)):
+        if heading := ", ".join(
+            [f"Level {numbers[index]:g}"] * (len(levels) > 1) + ["not to scale"] * (not level.is_to_scale)
+        ):
             ax.text(corner[0], corner[1], heading, va="top", fontsize=9, color="#444444")
     drawn = np.concatenate([level.rooms for level in levels])
     sizes = np.maximum(2 * radii[drawn], 0.012 * cell.max())
-    discs = EllipseCollection(sizes, sizes, 0, units="xy", offsets=places[drawn], offset_transform=ax.transData)
+    discs = EllipseCollection(
+        sizes, sizes, 0, units="xy", offsets=places[drawn], offset_transform=ax.transData
+    )
     discs.set(facecolor=scale.to_rgba(risk[drawn]), edgecolor="#555555", linewidth=0.5, zorder=2)
     ax.add_collection(discs)
     handles = _draw_openings(ax, building, places, shifts)
-    bar = ax.figure.colorbar(scale, ax=ax, label=title, shrink=0.75 if len(levels) < 3 else 0.4, fraction=0.04, pad=0.01)
+    bar = ax.figure.colorbar(
+        scale, ax=ax, label=title, shrink=0.75 if len(levels) < 3 else 0.4, fraction=0.04, pad=0.01
+    )
     bar.locator = MaxNLocator(4)
     plain_ticks(bar.ax.yaxis)
     if handles:
-        ax.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False, fontsize=8)
+        ax.legend(
+            handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False, fontsize=8
+        )
     for level in levels:
         _name_rooms(ax, building, level.rooms[np.argsort(-risk[level.rooms], kind="stable")], places, radii)
 

@@ -11,8 +11,6 @@ from .._result import Result, result
 from .._text import counted, figure, percent
 
 BEST_ROUTE, ALL_ROUTES = "best-route", "all-routes"
-DEFAULT_TMAX_MIN = 60.0
-DEFAULT_RELATIVE_ERROR = 0.005
 _MOST_SAMPLES = 10**12
 
 
@@ -25,7 +23,9 @@ class How:
     seed: int
 
     @classmethod
-    def checked(cls, tmax_min: float, method: str, samples: int | None, relative_error: float, seed: int) -> Self:
+    def checked(
+        cls, tmax_min: float, method: str, samples: int | None, relative_error: float, seed: int
+    ) -> Self:
         how = cls(
             _checks.number("tmax_min", tmax_min, _checks.NON_NEGATIVE_OR_INFINITE),
             _checks.choice("method", method, (BEST_ROUTE, ALL_ROUTES)),

@@ -14,7 +14,9 @@ _Share = Annotated[float, Field(ge=0, le=1)]
 _Positive = Annotated[float, Field(gt=0, le=_HUGE)]
 _Amount = Annotated[float, Field(ge=0, le=_HUGE)]
 _Coordinate = Annotated[float, Field(ge=-_HUGE, le=_HUGE)]
-_Position = Annotated[tuple[_Coordinate, _Coordinate] | None, Field(description="[x, y] on its level's plan.")]
+_Position = Annotated[
+    tuple[_Coordinate, _Coordinate] | None, Field(description="[x, y] on its level's plan.")
+]
 
 
 class _Part(Model):

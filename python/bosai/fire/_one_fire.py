@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from .._checks import DEFAULT_SEED
+from .._defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._errors import NoSolutionError
 from .._result import Result, result
 from .._text import counted, figure
-from ._method import ALL_ROUTES, DEFAULT_RELATIVE_ERROR, DEFAULT_TMAX_MIN, How, within
+from ._method import ALL_ROUTES, How, within
 from ._reader import BuildingSource, as_building
 
 if TYPE_CHECKING:
@@ -75,14 +75,15 @@ def one_fire(
     True
     """
     building = as_building(building)
-    how, site = How.checked(tmax_min, ALL_ROUTES, samples, DEFAULT_RELATIVE_ERROR, seed), building._site
+    how, site = How.checked(tmax_min, ALL_ROUTES, samples, DEFAULT_FIRE_ERROR, seed), building._site
     if not site.ignitions.any():
         raise NoSolutionError(f"{building._title}: no fire can start, as ignition_per_m2 is 0 everywhere")
     taken = how.samples or min(max(_FIRES // len(site.worth), _LEAST_SAMPLES), _MOST_SAMPLES)
     summaries, curve = site.geometry.one_fire(building._leaks, how.tmax_min, taken, how.seed)
     columns = dict(zip(("mean_loss", "loss_95", "loss_99"), summaries.reshape(-1, 3).T, strict=True))
     origins = site.compartments.select("id", "level").with_columns(
-        share_of_fires=site.ignitions / site.ignitions.sum(), **{name: values[1:] for name, values in columns.items()}
+        share_of_fires=site.ignitions / site.ignitions.sum(),
+        **{name: values[1:] for name, values in columns.items()},
     )
     loss, probability = curve.reshape(-1, 2).T
     error = np.sqrt(probability * np.maximum(1 - probability, 0) / taken)

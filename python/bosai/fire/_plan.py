@@ -11,14 +11,15 @@ import polars as pl
 from numpy.typing import NDArray
 
 from .. import _checks
-from .._checks import DEFAULT_SEED, Floats
+from .._checks import Floats
 from .._core import fire as core
+from .._defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._errors import InputError, NoSolutionError, note
 from .._result import result
 from .._text import counted, figure, percent
 from . import _kinds
 from ._building import Building
-from ._method import ALL_ROUTES, DEFAULT_RELATIVE_ERROR, DEFAULT_TMAX_MIN, FireResult, How, with_error
+from ._method import ALL_ROUTES, FireResult, How, with_error
 from ._reader import BuildingSource, as_building
 from ._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR
 
@@ -64,7 +65,11 @@ class Plan(FireResult):
         count = (span * _ROUNDING / pl.col("interval_days")).floor().cast(pl.Int64) + 1
         visits = self.schedule.with_columns(visit=pl.int_ranges(count)).explode("visit")
         day = (pl.col("visit") * pl.col("interval_days") * _ROUNDING).floor().cast(pl.Int64)
-        due = day.alias("day") if self.start is None else (pl.lit(self.start) + pl.duration(days=day)).alias("date")
+        due = (
+            day.alias("day")
+            if self.start is None
+            else (pl.lit(self.start) + pl.duration(days=day)).alias("date")
+        )
         listed = visits.select(due, "level", "id", "kind", "side_a", "side_b")
         return listed.sort(listed.columns[0], maintain_order=True)
 
@@ -117,7 +122,7 @@ def plan(
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = ALL_ROUTES,
     samples: int | None = None,
-    relative_error: float = DEFAULT_RELATIVE_ERROR,
+    relative_error: float = DEFAULT_FIRE_ERROR,
     seed: int = DEFAULT_SEED,
 ) -> Plan:
     """Choose an inspection interval for each door that has an MTBF.
@@ -171,11 +176,15 @@ def plan(
     loss, error, taken = total(found, how.samples)
     how.check_error(loss, error)
     alike_losses = np.array([total(option, taken)[0] for option in range(len(options.intervals))])
-    alike_objectives = np.where(prices.sum(0) <= budget * _ROUNDING, alike_losses + pays * prices.sum(0), np.inf)
+    alike_objectives = np.where(
+        prices.sum(0) <= budget * _ROUNDING, alike_losses + pays * prices.sum(0), np.inf
+    )
     best = int(alike_objectives.argmin())
     visits, costs = options.visits[rows, found], options.costs[rows, found]
     schedule = building._places[options.doors].with_columns(
-        interval_days=options.intervals[found], visits_per_year=visits, cost_per_year=pl.Series(costs, nan_to_null=True)
+        interval_days=options.intervals[found],
+        visits_per_year=visits,
+        cost_per_year=pl.Series(costs, nan_to_null=True),
     )
     alike = {
         "interval_days": options.intervals,
@@ -223,13 +232,17 @@ def _options(building: Building, intervals: Floats) -> _Options:
     can_fail = np.array(["mtbf_days" in variant.figures for variant in variants], dtype=bool)
     doors = np.flatnonzero(can_fail[variant_of]).astype(np.uintp)
     if not len(doors):
-        raise NoSolutionError(f"{building._title}: no opening has an mtbf_days, so inspection changes nothing")
+        raise NoSolutionError(
+            f"{building._title}: no opening has an mtbf_days, so inspection changes nothing"
+        )
     figures = np.repeat(building._doors[:, None], len(intervals), axis=1)
     figures[:, :, _kinds.CORE_KEYS.index("interval_days")] = intervals
     leaks = core.leaks(figures.ravel()).reshape(len(variants), -1)
     visit_costs = np.array([variant.figures.get("inspection_cost", math.nan) for variant in variants])
     visits = np.tile(DAYS_PER_YEAR / intervals, (len(doors), 1))
-    return _Options(doors, intervals, leaks[variant_of[doors]], visits, visits * visit_costs[variant_of[doors], None])
+    return _Options(
+        doors, intervals, leaks[variant_of[doors]], visits, visits * visit_costs[variant_of[doors], None]
+    )
 
 
 def _budgets(
@@ -250,7 +263,9 @@ def _budgets(
     if visits is None and len(unpriced):
         today = building._doors[building._variants[1][options.doors], _kinds.CORE_KEYS.index("interval_days")]
         visits = max(float(np.nansum(DAYS_PER_YEAR / today)), float(options.visits[:, 0].sum()))
-        note(f"no budget and not all costs are given, so the plan shares out {counted(visits, 'visit')} a year")
+        note(
+            f"no budget and not all costs are given, so the plan shares out {counted(visits, 'visit')} a year"
+        )
     return None if visits is None else _enough("budget_visits", visits, options.visits, options), None
 
 

@@ -57,7 +57,9 @@ def exceedance(ax: Axes, one_fire: "OneFire") -> None:
     # Below about ten samples' worth, the curve is noise.
     floor = min(max(10 / one_fire.samples, 1e-4), 5e-3)
     last = int(np.argmax(probability < floor))
-    ax.step([0, *loss[: last + 1]], [1, *np.maximum(probability[: last + 1], floor / 2)], where="post", color=BLUE)
+    ax.step(
+        [0, *loss[: last + 1]], [1, *np.maximum(probability[: last + 1], floor / 2)], where="post", color=BLUE
+    )
     for share, value in ((0.05, one_fire.loss_95), (0.01, one_fire.loss_99)):
         ax.plot(value, share, "o", color=RED)
         text = f"1 in {1 / share:.0f}: {figure(value)}"
@@ -71,7 +73,9 @@ def exceedance(ax: Axes, one_fire: "OneFire") -> None:
 
 @chart
 def plan_against_alike(ax: Axes, plan: "Plan") -> None:
-    ax.plot(plan.alike["visits_per_year"], plan.alike["spread_loss"], "o-", color=GREY, label="All doors alike")
+    ax.plot(
+        plan.alike["visits_per_year"], plan.alike["spread_loss"], "o-", color=GREY, label="All doors alike"
+    )
     ax.plot(plan.visits_per_year, plan.spread_loss, "*", color=GREEN, markersize=15, label="The plan")
     ax.set(xscale="log", xlabel="Visits to a door, a year", ylabel="Spread loss")
     plain_ticks(ax.xaxis)
@@ -80,7 +84,10 @@ def plan_against_alike(ax: Axes, plan: "Plan") -> None:
 
 
 def studies(
-    ax: Axes | None, tables: Mapping[str, pl.DataFrame], titles: Mapping[str, str], inches: tuple[float, float] | None
+    ax: Axes | None,
+    tables: Mapping[str, pl.DataFrame],
+    titles: Mapping[str, str],
+    inches: tuple[float, float] | None,
 ) -> Axes:
     """One study on the axes, or several in panels that take its place."""
     ax = axes_of_size(ax, inches)
@@ -102,7 +109,9 @@ def _curves(ax: Axes, table: pl.DataFrame) -> None:
     along = table.columns[0]
     lines = [table] if along == "tmax_min" else table.partition_by("tmax_min")[::-1]
     for line in lines:
-        ax.plot(line[along], line["spread_loss"], "o-", markersize=4, label=f"{figure(line['tmax_min'][0])} min")
+        ax.plot(
+            line[along], line["spread_loss"], "o-", markersize=4, label=f"{figure(line['tmax_min'][0])} min"
+        )
     ax.set(xlabel=_AXIS_NAMES[along], ylabel="Spread loss", ylim=(0, None))
     plain_ticks(ax.yaxis)
     if along == "closed_share":

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from .._checks import DEFAULT_SEED, Floats
+from .._checks import Floats
+from .._defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._errors import InputError, suggest
 from .._result import result
 from .._text import counted
-from ._method import BEST_ROUTE, DEFAULT_RELATIVE_ERROR, DEFAULT_TMAX_MIN, FireResult, How
+from ._method import BEST_ROUTE, FireResult, How
 from ._reader import BuildingSource, as_building
 
 _MOST_PAIRS = 150_000_000
@@ -30,7 +31,10 @@ class Reach(FireResult):
         rows, columns = np.nonzero(self.probability)
         probability = self.probability[rows, columns]
         error = np.sqrt(probability * (1 - probability) / self.samples) if self.samples else 0.0 * probability
-        names = {"origin": pl.Series(self.origins).gather(rows), "target": pl.Series(self.targets).gather(columns)}
+        names = {
+            "origin": pl.Series(self.origins).gather(rows),
+            "target": pl.Series(self.targets).gather(columns),
+        }
         table = pl.DataFrame({**names, "probability": probability, "standard_error": error})
         others = table.filter(pl.col("origin") != pl.col("target"))
         return others.sort("probability", descending=True, maintain_order=True)
@@ -51,7 +55,7 @@ def reach(
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = BEST_ROUTE,
     samples: int | None = None,
-    relative_error: float = DEFAULT_RELATIVE_ERROR,
+    relative_error: float = DEFAULT_FIRE_ERROR,
     seed: int = DEFAULT_SEED,
 ) -> Reach:
     """The probability that a fire in each of `origins` (default: all) reaches each compartment.
@@ -71,4 +75,6 @@ def reach(
         )
     rows = [index_of[name] for name in names]
     matrix, taken = building._site.geometry.reach_from(building._leaks, rows, how.tmax_min, how.core)
-    return Reach(**how.echo(taken), origins=names, targets=tuple(index_of), probability=matrix.reshape(len(rows), -1))
+    return Reach(
+        **how.echo(taken), origins=names, targets=tuple(index_of), probability=matrix.reshape(len(rows), -1)
+    )

@@ -95,7 +95,9 @@ def _check_openings(content: Mapping[str, Any], refuse: _Refuse) -> None:
             if end not in rooms:
                 raise refuse("openings", index, "between", cause=_unknown(end, "compartment", rooms))
         if first == second:
-            raise refuse("openings", index, "between", cause=f"names {first!r} twice; expected two compartments")
+            raise refuse(
+                "openings", index, "between", cause=f"names {first!r} twice; expected two compartments"
+            )
         if opening["kind"] not in kinds:
             raise refuse("openings", index, "kind", cause=_unknown(opening["kind"], "kind", kinds))
 
@@ -117,6 +119,10 @@ def _check_crossings(content: Mapping[str, Any], refuse: _Refuse) -> None:
                 cause = f"names {opening!r}, which is not an opening of {room!r}"
                 raise refuse("crossings", index, "between", cause=cause)
         if pair[0] == pair[1]:
-            raise refuse("crossings", index, "between", cause=f"names {pair[0]!r} twice; expected two openings")
+            raise refuse(
+                "crossings", index, "between", cause=f"names {pair[0]!r} twice; expected two openings"
+            )
         if (first := first_use.setdefault((room, *sorted(pair)), index)) != index:
-            raise refuse("crossings", index, cause=f"repeats entry {first + 1}; expected one length for each way")
+            raise refuse(
+                "crossings", index, cause=f"repeats entry {first + 1}; expected one length for each way"
+            )

@@ -21,7 +21,9 @@ Bounds = Mapping[str, tuple[float, float]]
 
 def first_scenario(building: Building, columns: Mapping[str, Floats]) -> Building:
     """The building with each kind's first values, which settles which alternatives it uses."""
-    return building.replace({key: float(values[0]) for key, values in columns.items() if key not in (SPEED, TMAX)})
+    return building.replace(
+        {key: float(values[0]) for key, values in columns.items() if key not in (SPEED, TMAX)}
+    )
 
 
 def variants_following(building: Building, key: str) -> list[int]:

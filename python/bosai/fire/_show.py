@@ -7,12 +7,12 @@ import numpy as np
 import polars as pl
 
 from .. import _checks
-from .._checks import DEFAULT_SEED
+from .._defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._errors import InputError, listing, note
 from .._result import result
 from .._text import counted, figure
 from ._building import Building
-from ._method import BEST_ROUTE, DEFAULT_RELATIVE_ERROR, DEFAULT_TMAX_MIN, FireResult, How
+from ._method import BEST_ROUTE, FireResult, How
 from ._reader import BuildingSource, as_building
 from ._spread import Spread, spread_by
 
@@ -82,7 +82,7 @@ def show(
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = BEST_ROUTE,
     samples: int | None = None,
-    relative_error: float = DEFAULT_RELATIVE_ERROR,
+    relative_error: float = DEFAULT_FIRE_ERROR,
     seed: int = DEFAULT_SEED,
 ) -> Drawing:
     """Each level's compartments and openings, coloured by one of `spread`'s losses; see `Drawing.plot`."""

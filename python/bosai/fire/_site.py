@@ -53,7 +53,11 @@ class Site:
         self.ends = self._openings[:, :2].astype(np.intp)
         self.opening_positions = self._openings[:, 4:]
         crossings = [
-            (self.index_of[way["compartment"]], *map(self.opening_index_of.get, way["between"]), way["length_m"])
+            (
+                self.index_of[way["compartment"]],
+                *map(self.opening_index_of.get, way["between"]),
+                way["length_m"],
+            )
             for way in content.get("crossings", [])
         ]
         self._crossings = _array(crossings, 4)

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from .._checks import DEFAULT_SEED
+from .._defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._result import result
 from .._text import figure
 from ._building import Building
-from ._method import BEST_ROUTE, DEFAULT_RELATIVE_ERROR, DEFAULT_TMAX_MIN, FireResult, How, with_error
+from ._method import BEST_ROUTE, FireResult, How, with_error
 from ._reader import BuildingSource, as_building
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def spread(
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = BEST_ROUTE,
     samples: int | None = None,
-    relative_error: float = DEFAULT_RELATIVE_ERROR,
+    relative_error: float = DEFAULT_FIRE_ERROR,
     seed: int = DEFAULT_SEED,
 ) -> Spread:
     """The expected loss from fires that spread beyond their compartment.
@@ -110,5 +110,7 @@ def spread_by(building: Building, how: How) -> Spread:
         own_loss=float(own.sum()),
         total_loss=float(own.sum()) + loss,
         losses_are_relative=site.is_relative,
-        compartments=pl.DataFrame({"id": site.compartments["id"], "level": site.compartments["level"], **losses}),
+        compartments=pl.DataFrame(
+            {"id": site.compartments["id"], "level": site.compartments["level"], **losses}
+        ),
     )

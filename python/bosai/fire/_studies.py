@@ -8,14 +8,15 @@ import numpy as np
 import polars as pl
 
 from .. import _checks
-from .._checks import DEFAULT_SEED, Floats
+from .._checks import Floats
+from .._defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._errors import InputError, NoSolutionError, note, suggest
 from .._progress import report_progress
 from .._result import result
 from .._text import figure
 from . import _kinds, _scenarios
 from ._building import Building
-from ._method import BEST_ROUTE, DEFAULT_RELATIVE_ERROR, DEFAULT_TMAX_MIN, FireResult, How
+from ._method import BEST_ROUTE, FireResult, How
 from ._reader import BuildingSource, as_building
 from ._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR, TMAX
 from ._spread import spread_by
@@ -66,7 +67,9 @@ class Study(FireResult):
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         def side_by_side(table: pl.DataFrame) -> pl.DataFrame:
-            named = table.with_columns(pl.col(TMAX).map_elements(lambda time: f"by {figure(time)} min", pl.String))
+            named = table.with_columns(
+                pl.col(TMAX).map_elements(lambda time: f"by {figure(time)} min", pl.String)
+            )
             return named.pivot(TMAX, index=table.columns[0], values="spread_loss")
 
         return {
@@ -97,7 +100,7 @@ def study(
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = BEST_ROUTE,
     samples: int | None = None,
-    relative_error: float = DEFAULT_RELATIVE_ERROR,
+    relative_error: float = DEFAULT_FIRE_ERROR,
     seed: int = DEFAULT_SEED,
 ) -> Study:
     """Run the paper's five studies, or one of them.
@@ -122,12 +125,21 @@ def study(
     name = _checks.choice("name", name, [*TITLES, "all"])
     runs: dict[str, Callable[[], pl.DataFrame]] = {
         "frequency": lambda: _against(
-            building, how, "inspections_per_year", FREQUENCIES_PER_YEAR, "interval_days", lambda n: DAYS_PER_YEAR / n
+            building,
+            how,
+            "inspections_per_year",
+            FREQUENCIES_PER_YEAR,
+            "interval_days",
+            lambda n: DAYS_PER_YEAR / n,
         ),
-        "age": lambda: _against(building, how, "age_years", _AGES_YEARS, "age_days", lambda age: DAYS_PER_YEAR * age),
+        "age": lambda: _against(
+            building, how, "age_years", _AGES_YEARS, "age_days", lambda age: DAYS_PER_YEAR * age
+        ),
         "tmax": lambda: _curve(building, how, {TMAX: np.array(_TIMES_MIN)}, {TMAX: np.array(_TIMES_MIN)}),
         "stair": lambda: _up_a_stair(building, how, stair),
-        "closed-share": lambda: _against(building, how, "closed_share", _CLOSED_SHARES, "closed_share", np.array),
+        "closed-share": lambda: _against(
+            building, how, "closed_share", _CLOSED_SHARES, "closed_share", np.array
+        ),
     }
     tables = {}
     for done, one in enumerate(names := list(runs) if name == "all" else [name]):
@@ -142,7 +154,12 @@ def study(
 
 
 def _against(
-    building: Building, how: How, title: str, values: tuple[float, ...], key: str, setting: Callable[[Floats], Floats]
+    building: Building,
+    how: How,
+    title: str,
+    values: tuple[float, ...],
+    key: str,
+    setting: Callable[[Floats], Floats],
 ) -> pl.DataFrame:
     """The loss with `key` of every kind that has a use for it set alike, at each Tmax."""
     needs = "closed_share" if key == "closed_share" else "mtbf_days"
@@ -152,12 +169,16 @@ def _against(
         kinds = _scenarios.inspected_kinds(building)
     if not kinds:
         raise NoSolutionError(f"no opening of {building._title} takes its {needs} from its kind")
-    times, shown = (grid.ravel() for grid in np.meshgrid(sorted({*_PAPERS_TMAX_MIN, how.tmax_min}), values, indexing="ij"))
+    times, shown = (
+        grid.ravel() for grid in np.meshgrid(sorted({*_PAPERS_TMAX_MIN, how.tmax_min}), values, indexing="ij")
+    )
     columns = {TMAX: times, **{f"{kind}.{key}": setting(shown) for kind in kinds}}
     return _curve(building, how, {title: shown, TMAX: times}, columns)
 
 
-def _curve(building: Building, how: How, shown: dict[str, Floats], columns: dict[str, Floats]) -> pl.DataFrame:
+def _curve(
+    building: Building, how: How, shown: dict[str, Floats], columns: dict[str, Floats]
+) -> pl.DataFrame:
     loss, error = _scenarios.losses(building, columns, how)
     return pl.DataFrame({**shown, "spread_loss": loss, "standard_error": error})
 

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
-from .._checks import DEFAULT_CONFIDENCE, DEFAULT_SEED, Floats
+from .._checks import Floats
+from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._errors import InputError, warn
 from .._result import result
 from .._sweep import Grid, SweepResult, run_sweep
@@ -17,7 +18,7 @@ from ..files._tables import TableSource
 from . import _scenarios
 from ._building import SPEED, Building
 from ._evidence import Evidence, calibrate
-from ._method import BEST_ROUTE, DEFAULT_RELATIVE_ERROR, DEFAULT_TMAX_MIN, How
+from ._method import BEST_ROUTE, How
 from ._reader import BuildingSource, as_building
 from ._scenarios import TMAX
 
@@ -65,7 +66,11 @@ class _Piece:
         loss, error = _scenarios.losses(self.building, columns, self.how)
         if self.mtbf_bounds is None:
             return [loss, error]
-        return [loss, error, *_scenarios.loss_bounds(self.building, columns, self.how, loss, self.mtbf_bounds)]
+        return [
+            loss,
+            error,
+            *_scenarios.loss_bounds(self.building, columns, self.how, loss, self.mtbf_bounds),
+        ]
 
 
 def sweep(
@@ -77,7 +82,7 @@ def sweep(
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = BEST_ROUTE,
     samples: int | None = None,
-    relative_error: float = DEFAULT_RELATIVE_ERROR,
+    relative_error: float = DEFAULT_FIRE_ERROR,
     seed: int = DEFAULT_SEED,
     executor: Executor | None = None,
 ) -> Sweep:
@@ -122,7 +127,9 @@ def sweep(
     worked = Grid({key: grid.axes[key] for key in keys})
     least = _LEAST_BEST_ROUTE_PIECE if method == BEST_ROUTE else _LEAST_PIECE
     ranges = worked.pieces(min(max(-(-worked.size * len(buildings) // _PIECES), least), _LARGEST_PIECE))
-    pieces = [_Piece(*pair, worked, part, how) for pair in zip(buildings, bounds, strict=True) for part in ranges]
+    pieces = [
+        _Piece(*pair, worked, part, how) for pair in zip(buildings, bounds, strict=True) for part in ranges
+    ]
     order = [0, *(1 + keys.index(key) for key in grid.axes)]
     found = run_sweep(_Piece.work, pieces, (len(buildings), *worked.shape), executor=executor)
     arrays: list[Any] = [np.ascontiguousarray(array.transpose(order)) for array in found]

@@ -64,10 +64,24 @@ impl Geometry {
 #[pymethods]
 impl Geometry {
     #[new]
-    fn new(py: Python<'_>, compartments: Given, openings: Given, crossings: Given, speed: f64) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        compartments: Given,
+        openings: Given,
+        crossings: Given,
+        speed: f64,
+    ) -> PyResult<Self> {
         let compartment = |&[level, area_m2, ignitions, suppression, worth, speed, x, y]: &[f64; 8]| {
             let speed_m_per_min = (!speed.is_nan()).then_some(speed);
-            Compartment { level, area_m2, ignitions, suppression, worth, speed_m_per_min, position_m: pair(x, y) }
+            Compartment {
+                level,
+                area_m2,
+                ignitions,
+                suppression,
+                worth,
+                speed_m_per_min,
+                position_m: pair(x, y),
+            }
         };
         let opening = |&[a, b, in_a, in_b, x, y]: &[f64; 6]| Opening {
             between: [a as u32, b as u32],
@@ -89,7 +103,13 @@ impl Geometry {
     }
 
     /// The total, and each compartment's caused and received loss.
-    fn spread<'py>(&self, py: Python<'py>, leaks: Given, tmax_min: f64, how: How) -> PyResult<(Total, Made<'py>, Made<'py>)> {
+    fn spread<'py>(
+        &self,
+        py: Python<'py>,
+        leaks: Given,
+        tmax_min: f64,
+        how: How,
+    ) -> PyResult<(Total, Made<'py>, Made<'py>)> {
         let leaks = leaks.as_slice()?;
         let losses = run(py, |context| fire::spread(context, self.reach(tmax_min), leaks, method(how)))?;
         Ok((total(&losses), losses.caused.into_pyarray(py), losses.received.into_pyarray(py)))
@@ -106,14 +126,25 @@ impl Geometry {
         how: How,
     ) -> PyResult<(Total, (Made<'py>, Made<'py>))> {
         let (leaks, doors) = (leaks.as_slice()?, doors.as_slice()?);
-        let effects = run(py, |context| fire::door_effects(context, self.reach(tmax_min), leaks, doors, &alternatives, method(how)))?;
+        let effects = run(py, |context| {
+            fire::door_effects(context, self.reach(tmax_min), leaks, doors, &alternatives, method(how))
+        })?;
         Ok((total(&effects.losses), split(py, &effects.changes)))
     }
 
     /// A row per origin of the probability of reaching each compartment, and the samples taken.
-    fn reach_from<'py>(&self, py: Python<'py>, leaks: Given, origins: Vec<u32>, tmax_min: f64, how: How) -> PyResult<(Made<'py>, Option<u64>)> {
+    fn reach_from<'py>(
+        &self,
+        py: Python<'py>,
+        leaks: Given,
+        origins: Vec<u32>,
+        tmax_min: f64,
+        how: How,
+    ) -> PyResult<(Made<'py>, Option<u64>)> {
         let leaks = leaks.as_slice()?;
-        let (matrix, samples) = run(py, |context| fire::probabilities(context, self.reach(tmax_min), leaks, &origins, method(how)))?;
+        let (matrix, samples) = run(py, |context| {
+            fire::probabilities(context, self.reach(tmax_min), leaks, &origins, method(how))
+        })?;
         Ok((matrix.into_pyarray(py), samples))
     }
 
@@ -146,7 +177,9 @@ impl Geometry {
         how: How,
     ) -> PyResult<(Made<'py>, Made<'py>)> {
         let figures: Vec<Door> = rows(&doors.0)?.iter().copied().map(Door).collect();
-        let settings = settings.iter().map(|(door, figure, values)| Ok(Setting { door: *door, figure: *figure, values: values.as_slice()? }));
+        let settings = settings.iter().map(|(door, figure, values)| {
+            Ok(Setting { door: *door, figure: *figure, values: values.as_slice()? })
+        });
         let scenarios = Scenarios {
             doors: &figures,
             door_of: doors.1.as_slice()?,

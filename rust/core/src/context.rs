@@ -31,7 +31,14 @@ impl<'a> Context<'a> {
     /// `should_stop` is asked now and then, only ever on the thread that calls this.
     pub fn new(pool: Option<&'a ThreadPool>, should_stop: Option<&'a (dyn Fn() -> bool + Sync)>) -> Self {
         let caller = thread::current().id();
-        Self { pool, should_stop, caller, last_poll: Mutex::new(Instant::now()), stopped: false.into(), lent: false.into() }
+        Self {
+            pool,
+            should_stop,
+            caller,
+            last_poll: Mutex::new(Instant::now()),
+            stopped: false.into(),
+            lent: false.into(),
+        }
     }
 
     /// One thread that is never interrupted.

@@ -114,7 +114,8 @@ impl<'a> Builder<'a> {
         self.work += 1;
         let (first, second) = (self.nodes[a as usize], self.nodes[b as usize]);
         let asks = first.asks.max(second.asks);
-        let split = |index, node: Node| if node.asks == asks { (node.if_shut, node.if_open) } else { (index, index) };
+        let split =
+            |index, node: Node| if node.asks == asks { (node.if_shut, node.if_open) } else { (index, index) };
         let ((a_shut, a_open), (b_shut, b_open)) = (split(a, first), split(b, second));
         let (if_shut, if_open) = (self.combine(both, a_shut, b_shut), self.combine(both, a_open, b_open));
         let combined = self.node(asks, if_shut, if_open);

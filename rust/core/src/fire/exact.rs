@@ -38,7 +38,8 @@ impl<'a> Diagrams<'a> {
             false => (CHEAP_WORK_OF_ONE_ORIGIN, CHEAP_WORK + CHEAP_WORK_PER_ORIGIN * layout.len()),
         };
         let (work, kept) = (AtomicUsize::new(0), AtomicUsize::new(0));
-        let passes = |counter: &AtomicUsize, more: usize, most: usize| counter.fetch_add(more, Relaxed) + more > most;
+        let passes =
+            |counter: &AtomicUsize, more: usize, most: usize| counter.fetch_add(more, Relaxed) + more > most;
         let scratch = || (Builder::new(context, states, most_of_one), Search::new(reach));
         let built = context.map_with(pieces(layout.len()), scratch, |(builder, search), origins| {
             let diagram_of = |origin: usize| {
@@ -71,7 +72,8 @@ impl<'a> Diagrams<'a> {
         exact_losses(context, self.layout, Vec::new, |values, origin, tally| {
             let diagram = &self.by_origin[origin as usize];
             diagram.evaluate(open, values);
-            tally.count(origin, diagram.targets.iter().map(|&(target, node)| (target, values[node as usize])));
+            tally
+                .count(origin, diagram.targets.iter().map(|&(target, node)| (target, values[node as usize])));
             Ok(())
         })
     }
@@ -85,7 +87,8 @@ impl<'a> Diagrams<'a> {
             weights.clear();
             weights.resize(values.len(), 0.0);
             for &(target, node) in &diagram.targets {
-                weights[node as usize] += self.layout.escaping[origin as usize] * self.layout.worth[target as usize];
+                weights[node as usize] +=
+                    self.layout.escaping[origin as usize] * self.layout.worth[target as usize];
             }
             for (index, node) in diagram.nodes.iter().enumerate().skip(2).rev() {
                 let (weight, probability) = (weights[index], open[node.asks as usize]);

@@ -48,9 +48,11 @@ impl Graph {
         let count = layout.len() as u32;
         let speed = |c: u32| layout.compartments[c as usize].speed_m_per_min.unwrap_or(speed_m_per_min);
         let by_centre: Vec<bool> = (0..count).map(|c| layout.crosses_by_centre(c)).collect();
-        let merged: Vec<bool> = layout.floors.iter().map(|all| all.iter().all(|&c| by_centre[c as usize])).collect();
+        let merged: Vec<bool> =
+            layout.floors.iter().map(|all| all.iter().all(|&c| by_centre[c as usize])).collect();
         let is_merged = |c: u32| merged[layout.floor_of[c as usize] as usize];
-        let entry_stop = |c: u32, link: u32| count + 2 * link + u32::from(layout.links[link as usize].ends[1] == c);
+        let entry_stop =
+            |c: u32, link: u32| count + 2 * link + u32::from(layout.links[link as usize].ends[1] == c);
         let pairs = |c: usize| if by_centre[c] { 0 } else { layout.ports[c].len().pow(2) };
         if (0..layout.len()).map(pairs).sum::<usize>() > MOST_TURNS {
             return Err(Error::Input(format!(
@@ -60,8 +62,11 @@ impl Graph {
         }
         let dead_end = Stop { came_by: NO_LINK, turns: 0..0, soonest_minutes: f64::INFINITY };
         let entry_stops = if merged.contains(&false) { 2 * layout.links.len() } else { 0 };
-        let mut graph =
-            Self { stops: vec![dead_end; layout.len() + entry_stops], turns: Vec::new(), longest_minutes: 0.0 };
+        let mut graph = Self {
+            stops: vec![dead_end; layout.len() + entry_stops],
+            turns: Vec::new(),
+            longest_minutes: 0.0,
+        };
         for here in 0..count {
             let ports = &layout.ports[here as usize];
             let leave_by = |&link: &u32| {
@@ -71,7 +76,8 @@ impl Graph {
                 let minutes = layout.inside_m(here, link) / speed(here);
                 Turn { minutes, settle_minutes: settle_m / speed(to), link, to, stop }
             };
-            let exits: Vec<Turn> = ports.iter().filter(|&&l| layout.can_leave(here, l)).map(leave_by).collect();
+            let exits: Vec<Turn> =
+                ports.iter().filter(|&&l| layout.can_leave(here, l)).map(leave_by).collect();
             let first_turn = graph.turns.len();
             let centre = graph.add_stop(exits.iter().copied());
             graph.stops[here as usize] = centre.clone();

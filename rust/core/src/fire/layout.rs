@@ -54,7 +54,11 @@ pub struct Layout {
 
 impl Layout {
     /// Figures must be finite and not negative, and speeds above 0. Indices are checked.
-    pub fn new(compartments: Vec<Compartment>, openings: Vec<Opening>, crossings: &[Crossing]) -> Result<Self> {
+    pub fn new(
+        compartments: Vec<Compartment>,
+        openings: Vec<Opening>,
+        crossings: &[Crossing],
+    ) -> Result<Self> {
         let count = compartments.len();
         let mut links: Vec<Link> = Vec::new();
         let mut ports = vec![Vec::new(); count];
@@ -169,7 +173,9 @@ impl Layout {
             for &b in &self.links[to as usize].openings {
                 let [first, second] = ordered([a, b]);
                 let length = (self.crossings.get(&[compartment, first, second]).copied())
-                    .or_else(|| line(self.openings[a as usize].position_m, self.openings[b as usize].position_m))
+                    .or_else(|| {
+                        line(self.openings[a as usize].position_m, self.openings[b as usize].position_m)
+                    })
                     .unwrap_or_else(|| self.to_opening_m(compartment, a) + self.to_opening_m(compartment, b));
                 least = least.min(length);
             }

@@ -33,7 +33,10 @@ pub fn probabilities(
             Solver::Exact(diagrams) => {
                 let (diagram, mut values) = (&diagrams.by_origin[origin as usize], Vec::new());
                 diagram.evaluate(&open, &mut values);
-                diagram.targets.iter().for_each(|&(target, node)| row[target as usize] = values[node as usize]);
+                diagram
+                    .targets
+                    .iter()
+                    .for_each(|&(target, node)| row[target as usize] = values[node as usize]);
             }
             Solver::Sampled(_, sampling) => {
                 let (mut block, mut search) = (Block::new(context, &open, sampling.seed), Search::new(reach));
@@ -42,7 +45,8 @@ pub fn probabilities(
                     block.turn_to(number);
                     search.burn(&mut block, origin, &Lanes::in_use(number, samples))?;
                     for (target, lanes) in search.reached.iter() {
-                        row[target as usize] += f64::from(lanes.0.iter().map(|word| word.count_ones()).sum::<u32>());
+                        row[target as usize] +=
+                            f64::from(lanes.0.iter().map(|word| word.count_ones()).sum::<u32>());
                     }
                 }
                 row.iter_mut().for_each(|count| *count /= samples as f64);

@@ -122,7 +122,9 @@ impl Planner<'_> {
         let mut items = Vec::new();
         for (&door, row) in group.iter().zip(changes.chunks(problem.options)) {
             let prices = (0..problem.options).map(|option| problem.price(door, option));
-            items.push(prices.zip(row).map(|(price, change)| (price, change.value + problem.paid(price))).collect());
+            items.push(
+                prices.zip(row).map(|(price, change)| (price, change.value + problem.paid(price))).collect(),
+            );
             choices[door] = 0;
         }
         let chosen = knapsack::choose(&items, self.budget - problem.spent(&choices));
@@ -193,7 +195,8 @@ impl Planner<'_> {
         let spent = problem.spent(choices);
         let mut hopeful = choices.to_vec();
         for &door in rest {
-            let is_affordable = |&option: &usize| spent + problem.price(door, option) - problem.price(door, 0) <= self.budget;
+            let is_affordable =
+                |&option: &usize| spent + problem.price(door, option) - problem.price(door, 0) <= self.budget;
             hopeful[door] = (0..problem.options).rfind(is_affordable).unwrap_or(0);
         }
         let bound = self.loss(&hopeful)? + problem.paid(spent);
@@ -244,7 +247,8 @@ pub fn plan(context: &Context, reach: Reach, problem: &PlanProblem, method: Meth
     let is_exact = solver.settle(context, &open)?.samples.is_none();
     let cost = solver.cost(context, &open)?;
     let mut start = Candidate { choices: dearest.clone(), objective: f64::INFINITY };
-    let mut planner = Planner { context, layout, problem, solver, budget, best: start.clone(), evaluations_left: 0.0 };
+    let mut planner =
+        Planner { context, layout, problem, solver, budget, best: start.clone(), evaluations_left: 0.0 };
     for choices in &affordable {
         planner.improve(&mut start, choices)?;
     }

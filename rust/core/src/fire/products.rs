@@ -46,7 +46,9 @@ impl Product {
 
     fn times(self, factor: Factor) -> Self {
         match factor {
-            Factor::Fixed(open) => Self { constant: (f64::from_bits(self.constant) * open).to_bits(), ..self },
+            Factor::Fixed(open) => {
+                Self { constant: (f64::from_bits(self.constant) * open).to_bits(), ..self }
+            }
             Factor::Class(class) => Self { powers: self.powers + (1 << (8 * class)), ..self },
         }
     }
@@ -74,7 +76,13 @@ fn admit(front: &mut Vec<Product>, product: Product) -> bool {
 /// The weight of the pairs that share each set of products.
 type Terms = BTreeMap<Vec<Product>, f64>;
 
-fn add_terms(context: &Context, reach: Reach, factors: &[Factor], origin: u32, fronts: &mut Fronts) -> Result<()> {
+fn add_terms(
+    context: &Context,
+    reach: Reach,
+    factors: &[Factor],
+    origin: u32,
+    fronts: &mut Fronts,
+) -> Result<()> {
     let Fronts { at_stop, at_target, terms } = fronts;
     at_stop.clear();
     let mut comparisons = 0;
@@ -147,12 +155,16 @@ impl Formula {
         });
         let mut all = Terms::new();
         match parts {
-            Ok(parts) => parts.into_iter().flatten().for_each(|(set, weight)| *all.entry(set).or_default() += weight),
+            Ok(parts) => {
+                parts.into_iter().flatten().for_each(|(set, weight)| *all.entry(set).or_default() += weight)
+            }
             Err(Error::NoSolution(_)) => return Ok(None),
             Err(other) => return Err(other),
         }
         let (mut rows, mut row_of) = (Vec::new(), FxHashMap::from_iter([(0, ALWAYS as usize)]));
-        let mut place = |product: &Product| (row(product.powers, &mut rows, &mut row_of), f64::from_bits(product.constant));
+        let mut place = |product: &Product| {
+            (row(product.powers, &mut rows, &mut row_of), f64::from_bits(product.constant))
+        };
         let terms = all.iter().map(|(set, &weight)| (weight, set.iter().map(&mut place).collect())).collect();
         Ok((rows.len() <= MOST_ROWS).then_some(Self::SumOfMaxima { rows, terms }))
     }
@@ -213,7 +225,8 @@ impl Formula {
                         Factor::Class(class) => classes[class],
                     };
                     let (if_shut, if_open) = (&space[node.if_shut as usize], &space[node.if_open as usize]);
-                    let rise = side_by_side(&side_by_side(if_open, if_shut, |a, b| a - b), &open, |a, b| a * b);
+                    let rise =
+                        side_by_side(&side_by_side(if_open, if_shut, |a, b| a - b), &open, |a, b| a * b);
                     space.push(side_by_side(if_shut, &rise, |a, b| a + b));
                 }
                 for (row, &weight) in space.iter().zip(weights).filter(|&(_, &weight)| weight > 0.0) {

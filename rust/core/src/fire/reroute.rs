@@ -94,12 +94,23 @@ impl<'a> Rerouter<'a> {
         };
         let (stale_stops, stale_targets) = (Sparse::new(stops), Sparse::new(targets));
         let front = Front::new(reach);
-        Self { context, reach, open, origin: 0, record, front, stale_stops, stale_targets, behind: Vec::new() }
+        Self {
+            context,
+            reach,
+            open,
+            origin: 0,
+            record,
+            front,
+            stale_stops,
+            stale_targets,
+            behind: Vec::new(),
+        }
     }
 
     fn search(&mut self, origin: u32) -> Result<()> {
         self.origin = origin;
-        let Record { front, labels, labels_by_stop, attempts, by_link, by_stop, by_target } = &mut self.record;
+        let Record { front, labels, labels_by_stop, attempts, by_link, by_stop, by_target } =
+            &mut self.record;
         front.clear();
         labels.clear();
         attempts.clear();
@@ -111,7 +122,11 @@ impl<'a> Rerouter<'a> {
                 attempts[arrival.tag as usize].became = label;
             }
             for step in self.reach.steps(arrival.stop, arrival.minutes) {
-                front.offer(&step, arrival.probability * self.open[step.link as usize], attempts.len() as u32);
+                front.offer(
+                    &step,
+                    arrival.probability * self.open[step.link as usize],
+                    attempts.len() as u32,
+                );
                 attempts.push(Attempt { from: label, step, became: NONE });
                 by_link.push(step.link);
                 by_stop.push(step.stop);
@@ -178,7 +193,8 @@ impl<'a> Rerouter<'a> {
         let change = |(target, _): (u32, &())| {
             let afresh = self.front.best.get(target).copied().unwrap_or(0.0);
             let others = record.by_target.of(target).filter_map(still_holds);
-            self.difference(target, others.map(|(_, probability)| probability).fold(afresh, f64::max)).min(0.0)
+            self.difference(target, others.map(|(_, probability)| probability).fold(afresh, f64::max))
+                .min(0.0)
         };
         Ok(self.stale_targets.iter().map(change).sum())
     }
@@ -190,7 +206,8 @@ impl<'a> Rerouter<'a> {
         self.behind.extend(record.by_link.of(link));
         while let Some(index) = self.behind.pop() {
             let Attempt { from, step, became } = &record.attempts[index];
-            let probability = record.labels[*from as usize].arrival.probability * self.open[step.link as usize];
+            let probability =
+                record.labels[*from as usize].arrival.probability * self.open[step.link as usize];
             if record.front.best.get(step.to) == Some(&probability) {
                 self.stale_targets.entry(step.to, || ());
             }
@@ -209,7 +226,12 @@ impl<'a> Rerouter<'a> {
 }
 
 /// For each (link, probability), the change in the loss were that link alone open with that probability.
-pub(super) fn changes(context: &Context, reach: Reach, open: &[f64], asked: &[(u32, f64)]) -> Result<Vec<f64>> {
+pub(super) fn changes(
+    context: &Context,
+    reach: Reach,
+    open: &[f64],
+    asked: &[(u32, f64)],
+) -> Result<Vec<f64>> {
     let mut asked_of_link = vec![Vec::new(); open.len()];
     for (index, &(link, probability)) in asked.iter().enumerate() {
         if probability != open[link as usize] {

@@ -37,7 +37,8 @@ pub(super) fn each_block<S, T: Send>(
     let per_round = (PIECES_PER_ROUND / pieces.len().max(1)).max(1);
     for first in blocks.clone().step_by(per_round) {
         let round = first..blocks.end.min(first + per_round as u64);
-        let jobs: Vec<_> = round.clone().flat_map(|block| pieces.clone().map(move |piece| (block, piece))).collect();
+        let jobs: Vec<_> =
+            round.clone().flat_map(|block| pieces.clone().map(move |piece| (block, piece))).collect();
         let run = |space: &mut S, (block, piece)| work(space, block, piece);
         let mut results = context.map_with(jobs.into_iter(), &scratch, run)?.into_iter();
         round.for_each(|block| collect(block, &mut results.by_ref().take(pieces.len())));

@@ -120,7 +120,8 @@ impl Prober<'_> {
         worlds.latest.clear();
         worlds.pass = Pass::AsDrawn;
         self.first.burn(worlds, origin, in_use)?;
-        let (knocks, mut order) = (std::mem::take(&mut worlds.knocks), std::mem::take(&mut worlds.knock_order));
+        let (knocks, mut order) =
+            (std::mem::take(&mut worlds.knocks), std::mem::take(&mut worlds.knock_order));
         let link_of = |&knock: &u32| knocks[knock as usize].0.link;
         order.clear();
         order.extend((0..knocks.len() as u32).filter(|knock| self.wanted[link_of(knock) as usize]));

@@ -94,7 +94,9 @@ impl<'a> Classes<'a> {
                 *leak = door.leak();
             }
         }
-        self.members.iter().map(|(fixed, places)| places.iter().map(|&place| last[place].1).fold(*fixed, either))
+        self.members
+            .iter()
+            .map(|(fixed, places)| places.iter().map(|&place| last[place].1).fold(*fixed, either))
     }
 
     fn links_open(&self, scenario: usize) -> Vec<f64> {
@@ -120,7 +122,13 @@ impl<'a> Classes<'a> {
         groups.into_values().collect()
     }
 
-    fn solve(&self, context: &Context, reach: Reach, method: Method, group: &[usize]) -> Result<Vec<Estimate>> {
+    fn solve(
+        &self,
+        context: &Context,
+        reach: Reach,
+        method: Method,
+        group: &[usize],
+    ) -> Result<Vec<Estimate>> {
         let solver = Solver::new(context, reach, method, &states_of(&self.links_open(group[0])))?;
         let formula = match &solver {
             _ if group.len() < LEAST_FOR_FORMULA => None,
@@ -140,7 +148,10 @@ impl<'a> Classes<'a> {
             for (scenarios, losses) in scenarios.chunks(WIDTH).zip(losses.chunks_mut(WIDTH)) {
                 context.check()?;
                 for (lane, &scenario) in scenarios.iter().enumerate() {
-                    classes.iter_mut().zip(self.open(scenario, &mut last)).for_each(|(row, open)| row[lane] = open);
+                    classes
+                        .iter_mut()
+                        .zip(self.open(scenario, &mut last))
+                        .for_each(|(row, open)| row[lane] = open);
                 }
                 let row = pulp::Arch::new().dispatch(
                     #[inline(always)]
@@ -158,7 +169,9 @@ impl<'a> Classes<'a> {
         let mut runs: Vec<Range<usize>> = Vec::new();
         for scenario in 0..tmax.len() {
             match runs.last_mut() {
-                Some(run) if (speed[run.start], tmax[run.start]) == (speed[scenario], tmax[scenario]) => run.end += 1,
+                Some(run) if (speed[run.start], tmax[run.start]) == (speed[scenario], tmax[scenario]) => {
+                    run.end += 1
+                }
                 _ => runs.push(scenario..scenario + 1),
             }
         }
@@ -167,7 +180,12 @@ impl<'a> Classes<'a> {
 }
 
 /// Each scenario's loss: what [`super::spread`] gives for it, to rounding.
-pub fn sweep(context: &Context, layout: &Layout, scenarios: &Scenarios, method: Method) -> Result<Vec<Estimate>> {
+pub fn sweep(
+    context: &Context,
+    layout: &Layout,
+    scenarios: &Scenarios,
+    method: Method,
+) -> Result<Vec<Estimate>> {
     let classes = Classes::new(layout, scenarios);
     let solve_run = |held: &mut Option<(f64, Graph)>, run: Range<usize>| {
         let speed = scenarios.speed_m_per_min[run.start];

@@ -41,10 +41,18 @@ impl Case {
             Opening { between, distance_m: None, position_m: position(generator) }
         });
         let openings: Vec<_> = openings.collect();
-        let leaks = openings.iter().map(|_| [0.0, 0.05, 0.2, 0.2, 0.5, 0.9, 1.0][generator.random_range(0..7)]).collect();
+        let leaks = openings
+            .iter()
+            .map(|_| [0.0, 0.05, 0.2, 0.2, 0.5, 0.9, 1.0][generator.random_range(0..7)])
+            .collect();
         let layout = Layout::new(compartments, openings, &[]).unwrap();
         let graph = Graph::new(&Context::serial(), &layout, 1.0).unwrap();
-        Self { layout, graph, leaks, tmax_min: [6.0, 12.0, 20.0, 35.0, f64::INFINITY][generator.random_range(0..5)] }
+        Self {
+            layout,
+            graph,
+            leaks,
+            tmax_min: [6.0, 12.0, 20.0, 35.0, f64::INFINITY][generator.random_range(0..5)],
+        }
     }
 
     fn reach(&self) -> Reach<'_> {

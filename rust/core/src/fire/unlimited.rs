@@ -100,7 +100,13 @@ struct Climb {
 impl Climb {
     /// Calls `settled` with each floor's places and their probabilities, which it must leave at zero.
     #[inline(always)]
-    fn run(&mut self, stack: &Stack, origin: usize, home: u32, mut settled: impl FnMut(Range<usize>, &mut [f64])) {
+    fn run(
+        &mut self,
+        stack: &Stack,
+        origin: usize,
+        home: u32,
+        mut settled: impl FnMut(Range<usize>, &mut [f64]),
+    ) {
         self.best[origin] = 1.0;
         self.waiting.push(Reverse(home));
         while let Some(Reverse(index)) = self.waiting.pop() {
@@ -180,7 +186,10 @@ pub(super) fn losses(context: &Context, reach: Reach, open: &[f64]) -> Result<Lo
         losses.caused[compartment as usize] = caused;
     }
     for (_, received) in &shares {
-        order.iter().zip(received).for_each(|(&compartment, loss)| losses.received[compartment as usize] += loss);
+        order
+            .iter()
+            .zip(received)
+            .for_each(|(&compartment, loss)| losses.received[compartment as usize] += loss);
     }
     losses.total = Estimate::exact(losses.caused.iter().sum());
     Ok(losses)

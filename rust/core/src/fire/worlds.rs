@@ -92,7 +92,8 @@ impl<'a, Set: Copy> Search<'a, Set> {
         } else {
             // Lowest floor first, then first come first served.
             self.joined = self.joined.wrapping_add(1);
-            let order = u64::from(self.reach.layout.floor_of[step.to as usize]) << 32 | u64::from(self.joined);
+            let order =
+                u64::from(self.reach.layout.floor_of[step.to as usize]) << 32 | u64::from(self.joined);
             *self.waiting.entry(step.stop, || NOT_WAITING) = self.enqueue(order, step.stop, &through);
         }
     }

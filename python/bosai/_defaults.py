@@ -1,0 +1,6 @@
+"""Defaults that the library and the command share. This module imports nothing, so help comes quickly."""
+
+DEFAULT_SEED = 1984
+DEFAULT_CONFIDENCE = 0.9
+DEFAULT_TMAX_MIN = 60.0
+DEFAULT_FIRE_ERROR = 0.005
