@@ -1,0 +1,217 @@
+"""Dates as people write them, and the order of day, month and year in a column."""
+
+import datetime
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+Order = Literal["day-first", "month-first", "year-first"]
+Date = datetime.date
+
+# Where the year, the month and the day stand in each order.
+ORDERS: dict[Order, tuple[int, int, int]] = {
+    "day-first": (2, 1, 0),
+    "month-first": (2, 0, 1),
+    "year-first": (0, 1, 2),
+}
+# Spreadsheets show an empty date as the turn of 1900.
+YEARS = range(1901, 2201)
+SERIAL_ZERO = Date(1899, 12, 30)
+# Smaller serial numbers could be years or counts.
+_SERIALS = range(10_000, 73_051)
+
+# The year before each era's first, and its last. Forms printed in advance ran on past the end of Heisei.
+_ERAS = {
+    name: span
+    for names, span in {
+        ("令和", "令", "r"): (2018, 99),
+        ("平成", "平", "h"): (1988, 40),
+        ("昭和", "昭", "s"): (1925, 64),
+        ("大正", "大", "t"): (1911, 15),
+        ("明治", "明", "m"): (1867, 45),
+    }.items()
+    for name in names
+}
+_MONTHS = {
+    spelling: number
+    for number, names in enumerate(
+        (
+            *("january januar janvier", "february februar février", "march märz mars mrz", "april avril"),
+            *("may mai", "june juni juin", "july juli juillet", "august août", "september septembre sept"),
+            *("october oktober octobre", "november novembre", "december dezember décembre"),
+        ),
+        start=1,
+    )
+    for name in names.split()
+    for spelling in (name, name[:4], name[:3])
+    if spelling != "jui"
+}
+_GAP = r" ?[-/. ] ?"
+_ERA_DATE = re.compile(
+    rf"({'|'.join(_ERAS)})\.? ?(元|\d\d?)(?: ?年 ?|{_GAP})(\d\d?)(?: ?月 ?|{_GAP})(\d\d?)(?: ?日|\.)?",
+    re.ASCII,
+)
+_YEAR_FIRST = re.compile(rf"(\d{{4}})(?: ?年 ?|{_GAP})(\d\d?)(?: ?月 ?|{_GAP})(\d\d?)(?: ?日|\.)?", re.ASCII)
+_PACKED = re.compile(r"(\d{4})(\d\d)(\d\d)", re.ASCII)
+_THREE_NUMBERS = re.compile(rf"(\d\d?)({_GAP})(\d\d?){_GAP}(\d\d|\d{{4}})\.?", re.ASCII)
+_WEEKDAY = re.compile(
+    r"\(?[月火水木金土日]曜日?\)?|\([月火水木金土日]\)|"
+    r"\(?\b(?:mon|tues?|wed|wednes|thu|thurs?|fri|sat|satur|sun)(?:day)?\b\.?\)?,?"
+)
+_TIME = (
+    r"(?i)^(?<date>.*?)(?:,? |T| at )(?<before>午前|午後)? ?(?<hour>[0-9]{1,2})[:時](?<minute>[0-9]{1,2})分?"
+    r"(?::?(?<second>[0-9]{1,2}(?:[.,][0-9]+)?)秒?)? ?(?<after>[ap]\.?m\.?)? ?"
+    r"(?<zone>Z|UTC|GMT|JST|[+-][0-9]{2}(?::?[0-9]{2})?)?$"
+)
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """What a text could mean: one date, or one for each order that fits. `style` is its separator."""
+
+    certain: Date | None = None
+    by_order: tuple[tuple[Order, Date], ...] = ()
+    style: str = ""
+
+
+class UnsettledOrder(Exception):
+    """A value that is one date in one order and another in another."""
+
+    def __init__(self, text: str, readings: dict[Order, Date]) -> None:
+        self.text, self.readings = text, readings
+
+
+def spelling_of(text: str) -> Spelling:
+    """The possible meanings of a date without its time of day. It has none if it is no real date."""
+    text = unicodedata.normalize("NFKC", text[:80]).lower().translate(str.maketrans("‐‑–−", "----"))
+    text = _WEEKDAY.sub("", text).strip()
+    if found := _YEAR_FIRST.fullmatch(text) or _PACKED.fullmatch(text):
+        return Spelling(_date(*map(int, found.groups())))
+    if found := _ERA_DATE.fullmatch(text):
+        (start, length), year = _ERAS[found[1]], 1 if found[2] == "元" else int(found[2])
+        return Spelling(_date(start + year, int(found[3]), int(found[4])) if 1 <= year <= length else None)
+    if re.fullmatch(r"[0-9]{5}", text):
+        return Spelling(SERIAL_ZERO + datetime.timedelta(int(text)) if int(text) in _SERIALS else None)
+    if found := _THREE_NUMBERS.fullmatch(text):
+        return _in_each_order([found[1], found[3], found[4]], found[2].strip())
+    return _with_month_name(text)
+
+
+def _with_month_name(text: str) -> Spelling:
+    words = re.findall(r"[0-9]+|[^\W\d]+", re.sub(r"(?<=[0-9])(?:st|nd|rd|th|er)\b|\bof\b", " ", text))
+    numbers = [word for word in words if word.isascii() and word.isdigit()]
+    month = next((_MONTHS[word] for word in words if word in _MONTHS), None)
+    if len(words) != 3 or len(numbers) != 2 or month is None:
+        return Spelling()
+    day, year = sorted(numbers, key=lambda number: len(number) == 4)
+    return Spelling(_date(_full_year(year), month, int(day)))
+
+
+def _in_each_order(parts: list[str], style: str) -> Spelling:
+    readings = []
+    for order, positions in ORDERS.items():
+        year, month, day = (parts[position] for position in positions)
+        if len(day) <= 2 and (date := _date(_full_year(year), int(month), int(day))):
+            readings.append((order, date))
+    return Spelling(by_order=tuple(readings), style=f"{style}{len(parts[2])}")
+
+
+def _full_year(digits: str) -> int:
+    """Two digits mean the latest such year that is not beyond next year."""
+    latest = Date.today().year + 1
+    return latest - (latest - int(digits)) % 100 if len(digits) == 2 else int(digits)
+
+
+def _date(year: int, month: int, day: int) -> Date | None:
+    try:
+        return Date(year, month, day) if year in YEARS else None
+    except (ValueError, OverflowError):
+        return None
+
+
+def parse_dates(
+    texts: Iterable[str], order: Order | None, more_texts: Callable[[], Iterable[str]] = tuple
+) -> tuple[dict[str, Date | None], dict[Order, str]]:
+    """Each text's date, and an example of each order that was inferred.
+
+    Values that share a separator share an order. Where they cannot settle it, the rest of the column may,
+    and then `more_texts`, the table's other dates.
+    """
+    spellings = {text: spelling_of(text) for text in texts}
+    dates = {text: spelling.certain for text, spelling in spellings.items()}
+    by_style: dict[str, dict[str, dict[Order, Date]]] = defaultdict(dict)
+    for text, spelling in spellings.items():
+        if spelling.by_order:
+            by_style[spelling.style][text] = dict(spelling.by_order)
+    inferred: dict[Order, str] = {}
+    for style, readings in by_style.items():
+        applies = order is not None and (order != "year-first" or style.endswith("2"))
+        orders = [order] if order and applies else _likeliest(list(readings.values()))
+        if _disagreement(readings, orders):
+            pool = [dict(s.by_order) for s in (*spellings.values(), *map(spelling_of, more_texts()))]
+            # A date that ends in a full year is no evidence against year-first in those that do not.
+            fitting = [o for o in orders if o == "year-first" or all(o in found for found in pool if found)]
+            orders = fitting or orders
+        if doubtful := _disagreement(readings, orders):
+            raise UnsettledOrder(doubtful, {order: readings[doubtful][order] for order in orders})
+        dates |= {text: found.get(orders[0]) for text, found in readings.items()}
+        if not applies:
+            inferred.setdefault(orders[0], next(text for text in readings if dates[text]))
+    return dates, inferred
+
+
+def _disagreement(readings: dict[str, dict[Order, Date]], orders: list[Order]) -> str | None:
+    """A text that these orders read differently, if all of them fit every text."""
+    if any(order not in found for found in readings.values() for order in orders):
+        return None
+    return next((text for text, found in readings.items() if len({found[o] for o in orders}) > 1), None)
+
+
+def _likeliest(readings: list[dict[Order, Date]]) -> list[Order]:
+    """The orders that fit most values. Any value that they do not fit is then an error."""
+    counts = {order: sum(order in found for found in readings) for order in ORDERS}
+    orders = [order for order in ORDERS if counts[order] == max(counts.values())]
+    if "year-first" in orders and len(orders) > 1:
+        # 25/04/21 can be read from either end, but days taken for years scatter over decades.
+        ours, theirs = ([found[o] for found in readings if o in found] for o in (orders[0], "year-first"))
+        span = max(ours) - min(ours)
+        if datetime.timedelta(60) < span <= max(theirs) - min(theirs) and min(ours) > min(theirs):
+            orders.remove("year-first")
+    return orders
+
+
+def split_times(text: pl.Series) -> pl.DataFrame:
+    """Each value's `date` text, its `seconds` into the day (NaN if impossible) and its zone's `offset`."""
+    if not text.str.contains(r"[:時]|^[0-9]{5}[.,][0-9]+$").any():
+        return pl.DataFrame({"date": text}).with_columns(seconds=0.0, offset=pl.lit(None, pl.Float64))
+    parts = text.str.extract_groups(_TIME).struct.unnest().with_columns(text=text)
+    serial = pl.col("text").str.extract_groups(r"^(?<day>[0-9]{5})[.,](?<fraction>[0-9]+)$").struct
+    hour, minute = pl.col("hour").cast(pl.Float64), pl.col("minute").cast(pl.Float64)
+    second = pl.col("second").str.replace(",", ".").cast(pl.Float64).fill_null(0)
+    half = pl.coalesce("before", "after").str.to_lowercase()
+    on_clock = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * half.str.contains("p|後"))
+    possible = (hour <= pl.when(half.is_null()).then(24).otherwise(12)) & (minute < 60) & (second < 61)
+    seconds = 3600 * on_clock + 60 * minute + second
+    zone = pl.col("zone").str.to_uppercase().replace({"Z": "+00", "UTC": "+00", "GMT": "+00", "JST": "+09"})
+    digits = zone.str.replace(":", "").str.pad_end(5, "0")
+    offset = 3600 * digits.str.slice(1, 2).cast(pl.Float64) + 60 * digits.str.slice(3).cast(pl.Float64)
+    return parts.select(
+        date=pl.coalesce("date", serial["day"], "text"),
+        seconds=pl.when(hour.is_null())
+        .then((("0." + serial["fraction"]).cast(pl.Float64) * 86_400).round().fill_null(0))
+        .when(possible & (seconds <= 86_400))
+        .then(seconds)
+        .otherwise(float("nan")),
+        offset=pl.when(zone.str.starts_with("-")).then(-offset).otherwise(offset),
+    )
+
+
+def looks_like_date(text: str) -> bool:
+    """Whether a header is meant as a date, be it a real one or not."""
+    written = split_times(pl.Series([text], dtype=pl.String))["date"][0]
+    return spelling_of(written) != Spelling() or bool(re.fullmatch(r"\D{0,3}\d+\D\d+\D\d+\D?", written))
