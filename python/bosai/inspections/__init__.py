@@ -1,1 +1,21 @@
-"""The inspections topic."""
+"""From an inspection log to failure rates and downtime."""
+
+from ._catalogue import mode_catalogue
+from ._downtime import longest_interval, predict_downtime_ratio, predict_uninspected_downtime_ratio
+from ._model import Log
+from ._reader import read
+from ._summary import Summary, summarize
+from ._timeline import Timeline, timeline
+
+__all__ = [
+    "Log",
+    "Summary",
+    "Timeline",
+    "longest_interval",
+    "mode_catalogue",
+    "predict_downtime_ratio",
+    "predict_uninspected_downtime_ratio",
+    "read",
+    "summarize",
+    "timeline",
+]

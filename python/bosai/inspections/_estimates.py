@@ -1,0 +1,74 @@
+"""Rates, bounds and downtime ratios from a log's counts and times."""
+
+import numpy as np
+import polars as pl
+
+from .. import _core
+from .._checks import Floats
+from ..life._constant_rate import mtbf_bounds
+from ._downtime import apply_formula
+from ._labels import number_rows
+from ._model import Log
+from ._tally import Tally, tally
+
+
+def estimates(
+    counts: pl.DataFrame, pooled_rate: Floats, confidence: float, deferred_share: float, target: float | None
+) -> pl.DataFrame:
+    """A row per group. What is undefined is null, and an MTBF with no failure is infinite."""
+
+    def floats(column: str) -> Floats:
+        return counts[column].cast(pl.Float64).to_numpy()
+
+    def longest(mtbf: Floats) -> Floats:
+        if target is None:
+            return np.full_like(mtbf, np.nan)
+        days = apply_formula(_core.inspections.longest_interval, target, mtbf, deferred_share)
+        return np.where(np.isnan(mtbf), np.nan, days)
+
+    up, down, failures = floats("up_days"), floats("down_days"), floats("failures")
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mtbf = up / failures
+        lower, upper = np.where(np.isnan(mtbf), np.nan, mtbf_bounds(up, failures, confidence))
+        interval = (up + np.nan_to_num(down)) / floats("intervals")
+        predicted = apply_formula(_core.inspections.downtime_ratio, interval, mtbf, deferred_share)
+        derived = {
+            "mtbf_days": mtbf,
+            "mtbf_lower_days": lower,
+            "mtbf_upper_days": upper,
+            "mtbf_likelihood_days": floats("mtbf_likelihood_days"),
+            "mtbf_pooled_days": 1 / pooled_rate,
+            "failure_rate_per_day": 1 / mtbf,
+            "failure_rate_lower_per_day": 1 / upper,
+            "failure_rate_upper_per_day": 1 / lower,
+            "mean_interval_days": interval,
+            "downtime_ratio": down / (up + down),
+            "downtime_ratio_predicted": np.where((failures == 0) & (interval > 0), 0, predicted),
+            "deferred_share": floats("deferred_failures") / failures,
+            "obstructed_share": floats("obstructed_inspections") / floats("inspections"),
+            "longest_interval_days": longest(mtbf),
+            "longest_interval_lower_days": longest(lower),
+        }
+    observed = counts.select("devices", "inspections", "up_days", "down_days", "failures")
+    return observed.hstack(pl.DataFrame(derived, nan_to_null=True))
+
+
+def pooled_rates(log: Log, by: list[str], groups: Tally) -> Floats:
+    """Each group's failure rate, shrunk toward that of the other buildings' devices of the same kind.
+
+    A group of several kinds gets their mean, weighted by up time. NaN unless the groups are by building.
+    """
+    if "building" not in by:
+        return np.full(groups.counts.height, np.nan)
+    cells = groups if "kind" in by else tally(log, [*by, "kind"])
+    up, failures = (cells.counts[column].cast(pl.Float64).to_numpy() for column in ("up_days", "failures"))
+    rates = np.empty_like(up)
+    kinds, _ = number_rows(cells.labels[["kind"]])
+    for rows in np.split(np.argsort(kinds, kind="stable"), np.cumsum(np.bincount(kinds))[:-1]):
+        rates[rows] = _core.inspections.pooled_rates(failures[rows], up[rows])
+    if cells is groups:
+        return rates
+    # Both are in natural order, so the cells meet the groups in the groups' order.
+    group, _ = number_rows(cells.labels[by])
+    with np.errstate(invalid="ignore"):
+        return np.bincount(group, np.where(up > 0, rates * up, 0)) / np.bincount(group, up)

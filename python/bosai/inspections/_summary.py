@@ -1,0 +1,208 @@
+"""Failure rates and downtime for each group of a log."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, Literal, get_args
+
+import polars as pl
+
+from .. import _checks
+from .._errors import InputError, suggest, warn
+from .._result import Result, result
+from .._text import counted, figure, percent
+from ..files._words import keyword
+from ._downtime import DEFAULT_DEFERRED_SHARE
+from ._estimates import estimates, pooled_rates
+from ._model import Log
+from ._tally import tally
+from ._vocabulary import COLUMNS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Chart = Literal["mtbf", "modes", "downtime"]
+CHARTS: tuple[Chart, ...] = get_args(Chart)
+_MOST_KINDS_TOLD = 6
+
+
+@result
+class Summary(Result):
+    """Failure rates and downtime, as `summarize` gives them.
+
+    Attributes
+    ----------
+    groups : polars.DataFrame
+        A row per group: its labels, counts and times, MTBF and failure rate with bounds, and downtime ratios.
+        With no failures an MTBF is infinite. What the log cannot give is null.
+    modes : polars.DataFrame
+        A row per group and mode, and for any failure, anomaly or obstruction: `findings`, `new_failures`, and
+        the `devices` that had it at least once. Empty for totals.
+    kinds : polars.DataFrame
+        Like `groups`, with a row per kind of device over the whole log.
+    by, confidence, deferred_share, target
+        The options.
+    """
+
+    groups: pl.DataFrame
+    modes: pl.DataFrame
+    kinds: pl.DataFrame
+    by: tuple[str, ...]
+    confidence: float
+    deferred_share: float
+    target: float | None
+    _chart: Chart = "mtbf"
+
+    def _sentence(self) -> str:
+        lines = [self._about(kind) for kind in self.kinds.head(_MOST_KINDS_TOLD).iter_rows(named=True)]
+        more = self.kinds.height - len(lines)
+        return "\n".join([*lines, *([f"… and {counted(more, 'more kind')}."] if more else [])])
+
+    def _about(self, kind: dict[str, Any]) -> str:
+        devices = "" if kind["devices"] is None else f" ({counted(kind['devices'], 'device')})"
+        start, sure = f"{kind['kind']}{devices}: ", percent(self.confidence)
+        if kind["mtbf_days"] is None:
+            return start + "no device was inspected twice, so there is no failure rate."
+        seen = f"{counted(kind['failures'], 'failure')} in {figure(kind['up_days'])} days of up time"
+        lower, upper = figure(kind["mtbf_lower_days"]), figure(kind["mtbf_upper_days"])
+        if math.isinf(kind["mtbf_days"]):
+            text = f"{seen}; the lower {sure} bound of the MTBF is {lower} days."
+        else:
+            text = f"{seen}, an MTBF of {figure(kind['mtbf_days'])} days ({sure} bounds {lower} to {upper})."
+        if kind["downtime_ratio"] is not None:
+            text += f" Down {percent(kind['downtime_ratio'])} of the time."
+        if self.target is not None:
+            days, cautious = kind["longest_interval_days"], figure(kind["longest_interval_lower_days"], 3)
+            advice = "" if math.isinf(days) else f"every {figure(days, 3)} days, or "
+            text += (
+                f" To stay under {percent(self.target)}, inspect {advice}every {cautious} days "
+                "on the lower bound."
+            )
+        return start + text
+
+    def _shown_tables(self) -> dict[str, pl.DataFrame]:
+        labels = self.groups[:, : len(self.by)]
+
+        def shown(*columns: str, **renamed: str) -> pl.DataFrame:
+            chosen = [
+                *(self.groups[c] for c in columns),
+                *(self.groups[c].alias(n) for n, c in renamed.items()),
+            ]
+            return pl.DataFrame([*labels, *(c for c in chosen if c.count() and c.name not in labels)])
+
+        bounds = {f"{side} {percent(self.confidence)}": f"mtbf_{side}_days" for side in ("lower", "upper")}
+        intervals = ("longest_interval_days", "longest_interval_lower_days")
+        return {
+            "Mean time between failures, in days": shown(
+                "devices",
+                "up_days",
+                "failures",
+                MTBF="mtbf_days",
+                **bounds,
+                likelihood="mtbf_likelihood_days",
+                pooled="mtbf_pooled_days",
+            ),
+            "Downtime": shown(
+                "mean_interval_days",
+                "downtime_ratio",
+                "downtime_ratio_predicted",
+                "deferred_share",
+                "obstructed_share",
+                *intervals,
+            ),
+            "Modes": self.modes if self.modes["description"].count() else self.modes.drop("description"),
+        }
+
+    def plot(self, ax: "Axes | None" = None, *, chart: Chart | None = None) -> "Axes":
+        """Draw one of three charts.
+
+        ``"mtbf"``, the default, shows each group's MTBF with its bounds. ``"modes"`` shows the findings by
+        mode. ``"downtime"`` shows each kind's downtime ratio against the inspection interval.
+        """
+        from . import _plots
+
+        charts = {"mtbf": _plots.mtbf_by_group, "modes": _plots.findings_by_mode, "downtime": _plots.downtime}
+        return charts[_checks.choice("chart", self._chart if chart is None else chart, CHARTS)](ax, self)
+
+
+def summarize(
+    log: Log,
+    *,
+    by: Sequence[str] | str | None = None,
+    confidence: float = _checks.DEFAULT_CONFIDENCE,
+    deferred_share: float = DEFAULT_DEFERRED_SHARE,
+    target: float | None = None,
+) -> Summary:
+    """Estimate each group's MTBF, with bounds, and its downtime, observed and predicted.
+
+    Up and down time follow the midpoint rule: a device fails, and a deferred repair is made, halfway between
+    two inspections.
+
+    Parameters
+    ----------
+    log : Log
+        From `read`.
+    by : list of str, optional
+        The columns to group by; by default whichever of ``building`` and ``kind`` the file has. Those two may
+        always be named: where the file lacks them, ``building`` is null and ``kind`` is ``"door"``. An empty
+        list makes one group. Where a column changes over a device's life, an interval belongs to the group of
+        the inspection that ends it.
+    confidence : float
+        That of the two-sided bounds.
+    deferred_share : float
+        The share of repairs taken to be deferred, in predictions.
+    target : float, optional
+        A downtime ratio to stay under. Each group then has the longest interval that does, at its MTBF and at
+        the MTBF's lower bound.
+
+    Examples
+    --------
+    >>> from bosai import inspections
+    >>> summary = inspections.summarize(inspections.read("survey-1984.csv"), by=["kind"])
+    >>> summary.groups["mtbf_days"].round().to_list()
+    [3507.0, 11889.0]
+    """
+    _checks.instance("log", log, Log, "inspections.read")
+    confidence = _checks.number("confidence", confidence, _checks.OPEN_SHARE)
+    deferred_share = _checks.number("deferred_share", deferred_share, _checks.SHARE)
+    target = None if target is None else _checks.number("target", target, _checks.OPEN_SHARE)
+    columns = _group_columns(log, by)
+
+    def tables(keys: list[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
+        found = tally(log, keys)
+        figures = estimates(found.counts, pooled_rates(log, keys, found), confidence, deferred_share, target)
+        labels = found.labels.rename(
+            lambda key: f"{key} (label)" if key in (*figures.columns, *found.modes.columns[1:]) else key
+        )
+        of_modes = [label.gather(found.modes["group"]) for label in labels]
+        return pl.DataFrame([*labels, *figures]), pl.DataFrame([*of_modes, *found.modes.drop("group")])
+
+    groups, modes = tables(columns)
+    if not log.is_totals and not groups["mean_interval_days"].count():
+        warn(f"{log.name}: no device was inspected on two dates, so the log gives no failure rate")
+    return Summary(
+        groups=groups,
+        modes=modes,
+        kinds=groups if columns == ["kind"] else tables(["kind"])[0],
+        by=tuple(columns),
+        confidence=confidence,
+        deferred_share=deferred_share,
+        target=target,
+    )
+
+
+def _group_columns(log: Log, by: Sequence[str] | str | None) -> list[str]:
+    if by is None:
+        return [column for column in ("building", "kind") if column in log.columns]
+    if not isinstance(by, Iterable):
+        raise InputError(f"by is {by!r}; expected a list of column names")
+    available = list(dict.fromkeys(["building", "kind", *log.columns]))
+    spellings = {keyword(other): column for column in available for other in COLUMNS.get(column, ())}
+    spellings |= {keyword(log._others.headers.get(column, column)): column for column in available}
+    spellings |= {keyword(column): column for column in available}
+    columns = []
+    for name in [by] if isinstance(by, str) else by:
+        column = name if name in available else spellings.get(keyword(str(name)))
+        if column is None:
+            raise InputError(f"{log.name}: cannot group by {name!r}; {suggest(name, available)}")
+        columns.append(column)
+    return list(dict.fromkeys(columns))
