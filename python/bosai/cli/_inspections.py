@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .._defaults import DEFAULT_CONFIDENCE
 from ._command import command, group
 from ._options import Confidence, pairs, words
 
@@ -63,7 +64,7 @@ def summarize(
         str | None,
         typer.Option(metavar="COLUMNS", help="Group by these, not by building and kind; '' makes one group."),
     ] = None,
-    confidence: Confidence = 0.9,
+    confidence: Confidence = DEFAULT_CONFIDENCE,
     target: Annotated[
         float | None, typer.Option(help="Find the longest interval that keeps downtime under this share.")
     ] = None,

@@ -1,6 +1,7 @@
 """A table's cells as any source gives them, and the rows among them that hold no data."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +11,16 @@ from numpy.typing import NDArray
 from .._errors import InputError, listing, note, warn
 from . import _limits
 from ._headers import ROWS_SEARCHED, ColumnNames
-from ._words import PLACEHOLDERS, folded, keyword, tidy, tidy_column
+from ._words import PLACEHOLDERS, folded, keyword, tidy
 
 _TOTAL_WORDS = ("total", "totals", "grand total", "subtotal", "sum", "合計", "小計", "総計", "総合計", "計")
 _TOTAL_SPELLINGS = [form(word) for word in _TOTAL_WORDS for form in (str, str.upper, str.title)]
 _UNIT = re.compile(
     r"[(\[].{1,20}[)\]]|h|hrs?|hours?|d|days?|min|minutes|s|years?|cycles|km|%|[1/]+h|°c|v|kv|日|時間|分|年|回|台"
 )
+_HEADER_AGAIN = "the header again"
+_MOST_SUSPECTS = 100_000
+_SPACES = " \t\r\n\x00\xa0\u3000\u200b\ufeff"
 _NUMBER = re.compile(r"[-+\d.,%' ]+")
 
 
@@ -50,53 +54,52 @@ def below_header(name: str, grid: pl.DataFrame, names: ColumnNames, *, first_row
     return Cells(name, headers, grid.slice(at + 1), first_row + at + 1)
 
 
-def data_rows(cells: Cells) -> NDArray[np.uint32] | None:
-    """The rows of the body that hold data, or ``None`` if all do.
-
-    Blank rows go without a word. Repeated headers, a row of units and rows of totals go with one.
-    """
-    body = cells.body
-    lead = body.to_series(next((i for i, column in enumerate(body) if column.null_count() < body.height), 0))
-    blank = _blank_rows(body, lead)
-    skipped = set()
-    if lead.dtype == pl.String:
-        header = cells.headers[body.get_column_index(lead.name)]
-        suspects = lead.is_in([header, *_TOTAL_SPELLINGS]).arg_true().head(10_000).to_list()
-        filled = np.flatnonzero(~blank) if blank.any() else range(body.height)
-        ends = [int(row) for row in (*filled[:1], *filled[-1:])]
-        reasons = {row: _why_not_data(cells, row, row in ends[:1]) for row in {*suspects, *ends}}
-        for reason in dict.fromkeys(filter(None, reasons.values())):
-            rows = sorted(row for row, found in reasons.items() if found == reason)
-            skipped.update(rows)
-            say = note if reason == "the header again" else warn
-            numbers = listing([cells.first_row + row for row in rows], 5)
-            say(f"{cells.name}: left out row{'s' * (len(rows) > 1)} {numbers}, holding {reason}")
-    blank[list(skipped)] = True
-    return np.flatnonzero(~blank).astype(np.uint32) if blank.any() else None
+def data_rows(cells: Cells) -> NDArray[np.bool_]:
+    """Which rows hold data. Repeated headers, a row of units and rows of totals do not, and are reported."""
+    is_data = filled_rows(cells.body)
+    lead = _leading_column(cells.body)
+    if lead.dtype != pl.String or not is_data.any():
+        return is_data
+    header = cells.headers[cells.body.get_column_index(lead.name)]
+    first, last = int(is_data.argmax()), len(is_data) - 1 - int(is_data[::-1].argmax())
+    suspects = {first, last, *lead.is_in([header, *_TOTAL_SPELLINGS]).arg_true().head(_MOST_SUSPECTS)}
+    by_reason = defaultdict(list)
+    for row in sorted(suspects):
+        if is_data[row] and (reason := _why_not_data(cells, row, row == first)):
+            by_reason[reason].append(row)
+    for reason, rows in by_reason.items():
+        is_data[rows] = False
+        say = note if reason == _HEADER_AGAIN else warn
+        numbers = listing([cells.first_row + row for row in rows], 5)
+        say(f"{cells.name}: left out row{'s' * (len(rows) > 1)} {numbers}, holding {reason}")
+    return is_data
 
 
-def _blank_rows(body: pl.DataFrame, lead: pl.Series) -> NDArray[np.bool_]:
+def _leading_column(body: pl.DataFrame) -> pl.Series:
+    return next((column for column in body if column.count()), body.to_series())
+
+
+def filled_rows(body: pl.DataFrame) -> NDArray[np.bool_]:
     """Each column is looked at only in the rows that are blank so far, which in a clean file is none."""
-    maybe = lead.is_null()
+    lead = _leading_column(body)
+    blank = lead.is_null()
     if lead.dtype == pl.String:
-        maybe |= (lead < "!") | (lead > "~")
-    rows = maybe.arg_true()
+        blank |= lead.str.strip_chars_start(_SPACES) == ""
+    rows = blank.arg_true()
     for column in body:
         values = column.gather(rows)
         if column.dtype == pl.String:
-            values = values.str.strip_chars()
-            values = tidy_column(values) if len(rows) < 10_000 else values.replace("", None)
-        if (rows := rows.filter(values.is_null())).is_empty():
-            break
-    blank = np.zeros(body.height, dtype=np.bool_)
-    blank[rows.to_numpy()] = True
-    return blank
+            values = values.str.strip_chars_start(_SPACES).replace("", None)
+        rows = rows.filter(values.is_null())
+    filled = np.ones(body.height, dtype=np.bool_)
+    filled[rows.to_numpy()] = False
+    return filled
 
 
 def _why_not_data(cells: Cells, row: int, is_first: bool) -> str | None:
     values = ["" if value is None else str(value) for value in cells.body.row(row)]
     if list(map(keyword, values)) == list(map(keyword, cells.headers)):
-        return "the header again"
+        return _HEADER_AGAIN
     first, *rest = [folded(value) for value in values if tidy(value)] or [""]
     rest = [value for value in rest if value not in PLACEHOLDERS]
     if first.rstrip(": ") in _TOTAL_WORDS and all(map(_NUMBER.fullmatch, rest)):

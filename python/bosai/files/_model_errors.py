@@ -101,7 +101,7 @@ def explain(
     )
     if chosen.type == "missing":
         beside = (f for f in findings if f.type == "extra_forbidden" and f.path[:-1] == chosen.path[:-1])
-        chosen = next((f for f in beside if _meant(f.path[-1], f.sibling_keys)), chosen)
+        chosen = next((f for f in beside if nearest_key(f.path[-1], f.sibling_keys)), chosen)
     rivals = [finding for finding in findings if finding.path == chosen.path]
     return InputError(_describe(chosen, rivals, content, name))
 
@@ -121,7 +121,7 @@ def _located(found: Mapping[str, Any], model: type[pydantic.BaseModel]) -> _Find
     return _Finding(tuple(path), found["type"], found["input"], found["msg"], found.get("ctx", {}), keys)
 
 
-def _meant(word: object, keys: list[str]) -> str | None:
+def nearest_key(word: object, keys: list[str]) -> str | None:
     """The key that a misspelt one most likely stands for; leaving off the unit is the commonest slip."""
     spelt = re.sub(r"[\s-]+", "_", str(word).strip().lower())
     by_stem = [key for key in keys if key.startswith(f"{spelt}_")]
@@ -133,7 +133,7 @@ def _describe(finding: _Finding, rivals: list[_Finding], content: Any, name: str
     last = finding.path[-1] if finding.path else None
     match finding.type:
         case "extra_forbidden" | "invalid_key":
-            meant = _meant(last, finding.sibling_keys)
+            meant = nearest_key(last, finding.sibling_keys)
             advice = f"did you mean {meant!r}?" if meant else suggest(last, finding.sibling_keys)
             return f"{parent}: unknown key {_shown(last)}; {advice}"
         case "missing" if isinstance(last, int):
@@ -143,7 +143,7 @@ def _describe(finding: _Finding, rivals: list[_Finding], content: Any, name: str
         case "union_tag_not_found":
             key = finding.context["discriminator"].strip("'")
             given = finding.value if isinstance(finding.value, Mapping) else ()
-            if misspelt := next((word for word in given if _meant(word, [key])), None):
+            if misspelt := next((word for word in given if nearest_key(word, [key])), None):
                 return f"{place}: unknown key {misspelt!r}; did you mean {key!r}?"
             return f"{place}: the key {key!r} is missing"
         case "union_tag_invalid":

@@ -14,9 +14,12 @@ import pydantic
 
 from .._errors import InputError
 from . import _limits
+from ._encodings import decode
 from ._model_errors import explain, place_of
-from ._sources import PathLike, read_text
+from ._model_workbooks import Layout, read_model_workbook, write_model_workbook
+from ._sources import PathLike, read_bytes
 from ._toml import to_toml
+from ._workbooks import is_workbook
 from ._writing import write_text
 
 __all__ = ["Model", "ModelSource", "load_model", "place_of", "validate", "write_model"]
@@ -38,15 +41,27 @@ class Model(pydantic.BaseModel):
 _Checked = TypeVar("_Checked", bound=pydantic.BaseModel)
 
 
-def load_model(source: ModelSource, *, encoding: str | None = None) -> tuple[str, dict[str, Any]]:
-    """A name for messages, and the content of a TOML or JSON file or a dict."""
+def load_model(
+    source: ModelSource, *, encoding: str | None = None, layout: Layout | None = None
+) -> tuple[str, dict[str, Any]]:
+    """A name for messages, and the content of a TOML or JSON file or a dict.
+
+    With a pydantic model as `layout`, the file may also be a workbook with a sheet per list.
+    """
     if isinstance(source, Mapping):
         return "the model", dict(source)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"the model is a {type(source).__name__}; expected the path of a file, or a dict")
     name = os.fspath(source)
-    text = read_text(source, encoding, most_bytes=_limits.MODEL_BYTES)
-    content = _parse(text.replace("\r\n", "\n").replace("\r", "\n"), name)
+    data = read_bytes(source, most_bytes=_limits.MODEL_BYTES)
+    if is_workbook(data):
+        if layout is None:
+            raise InputError(f"{name}: this kind of model is read from TOML or JSON, not from a workbook")
+        return name, read_model_workbook(data, name, layout)
+    text = decode(data, encoding, name).replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("```"):
+        text = re.sub(r"(?m)^```\w*$", "", text)
+    content = _parse(text, name) if text.strip() else {}
     if not isinstance(content, dict):
         raise InputError(f"{name}: the file holds a {type(content).__name__}; expected keys and values")
     if not content:
@@ -143,15 +158,23 @@ def _flags_made_numbers(given: Any, checked: Any, path: tuple[Any, ...]) -> Iter
             yield from _flags_made_numbers(*pair, (*path, index))
 
 
-def write_model(path: PathLike, content: Mapping[str, Any], *, comment: str = "") -> None:
-    """Save as TOML, a line per list entry and `comment` on top, or as JSON, by the file's suffix."""
+def write_model(
+    path: PathLike, content: Mapping[str, Any], *, comment: str = "", layout: Layout | None = None
+) -> None:
+    """Save by the file's suffix: as TOML, a line per list entry and `comment` on top, or as JSON.
+
+    With a pydantic model as `layout`, it can also be saved as a workbook.
+    """
     suffix = Path(path).suffix.lower()
     if suffix == ".toml":
         write_text(path, to_toml(content, comment))
     elif suffix == ".json":
         write_text(path, _to_json(content))
+    elif suffix == ".xlsx" and layout is not None:
+        write_model_workbook(path, content, layout, comment)
     else:
-        raise InputError(f"{path}: a model can be saved as .toml or .json, not {suffix!r}")
+        forms = ".toml or .json" if layout is None else ".toml, .json or .xlsx"
+        raise InputError(f"{path}: this model can be saved as {forms}, not {suffix!r}")
 
 
 def _to_json(content: Mapping[str, Any]) -> str:

@@ -31,9 +31,6 @@ def read_bytes(path: PathLike, *, most_bytes: int = _limits.FILE_BYTES) -> bytes
     return content
 
 
-def read_text(path: PathLike, encoding: str | None = None, *, most_bytes: int = _limits.FILE_BYTES) -> str:
+def read_text(path: PathLike, encoding: str | None = None) -> str:
     """The text of a file. Its encoding is worked out unless given."""
-    text = decode(read_bytes(path, most_bytes=most_bytes), encoding, os.fspath(path))
-    if not text or text.isspace():
-        raise InputError(f"{path}: the file is empty")
-    return text
+    return decode(read_bytes(path), encoding, os.fspath(path))

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _core
+from .. import _checks
 from .._checks import NON_NEGATIVE_OR_INFINITE, OPEN_SHARE, POSITIVE_OR_INFINITE, SHARE, Floats, Range
+from .._core import inspections as core
 
 DEFAULT_DEFERRED_SHARE = 0.75
 
@@ -42,7 +43,7 @@ def predict_downtime_ratio(
     array([0.015 , 0.0584])
     """
     return _broadcast(
-        _core.inspections.downtime_ratio,
+        core.downtime_ratio,
         interval_days=(interval_days, NON_NEGATIVE_OR_INFINITE),
         mtbf_days=(mtbf_days, POSITIVE_OR_INFINITE),
         deferred_share=(deferred_share, SHARE),
@@ -59,7 +60,7 @@ def predict_uninspected_downtime_ratio(age_days: ArrayLike, mtbf_days: ArrayLike
     0.704
     """
     return _broadcast(
-        _core.inspections.uninspected_downtime_ratio,
+        core.uninspected_downtime_ratio,
         age_days=(age_days, NON_NEGATIVE_OR_INFINITE),
         mtbf_days=(mtbf_days, POSITIVE_OR_INFINITE),
     )
@@ -79,7 +80,7 @@ def longest_interval(
     179
     """
     return _broadcast(
-        _core.inspections.longest_interval,
+        core.longest_interval,
         target=(target, OPEN_SHARE),
         mtbf_days=(mtbf_days, POSITIVE_OR_INFINITE),
         deferred_share=(deferred_share, SHARE),

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from .. import _core
 from .._checks import Floats
+from .._core import inspections as core
 from ..life._constant_rate import mtbf_bounds
 from ._downtime import apply_formula
 from ._labels import number_rows
@@ -23,7 +23,7 @@ def estimates(
     def longest(mtbf: Floats) -> Floats:
         if target is None:
             return np.full_like(mtbf, np.nan)
-        days = apply_formula(_core.inspections.longest_interval, target, mtbf, deferred_share)
+        days = apply_formula(core.longest_interval, target, mtbf, deferred_share)
         return np.where(np.isnan(mtbf), np.nan, days)
 
     up, down, failures = floats("up_days"), floats("down_days"), floats("failures")
@@ -31,7 +31,7 @@ def estimates(
         mtbf = up / failures
         lower, upper = np.where(np.isnan(mtbf), np.nan, mtbf_bounds(up, failures, confidence))
         interval = (up + np.nan_to_num(down)) / floats("intervals")
-        predicted = apply_formula(_core.inspections.downtime_ratio, interval, mtbf, deferred_share)
+        predicted = apply_formula(core.downtime_ratio, interval, mtbf, deferred_share)
         derived = {
             "mtbf_days": mtbf,
             "mtbf_lower_days": lower,
@@ -65,7 +65,7 @@ def pooled_rates(log: Log, by: list[str], groups: Tally) -> Floats:
     rates = np.empty_like(up)
     kinds, _ = number_rows(cells.labels[["kind"]])
     for rows in np.split(np.argsort(kinds, kind="stable"), np.cumsum(np.bincount(kinds))[:-1]):
-        rates[rows] = _core.inspections.pooled_rates(failures[rows], up[rows])
+        rates[rows] = core.pooled_rates(failures[rows], up[rows])
     if cells is groups:
         return rates
     # Both are in natural order, so the cells meet the groups in the groups' order.

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from .. import _core
+from .._core import inspections as core
 from .._errors import listing, note, warn
 from ..files._tables import Table
 from ..files._words import mended
@@ -23,7 +23,7 @@ def number_rows(frame: pl.DataFrame) -> tuple[Indices, Indices]:
     for column in frame:
         keys *= _ODD_MULTIPLIER
         keys += column.hash().to_numpy()
-    return _core.inspections.number_distinct(keys)
+    return core.number_distinct(keys)
 
 
 def distinct(table: Table, *columns: str) -> tuple[Indices, Table]:

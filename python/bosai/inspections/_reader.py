@@ -10,8 +10,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from .. import _core
 from .._checks import Range
+from .._core import inspections as core
 from .._errors import InputError, note, warn
 from .._text import counted
 from ..files._tables import Table, TableOptions, TableSource, read_table
@@ -86,7 +86,7 @@ def read(
     table, finding, findings = _inspected_rows(table, *reader.read(table))
     day = _days(table)
     device, devices = _devices(table, day)
-    arrays = _core.inspections.order_rows(device, day, finding, devices.height, findings)
+    arrays = core.order_rows(device, day, finding, devices.height, findings)
     merged = tuple(Finding(outcome, *map(tuple, named)) for outcome, *named in arrays.pop("findings"))
     history = History(devices=devices, findings=merged, modes=tuple(reader.modes), **arrays)
     _warn_if_installed_late(table.name, history)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 import polars as pl
 
 from .. import _checks
+from .._defaults import DEFAULT_CONFIDENCE
 from .._errors import InputError, suggest, warn
 from .._result import Result, result
 from .._text import counted, figure, percent
@@ -128,7 +129,7 @@ def summarize(
     log: Log,
     *,
     by: Sequence[str] | str | None = None,
-    confidence: float = _checks.DEFAULT_CONFIDENCE,
+    confidence: float = DEFAULT_CONFIDENCE,
     deferred_share: float = DEFAULT_DEFERRED_SHARE,
     target: float | None = None,
 ) -> Summary:

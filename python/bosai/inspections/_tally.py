@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from .. import _core
+from .._core import inspections as core
 from ._catalogue import FAILURE, MODE_CLASSES
 from ._labels import distinct, labels_of, natural_order, number_groups, number_rows
 from ._model import DEVICE_KEYS, History, Indices, Log
@@ -38,7 +38,7 @@ def tally(log: Log, by: list[str]) -> Tally:
 
 def _tally_history(log: Log, history: History, by: list[str]) -> Tally:
     group, labels = _groups_of_inspections(log, history, by)
-    counts, modes = _core.inspections.tally(
+    counts, modes = core.tally(
         history.starts, history.day, history.finding, history.findings, group, int(group.max()) + 1
     )
     return Tally(labels, pl.DataFrame(counts, nan_to_null=True), _named_modes(pl.DataFrame(modes), history))
