@@ -99,7 +99,7 @@ def render(plot: Plot, form: str, size_inches: tuple[float, float] = SIZE_INCHES
         _glyph_warning(form),
     ):
         plot(canvas.add_subplot())
-        canvas.savefig(buffer, format=form, dpi=150, metadata=undated)
+        canvas.savefig(buffer, format=form, dpi=150, metadata=undated, bbox_inches="tight")
     return buffer.getvalue()
 
 

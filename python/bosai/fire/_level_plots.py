@@ -106,6 +106,7 @@ def draw_levels(ax: Axes, building: Building, numbers: list[float], risk: Floats
         ):
             ax.text(corner[0], corner[1], heading, va="top", fontsize=9, color="#444444")
     drawn = np.concatenate([level.rooms for level in levels])
+    drawn = drawn[np.argsort(-radii[drawn], kind="stable")]
     sizes = np.maximum(2 * radii[drawn], 0.012 * cell.max())
     discs = EllipseCollection(
         sizes, sizes, 0, units="xy", offsets=places[drawn], offset_transform=ax.transData
@@ -149,16 +150,17 @@ def _draw_openings(ax: Axes, building: Building, places: Floats, shifts: Floats)
 
 
 def _name_rooms(ax: Axes, building: Building, rooms: NDArray[np.intp], places: Floats, radii: Floats) -> None:
-    """Names the rooms in turn, below or above their discs, leaving out those that would overlap."""
+    """Names the rooms in turn, on the outer side of their discs if they can, leaving out those that would overlap."""
     box = ax.get_window_extent()
     spans = np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1)
     height = _LABEL_POINTS * ax.figure.dpi / 72 * max(spans / [box.width, box.height])
+    middle = places[rooms, 1].mean()
     taken: list[tuple[float, float, float]] = []
     for room in rooms[: 4 * _MOST_LABELS]:
         text = label(building._site.compartments["id"][int(room)], 20)
         half_width = height * sum(0.27 if character < "\u1100" else 0.5 for character in text)
         x = places[room, 0]
-        for side in (-1, 1):
+        for side in (1, -1) if places[room, 1] > middle + height else (-1, 1):
             y = places[room, 1] + side * (radii[room] + 0.7 * height)
             if all(abs(x - a) > half_width + w or abs(y - b) > height for a, b, w in taken):
                 backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.65, "pad": 0.3}
