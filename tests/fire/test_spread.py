@@ -26,6 +26,7 @@ def test_the_small_building_matches_its_expected_file(cases, bosai_command):
         doors = bosai_command("fire", "doors", cases / "small-building.toml", *options).json
         rows = zip(spread["compartments"] + doors["openings"], expected["compartments"] + expected["openings"], strict=True)
         for found, wanted in rows:
+            assert found["id"] == wanted.pop("id")
             assert {key: found[key] for key in wanted} == pytest.approx(wanted, rel=1e-9, abs=1e-9)
 
 

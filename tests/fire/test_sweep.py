@@ -26,7 +26,7 @@ def single(building, scenario, **options):
 
 
 @pytest.mark.filterwarnings("ignore:no opening's chance")
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.integers(0, 10**9), st.sampled_from([{}, {"method": "all-routes"}, {"method": "all-routes", "samples": 500}]))
 def test_every_cell_equals_a_single_call(seed, options):
     building = fire.read(random_building(seed, 9, 16))

@@ -20,6 +20,7 @@ from ..files._models import write_model
 from ..files._sources import PathLike
 from . import _kinds
 from ._kinds import OPEN, OPEN_FIGURES, Figures
+from ._model import BuildingFile
 from ._site import Site
 
 SPEED = "speed_m_per_min"
@@ -64,7 +65,7 @@ class Building:
 
     def save(self, path: PathLike, *, comment: str = "") -> None:
         """Write it as ``.toml``, ``.json`` or ``.xlsx``. TOML carries `comment` at the top."""
-        write_model(path, self._content, comment=comment)
+        write_model(path, self._content, comment=comment, layout=BuildingFile)
 
     def replace(self, values: Mapping[str, float]) -> "Building":
         """A copy with other figures, named as in a sweep: ``{"door.interval_days": 365}``.
@@ -84,7 +85,7 @@ class Building:
         content["kinds"] = {
             kind: _kinds.overlaid(figures, changes.get(kind, {})) for kind, figures in self._kinds.items()
         }
-        changed = Building(content, Site(content) if SPEED in values else self._site, self._source)
+        changed = Building(content, self._site.at_speed(content[SPEED]) if SPEED in values else self._site, self._source)
         for variant in changed._variants[0]:
             if fault := _kinds.fault(variant.figures):
                 opening = content["openings"][variant.first_opening]["id"]

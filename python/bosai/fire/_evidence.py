@@ -1,7 +1,6 @@
 """Taking a building's MTBFs from an inspection log, with their uncertainty."""
 
 import math
-import unicodedata
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -14,6 +13,8 @@ from .._errors import InputError, listing, note, warn
 from .._result import result
 from .._text import counted, figure, percent
 from ..files._tables import TableSource
+from ..files._words import folded
+from ..inspections._catalogue import usual_kind
 from . import _kinds, _scenarios
 from ._building import Building
 from ._method import BEST_ROUTE, FireResult, How
@@ -40,11 +41,6 @@ _KIND_COLUMNS = {
 }
 
 
-def _key(name: object) -> str:
-    """Names match whatever their case, width and spacing."""
-    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
-
-
 @dataclass(frozen=True)
 class Evidence:
     """A log's totals by kind: over all its rows, and building by building."""
@@ -58,7 +54,7 @@ class Evidence:
 
         def groups(*by: str) -> list[dict[str, Any]]:
             rows = inspections.summarize(log, by=list(by), confidence=confidence).groups.to_dicts()
-            return [row for row in rows if row["up_days"] > 0 or row["failures"] > 0]
+            return [row for row in rows if row["up_days"] or row["failures"]]
 
         by_building: dict[str, dict[str, dict[str, Any]]] = {}
         for row in groups("building", "kind"):
@@ -77,7 +73,7 @@ def _match(name: str | None, known: dict[str, Any], what: str) -> str | None:
     """The log's spelling of a name."""
     if name is None or name in known:
         return name
-    alike = [other for other in known if _key(other) == _key(name)]
+    alike = [other for other in known if folded(other) == folded(name)]
     if len(alike) > 1:
         raise InputError(
             f"the log spells the {what} {name!r} in several ways: {listing(alike)}; make them one"

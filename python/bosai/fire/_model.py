@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
 
+from .._defaults import DEFAULT_DEFERRED_SHARE
 from ..files._models import Model
 
 # Far above any real figure, and low enough that no loss overflows.
@@ -30,7 +31,7 @@ class Kind(_Part):
     mtbf_days: _Positive | None = Field(None, description="The mean time between failures to close.")
     interval_days: _Positive | None = Field(None, description="The time between inspections.")
     age_days: _Amount | None = Field(None, description="Its age, if it is never inspected.")
-    deferred_share: _Share = Field(0.75, description="The share of repairs left to mid-interval.")
+    deferred_share: _Share = Field(DEFAULT_DEFERRED_SHARE, description="The share of repairs left to mid-interval.")
     performance: _Share = Field(1.0, description="The probability that it holds the fire once closed.")
     obstructed_share: _Share = Field(0.0, description="The share of the time that something blocks it.")
     inspection_cost: _Amount | None = Field(None, description="Per device and visit, in the losses' money.")

@@ -30,7 +30,7 @@ def read(source: ModelSource, *, encoding: str | None = None) -> Building:
     ... })
     Building 'Shed': 2 compartments on 1 level, 1 opening
     """
-    name, given = load_model(source, encoding=encoding)
+    name, given = load_model(source, encoding=encoding, layout=BuildingFile)
     if isinstance(version := given.get("format"), int) and version > 1:
         raise InputError(f"{name}: format is {version}; this version of bosai reads format 1. Upgrade bosai")
     checked = validate(BuildingFile, given, name)

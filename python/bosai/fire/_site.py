@@ -1,5 +1,6 @@
 """The part of a building that no change of doors touches, as arrays."""
 
+import copy
 import functools
 import math
 from collections.abc import Mapping, Sequence
@@ -75,6 +76,11 @@ class Site:
         return core.Geometry(
             compartments.ravel(), self._openings.ravel(), self._crossings.ravel(), self.speed_m_per_min
         )
+
+    def at_speed(self, speed_m_per_min: float) -> "Site":
+        site = copy.copy(self)
+        site.speed_m_per_min = speed_m_per_min
+        return site
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in self.__dict__.items() if name != "geometry"}

@@ -10,7 +10,7 @@ use crate::{Context, Error, Result};
 pub(super) const NEVER: u32 = 0;
 pub(super) const ALWAYS: u32 = 1;
 /// The operations recurse once per link, and a thread's stack is finite.
-const MOST_LINKS: usize = 2000;
+const MOST_LINKS: u32 = 2000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum LinkState {
@@ -88,7 +88,13 @@ impl<'a> Builder<'a> {
         (self.work, self.checked_at) = (0, 0);
     }
 
-    fn node(&mut self, asks: u32, if_shut: u32, if_open: u32) -> u32 {
+    pub fn rank(&mut self, link: u32) -> u32 {
+        let next = self.rank_of.len() as u32 + 1;
+        *self.rank_of.entry(link, || next)
+    }
+
+    /// Both answers must ask only about ranks below `asks`.
+    pub fn node(&mut self, asks: u32, if_shut: u32, if_open: u32) -> u32 {
         if if_shut == if_open {
             return if_shut;
         }
@@ -168,11 +174,10 @@ impl Worlds for Builder<'_> {
             LinkState::Shut => NEVER,
             LinkState::Open => *set,
             LinkState::Uncertain => {
-                let next_rank = self.rank_of.len() + 1;
-                if next_rank > MOST_LINKS {
+                let rank = self.rank(step.link);
+                if rank > MOST_LINKS {
                     self.work = self.work.max(self.most_work + 1);
                 }
-                let rank = *self.rank_of.entry(step.link, || next_rank as u32);
                 let link_is_open = self.node(rank, NEVER, ALWAYS);
                 self.combine(true, *set, link_is_open)
             }

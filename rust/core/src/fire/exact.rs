@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::diagram::{ALWAYS, Builder, Diagram, LinkState};
+use super::enumeration;
 use super::graph::Reach;
 use super::layout::Layout;
 use super::tally::{Losses, exact_losses, pieces, sum_by_key};
@@ -16,7 +17,6 @@ pub(super) const ALWAYS_EXACT_LINKS: usize = 20;
 const CHEAP_WORK: usize = 6_000_000;
 const CHEAP_WORK_PER_ORIGIN: usize = 3_000;
 const CHEAP_WORK_OF_ONE_ORIGIN: usize = 600_000;
-const MOST_WORK_OF_ONE_ORIGIN: usize = 60_000_000;
 /// Nodes and targets kept, at 12 bytes or fewer each.
 const MOST_KEPT: usize = 25_000_000;
 
@@ -33,21 +33,27 @@ impl<'a> Diagrams<'a> {
     /// `None` where that is not cheap.
     pub fn build(context: &Context, reach: Reach<'a>, states: &[LinkState]) -> Result<Option<Self>> {
         let layout = reach.layout;
-        let (most_of_one, most_in_all) = match uncertain_links(states) <= ALWAYS_EXACT_LINKS {
-            true => (MOST_WORK_OF_ONE_ORIGIN, usize::MAX),
-            false => (CHEAP_WORK_OF_ONE_ORIGIN, CHEAP_WORK + CHEAP_WORK_PER_ORIGIN * layout.len()),
-        };
+        let must_be_exact = uncertain_links(states) <= ALWAYS_EXACT_LINKS;
+        let most_in_all =
+            if must_be_exact { usize::MAX } else { CHEAP_WORK + CHEAP_WORK_PER_ORIGIN * layout.len() };
         let (work, kept) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let passes =
             |counter: &AtomicUsize, more: usize, most: usize| counter.fetch_add(more, Relaxed) + more > most;
-        let scratch = || (Builder::new(context, states, most_of_one), Search::new(reach));
+        let scratch = || (Builder::new(context, states, CHEAP_WORK_OF_ONE_ORIGIN), Search::new(reach));
         let built = context.map_with(pieces(layout.len()), scratch, |(builder, search), origins| {
             let diagram_of = |origin: usize| {
                 context.check()?;
                 builder.clear();
-                search.burn(builder, origin as u32, &ALWAYS)?;
-                let others = search.reached.iter().filter(|&(target, _)| target as usize != origin);
-                let diagram = builder.extract(others.map(|(target, &node)| (target, node)).collect());
+                let diagram = match search.burn(builder, origin as u32, &ALWAYS) {
+                    Ok(()) => {
+                        let others = search.reached.iter().filter(|&(target, _)| target as usize != origin);
+                        builder.extract(others.map(|(target, &node)| (target, node)).collect())
+                    }
+                    Err(Error::NoSolution(_)) if must_be_exact => {
+                        enumeration::diagram(context, reach, states, origin as u32)?
+                    }
+                    Err(other) => return Err(other),
+                };
                 let size = diagram.nodes.len() + diagram.targets.len();
                 if passes(&work, builder.work, most_in_all) || passes(&kept, size, MOST_KEPT) {
                     return Err(Builder::too_large());

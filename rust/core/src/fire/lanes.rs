@@ -113,6 +113,11 @@ impl<'a> Block<'a> {
         self.drawn.clear();
     }
 
+    /// Gives a link these lanes in place of drawn ones.
+    pub fn set(&mut self, link: u32, lanes: Lanes) {
+        *self.drawn.entry(link, || lanes) = lanes;
+    }
+
     #[inline(always)]
     pub fn open_lanes(&mut self, link: u32) -> &Lanes {
         let stream = self.number << 32 | u64::from(link);

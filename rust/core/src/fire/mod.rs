@@ -6,6 +6,7 @@
 mod best_route;
 mod diagram;
 mod door;
+mod enumeration;
 mod exact;
 mod graph;
 mod knapsack;

@@ -35,7 +35,7 @@ impl Case {
             position_m: position(generator),
         });
         let compartments: Vec<_> = compartments.collect();
-        let openings = (0..generator.random_range(1..14)).map(|_| {
+        let openings = (0..generator.random_range(1..20)).map(|_| {
             let first = generator.random_range(0..count);
             let between = [first, (first + generator.random_range(1..count)) % count];
             Opening { between, distance_m: None, position_m: position(generator) }
@@ -88,6 +88,19 @@ proptest! {
                 }
             }
         }
+    }
+
+    #[test]
+    fn enumeration_gives_the_same_diagrams(seed: u64) {
+        let (case, context) = (Case::random(seed), Context::serial());
+        let open = case.layout.open(&case.leaks);
+        let states = vec![diagram::LinkState::Uncertain; open.len()];
+        let mut diagrams = exact::Diagrams::build(&context, case.reach(), &states).unwrap().unwrap();
+        let by_routes = diagrams.losses(&context, &open).unwrap().total.value;
+        for (origin, diagram) in diagrams.by_origin.iter_mut().enumerate() {
+            *diagram = enumeration::diagram(&context, case.reach(), &states, origin as u32).unwrap();
+        }
+        prop_assert!((diagrams.losses(&context, &open).unwrap().total.value - by_routes).abs() < 1e-11);
     }
 
     #[test]
