@@ -5,10 +5,13 @@ import logging
 import os
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
+from typing import NamedTuple
 
-_PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
+_OWN_CODE = (os.path.dirname(__file__) + os.sep, contextmanager.__code__.co_filename)
 
 
 class BosaiError(Exception):
@@ -35,18 +38,57 @@ class BosaiWarning(UserWarning):
     __module__ = "bosai"
 
 
+class Remark(NamedTuple):
+    message: str
+    is_warning: bool
+
+    def make(self, prefix: str = "") -> None:
+        (warn if self.is_warning else note)(prefix + self.message)
+
+
+_held: ContextVar[list[Remark] | None] = ContextVar("remarks", default=None)
+
+
+@contextmanager
+def holding_remarks() -> Iterator[list[Remark]]:
+    """Gather this thread's warnings and notes in place of making them."""
+    remarks: list[Remark] = []
+    token = _held.set(remarks)
+    try:
+        yield remarks
+    finally:
+        _held.reset(token)
+
+
+@contextmanager
+def recording_remarks() -> Iterator[list[Remark]]:
+    """Gather this thread's warnings and notes, and make them at the end, also ahead of an error."""
+    try:
+        with holding_remarks() as remarks:
+            yield remarks
+    finally:
+        for remark in dict.fromkeys(remarks):
+            remark.make()
+
+
 def warn(message: str) -> None:
     """Raise a doubt, attributed to the first caller outside bosai."""
+    if (held := _held.get()) is not None:
+        held.append(Remark(message, is_warning=True))
+        return
     level = 1
     frame: FrameType | None = sys._getframe()
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
+    while frame is not None and frame.f_code.co_filename.startswith(_OWN_CODE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, BosaiWarning, stacklevel=level)
 
 
 def note(message: str) -> None:
     """Record a harmless assumption on the ``bosai`` logger. The command prints these to standard error."""
-    logging.getLogger("bosai").info(message)
+    if (held := _held.get()) is not None:
+        held.append(Remark(message, is_warning=False))
+    else:
+        logging.getLogger("bosai").info(message)
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:

@@ -1,6 +1,7 @@
 """Getting the bytes and text of a file."""
 
 import os
+from dataclasses import dataclass, field
 
 from .._errors import InputError
 from . import _limits
@@ -11,8 +12,24 @@ PathLike = str | os.PathLike[str]
 _PIPE_CHUNK_BYTES = 1 << 24
 
 
+@dataclass(frozen=True)
+class Loaded:
+    """A file that is already in memory. It stands in for its path, also on another machine."""
+
+    path: str
+    content: bytes = field(repr=False)
+
+    def __fspath__(self) -> str:
+        return self.path
+
+    def __str__(self) -> str:
+        return self.path
+
+
 def read_bytes(path: PathLike, *, most_bytes: int = _limits.FILE_BYTES) -> bytes:
     """The content of a file or a pipe, which must be neither blank nor longer than `most_bytes`."""
+    if isinstance(path, Loaded):
+        return path.content
     try:
         with open(os.fspath(path), "rb") as file:
             size = os.fstat(file.fileno()).st_size
