@@ -9,7 +9,7 @@ import typer
 
 from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._errors import InputError, note
-from . import _terminal
+from . import _fire_import, _terminal
 from ._command import Bundle, _refuse_to_overwrite_input, bundle, command, group
 from ._options import (
     Confidence,
@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from ..fire import Building
 
 app = group("Fire spread over compartments: its cost, the doors that matter, and how to inspect them.")
+app.add_typer(_fire_import.app)
 
 _FILE_HELP = "A building file: TOML, JSON or a workbook."
 _File = Annotated[Path | None, typer.Argument(metavar="BUILDING", help=_FILE_HELP, show_default=False)]

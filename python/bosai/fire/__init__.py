@@ -3,6 +3,7 @@
 from ._building import Building
 from ._doors import Doors, WhatIf, doors, what_if
 from ._evidence import LossInterval, loss_interval
+from ._ifc import IfcImport, import_ifc
 from ._model import schema
 from ._one_fire import OneFire, one_fire
 from ._plan import Plan, plan
@@ -17,6 +18,7 @@ __all__ = [
     "Building",
     "Doors",
     "Drawing",
+    "IfcImport",
     "LossInterval",
     "OneFire",
     "Plan",
@@ -27,6 +29,7 @@ __all__ = [
     "WhatIf",
     "doors",
     "example",
+    "import_ifc",
     "loss_interval",
     "one_fire",
     "plan",

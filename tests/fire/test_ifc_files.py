@@ -1,0 +1,139 @@
+"""IFC files in every dress, the command, and the public models."""
+
+import pickle
+import zipfile
+
+import pytest
+
+from bosai import InputError, fire
+from bosai.files import _limits
+from bosai.fire import import_ifc
+from tests.fire.ifc_models import Model, ifcopenshell, office
+
+
+@pytest.fixture(scope="module")
+def text():
+    return office().file.to_string()
+
+
+def zipped(path, members):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return path
+
+
+def test_a_zipped_model(tmp_path, text):
+    path = zipped(tmp_path / "m.IFCZIP", {"a/M.IFC": text, "__MACOSX/a/._M.IFC": "x", "notes.txt": "x"})
+    assert import_ifc(path, merge="room").rooms.height == 6
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp932", "utf-16"])
+def test_names_in_a_programs_own_encoding(tmp_path, text, encoding):
+    (tmp_path / "m.ifc").write_bytes(text.replace("office 0", "事務室の表").encode(encoding))
+    assert "事務室の表" in import_ifc(tmp_path / "m.ifc", merge="room").rooms["room"]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda text: "", "empty"),
+        (lambda text: "<?xml version='1.0'?>", "not an IFC text file"),
+        (lambda text: "PK\x03\x04 and no more", "damaged"),
+        (lambda text: text[: len(text) // 2], "cut short"),
+        (lambda text: text.replace("'IFC4'", "'IFC9'"), "cannot be read as IFC2X3 or IFC4"),
+        (lambda text: text.replace("((0.,0.,0.))", "(" * 99 + ")" * 99, 1), "nested deeper"),
+        (lambda text: Model().file.to_string(), "no rooms"),
+    ],
+)
+def test_a_bad_file_is_refused_by_name(tmp_path, text, change, message):
+    (tmp_path / "m.ifc").write_text(change(text))
+    with pytest.raises(InputError, match=f"m.ifc: .*{message}"):
+        import_ifc(tmp_path / "m.ifc")
+
+
+def test_a_placement_relative_to_itself_is_refused(tmp_path):
+    model = office()
+    placement = model.named("hall 0").ObjectPlacement
+    placement.PlacementRelTo = placement
+    with pytest.raises(InputError, match="relative to itself"):
+        import_ifc(model.write(tmp_path))
+
+
+def test_the_limits_on_an_archive(tmp_path, text, monkeypatch):
+    path = tmp_path / "m.ifczip"
+    inner = zipped(path, {"m.ifc": text}).read_bytes()
+    for members in ({"a.ifc": text, "b.ifc": text}, {"inner.ifczip": inner}):
+        with pytest.raises(InputError, match=r"expected exactly one \.ifc"):
+            import_ifc(zipped(path, members))
+    zipped(path, {"m.ifc": text + " " * 3_000_000})
+    monkeypatch.setattr("bosai.fire._ifc._file._ANY_PACKING_BYTES", 1_000_000)
+    with pytest.raises(InputError, match="200 times its packed size"):
+        import_ifc(path)
+    monkeypatch.setattr(_limits, "UNZIPPED_BYTES", 2_000_000)
+    with pytest.raises(InputError, match="unpacks to 3 MB; the limit is 2 MB"):
+        import_ifc(path)
+
+
+def test_the_result_pickles_and_the_library_prints_nothing(tmp_path, capfd):
+    imported = import_ifc(office().write(tmp_path), merge="room")
+    copy = pickle.loads(pickle.dumps(imported))
+    assert copy.to_dict() == imported.to_dict()
+    assert fire.spread(copy.building).spread_loss == fire.spread(imported.building).spread_loss > 0
+    assert capfd.readouterr() == ("", "")
+
+
+def test_the_command(tmp_path, bosai_command):
+    model, out = office().write(tmp_path), tmp_path / "office.toml"
+    outcome = bosai_command("fire", "import", model, "--out", out, "--report", tmp_path / "levels.png")
+    assert "6 rooms of 110 m² on 2 levels" in outcome.out
+    assert "each room is a compartment" in outcome.err
+    assert out.read_text(encoding="utf-8").startswith("# Imported from model.ifc.")
+    assert (tmp_path / "levels.png").is_file()
+    assert bosai_command("fire", "spread", out, "--json").json["spread_loss"] > 0
+    assert bosai_command("fire", "import", model, "--json").json["merged_by"] == "room"
+    assert bosai_command("fire", "import", model, "--out", model).status == 2
+
+
+@pytest.mark.filterwarnings("ignore::bosai.BosaiWarning")
+@pytest.mark.parametrize(
+    ("name", "spaces", "doors", "levels"),
+    [
+        ("Duplex_A_20110907", 21, 9, 3),
+        ("AC20-Institute-Var-2", 82, 76, 5),
+        ("FM_ARC_DigitalHub_with_SB", 59, 66, 3),
+    ],
+)
+def test_the_public_models_even_without_their_space_boundaries(
+    public_data, tmp_path, name, spaces, doors, levels
+):
+    """The boundaries, which are the authoring program's own finding, are the answer for the geometry."""
+    path = public_data / "ifc" / f"{name}.ifczip"
+    model = ifcopenshell.open(path)
+    sides = {
+        door.GlobalId: {
+            b.RelatingSpace.GlobalId for b in door.ProvidesBoundaries if b.RelatingSpace.is_a("IfcSpace")
+        }
+        for door in model.by_type("IfcDoor")
+    }
+    expected = {door: pair for door, pair in sides.items() if len(pair) == 2}
+    assert len(expected) == doors
+    with zipfile.ZipFile(path) as archive:
+        lines = archive.read(archive.namelist()[0]).splitlines()
+    (tmp_path / "bare.ifc").write_bytes(
+        b"\n".join(line for line in lines if b"IFCRELSPACEBOUNDARY" not in line)
+    )
+    for source in (path, tmp_path / "bare.ifc"):
+        imported = import_ifc(source)
+        space_of = dict(imported.rooms.select("room", "global_id").iter_rows())
+        found = {
+            row["global_id"]: {space_of[row["from"]], space_of[row["to"]]}
+            for row in imported.openings.to_dicts()
+        }
+        assert {door: found.get(door) for door in expected} == expected
+        assert set(sides) <= set(found) | set(imported.left_out["global_id"])
+        assert (len(set(space_of.values())), imported.levels.height) == (spaces, levels)
+        level_of = dict(imported.rooms.select("room", "level").iter_rows())
+        reached = {level_of[room] for room in imported.openings.filter("upward")["to"]}
+        assert reached == set(imported.levels["level"][1:])
+        assert fire.spread(imported.building).spread_loss > 0
