@@ -11,6 +11,7 @@ from ._errors import BosaiError, BosaiWarning, InputError, NoSolutionError
 
 if TYPE_CHECKING:
     from . import files, fire, inspections, life, maintenance, plant
+    from ._examples import write_examples
 
 __all__ = [
     "BosaiError",
@@ -24,10 +25,15 @@ __all__ = [
     "life",
     "maintenance",
     "plant",
+    "write_examples",
 ]
+# The module of each name that is not a topic.
+_HOMES = {"write_examples": "._examples"}
 
 
 def __getattr__(name: str) -> object:
+    if name in _HOMES:
+        return getattr(_import_module(_HOMES[name], __name__), name)
     if name in __all__:
         return _import_module(f".{name}", __name__)
     raise AttributeError(f"module 'bosai' has no attribute {name!r}")

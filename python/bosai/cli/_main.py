@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import _fire, _inspections, _life, _maintenance, _plant
+from . import _example, _fire, _inspections, _life, _maintenance, _plant
 from ._command import group
 
 app = group("Reliability of a building's safety equipment: fire doors, shutters and standby plant.")
@@ -17,6 +17,7 @@ app.add_typer(_life.app, name="life")
 app.add_typer(_fire.app, name="fire")
 app.add_typer(_plant.app, name="plant")
 app.add_typer(_maintenance.app, name="maintenance")
+app.add_typer(_example.app)
 
 
 def _print_version(wanted: bool) -> None:

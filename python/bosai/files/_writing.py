@@ -52,6 +52,15 @@ def write_text(path: PathLike, text: str) -> None:
         temporary.write_text(text, encoding="utf-8", newline="\n")
 
 
+def write_new(path: PathLike, content: bytes) -> bool:
+    """Write a file only if nothing has its name, and say whether it was written."""
+    if os.path.lexists(path):
+        return False
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
+    return True
+
+
 def write_table(table: pl.DataFrame, path: PathLike) -> None:
     """Save a table as CSV, TSV, Excel or Parquet, by the file's suffix.
 
