@@ -53,6 +53,9 @@ def _file_and_name(file: Path | None, name: str | None, example: bool) -> tuple[
 def outage(
     file: _File = None,
     method: _Method = "per-state",
+    recovery_hours: Annotated[
+        float | None, typer.Option(help="For carried-heat: how long the room takes to cool down.")
+    ] = None,
     samples: Samples = None,
     relative_error: RelativeError = _RELATIVE_ERROR,
     seed: Seed = _SEED,
@@ -63,7 +66,14 @@ def outage(
     from .. import plant
 
     site = _read(file, example, encoding)
-    return plant.outage(site, method=method, samples=samples, relative_error=relative_error, seed=seed)
+    return plant.outage(
+        site,
+        method=method,
+        recovery_hours=recovery_hours,
+        samples=samples,
+        relative_error=relative_error,
+        seed=seed,
+    )
 
 
 @command(app)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _UNLIMITED = 2**32 - 1
+_NAME_WIDTH = 60
 _GROUP = ("running", "restarting", "in_repair")
 _COUNTS: dict[type[Subsystem], tuple[str, ...]] = {
     Units: _GROUP,
@@ -82,7 +83,9 @@ class Chain(Result):
         return {**super()._values(), "states": self.states, "transitions": self.transitions}
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
-        states = self.states.select("state", "name", "probability", pl.selectors.starts_with("supports_"))
+        states = self.states.select(
+            "state", shortened("name", _NAME_WIDTH), "probability", pl.selectors.starts_with("supports_")
+        )
         return {"States": states, "Transitions": self.transitions}
 
     def _sentence(self) -> str:
@@ -144,6 +147,11 @@ def _alone(subsystem: Mapping[str, Any]) -> Plant:
     resources = dict.fromkeys(map(str, named) if isinstance(named, Mapping | list) else ["units"], MOST_UNITS)
     room = {"heat_capacity_kwh_per_k": 0, "allowed_rise_k": 0, "load_kw": 1, "cooling_kw": resources}
     return Plant({"resources": resources, "room": room, "subsystems": [{"name": "subsystem", **subsystem}]})
+
+
+def shortened(column: str, width: int) -> pl.Expr:
+    text = pl.col(column)
+    return pl.when(text.str.len_chars() > width).then(text.str.head(width - 1) + "…").otherwise(text)
 
 
 def likeliest_states(plant: Plant) -> list[int]:

@@ -1,5 +1,7 @@
 """The state diagram of a chain."""
 
+import functools
+import math
 import textwrap
 from typing import TYPE_CHECKING
 
@@ -17,8 +19,7 @@ if TYPE_CHECKING:
 
 _MOST_STATES = 16
 _MOST_COLUMNS = 6
-_MOST_LABELLED_ARROWS = 14
-_BEND = 0.22
+_MOST_LABELLED_ARROWS = 20
 _KINDS = {"Full capacity": SKY, "Reduced": AMBER, "None of some resource": RED}
 
 _Point = tuple[float, float]
@@ -32,29 +33,30 @@ def state_diagram(ax: Axes, chain: "Chain") -> None:
     shown = states["state"].to_list()
     moves = chain.transitions.filter(pl.col("from").is_in(shown) & pl.col("to").is_in(shown))
     arrows = moves.group_by("from", "to", maintain_order=True).sum().rows()
-    places = _layout(states.sort("probability", descending=True)["state"].to_list(), arrows)
+    likeliest_first = states.sort("probability", descending=True)["state"].to_list()
+    places = _by_counts(states) or _by_distance(likeliest_first, arrows)
     size = 8 if len(shown) <= 6 else 7 if len(shown) <= 12 else 6
     boxes = {}
     for state, name, probability, kind in states.select("state", "name", "probability", "kind").iter_rows():
         lines = [label(line) for part in name.split(", ") for line in textwrap.wrap(part, 19)][:4]
         style = {"boxstyle": "round,pad=0.35", "facecolor": _tint(_KINDS[kind]), "edgecolor": _KINDS[kind]}
-        text = "\n".join([*lines, f"p = {figure(probability, 3)}"])
-        boxes[state] = ax.text(
-            *places[state], text, ha="center", va="center", fontsize=size, bbox=style, zorder=3
-        )
+        text = "\n".join([*lines, f"p = {figure(probability, 3 if probability < 0.99 else 5)}"])
+        write = functools.partial(ax.text, *places[state], text, ha="center", va="center", fontsize=size)
+        # An outline is known only once drawn, so an unseen box goes before the arrows that stop at it.
+        boxes[state] = write(bbox={**style, "alpha": 0}, alpha=0, zorder=1)
+        write(bbox=style, zorder=3)
     for source, target, rate in arrows:
         arrow = FancyArrowPatch(
             places[source],
             places[target],
             patchA=boxes[source].get_bbox_patch(),
             patchB=boxes[target].get_bbox_patch(),
-            connectionstyle=f"arc3,rad={-_BEND}",
+            connectionstyle=f"arc3,rad={-_bend(places[source], places[target])}",
             arrowstyle="-|>",
             mutation_scale=9,
             color=GREY,
             linewidth=0.8,
-            # After the boxes, whose outlines are known only once they are drawn.
-            zorder=4,
+            zorder=2,
         )
         ax.add_patch(arrow)
         if len(arrows) <= _MOST_LABELLED_ARROWS:
@@ -95,8 +97,24 @@ def _most_telling(states: pl.DataFrame) -> pl.DataFrame:
     return ordered.sort(rank_in_kind >= 2, maintain_order=True).head(_MOST_STATES)
 
 
-def _layout(states: list[int], arrows: list[tuple[int, int, float]]) -> dict[int, _Point]:
-    """Columns by the number of moves from the first state. A long, thin chain goes round a ring."""
+def _by_counts(states: pl.DataFrame) -> dict[int, _Point] | None:
+    """As the paper draws its engines: across by the number in repair, and down by the number restarting."""
+    if "restarting" not in states.columns:
+        return None
+    counts = states.select(pl.col("in_repair", "restarting").rank("dense")).to_numpy()
+    if counts.max() > _MOST_COLUMNS:
+        return None
+    places = (counts - 0.5) / counts.max(axis=0)
+    return {state: (across, 1 - down) for state, (across, down) in zip(states["state"], places, strict=True)}
+
+
+def _bend(start: _Point, end: _Point) -> float:
+    """Long arrows bend less, so that they stay clear of other states."""
+    return min(0.22, 0.05 / math.dist(start, end))
+
+
+def _by_distance(states: list[int], arrows: list[tuple[int, int, float]]) -> dict[int, _Point]:
+    """Columns by the number of moves from the first state. If those do not suit, a ring, round any hub."""
     depths = {states[0]: 0}
     for depth in range(len(states)):
         reached = [
@@ -109,11 +127,11 @@ def _layout(states: list[int], arrows: list[tuple[int, int, float]]) -> dict[int
     ]
     skips = any(abs(depths[source] - depths[target]) > 1 for source, target, _ in arrows)
     if len(columns) > _MOST_COLUMNS or max(map(len, columns)) > 6 or (len(columns) == len(states) and skips):
-        angles = np.pi - 2 * np.pi * np.arange(len(states)) / len(states)
-        return {
-            state: (0.5 + 0.41 * np.cos(angle), 0.5 + 0.41 * np.sin(angle))
-            for state, angle in zip(depths, angles, strict=True)
-        }
+        is_hub = sum(target == states[0] for _, target, _ in arrows) >= max(len(states) - 1, 5)
+        rim = list(depths)[is_hub:]
+        angles = np.pi - 2 * np.pi * np.arange(len(rim)) / len(rim)
+        places = zip(0.5 + 0.41 * np.cos(angles), 0.5 + 0.41 * np.sin(angles), strict=True)
+        return {states[0]: (0.5, 0.5), **dict(zip(rim, places, strict=True))}
     return {
         state: ((depth + 0.5) / len(columns), 1 - (row + 0.5) / len(column))
         for depth, column in enumerate(columns)
@@ -126,7 +144,7 @@ def _label_arrow(ax: Axes, start: _Point, end: _Point, rate: float, size: float)
     (x0, y0), (x1, y1) = start, end
     aspect = ax.bbox.height / ax.bbox.width
     across = np.array([-(y1 - y0) * aspect, x1 - x0])
-    middle = np.array([x0 + x1, y0 + y1]) / 2 + _BEND / 2 * across / (1, aspect)
+    middle = np.array([x0 + x1, y0 + y1]) / 2 + _bend(start, end) / 2 * across / (1, aspect)
     offset = 7 * across / np.hypot(*across) * (2, 1)
     ax.annotate(
         figure(rate, 3),
@@ -136,7 +154,7 @@ def _label_arrow(ax: Axes, start: _Point, end: _Point, rate: float, size: float)
         ha="center",
         va="center",
         fontsize=size,
-        zorder=5,
+        zorder=2,
     )
 
 

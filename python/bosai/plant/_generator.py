@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from .. import _checks
 from .._checks import Floats
 from .._errors import InputError
+from ._format import MOST_STATES
 
 Indices = NDArray[np.intp]
 
@@ -26,6 +27,7 @@ def transitions_of(name: str, generator: Any) -> tuple[int, Indices, Indices, Fl
             f"{name} has shape {matrix.shape}; expected a square matrix with a row for each state"
         )
     size = matrix.shape[0]
+    check_size(name, size)
     if is_sparse:
         matrix.sum_duplicates()
         kept = matrix.row != matrix.col
@@ -45,6 +47,14 @@ def transitions_of(name: str, generator: Any) -> tuple[int, Indices, Indices, Fl
         )
     _check_diagonal(name, matrix.diagonal().astype(np.float64), sources, targets, rates)
     return size, sources, targets, rates
+
+
+def check_size(place: str, size: int) -> None:
+    if size > MOST_STATES:
+        raise InputError(
+            f"{place}: the chain has {size:,} states; the limit is {MOST_STATES:,} for one chain. "
+            "Split it into independent subsystems"
+        )
 
 
 def _check_diagonal(name: str, diagonal: Floats, sources: Indices, targets: Indices, rates: Floats) -> None:

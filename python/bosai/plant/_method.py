@@ -86,7 +86,9 @@ def doubts(
         found["recovery"] = (
             "the per-state method ignores recovery_hours, and may be too low. Use method 'carried-heat'"
         )
-    if method.samples is None and standard_error > 1.5 * method.relative_error * unavailability:
+    if standard_error and not unavailability:
+        found["unseen"] = "the simulation saw no outage, so the unavailability is too small for it to measure"
+    elif method.samples is None and standard_error > 1.5 * method.relative_error * unavailability:
         found["imprecise"] = (
             "sampling stopped at its limit of work with a standard error of "
             f"{percent(standard_error / unavailability)}, above the {percent(method.relative_error)} asked "

@@ -4,12 +4,13 @@ import functools
 import math
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import polars as pl
 
 from .. import _checks
 from .._result import Result, result
 from .._text import figure
-from ._chain import chain, likeliest_states, state_names
+from ._chain import chain, likeliest_states, shortened, state_names
 from ._method import DEFAULT_RELATIVE_ERROR, Method, MethodName, doubts, raise_doubts
 from ._model import Plant, check_plant
 from ._notes import notes_on
@@ -72,20 +73,18 @@ class Outage(Result):
         A perfect subsystem always supports what it does at its best. It keeps its chain, so no saving is
         negative.
         """
-        perfect = self._plant._solved.if_perfect() if self.method == "per-state" else []
-        columns = {"subsystem": self._plant.subsystems[: len(perfect)], "unavailability_if_perfect": perfect}
-        table = pl.DataFrame(
-            columns, schema={"subsystem": pl.String, "unavailability_if_perfect": pl.Float64}
+        perfect = np.array(self._plant._solved.if_perfect() if self.method == "per-state" else [])
+        # A smaller difference is rounding.
+        saving = np.where(perfect < self.unavailability * (1 - 1e-13), self.unavailability - perfect, 0)
+        order, names = np.argsort(-saving, kind="stable"), self._plant.subsystems
+        return pl.DataFrame(
+            {
+                "subsystem": pl.Series([names[index] for index in order], dtype=pl.String),
+                "unavailability_if_perfect": perfect[order],
+                "saving_if_perfect": saving[order],
+                "saving_share": saving[order] / (self.unavailability or 1),
+            }
         )
-        remaining = pl.col("unavailability_if_perfect")
-        # A difference this small is rounding.
-        saving = (
-            pl.when(remaining < self.unavailability * (1 - 1e-13))
-            .then(self.unavailability - remaining)
-            .otherwise(0.0)
-        )
-        table = table.with_columns(saving_if_perfect=saving, saving_share=saving / (self.unavailability or 1))
-        return table.sort("saving_if_perfect", descending=True, maintain_order=True)
 
     @functools.cached_property
     def states(self) -> pl.DataFrame:
@@ -118,17 +117,12 @@ class Outage(Result):
         return {"outage": self._one_row(), **tables}
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
-        state = pl.col("state")
-        brief = pl.when(state.str.len_chars() > _DESCRIPTION_WIDTH).then(
-            state.str.head(_DESCRIPTION_WIDTH - 1) + "…"
-        )
-        running = pl.concat_str(
-            (pl.col(self.states.columns[1 + i]) for i in range(len(self._plant.resources))), separator=", "
-        )
+        counts = (pl.col(self.states.columns[1 + index]) for index in range(len(self._plant.resources)))
+        running = pl.concat_str(counts, separator=", ")
         return {
             "If one subsystem were perfect": self.subsystems,
             "States that contribute most": self.states.select(
-                brief.otherwise(state).alias("state"),
+                shortened("state", _DESCRIPTION_WIDTH),
                 running.alias(f"running: {', '.join(self._plant.resources)}"),
                 "allowable_hours",
                 "unavailability",
@@ -173,6 +167,7 @@ def outage(
     plant: Plant,
     *,
     method: MethodName = "per-state",
+    recovery_hours: float | None = None,
     samples: int | None = None,
     relative_error: float = DEFAULT_RELATIVE_ERROR,
     seed: int = _checks.DEFAULT_SEED,
@@ -187,7 +182,10 @@ def outage(
         ``"per-state"`` is the paper's: only the time in one state beyond its allowable time counts. It is
         exact at any size, but it restarts the clock at every transition, and warns when that may matter.
         ``"carried-heat"`` lets heat build up until cooling suffices. It is exact where that is practical, and
-        simulated beyond that or when the plant has `recovery_hours`.
+        simulated beyond that or when there are `recovery_hours`.
+    recovery_hours
+        For carried heat: how long the room takes to cool once cooling suffices, in place of the plant's own
+        figure.
     samples
         Simulate carried heat with this many episodes, even where it could be exact.
     relative_error
@@ -205,6 +203,8 @@ def outage(
     """
     check_plant(plant)
     chosen = Method.checked(method, samples, relative_error, seed)
+    if recovery_hours is not None:
+        plant = plant.replace({"recovery_hours": recovery_hours})
     recovery_hours = plant._model.recovery_hours if chosen.name == "carried-heat" else 0.0
     figures, shortfall, states_log10 = plant._solved.outage(recovery_hours, chosen.sampling)
     unavailability, per_hour, standard_error, outages_standard_error, drawn = figures

@@ -24,7 +24,7 @@ _MOST_NAMED_STEPS = 14
 def _unavailability_axis(ax: Axes, values: ArrayLike) -> None:
     """Logarithmic where the values span a wide range. Zeros are then left off."""
     positive = np.asarray(values)[np.asarray(values) > 0]
-    if positive.size and positive.max() > 5 * positive.min():
+    if positive.size and positive.max() > 15 * positive.min():
         ax.set_yscale("log", nonpositive="mask")
     ax.set_ylabel("Unavailability")
     plain_ticks(ax.yaxis)
@@ -43,7 +43,7 @@ def outage_chart(ax: Axes, outage: "Outage") -> None:
     drawn = ax.barh(range(len(bars)), minutes, color=colours, height=0.6)
     ax.bar_label(drawn, [figure(value, 3) for value in minutes], padding=4)
     ax.set_yticks(range(len(bars)), names)
-    ax.set(xlabel="Minutes out per year", ylim=(max(len(bars), 4) - 0.4, -0.6))
+    ax.set(xlabel="Minutes out per year", ylim=(len(bars) - 0.3, -0.7))
     if minutes[0] > 30 * minutes[1] > 0:
         ax.set_xscale("log")
         ax.set_xlim(minutes[1] / 100, minutes[0] * (minutes[0] / minutes[1]) ** 0.15 * 2)
@@ -54,7 +54,15 @@ def outage_chart(ax: Axes, outage: "Outage") -> None:
 
 
 def _draw_bounds(ax: Axes, x: ArrayLike, paper_low: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
-    ax.fill_between(x, lower, upper, color=SKY, alpha=0.2, linewidth=0)
+    # A lower bound of 0 has no place on a log scale.
+    bounds = np.array([lower, upper])
+    ax.fill_between(
+        x,
+        *np.maximum(bounds, bounds.min(where=bounds > 0, initial=bounds.max())),
+        color=SKY,
+        alpha=0.2,
+        linewidth=0,
+    )
     ax.plot(x, upper, "o-", color=RED, markersize=4, label="Upper bound: all or nothing")
     ax.plot(x, lower, "o-", color=BLUE, markersize=4, label="Lower bound: limits lifted")
     ax.plot(x, paper_low, "x", color=GREEN, markersize=8, label="The paper's low value: left out")

@@ -103,7 +103,8 @@ def study(
     plant
         From `read`.
     name
-        - ``"units"``: up to three more of each of the first two resources, as spares (its figure 6).
+        - ``"units"``: up to three more of each of the first two resources (its figure 6). They run if the
+          plant has a room model, and are spares if it has a table, which says nothing of more units.
         - ``"engines"``: one to six engines on duty, at the same total power and heat (figure 7).
         - ``"utility"``: the utility's failure rate, with two and with three engines (figure 8).
         - ``"start-failure"``: the engines' chance of not starting, at three restart times (figure 9).
@@ -208,21 +209,21 @@ def _units_cases(plant: Plant, _: _Subject) -> list[_Case]:
     varied = sorted(providers.items())[:2]
     if not varied:
         raise InputError(
-            "the study 'units' needs a subsystem of type 'units' that supports 1 of one resource per unit"
+            "the study 'units' needs a subsystem of type 'units' whose units support 1 of a resource"
         )
-    return [
-        (
-            {
-                f"{key}_installed": group.duty + group.spare + more
-                for (key, group), more in zip(varied, added, strict=True)
-            },
-            {
-                f"{group.name}.spare": group.spare + more
-                for (_, group), more in zip(varied, added, strict=True)
-            },
-        )
-        for added in (index[::-1] for index in np.ndindex(*[_MOST_ADDED_UNITS + 1] * len(varied)))
-    ]
+    cases: list[_Case] = []
+    for added in np.ndindex(*[_MOST_ADDED_UNITS + 1] * len(varied)):
+        shown: dict[str, float] = {}
+        numbers: dict[str, float] = {}
+        for (resource, group), more in zip(varied, reversed(added), strict=True):
+            shown[f"{resource}_installed"] = group.duty + group.spare + more
+            if plant._model.room is None:
+                numbers[f"{group.name}.spare"] = group.spare + more
+            else:
+                numbers[f"{group.name}.duty"] = group.duty + more
+                numbers[f"resources.{resource}"] = plant.resources[resource] + more
+        cases.append((shown, numbers))
+    return cases
 
 
 def _engines_cases(_: Plant, engines: _Subject) -> list[_Case]:
@@ -240,7 +241,7 @@ def _utility_cases(_: Plant, engines: _Subject) -> list[_Case]:
     return [
         ({**shown, "engines_on_duty": count}, {**numbers, **engines.split_into(count)})
         for count in (2, 3)
-        for shown, numbers in map(engines.utility_failing, np.logspace(-2, 3, 11).tolist())
+        for shown, numbers in map(engines.utility_failing, np.logspace(-2, 2, 9).tolist())
     ]
 
 
@@ -266,7 +267,7 @@ def _restart_cases(_: Plant, engines: _Subject) -> list[_Case]:
 
 
 def _bracket_cases(_: Plant, units: _Subject) -> list[_Case]:
-    mtbfs = (units.group.mtbf_hours * np.logspace(-1.5, 1.5, 7)).tolist()
+    mtbfs = (units.group.mtbf_hours * np.logspace(-1, 1, 9)).tolist()
     return [({"mtbf_hours": hours}, {f"{units.name}.mtbf_hours": hours}) for hours in mtbfs]
 
 

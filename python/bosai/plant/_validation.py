@@ -11,8 +11,8 @@ from .._checks import Floats
 from .._errors import InputError, listing, suggest
 from .._text import counted
 from ..files._models import place_of, validate
-from ._format import MOST_STATES, Fuel, PlantFile, Power, Room, Subsystem, Transitions
-from ._generator import transitions_of
+from ._format import Fuel, PlantFile, Power, Room, Subsystem, Transitions
+from ._generator import check_size, transitions_of
 
 _Place = Callable[..., str]
 
@@ -65,7 +65,6 @@ def _with_lists(content: Mapping[str, Any], source: str) -> dict[str, Any]:
             if "transitions" in entry:
                 raise InputError(f"{place} is given beside transitions; expected one or the other")
             size, *columns = transitions_of(place, entry.pop("generator"))
-            _check_size(size, place)
             entry["transitions"] = list(zip(*(column.tolist() for column in columns), strict=True))
             entry.setdefault("states", [str(state) for state in range(size)])
         return entry
@@ -97,16 +96,8 @@ def _check_resources(names: Iterable[str], model: PlantFile, place: Callable[[],
             raise InputError(f"{place()}: unknown resource {name!r}; {suggest(name, model.resources)}")
 
 
-def _check_size(size: int, place: str) -> None:
-    if size > MOST_STATES:
-        raise InputError(
-            f"{place}: the chain has {size:,} states; the limit is {MOST_STATES:,} for one chain. "
-            "Split it into independent subsystems"
-        )
-
-
 def _check_chain(chain: Transitions, place: _Place) -> None:
-    _check_size(chain.size, place())
+    check_size(place(), chain.size)
     for index, (source, target, _) in enumerate(chain.transitions):
         if source == target or max(source, target) >= chain.size:
             raise InputError(

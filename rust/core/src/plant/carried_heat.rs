@@ -12,6 +12,8 @@ use crate::{Context, Result};
 const BATCH: u64 = 1024;
 /// Fewer batches than this could miss a rare kind of episode and understate the error.
 const LEAST_BATCHES: u64 = 16;
+/// It gives up after this many if it has seen no outage.
+const MOST_BATCHES_UNSEEN: u64 = 1024;
 const MOST_BATCHES_AT_ONCE: u64 = 4096;
 /// Sampling for a relative error gives up after this many moves times subsystems: about a minute.
 const MOST_WORK: usize = 3_000_000_000;
@@ -92,8 +94,9 @@ impl<'a> Simulation<'a> {
             done += round;
             if sampling.samples.is_none() {
                 let (mean, error) = self.estimate(tally.unavailability, tally.count);
+                let unseen = MOST_BATCHES_UNSEEN as f64 / done as f64;
                 let growth =
-                    if mean > 0.0 { (error / (mean * sampling.relative_error)).powi(2) } else { 4.0 };
+                    if mean > 0.0 { (error / (mean * sampling.relative_error)).powi(2) } else { unseen };
                 let affordable = MOST_WORK as f64 / tally.work as f64;
                 let growth = if growth > 1.0 { (1.1 * growth).min(4.0).min(affordable) } else { 0.0 };
                 wanted = (done as f64 * growth) as u64;
@@ -102,6 +105,9 @@ impl<'a> Simulation<'a> {
         let (unavailability, standard_error) = self.estimate(tally.unavailability, tally.count);
         let (outages_per_hour, outages_standard_error) = self.estimate(tally.outages_per_hour, tally.count);
         let unavailability = unavailability.min(1.0);
+        // With no outage seen, the error is about what one would have added.
+        let standard_error =
+            if unavailability > 0.0 { standard_error } else { self.scale / tally.count as f64 };
         Ok(Outage {
             unavailability,
             outages_per_hour,
@@ -122,6 +128,8 @@ impl<'a> Simulation<'a> {
     ) -> Result<Tally> {
         let mut generator = stream(seed, number);
         let mut walker = Walker::new(self.system, &self.anchors, &self.reversed, self.recovery_hours);
+        let work_per_move = self.system.parts.len() + 4;
+        walker.most_moves = walker.most_moves.min(most_work / work_per_move);
         let mut tally = Tally::default();
         for run in self.anchors.draw_sources(count, &mut generator).chunk_by(|a, b| a == b) {
             context.check()?;
@@ -129,7 +137,7 @@ impl<'a> Simulation<'a> {
             for _ in run {
                 source.draw(&mut walker.anchor, &mut generator);
                 tally.record(walker.sample(&mut generator, context)?, self.scale);
-                tally.work = walker.moves * (self.system.parts.len() + 4);
+                tally.work = walker.moves * work_per_move;
                 if tally.work > most_work {
                     return Ok(tally);
                 }
@@ -138,11 +146,12 @@ impl<'a> Simulation<'a> {
         Ok(tally)
     }
 
-    /// The mean and its standard error.
+    /// The mean and its standard error. That is at least one sample's share of the mean, since a kind of
+    /// episode too rare to have been seen could move it so far.
     pub fn estimate(&self, moments: Moments, count: u64) -> (f64, f64) {
         let count = count as f64;
         let mean = moments.sum / count;
-        let variance = (moments.squares / count - mean * mean).max(0.0) / (count - 1.0);
+        let variance = (moments.squares / count - mean * mean).max(mean * mean / count) / (count - 1.0);
         (mean * self.scale, variance.sqrt() * self.scale)
     }
 }

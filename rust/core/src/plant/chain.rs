@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::{Error, Result};
 
@@ -73,8 +73,10 @@ impl Chain {
         moves: impl Fn(S, &mut dyn FnMut(S, f64)),
     ) -> Result<(Self, Vec<S>)> {
         let mut chain = Self::empty();
-        let mut states = vec![first];
-        let mut numbers = FxHashMap::from_iter([(first, 0)]);
+        let mut states = Vec::with_capacity(14);
+        let mut numbers = FxHashMap::with_capacity_and_hasher(14, FxBuildHasher);
+        states.push(first);
+        numbers.insert(first, 0);
         while let Some(&state) = states.get(chain.size()) {
             moves(state, &mut |next, rate| {
                 if rate != 0.0 {
@@ -183,6 +185,7 @@ fn too_large(size: &str) -> Error {
     ))
 }
 
+#[inline]
 fn check_rate(rate: f64) -> Result<()> {
     if (0.0..=HIGHEST_RATE).contains(&rate) {
         return Ok(());

@@ -194,3 +194,23 @@ impl Short {
         Ok(times(&columns, &vec![1.0; size]))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_ways_match_two_stages_by_hand() {
+        // Looking back from the first state: a stay at rate 30, then one at rate 2, then enough cooling.
+        let back = Chain::new(2, [(0, 1, 30.0)].into_iter()).unwrap();
+        let short =
+            Short { back, exit: vec![30.0, 2.0], probability: vec![0.5; 2], ending_rate: vec![1.0; 2] };
+        let expected = [(30.0 * (-2f64).exp() - 2.0 * (-30f64).exp()) / 28.0, (-2f64).exp()];
+        let context = Context::serial();
+        for hot in [short.by_stepping(30.0, &context), short.by_squaring(30.0, &context)] {
+            for (found, expected) in hot.unwrap().iter().zip(expected) {
+                assert!((found / expected - 1.0).abs() < 1e-13);
+            }
+        }
+    }
+}

@@ -4,7 +4,7 @@
 use super::carried_heat::{Simulation, Tally};
 use super::fold::{Fold, Sums, lasting};
 use super::system::{Cell, System};
-use crate::{Context, Result};
+use crate::{Context, Error, Result};
 
 /// Carried heat this many times the per-state figure is far off.
 const FAR: f64 = 1.25;
@@ -13,6 +13,8 @@ const PILOT_BATCH: usize = 256;
 const MOST_PILOT_BATCHES: u64 = 16;
 /// Moves times subsystems: some milliseconds.
 const MOST_PILOT_WORK: usize = 500_000;
+/// With more, not even one batch of the shortest episodes fits that work.
+const MOST_PILOT_SUBSYSTEMS: usize = MOST_PILOT_WORK / PILOT_BATCH / 4;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Doubt {
@@ -35,6 +37,9 @@ impl System<'_> {
             return Ok(Doubt::None);
         }
         let system = self.limiting();
+        if system.parts.len() > MOST_PILOT_SUBSYSTEMS {
+            return Ok(Doubt::FarOff(None));
+        }
         let known = system.per_state(context)?.unavailability;
         let Some(simulation) = Simulation::new(&system, 0.0, context)? else { return Ok(Doubt::None) };
         let mut tally = Tally::default();
@@ -43,7 +48,7 @@ impl System<'_> {
             let most_work = MOST_PILOT_WORK.saturating_sub(tally.work);
             let batch = match simulation.batch(PILOT_SEED, number, PILOT_BATCH, most_work, context) {
                 Ok(batch) if batch.count == PILOT_BATCH as u64 => batch,
-                Err(crate::Error::Interrupted) => return Err(crate::Error::Interrupted),
+                Err(Error::Interrupted) => return Err(Error::Interrupted),
                 _ => break,
             };
             tally.add(&batch);

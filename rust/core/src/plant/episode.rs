@@ -24,17 +24,20 @@ const TILTS: usize = CLASSES + 1;
 const OTHER: usize = CLASSES - 1;
 /// Slowed moves come at most this often per unit of heat, so that the two halves of an episode last about 1.
 const TILTED_PACE: f64 = 2.0;
+/// Moves faster than this many times that pace are left alone: outlasting them has a chance below 1e-300.
+const MOST_SLOWING: f64 = 350.0;
 /// Each move cuts the episode with this chance, and only the anchor's piece counts, so none is endless.
 const CUT_CHANCE: f64 = 0.002;
 /// Earlier heat is forgotten once recovery has shrunk it to this share.
 const FORGOTTEN: f64 = 1e-9;
-const MOST_MOVES: usize = 5_000_000;
+const MOST_MOVES: usize = 2_000_000;
 
 /// A stay in one product state.
 #[derive(Clone, Copy)]
 struct Stay {
     hours: f64,
     allowable_hours: f64,
+    exit_rate: f64,
     /// The anchors' density; 0 where cooling suffices.
     density: f64,
     /// Whether it is in the anchor's piece. Earlier stays only bring heat.
@@ -58,6 +61,8 @@ pub(super) struct Walker<'a> {
     pub anchor: Vec<usize>,
     /// How many moves it has made, over all samples.
     pub moves: usize,
+    /// The most that it makes in one direction from one anchor.
+    pub most_moves: usize,
     states: Vec<usize>,
     stays: Vec<Stay>,
     /// The log likelihood of the path under each tilt, less that without any.
@@ -87,6 +92,7 @@ impl<'a> Walker<'a> {
             recovery_hours,
             anchor: vec![0; parts],
             moves: 0,
+            most_moves: MOST_MOVES,
             states: vec![0; parts],
             stays: Vec::new(),
             log_ratios: [0.0; TILTS],
@@ -137,7 +143,7 @@ impl<'a> Walker<'a> {
         self.states.copy_from_slice(&self.anchor);
         let (mut heat, mut heat_before_cut, mut memory, mut calm_hours) = (0.0, 0.0, 1.0, 0.0);
         let mut counted = true;
-        for _ in 0..MOST_MOVES {
+        for _ in 0..self.most_moves {
             self.moves += 1;
             if self.moves.is_multiple_of(1024) {
                 context.check()?;
@@ -151,7 +157,7 @@ impl<'a> Walker<'a> {
             let density = if short && counted { self.anchors.density(&self.states, index) } else { 0.0 };
             let tilted = short && heat < 1.0 && allowable_hours > 0.0;
             let most_rate = if tilted { TILTED_PACE / allowable_hours } else { f64::INFINITY };
-            let hours = self.advance(backwards, short, tilt, most_rate, generator);
+            let (hours, exit_rate) = self.advance(backwards, short, tilt, most_rate, generator);
             if short {
                 memory *=
                     if counted || calm_hours == 0.0 { 1.0 } else { 1.0 - calm_hours / self.recovery_hours };
@@ -160,12 +166,12 @@ impl<'a> Walker<'a> {
                 heat_before_cut += if counted { 0.0 } else { hours / allowable_hours };
             } else if calm_hours + hours >= self.recovery_hours {
                 let hours = self.recovery_hours - calm_hours;
-                self.stays.push(Stay { hours, allowable_hours, density, counted });
+                self.stays.push(Stay { hours, allowable_hours, exit_rate, density, counted });
                 return Ok(());
             } else {
                 calm_hours += hours;
             }
-            self.stays.push(Stay { hours, allowable_hours, density, counted });
+            self.stays.push(Stay { hours, allowable_hours, exit_rate, density, counted });
             counted &= !(self.can_cut(backwards, short) && generator.random::<f64>() < CUT_CHANCE);
             let known = if self.recovery_hours == 0.0 { heat_before_cut >= 1.0 } else { memory < FORGOTTEN };
             if !counted && (!backwards || known) {
@@ -241,7 +247,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Makes one move under `tilt`, whose slowed moves total at most `most_rate`. Returns the hours before
-    /// it.
+    /// it, and the true rate of all moves.
     fn advance(
         &mut self,
         backwards: bool,
@@ -249,10 +255,12 @@ impl<'a> Walker<'a> {
         tilt: usize,
         most_rate: f64,
         generator: &mut Generator,
-    ) -> f64 {
+    ) -> (f64, f64) {
         let totals = self.class_moves(backwards, short);
         let slowed: [f64; TILTS] = std::array::from_fn(|tilt| totals[..tilt].iter().sum());
-        let factors = slowed.map(|rate| if rate > most_rate { most_rate / rate } else { 1.0 });
+        let factors = slowed.map(|rate| {
+            if rate > most_rate && rate < MOST_SLOWING * most_rate { most_rate / rate } else { 1.0 }
+        });
         let rates: [f64; CLASSES] =
             std::array::from_fn(|class| totals[class] * if class < tilt { factors[tilt] } else { 1.0 });
         let total: f64 = rates.iter().sum();
@@ -272,7 +280,7 @@ impl<'a> Walker<'a> {
             self.states[part] =
                 to.or_else(|| pick(self.chain(part, backwards).row(state), point)).unwrap_or(state);
         }
-        hours
+        (hours, totals.iter().sum())
     }
 }
 
@@ -298,8 +306,29 @@ fn heat_up(stays: &[Stay], recovery_hours: f64) -> (f64, f64) {
         };
         if stay.counted {
             hours_out += out;
-            outages += f64::from(before < 1.0 && heat >= 1.0);
+            // The rest of the stay times its exit rate has mean 1. Counting that in place of 1 keeps a very
+            // brief outage, whose weight is huge, from swamping the estimate.
+            outages += if before < 1.0 { out * stay.exit_rate } else { 0.0 };
         }
     }
     (hours_out, outages)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn heat_carries_over_a_partial_recovery() {
+        let stay = |hours, allowable_hours| Stay {
+            hours,
+            allowable_hours,
+            exit_rate: 0.0,
+            density: 0.0,
+            counted: true,
+        };
+        // Heat goes to 0.5, falls to 0.375, rises to 2 with 2 hours out, and is above 1 for half its fall.
+        let stays = [stay(2.0, 4.0), stay(1.0, f64::INFINITY), stay(3.25, 2.0), stay(4.0, f64::INFINITY)];
+        assert_eq!(heat_up(&stays, 4.0).0, 4.0);
+    }
 }

@@ -76,11 +76,15 @@ impl Factor {
         self.clear();
         let (own, rest) = sums.split_at(part.level_count());
         *sums = rest;
+        let mut hitting_nothing = Sums::default();
         for (level, &sums) in own.iter().enumerate() {
-            if let Some(mask) = cell.hits(part.level(level)) {
-                self.add(mask, sums);
+            match cell.hits(part.level(level)) {
+                Some(0) => hitting_nothing += sums,
+                Some(mask) => self.add(mask, sums),
+                None => (),
             }
         }
+        self.0.push((0, hitting_nothing));
     }
 }
 

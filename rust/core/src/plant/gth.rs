@@ -207,3 +207,43 @@ impl Wide {
 fn shifted(value: f64, power: i64) -> f64 {
     if power == 0 || value == 0.0 { value } else { libm::ldexp(value, power.clamp(-4000, 4000) as i32) }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn seeded() -> ProptestConfig {
+        ProptestConfig {
+            cases: 48,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn both_routines_balance_every_state(
+            size in 2..100usize,
+            extra in prop::collection::vec((0..100usize, 1..100usize, -9.0..3.0f64), 0..300),
+        ) {
+            let ring = (0..size).map(|state| (state, (state + 1) % size, 1e-3));
+            let extra = extra.iter().map(|&(from, to, power)| (from % size, to % size, 10f64.powf(power)));
+            let chain = Chain::new(size, ring.chain(extra.filter(|(from, to, _)| from != to))).unwrap();
+            let (context, exits) = (Context::serial(), chain.exit_rates());
+            for probability in [dense(&chain, &context), banded(&chain, chain.bandwidth(), &context)] {
+                let (probability, mut inflows) = (probability.unwrap(), vec![0.0; size]);
+                chain.moves().for_each(|(from, to, rate)| inflows[to] += probability[from] * rate);
+                prop_assert!((probability.iter().sum::<f64>() - 1.0).abs() < 1e-13);
+                for state in 0..size {
+                    prop_assert!((inflows[state] / (probability[state] * exits[state]) - 1.0).abs() < 1e-12);
+                }
+            }
+        }
+    }
+}

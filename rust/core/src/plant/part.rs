@@ -9,6 +9,9 @@ pub const UNLIMITED: u32 = u32::MAX;
 /// The relative slack in comparing capacities, so that 3 × (4/3) is 4.
 pub(super) const ROUNDING: f64 = 1e-9;
 
+/// Searching this many levels is quicker than hashing.
+const FEW_LEVELS: usize = 8;
+
 /// The whole units of a resource that `running` units support, at `each` apiece.
 pub(super) fn supported(running: u32, each: Option<f64>) -> u32 {
     each.map_or(UNLIMITED, |each| (f64::from(running) * each * (1.0 + ROUNDING)) as u32)
@@ -39,8 +42,8 @@ impl Part {
         supports: impl Fn(usize, usize) -> u32,
     ) -> Self {
         let (mut best, mut worst) = (vec![0; resources], vec![UNLIMITED; resources]);
-        let mut numbers: FxHashMap<Vec<u32>, u32> = FxHashMap::default();
-        let (mut level_supports, mut level_of) = (Vec::new(), Vec::with_capacity(chain.size()));
+        let mut levels = Levels { supports: Vec::with_capacity(FEW_LEVELS * resources), ..Levels::default() };
+        let mut level_of = Vec::with_capacity(chain.size());
         let mut row = vec![0; resources];
         for (state, &p) in probability.iter().enumerate() {
             for (resource, value) in row.iter_mut().enumerate() {
@@ -50,13 +53,10 @@ impl Part {
                     worst[resource] = worst[resource].min(*value);
                 }
             }
-            level_of.push(numbers.get(&row).copied().unwrap_or_else(|| {
-                level_supports.extend_from_slice(&row);
-                numbers.insert(row.clone(), numbers.len() as u32);
-                numbers.len() as u32 - 1
-            }));
+            level_of.push(levels.number(&row));
         }
-        let (exit_rate, level_count) = (chain.exit_rates(), numbers.len());
+        let exit_rate = chain.exit_rates();
+        let Levels { supports: level_supports, count: level_count, .. } = levels;
         Self {
             chain,
             probability,
@@ -94,5 +94,30 @@ impl Part {
     /// The same chain, supporting something else.
     pub(super) fn supporting(&self, supports: impl Fn(usize, usize) -> u32) -> Self {
         Self::new(self.chain.clone(), self.probability.clone(), self.best.len(), supports)
+    }
+}
+
+/// Numbers the distinct rows of supports as they turn up.
+#[derive(Default)]
+struct Levels {
+    supports: Vec<u32>,
+    count: usize,
+    beyond_the_few: FxHashMap<Vec<u32>, usize>,
+}
+
+impl Levels {
+    fn number(&mut self, row: &[u32]) -> u32 {
+        let is_row =
+            |&level: &usize| row.iter().zip(&self.supports[level * row.len()..]).all(|(a, b)| a == b);
+        let known =
+            (0..self.count.min(FEW_LEVELS)).find(is_row).or_else(|| self.beyond_the_few.get(row).copied());
+        known.unwrap_or_else(|| {
+            if self.count >= FEW_LEVELS {
+                self.beyond_the_few.insert(row.to_vec(), self.count);
+            }
+            self.supports.extend_from_slice(row);
+            self.count += 1;
+            self.count - 1
+        }) as u32
     }
 }

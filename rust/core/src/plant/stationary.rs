@@ -8,7 +8,7 @@ use crate::{Context, Error, Result};
 const SMALL: usize = 48;
 const DENSE_BY_DEFAULT: usize = 2_500;
 const MOST_DENSE: usize = 10_000;
-const MOST_BAND_ENTRIES: usize = 100_000_000;
+const MOST_BAND_ENTRIES: usize = 50_000_000;
 const MOST_BAND_WORK: usize = 10_000_000_000;
 /// The banded routine takes this many times longer for each step than the dense one.
 const BAND_SLOWNESS: usize = 12;

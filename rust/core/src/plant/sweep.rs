@@ -20,25 +20,28 @@ const MOST_REMEMBERED_TIMES: usize = 64;
 /// A part, with its level sums at the allowable times that it has lately been asked for.
 struct Remembered {
     part: Part,
-    sums: Mutex<Vec<(f64, Vec<Sums>)>>,
+    known: Mutex<(Vec<f64>, Vec<Sums>)>,
 }
 
 impl Remembered {
     fn new(part: Part) -> Self {
-        Self { part, sums: Mutex::default() }
+        let known = (Vec::with_capacity(8), Vec::with_capacity(8 * part.level_count()));
+        Self { part, known: Mutex::new(known) }
     }
 
     fn append_sums(&self, hours: f64, all: &mut Vec<Sums>) {
-        let mut known = self.sums.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        if let Some((_, sums)) = known.iter().find(|(time, _)| *time == hours) {
-            return all.extend_from_slice(sums);
-        }
-        let first = all.len();
-        level_sums(&self.part, &self.part.exit_rate, hours, all);
-        if known.len() == MOST_REMEMBERED_TIMES {
-            known.clear();
-        }
-        known.push((hours, all[first..].to_vec()));
+        let (times, sums) = &mut *self.known.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let place = times.iter().position(|&time| time == hours).unwrap_or_else(|| {
+            if times.len() == MOST_REMEMBERED_TIMES {
+                times.clear();
+                sums.clear();
+            }
+            times.push(hours);
+            level_sums(&self.part, &self.part.exit_rate, hours, sums);
+            times.len() - 1
+        });
+        let levels = self.part.level_count();
+        all.extend_from_slice(&sums[place * levels..][..levels]);
     }
 }
 
@@ -106,7 +109,9 @@ impl Workshop {
 
     /// Sets the plant's numbers, and solves each subsystem whose setting is new.
     fn prepare(&mut self, knobs: &[Knob], row: &[f64], context: &Context) -> Result<()> {
-        if self.states > MOST_REMEMBERED_STATES {
+        // When all the knobs are in one subsystem, no setting comes twice.
+        let repeats = knobs.iter().any(|knob| knob.subsystem != knobs[0].subsystem);
+        if self.states > if repeats { MOST_REMEMBERED_STATES } else { 0 } {
             self.solved.iter_mut().for_each(|solved| solved.retain(|setting, _| setting.is_empty()));
             self.states = 0;
         }

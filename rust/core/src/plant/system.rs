@@ -38,14 +38,12 @@ impl Cell {
     /// The resources that a state hits, or nothing if it supports too little for this cell.
     #[inline]
     pub fn hits(&self, supports: &[u32]) -> Option<Mask> {
-        let mut mask = 0;
+        let (mut mask, mut fits) = (0, true);
         for ((&support, &running), &bit) in supports.iter().zip(&self.running).zip(&self.bits) {
-            if support < running {
-                return None;
-            }
+            fits &= support >= running;
             mask |= if support == running { bit } else { 0 };
         }
-        Some(mask)
+        fits.then_some(mask)
     }
 }
 
