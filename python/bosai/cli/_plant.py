@@ -6,9 +6,22 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from .._defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
 from .._errors import InputError
 from ._command import command, group
-from ._options import RelativeError, Samples, Scheduler, Seed, Vary, axes, executor_at, pairs
+from ._options import (
+    Encoding,
+    Example,
+    RelativeError,
+    Samples,
+    Scheduler,
+    Seed,
+    Vary,
+    axes,
+    executor_at,
+    file_or_example,
+    pairs,
+)
 
 if TYPE_CHECKING:
     from .._result import Result
@@ -16,16 +29,9 @@ if TYPE_CHECKING:
 
 app = group("A cooling plant with ride-through: how often, and for how long, its room is too hot.")
 
-_SEED = 1984
-_RELATIVE_ERROR = 0.01
-
 _File = Annotated[
     Path | None, typer.Argument(metavar="PLANT", help="A plant file: TOML or JSON.", show_default=False)
 ]
-_Example = Annotated[
-    bool, typer.Option("--example", help="Use the bundled co-generation plant in place of a file.")
-]
-_Encoding = Annotated[str | None, typer.Option(help="The file's encoding, such as cp932.")]
 _Method = Annotated[
     Any,
     typer.Option(
@@ -39,8 +45,7 @@ _Method = Annotated[
 def _read(file: Path | None, example: bool, encoding: str | None) -> "Plant":
     from .. import plant
 
-    if example == (file is not None):
-        raise InputError("give a plant file or --example" + (", not both" if example else ""))
+    file_or_example("a plant file", file is not None, example)
     return plant.example() if file is None else plant.read(file, encoding=encoding)
 
 
@@ -57,10 +62,10 @@ def outage(
         float | None, typer.Option(help="For carried-heat: how long the room takes to cool down.")
     ] = None,
     samples: Samples = None,
-    relative_error: RelativeError = _RELATIVE_ERROR,
-    seed: Seed = _SEED,
-    example: _Example = False,
-    encoding: _Encoding = None,
+    relative_error: RelativeError = DEFAULT_PLANT_ERROR,
+    seed: Seed = DEFAULT_SEED,
+    example: Example = False,
+    encoding: Encoding = None,
 ) -> "Result":
     """How much of the time and how often the room is too hot, and what causes it."""
     from .. import plant
@@ -82,11 +87,11 @@ def sweep(
     vary: Vary = None,
     method: _Method = "per-state",
     samples: Samples = None,
-    relative_error: RelativeError = _RELATIVE_ERROR,
-    seed: Seed = _SEED,
+    relative_error: RelativeError = DEFAULT_PLANT_ERROR,
+    seed: Seed = DEFAULT_SEED,
     scheduler: Scheduler = None,
-    example: _Example = False,
-    encoding: _Encoding = None,
+    example: Example = False,
+    encoding: Encoding = None,
 ) -> "Result":
     """The outage over a grid of any numbers in the file, such as --vary chillers.spare=0,1,2."""
     from .. import plant
@@ -115,11 +120,11 @@ def design(
     target: Annotated[float | None, typer.Option(help="The highest unavailability allowed.")] = None,
     method: _Method = "per-state",
     samples: Samples = None,
-    relative_error: RelativeError = _RELATIVE_ERROR,
-    seed: Seed = _SEED,
+    relative_error: RelativeError = DEFAULT_PLANT_ERROR,
+    seed: Seed = DEFAULT_SEED,
     scheduler: Scheduler = None,
-    example: _Example = False,
-    encoding: _Encoding = None,
+    example: Example = False,
+    encoding: Encoding = None,
 ) -> "Result":
     """The cheapest spares that meet a target, and the front of cost against unavailability."""
     from .. import plant
@@ -153,8 +158,8 @@ def bracket(
     tolerance: Annotated[
         float | None, typer.Option(help="Stop once the bounds differ by this share.")
     ] = None,
-    example: _Example = False,
-    encoding: _Encoding = None,
+    example: Example = False,
+    encoding: Encoding = None,
 ) -> "Result":
     """The paper's bracket on the unavailability, narrowing step by step."""
     from .. import plant
@@ -168,8 +173,8 @@ def chain(
     subsystem: Annotated[
         str | None, typer.Argument(metavar="SUBSYSTEM", help="Its name.", show_default=False)
     ] = None,
-    example: _Example = False,
-    encoding: _Encoding = None,
+    example: Example = False,
+    encoding: Encoding = None,
 ) -> "Result":
     """The states of one subsystem and their probabilities. Its chart is the state diagram."""
     from .. import plant
@@ -194,10 +199,10 @@ def study(
     ] = None,
     method: _Method = "per-state",
     samples: Samples = None,
-    relative_error: RelativeError = _RELATIVE_ERROR,
-    seed: Seed = _SEED,
-    example: _Example = False,
-    encoding: _Encoding = None,
+    relative_error: RelativeError = DEFAULT_PLANT_ERROR,
+    seed: Seed = DEFAULT_SEED,
+    example: Example = False,
+    encoding: Encoding = None,
 ) -> "Result":
     """One of the paper's studies, on this plant."""
     from .. import plant

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._checks import Floats
+from .._defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
 from .._errors import InputError, NoSolutionError, listing, suggest
 from .._result import Result, result
 from .._sweep import Grid
 from .._text import counted, figure
-from ._method import DEFAULT_RELATIVE_ERROR, Method, MethodName, raise_doubts
+from ._method import Method, MethodName, raise_doubts
 from ._model import Plant, check_plant
 from ._notes import notes_on
 from ._numbers import numbers_of
@@ -106,8 +107,8 @@ def design(
     target: float | None = None,
     method: MethodName = "per-state",
     samples: int | None = None,
-    relative_error: float = DEFAULT_RELATIVE_ERROR,
-    seed: int = _checks.DEFAULT_SEED,
+    relative_error: float = DEFAULT_PLANT_ERROR,
+    seed: int = DEFAULT_SEED,
     executor: Executor | None = None,
 ) -> Design:
     """Compare every combination of spares, and find the cheapest that meets a target.

@@ -11,7 +11,6 @@ from ._model import Plant
 
 MethodName = Literal["per-state", "carried-heat"]
 
-DEFAULT_RELATIVE_ERROR = 0.01
 _METHODS: tuple[MethodName, ...] = get_args(MethodName)
 _MOST_SAMPLES = 10**12
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import polars as pl
 
-from .. import _checks
+from .._defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
 from .._result import Result, result
 from .._text import figure
 from ._chain import chain, likeliest_states, shortened, state_names
-from ._method import DEFAULT_RELATIVE_ERROR, Method, MethodName, doubts, raise_doubts
+from ._method import Method, MethodName, doubts, raise_doubts
 from ._model import Plant, check_plant
 from ._notes import notes_on
 
@@ -169,8 +169,8 @@ def outage(
     method: MethodName = "per-state",
     recovery_hours: float | None = None,
     samples: int | None = None,
-    relative_error: float = DEFAULT_RELATIVE_ERROR,
-    seed: int = _checks.DEFAULT_SEED,
+    relative_error: float = DEFAULT_PLANT_ERROR,
+    seed: int = DEFAULT_SEED,
 ) -> Outage:
     """How much of the time, and how often, the plant leaves its room too hot.
 

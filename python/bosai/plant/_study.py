@@ -8,13 +8,14 @@ import numpy as np
 import polars as pl
 
 from .. import _checks
+from .._defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
 from .._errors import InputError
 from .._progress import report_progress
 from .._result import Result, result
 from .._text import figure
 from ._bracket import CAVEAT
 from ._format import Engines, Power, Units
-from ._method import DEFAULT_RELATIVE_ERROR, Method, MethodName, doubts, raise_doubts
+from ._method import Method, MethodName, doubts, raise_doubts
 from ._model import Plant, check_plant
 from ._notes import notes_on
 from ._outage import HOURS_PER_YEAR
@@ -93,8 +94,8 @@ def study(
     subsystem: str | None = None,
     method: MethodName = "per-state",
     samples: int | None = None,
-    relative_error: float = DEFAULT_RELATIVE_ERROR,
-    seed: int = _checks.DEFAULT_SEED,
+    relative_error: float = DEFAULT_PLANT_ERROR,
+    seed: int = DEFAULT_SEED,
 ) -> Study:
     """Repeat one of the paper's studies on a plant. The paper prints no inputs, so its curves will differ.
 

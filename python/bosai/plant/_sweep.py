@@ -8,13 +8,13 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
 from .._checks import Floats
+from .._defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
 from .._errors import InputError, NoSolutionError
 from .._result import result
 from .._sweep import Grid, SweepResult, run_sweep
 from .._text import figure
-from ._method import DEFAULT_RELATIVE_ERROR, Method, MethodName, doubts, raise_doubts
+from ._method import Method, MethodName, doubts, raise_doubts
 from ._model import Plant, check_plant
 from ._notes import notes_on
 from ._numbers import numbers_of
@@ -62,8 +62,8 @@ def sweep(
     *,
     method: MethodName = "per-state",
     samples: int | None = None,
-    relative_error: float = DEFAULT_RELATIVE_ERROR,
-    seed: int = _checks.DEFAULT_SEED,
+    relative_error: float = DEFAULT_PLANT_ERROR,
+    seed: int = DEFAULT_SEED,
     executor: Executor | None = None,
 ) -> Sweep:
     """The outage for every combination of some of the plant's numbers.
