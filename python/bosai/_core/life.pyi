@@ -1,0 +1,26 @@
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = ["contour", "fit", "fit_groups", "risk_sets", "row_terms", "turnbull"]
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Indices: TypeAlias = NDArray[np.uintp]
+_Columns: TypeAlias = tuple[_Floats, NDArray[np.uint8], _Floats | None, _Floats | None, _Floats | None]
+
+def fit(columns: _Columns, family: str, shape: float | None) -> list[float]: ...
+def fit_groups(
+    columns: _Columns, runs: tuple[_Indices, _Indices], group_count: int, family: str, shape: float | None
+) -> _Floats: ...
+def contour(
+    columns: _Columns,
+    family: str,
+    estimate: tuple[float, float, float, Sequence[float]],
+    drop: float,
+    slices: int,
+) -> tuple[_Floats, list[bool]]: ...
+def row_terms(columns: _Columns, family: str, axis: tuple[float, float], a: _Floats, b: float) -> _Floats: ...
+def risk_sets(columns: _Columns, room: int) -> tuple[int, list[_Floats]]: ...
+def turnbull(start: _Indices, end: _Indices, count: _Floats, exposure: _Floats) -> _Floats: ...

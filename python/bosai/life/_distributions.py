@@ -11,6 +11,16 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import FINITE, NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE, POSITIVE, SHARE, Floats, Range
+from ._special import (
+    exp,
+    lognormal_log_mean,
+    lognormal_variation,
+    normal_cumulative_hazard,
+    normal_hazard,
+    normal_score_at,
+    weibull_log_mean,
+    weibull_variation,
+)
 
 # Past this cumulative hazard, survival is about to underflow.
 _FAR_TAIL = 600.0
@@ -127,7 +137,7 @@ class Weibull(Distribution):
 
     @property
     def mean(self) -> float:
-        return exp(math.log(self.scale) + math.lgamma(1 + 1 / self.shape))
+        return exp(weibull_log_mean(math.log(self.scale), self.shape))
 
     @property
     def standard_deviation(self) -> float:
@@ -227,7 +237,7 @@ class Lognormal(Distribution):
 
     @property
     def mean(self) -> float:
-        return exp(self.mu + self.sigma * self.sigma / 2)
+        return exp(lognormal_log_mean(self.mu, self.sigma))
 
     @property
     def standard_deviation(self) -> float:
@@ -243,18 +253,18 @@ class Lognormal(Distribution):
 
     def _hazard(self, time: Floats) -> Any:
         inside = (time > 0) & (time < math.inf)
-        return np.where(inside, _normal_hazard(self._standard(time)) / (self.sigma * time), 0.0)
+        return np.where(inside, normal_hazard(self._standard(time)) / (self.sigma * time), 0.0)
 
     def _cumulative_hazard(self, time: Floats) -> Any:
-        return _normal_cumulative_hazard(self._standard(time))
+        return normal_cumulative_hazard(self._standard(time))
 
     def _age_at(self, cumulative_hazard: Floats) -> Any:
-        return np.exp(self.mu + self.sigma * _normal_score_at(cumulative_hazard))
+        return np.exp(self.mu + self.sigma * normal_score_at(cumulative_hazard))
 
     def _residual(self, age: Floats) -> Any:
         z = self._standard(age)
         return (
-            self.mean * np.exp(self._cumulative_hazard(age) - _normal_cumulative_hazard(z - self.sigma)) - age
+            self.mean * np.exp(self._cumulative_hazard(age) - normal_cumulative_hazard(z - self.sigma)) - age
         )
 
     def _restricted(self, time: Floats) -> Any:
@@ -300,17 +310,17 @@ class Normal(Distribution):
         return (time - self.mu) / self.sigma
 
     def _hazard(self, time: Floats) -> Any:
-        return _normal_hazard(self._standard(time)) / self.sigma
+        return normal_hazard(self._standard(time)) / self.sigma
 
     def _cumulative_hazard(self, time: Floats) -> Any:
-        return _normal_cumulative_hazard(self._standard(time))
+        return normal_cumulative_hazard(self._standard(time))
 
     def _age_at(self, cumulative_hazard: Floats) -> Any:
-        return self.mu + self.sigma * _normal_score_at(cumulative_hazard)
+        return self.mu + self.sigma * normal_score_at(cumulative_hazard)
 
     def _residual(self, age: Floats) -> Any:
         z = self._standard(age)
-        return self.sigma * np.where(z < 1e4, _normal_hazard(z) - z, 1 / z)
+        return self.sigma * np.where(z < 1e4, normal_hazard(z) - z, 1 / z)
 
     def _restricted(self, time: Floats) -> Any:
         def beyond(age: Floats) -> Any:
@@ -319,42 +329,3 @@ class Normal(Distribution):
         # Over a short span the difference would cancel, and R is as good as straight.
         short = time * np.exp(-self._cumulative_hazard(time / 2))
         return np.where(time < 1e-5 * self.sigma, short, beyond(np.zeros(())) - beyond(time))
-
-
-def exp(value: float) -> float:
-    """e^value, infinite where `math.exp` would raise."""
-    return math.exp(value) if not value > 709.78 else math.inf
-
-
-def weibull_variation(shape: Any) -> Any:
-    """σ over the mean, for a number or an array."""
-    from scipy.special import gammaln, zeta
-
-    x = 1 / np.asarray(shape)
-    with np.errstate(all="ignore"):
-        # For steep shapes the two logarithms cancel, so their series is used.
-        steep = x * x * (zeta(2) - x * (2 * zeta(3) - 3.5 * zeta(4) * x))
-        return np.sqrt(np.expm1(np.where(x < 1e-3, steep, gammaln(1 + 2 * x) - 2 * gammaln(1 + x))))
-
-
-def lognormal_variation(sigma: Any) -> Any:
-    with np.errstate(over="ignore"):
-        return np.sqrt(np.expm1(np.square(sigma)))
-
-
-def _normal_hazard(z: Any) -> Any:
-    from scipy.special import erfcx
-
-    return math.sqrt(2 / math.pi) / erfcx(z / math.sqrt(2))
-
-
-def _normal_cumulative_hazard(z: Any) -> Any:
-    from scipy.special import log_ndtr
-
-    return 0.0 - log_ndtr(-z)
-
-
-def _normal_score_at(cumulative_hazard: Any) -> Any:
-    from scipy.special import ndtri_exp
-
-    return -ndtri_exp(-cumulative_hazard)

@@ -1,5 +1,137 @@
+//! Large outputs are made by NumPy, which asks for huge pages and so fills them sooner.
+
+use bosai_core::life::{self, Axis, Estimate, Family, RiskSets, Rows, Span};
+use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
+use crate::runtime::{run, to_python};
+
+type Column<'py> = PyReadonlyArray1<'py, f64>;
+type Indices<'py> = PyReadonlyArray1<'py, usize>;
+type Array<'py> = Bound<'py, PyArray1<f64>>;
+
+/// Lower ends, failure flags, and perhaps upper ends, counts and entry ages.
+#[derive(FromPyObject)]
+struct Columns<'py>(
+    Column<'py>,
+    PyReadonlyArray1<'py, u8>,
+    Option<Column<'py>>,
+    Option<Column<'py>>,
+    Option<Column<'py>>,
+);
+
+impl Columns<'_> {
+    fn rows(&self) -> PyResult<Rows<'_>> {
+        let [upper, count, entry] = [&self.2, &self.3, &self.4]
+            .map(|column| column.as_ref().map(|values| values.as_slice()).transpose());
+        Rows::new(self.0.as_slice()?, self.1.as_slice()?, upper?, count?, entry?).map_err(to_python)
+    }
+}
+
+fn family_named(name: &str) -> PyResult<Family> {
+    match name {
+        "weibull" => Ok(Family::Weibull),
+        "lognormal" => Ok(Family::Lognormal),
+        "normal" => Ok(Family::Normal),
+        _ => Err(PyValueError::new_err(format!("no family {name}"))),
+    }
+}
+
+/// Raises `MemoryError` where `PyArray1::zeros` would panic.
+fn zeros<T: numpy::Element>(py: Python<'_>, len: usize) -> PyResult<Bound<'_, PyArray1<T>>> {
+    Ok(py.import("numpy")?.call_method1("zeros", (len, numpy::dtype::<T>(py)))?.cast_into()?)
+}
+
+#[pyfunction]
+fn fit(py: Python<'_>, columns: Columns, family: &str, shape: Option<f64>) -> PyResult<[f64; 9]> {
+    let (rows, family) = (columns.rows()?, family_named(family)?);
+    run(py, |context| Ok(life::fit(context, rows, family, shape)?.to_array()))
+}
+
+#[pyfunction]
+fn fit_groups<'py>(
+    py: Python<'py>,
+    columns: Columns,
+    runs: (Indices, Indices),
+    group_count: usize,
+    family: &str,
+    shape: Option<f64>,
+) -> PyResult<Array<'py>> {
+    let (rows, family) = (columns.rows()?, family_named(family)?);
+    let runs = (runs.0.as_slice()?, runs.1.as_slice()?);
+    let answer = zeros(py, 9 * group_count)?;
+    let mut borrowed = answer.readwrite();
+    let out = borrowed.as_slice_mut()?;
+    run(py, |context| life::fit_groups(context, rows, runs, family, shape, out))?;
+    Ok(answer)
+}
+
+#[pyfunction]
+fn contour<'py>(
+    py: Python<'py>,
+    columns: Columns,
+    family: &str,
+    estimate: (f64, f64, f64, [f64; 3]),
+    drop: f64,
+    slices: usize,
+) -> PyResult<(Array<'py>, [bool; 2])> {
+    let (rows, family) = (columns.rows()?, family_named(family)?);
+    let (location, spread, log_likelihood, covariance) = estimate;
+    let estimate = Estimate { location, spread, log_likelihood, covariance };
+    let found = run(py, |context| life::contour(context, rows, family, &estimate, drop, slices))?;
+    Ok((found.slices.into_flattened().into_pyarray(py), found.open))
+}
+
+#[pyfunction]
+fn row_terms<'py>(
+    py: Python<'py>,
+    columns: Columns,
+    family: &str,
+    axis: (f64, f64),
+    a: Column,
+    b: f64,
+) -> PyResult<Array<'py>> {
+    let (rows, a) = (columns.rows()?, a.as_slice()?);
+    let axis = Axis { family: family_named(family)?, centre: axis.0, unit: axis.1 };
+    let answer = zeros(py, 6 * a.len())?;
+    let mut borrowed = answer.readwrite();
+    let out = borrowed.as_slice_mut()?;
+    run(py, |context| life::row_terms(context, rows, axis, a, b, out))?;
+    Ok(answer)
+}
+
+#[pyfunction]
+fn risk_sets<'py>(py: Python<'py>, columns: Columns, room: usize) -> PyResult<(usize, [Array<'py>; 4])> {
+    let rows = columns.rows()?;
+    let mut workspace = zeros(py, life::workspace_len(rows))?.readwrite();
+    let workspace = workspace.as_slice_mut()?;
+    let answer = [zeros(py, room)?, zeros(py, room)?, zeros(py, room)?, zeros(py, room)?];
+    let mut borrowed = answer.each_ref().map(|column| column.readwrite());
+    let [time, ties, at_risk, hazard] = borrowed.each_mut().map(|column| column.as_slice_mut());
+    let out = RiskSets { time: time?, ties: ties?, at_risk: at_risk?, hazard: hazard? };
+    Ok((run(py, |context| life::risk_sets(context, rows, workspace, out))?, answer))
+}
+
+#[pyfunction]
+fn turnbull<'py>(
+    py: Python<'py>,
+    start: Indices,
+    end: Indices,
+    count: Column,
+    exposure: Column,
+) -> PyResult<Array<'py>> {
+    let spans = start.as_slice()?.iter().zip(end.as_slice()?).zip(count.as_slice()?);
+    let spans: Vec<Span> = spans.map(|((&start, &end), &count)| Span { start, end, count }).collect();
+    let exposure = exposure.as_slice()?;
+    Ok(run(py, |context| life::turnbull(context, &spans, exposure))?.into_pyarray(py))
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(fit, module)?)?;
+    module.add_function(wrap_pyfunction!(fit_groups, module)?)?;
+    module.add_function(wrap_pyfunction!(contour, module)?)?;
+    module.add_function(wrap_pyfunction!(row_terms, module)?)?;
+    module.add_function(wrap_pyfunction!(risk_sets, module)?)?;
+    module.add_function(wrap_pyfunction!(turnbull, module)?)
 }

@@ -1,1 +1,28 @@
-//! The `life` topic.
+//! Life data: likelihood fits, and the estimates that assume no distribution.
+//!
+//! Every fit is of one model. With y the age or its logarithm, the score z = b·y − a follows a standard
+//! distribution. Unless units enter late, the log-likelihood is concave in (a, b) for any censoring.
+
+mod contour;
+mod fit;
+mod groups;
+mod normal;
+mod right_censored;
+mod risk_sets;
+mod root;
+mod rows;
+mod sample;
+mod sort;
+mod terms;
+mod turnbull;
+mod vector;
+mod weibull;
+
+pub use contour::{Contour, contour};
+pub use fit::{Estimate, Refusal, fit};
+pub use groups::fit_groups;
+pub use risk_sets::{RiskSets, risk_sets, workspace_len};
+pub use rows::Rows;
+pub use sample::row_terms;
+pub use terms::{Axis, Family};
+pub use turnbull::{Span, turnbull};

@@ -1,0 +1,55 @@
+"""Reading a table of lifetimes."""
+
+import math
+from typing import Unpack
+
+from .._checks import NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE
+from .._errors import InputError, listing, note
+from ..files._tables import TableOptions, TableSource, read_table
+from ._model import COUNT, Lifetimes
+
+# "status" and "censored" are left out: programs disagree on which of their values is a failure.
+_COLUMNS = {
+    "lower": ("lower end", "lower bound", "last seen working", "下限", "区間下限"),
+    "upper": ("upper end", "upper bound", "found failed", "上限", "区間上限"),
+    "time": ("life", "lifetime", "duration", "time to failure", "時間", "寿命", "故障時間", "故障間時間"),
+    "failed": ("failure", "event", "故障", "故障有無"),
+    "count": ("quantity", "qty", "個数", "台数", "件数", "度数"),
+    "entry": ("entry age", "entry time", "観測開始", "観測開始時間"),
+}
+
+
+def read(source: TableSource, **options: Unpack[TableOptions]) -> Lifetimes:
+    """Read lifetimes from a file, or from a pandas, Polars or Arrow table.
+
+    The table has `lower` and `upper` (blank for a survivor), or `time` and `failed`. It may have `count`,
+    `entry`, and other columns to group by or to regress on.
+
+    Examples
+    --------
+    >>> import polars as pl
+    >>> read(pl.DataFrame({"lower": [0, 365, 730], "upper": [365, 730, None], "count": [2, 5, 33]}))
+    Lifetimes: 40 units in 3 rows, 7 failures
+    """
+    table = read_table(source, _COLUMNS, **options)
+    has_times, has_ends = table.has("time") and table.has("failed"), table.has("lower") and table.has("upper")
+    if has_ends or (not has_times and (table.has("lower") or table.has("upper"))):
+        name, lower = "lower", table.numbers("lower", NON_NEGATIVE)
+        upper = table.numbers("upper", NON_NEGATIVE_OR_INFINITE, blank=math.inf)
+        failed = upper < math.inf
+        if table.has("failed") and (differ := table.flags("failed") != failed).any():
+            raise table.error(
+                int(differ.argmax()), "failed", "it to agree with upper, which is blank for a survivor"
+            )
+        if table.has("time"):
+            note(f"{table.name}: the ages are taken from lower and upper, not from time")
+    elif table.has("time") or table.has("failed"):
+        name, lower, upper, failed = "time", table.numbers("time", NON_NEGATIVE), None, table.flags("failed")
+    else:
+        raise InputError(
+            f"{table.name}: the columns are {listing(table.frame.columns)}; expected 'time' and 'failed', "
+            "or 'lower' and 'upper'. Name them with --column time=NAME --column failed=NAME"
+        )
+    count = table.numbers("count", COUNT) if table.has("count") else None
+    entry = table.numbers("entry", NON_NEGATIVE, blank=0.0) if table.has("entry") else None
+    return Lifetimes.__new__(Lifetimes)._fill(lower, failed, upper, count, entry, table, table.place, name)
