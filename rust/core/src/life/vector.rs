@@ -6,7 +6,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use pulp::Simd;
-use pulp::bytemuck::cast;
+use pulp::bytemuck::{cast, cast_slice_mut};
 
 /// A multiple of every processor's number of lanes. Columns are padded to it.
 pub const PADDING: usize = 8;
@@ -121,14 +121,12 @@ impl<S: Simd> Vector<S> {
     /// e^x and e^x − 1 for x ≤ 709, to a relative error of 5e-16. Below −708, e^x is 0.
     #[inline(always)]
     pub fn exp_and_exp_m1(self) -> (Self, Self) {
-        let simd = self.0;
         let x = self.max(self.all(LEAST_EXPONENT));
         let k = x.mul_add(x.all(LOG2_E), x.all(1.5 * TWO_TO_52)) - 1.5 * TWO_TO_52;
         let r = k.mul_add(x.all(-LN_2_LOW), k.mul_add(x.all(-LN_2_HIGH), x));
         let series = (r * r).mul_add(r.polynomial(&EXP_SERIES), r);
         // Adding 2^20 puts a whole number at the foot of the upper 32 bits, within reach of a 32-bit shift.
-        let biased = cast((k + (TWO_TO_20 + 1023.0)).1);
-        let power = Self(simd, cast(simd.wrapping_dyn_shl_u32s(biased, simd.splat_u32s(20))));
+        let power = (k + (TWO_TO_20 + 1023.0)).shift_halves(true);
         let exp = self.if_below(LEAST_EXPONENT, x.all(0.0), power.mul_add(series, power));
         (exp, power.mul_add(series, power - 1.0))
     }
@@ -151,7 +149,7 @@ impl<S: Simd> Vector<S> {
         let exponent = simd.and_u64s(shifted, simd.splat_u64s(f64::INFINITY.to_bits()));
         let m =
             Self(simd, cast(simd.add_u64s(simd.sub_u64s(bits, exponent), simd.splat_u64s(1f64.to_bits()))));
-        let lowered = cast(simd.wrapping_dyn_shr_u32s(cast(exponent), simd.splat_u32s(20)));
+        let lowered = cast(Self(simd, cast(exponent)).shift_halves(false).1);
         let k = Self(simd, cast(simd.or_u64s(lowered, simd.splat_u64s(TWO_TO_20.to_bits())))) - bias;
         let s = (m - 1.0) / (m + 1.0);
         let square = s * s;
@@ -164,6 +162,20 @@ impl<S: Simd> Vector<S> {
     pub fn ln_1p(self) -> Self {
         let rounded = self + 1.0;
         rounded.ln() + (self - (rounded - 1.0)) / rounded
+    }
+
+    /// Shifts each 32 bits by 20 places: pulp has no wider shift. A register may hold one half or many.
+    #[inline(always)]
+    fn shift_halves(self, left: bool) -> Self {
+        let (simd, mut register) = (self.0, [self.1]);
+        let places = simd.splat_u32s(20);
+        for halves in cast_slice_mut::<S::f64s, S::u32s>(&mut register) {
+            *halves = match left {
+                true => simd.wrapping_dyn_shl_u32s(*halves, places),
+                false => simd.wrapping_dyn_shr_u32s(*halves, places),
+            };
+        }
+        Self(simd, register[0])
     }
 
     /// Even and odd powers are summed apart, which halves the chain of dependent steps. N is even.
