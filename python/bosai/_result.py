@@ -7,7 +7,7 @@ import json
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NoReturn, Self, TypeVar, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self, TypeVar, dataclass_transform
 
 import numpy as np
 import polars as pl
@@ -16,6 +16,9 @@ from . import _text
 from ._errors import InputError, suggest
 from .files._sources import PathLike
 from .files._writing import TABLE_SUFFIXES, write_tables, write_text
+
+if TYPE_CHECKING:
+    from ._plot import Plot
 
 CHART_SUFFIXES = (".png", ".svg", ".pdf")
 _NOTEBOOK_ROWS = 20
@@ -45,6 +48,11 @@ class FrozenDict(dict[str, _Value]):
 @result
 class Result:
     """A frozen, picklable answer that echoes the options that made it."""
+
+    # What the command says when it is given no --out.
+    _out_hint: ClassVar[str | None] = None
+    # Whether `_charts` are the parts of `plot`, so that a page needs only them.
+    _charts_replace_plot: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         state = self.__dict__
@@ -78,6 +86,18 @@ class Result:
 
     def _chart_inches(self) -> tuple[float, float] | None:
         """The size that `plot` needs, if not the usual one."""
+        return None
+
+    def _charts(self) -> dict[str, "Plot"]:
+        """More charts for its page, by title."""
+        return {}
+
+    def _notes(self) -> list[str]:
+        """The assumptions and limits for its page."""
+        return []
+
+    def _left_out(self) -> str | None:
+        """The bad input that the answer does without, if the command should end in an error after giving it."""
         return None
 
     def to_dict(self) -> dict[str, Any]:

@@ -109,6 +109,10 @@ def command(app: typer.Typer, name: str | None = None, **bundles: Bundle) -> Cal
                 _terminal.show(answer, as_json=as_json)
                 for path in paths:
                     _terminal.say(f"Wrote {path}")
+                if answer._out_hint and not (paths or as_json):
+                    _terminal.say(answer._out_hint)
+                if left_out := answer._left_out():
+                    raise InputError(left_out)
 
         run.__signature__ = signature  # type: ignore[attr-defined]
         run.__annotations__ = {key: option.annotation for key, option in signature.parameters.items()}

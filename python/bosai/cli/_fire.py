@@ -10,7 +10,10 @@ import typer
 from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._errors import InputError, note
 from . import _fire_import, _terminal
+from .._errors import InputError
+from . import _terminal
 from ._command import Bundle, _refuse_to_overwrite_input, bundle, command, group
+from ._inspections import Catalogue, FailureModes, ResultWord
 from ._options import (
     Confidence,
     Encoding,
@@ -60,6 +63,14 @@ def _building(file: _File = None, example: Example = False, encoding: Encoding =
     return _read(file, example, encoding)
 
 
+@bundle
+def log_reading(
+    failure_modes: FailureModes = None, catalogue: Catalogue = None, result_word: ResultWord = None
+) -> dict[str, Any]:
+    meanings = pairs("--result-word", result_word)
+    return {"failure_modes": failure_modes, "catalogue": catalogue, "result_words": meanings}
+
+
 def _how(default_method: str) -> Bundle:
     def collect(
         tmax: Tmax = DEFAULT_TMAX_MIN,
@@ -79,7 +90,7 @@ def _how(default_method: str) -> Bundle:
     return bundle(collect)
 
 
-_fire_command = command(app, building=_building, how=_how("best-route"))
+_fire_command = command(app, building=_building, how=_how("best-route"), log_options=log_reading)
 
 
 @_fire_command
@@ -158,6 +169,7 @@ def sweep(
     confidence: Confidence = DEFAULT_CONFIDENCE,
     scheduler: Scheduler = None,
     example: Example = False,
+    log_options: dict[str, Any],
     reading: "TableOptions",
 ) -> "Result":
     """The loss over a grid of figures, such as --vary door.interval_days=91,182,365 --vary tmax_min=20:180:9."""
@@ -170,7 +182,7 @@ def sweep(
         return fire.sweep(
             buildings if len(buildings) > 1 else buildings[0],
             grid,
-            log=None if log is None else inspections.read(log, **reading),
+            log=None if log is None else inspections.read(log, **log_options, **reading),
             confidence=confidence,
             executor=executor,
             **how,
@@ -185,6 +197,7 @@ def loss_interval(
     *,
     how: dict[str, Any],
     example: Example = False,
+    log_options: dict[str, Any],
     reading: "TableOptions",
 ) -> "Result":
     """The loss with a log's MTBFs, and bounds on it from their uncertainty."""
@@ -193,7 +206,7 @@ def loss_interval(
     if log is None:
         raise InputError("give --log, whose MTBFs and their bounds are carried through to the loss")
     return fire.loss_interval(
-        _read(file, example), inspections.read(log, **reading), confidence=confidence, **how
+        _read(file, example), inspections.read(log, **log_options, **reading), confidence=confidence, **how
     )
 
 
@@ -253,7 +266,6 @@ def show(
     """Draw each level, coloured by risk, into the file given by --out."""
     from .. import fire
 
-    note("the drawing goes to --out: a page such as levels.html, or a picture such as levels.png")
     return fire.show(building, colour_by=colour_by, **how)
 
 

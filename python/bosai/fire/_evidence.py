@@ -23,7 +23,8 @@ from ._spread import spread_by
 
 FROM_LOG, FROM_FILE = "log", "building file"
 
-_KIND_COLUMNS = {
+_TOTALS = ("devices", "up_days", "failures", "mtbf_days", "mtbf_lower_days", "mtbf_upper_days")
+KIND_COLUMNS = {
     "kind": pl.String,
     "mtbf_days": pl.Float64,
     "mtbf_lower_days": pl.Float64,
@@ -53,7 +54,8 @@ class Evidence:
         log = log if isinstance(log, inspections.Log) else inspections.read(log)
 
         def groups(*by: str) -> list[dict[str, Any]]:
-            rows = inspections.summarize(log, by=list(by), confidence=confidence).groups.to_dicts()
+            table = inspections.summarize(log, by=list(by), confidence=confidence).groups
+            rows = table.select(*by, *_TOTALS, "deferred_share").to_dicts()
             return [row for row in rows if row["up_days"] or row["failures"]]
 
         by_building: dict[str, dict[str, dict[str, Any]]] = {}
@@ -62,11 +64,6 @@ class Evidence:
                 by_building.setdefault(row["building"], {})[row["kind"]] = row
         return cls({row["kind"]: row for row in groups("kind")}, by_building)
 
-    def about(self, building: Building) -> Self:
-        """Without the other buildings, to send to a worker."""
-        name = _match(building.name, self.by_building, "building")
-        others = {} if name or not self.by_building else {"": {}}
-        return type(self)(self.overall, {name: self.by_building[name]} if name else others)
 
 
 def _match(name: str | None, known: dict[str, Any], what: str) -> str | None:
@@ -104,11 +101,11 @@ def calibrate(building: Building, evidence: Evidence | None) -> Calibrated:
             "openings": counts.get(kind, 0),
             "downtime_ratio_predicted": _kinds.downtime_ratio(figures) if "mtbf_days" in figures else None,
         }
-        rows.append([row.get(column) for column in _KIND_COLUMNS])
+        rows.append([row.get(column) for column in KIND_COLUMNS])
     bounds = {
         kind: (row["mtbf_lower_days"], row["mtbf_upper_days"] or math.inf) for kind, row in found.items()
     }
-    return Calibrated(building, pl.DataFrame(rows, schema=_KIND_COLUMNS, orient="row"), bounds)
+    return Calibrated(building, pl.DataFrame(rows, schema=KIND_COLUMNS, orient="row"), bounds)
 
 
 def _rows_for(building: Building, evidence: Evidence) -> dict[str, dict[str, Any]]:
@@ -122,14 +119,12 @@ def _rows_for(building: Building, evidence: Evidence) -> dict[str, dict[str, Any
             note(f"the log has no up time for the kind {kind!r}, which keeps the building file's MTBF")
             continue
         totals = own.get(logged) or evidence.overall[logged]
-        row = {key: totals[key] for key in ("devices", "up_days", "failures", "mtbf_days", "mtbf_lower_days")}
-        row["mtbf_upper_days"] = totals["mtbf_upper_days"] if totals["failures"] else None
-        row["deferred_share_observed"] = totals.get("deferred_share")
+        row = {key: totals[key] for key in _TOTALS} | {"deferred_share_observed": totals["deferred_share"]}
         row["log_rows"] = "this building" if logged in own else "all"
         if not row["up_days"]:
             raise InputError(f"the log has failures of the kind {kind!r} but no up time, so it gives no MTBF")
         if not row["failures"]:
-            row["mtbf_days"] = row["mtbf_lower_days"]
+            row |= {"mtbf_days": row["mtbf_lower_days"], "mtbf_upper_days": None}
             warn(
                 f"the log has no failures of the kind {kind!r} in {counted(row['up_days'], 'day')} of up time, so "
                 f"its MTBF is taken as the lower bound, {counted(row['mtbf_days'], 'day')}"
@@ -142,8 +137,7 @@ def _rows_for(building: Building, evidence: Evidence) -> dict[str, dict[str, Any
             f"mtbf_days are {listing(kinds) or 'none'}"
         )
     if evidence.by_building and (pooled := [kind for kind, row in found.items() if row["log_rows"] == "all"]):
-        whose = f"for {building.name!r}" if building.name else "named for this building"
-        note(f"the log has no rows {whose} of {listing(pooled)}, so those of all its buildings are pooled")
+        note(f"the log has no rows of {listing(pooled)} under this building's name, so all its rows are pooled")
     return found
 
 
@@ -172,7 +166,8 @@ class LossInterval(FireResult):
 def shown_kinds(kinds: pl.DataFrame) -> pl.DataFrame:
     with_mtbf = kinds.filter(pl.col("mtbf_days").is_not_null())
     bounds = ("failures", "mtbf_days", "mtbf_lower_days", "mtbf_upper_days")
-    return with_mtbf.select("kind", "openings", "source", *bounds, "downtime_ratio_predicted")
+    shown = with_mtbf.select("kind", "openings", "source", *bounds, "downtime_ratio_predicted")
+    return shown.select(column for column in shown.columns if shown[column].count())
 
 
 def loss_interval(

@@ -21,7 +21,7 @@ from . import _kinds
 from ._building import Building
 from ._method import ALL_ROUTES, FireResult, How, with_error
 from ._reader import BuildingSource, as_building
-from ._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR
+from ._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR, PER_YEAR
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -152,7 +152,7 @@ def plan(
     if start is not None and (type(start) is not datetime.date or start.year > 9000):
         raise InputError(f"start is {start!r}; expected a date")
     if min_per_year is not None:
-        min_per_year = _checks.number("min_per_year", min_per_year, _checks.NON_NEGATIVE)
+        min_per_year = _checks.number("min_per_year", min_per_year, PER_YEAR)
     options = _options(building, _allowed_intervals(intervals_days, min_per_year))
     budget_visits, budget_cost = _budgets(building, options, budget_visits, budget_cost)
     pays = budget_visits is None and budget_cost is None

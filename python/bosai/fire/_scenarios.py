@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._checks import Floats
+from .._checks import Floats, Range
 from . import _kinds
 from ._building import SPEED, Building
 from ._method import How
@@ -12,6 +12,7 @@ from ._method import How
 TMAX = "tmax_min"
 DAYS_PER_YEAR = 365.0
 FREQUENCIES_PER_YEAR = (0.2, 0.5, 1.0, 2.0, 3.0, 4.0, 6.0, 12.0)
+PER_YEAR = Range("a number from 0 to 365", 0, DAYS_PER_YEAR, high_allowed=True)
 
 # An MTBF that stands for "never fails".
 _NEVER_DAYS = 1e30

@@ -1,7 +1,7 @@
 """A building level by level, coloured by risk, for checking it by eye."""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import polars as pl
@@ -28,6 +28,9 @@ _MOST_LEVELS_DRAWN = 24
 @result
 class Drawing(FireResult):
     """`levels` has a row per level; `cut_off` names the compartments that no opening joins to any other."""
+
+    _out_hint: ClassVar[str] = "To see the drawing, add --out levels.html or --out levels.png."
+    _charts_replace_plot: ClassVar[bool] = True
 
     colour_by: str
     spread_loss: float

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import polars as pl
@@ -44,6 +44,8 @@ class Study(FireResult):
     """A table for each study that was run, by its name."""
 
     name: str
+    _charts_replace_plot: ClassVar[bool] = True
+
     tables: Mapping[str, pl.DataFrame]
 
     def _sentence(self) -> str:

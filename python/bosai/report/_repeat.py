@@ -1,0 +1,43 @@
+"""What a reader needs to repeat an assessment. Files go by their names alone, without their folders."""
+
+import shlex
+from collections.abc import Mapping
+from pathlib import PurePath
+
+import polars as pl
+
+from .._assess import Assessment, Portfolio
+
+_FLAGS = {"columns": "--column", "result_words": "--result-word"}
+
+
+def checksums(inputs: pl.DataFrame) -> list[tuple[str, str]]:
+    def named(row: dict[str, str]) -> str:
+        return PurePath(row["file"]).name if row["file"] else f"The figures of the {row.get('role', 'building')}"
+
+    return [(named(row), row["sha256"]) for row in inputs.iter_rows(named=True)]
+
+
+def command(found: Assessment | Portfolio, buildings: str = "BUILDING") -> str:
+    files = {role: PurePath(file or role.upper()).name for role, file, _ in found.inputs.iter_rows()}
+    options = {
+        "log": files.get("log"),
+        **found.log_options,
+        "catalogue": files.get("mode catalogue"),
+        "tmax": found.tmax_min,
+        "min_per_year": found.min_per_year,
+        "confidence": found.confidence,
+        "samples": found.samples,
+        "relative_error": found.relative_error if isinstance(found, Portfolio) else None,
+        "seed": found.seed,
+    }
+    words = ["bosai", "assess", files.get("building", buildings)]
+    for name, value in options.items():
+        flag = _FLAGS.get(name, "--" + name.replace("_", "-"))
+        if isinstance(value, Mapping):
+            words += [word for key, item in value.items() for word in (flag, f"{key}={item}")]
+        elif isinstance(value, float):
+            words += [flag, repr(value).removesuffix(".0")]
+        elif value is not None:
+            words += [flag, ",".join(value) if isinstance(value, list) else str(value)]
+    return shlex.join(words)
