@@ -1,24 +1,30 @@
 """Reliability of a building's safety equipment: fire doors, shutters and standby plant.
 
+`assess` goes from an inspection log and a building to how often to inspect, and `report` makes a page of it.
 The topics are ``inspections``, ``life``, ``fire``, ``plant`` and ``maintenance``. Each loads on first use.
 """
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
+from . import _fork as _fork
 from ._core import __version__
 from ._errors import BosaiError, BosaiWarning, InputError, NoSolutionError
 
 if TYPE_CHECKING:
-    from . import files, fire, inspections, life, maintenance, plant
     from ._examples import write_examples
+    from . import files, fire, inspections, life, maintenance, plant, report
+    from ._assess import Assessment, Portfolio, assess
 
 __all__ = [
+    "Assessment",
     "BosaiError",
     "BosaiWarning",
     "InputError",
     "NoSolutionError",
+    "Portfolio",
     "__version__",
+    "assess",
     "files",
     "fire",
     "inspections",
@@ -26,9 +32,11 @@ __all__ = [
     "maintenance",
     "plant",
     "write_examples",
+    "report",
 ]
 # The module of each name that is not a topic.
-_HOMES = {"write_examples": "._examples"}
+_HOMES = {"Assessment": "._assess", "Portfolio": "._assess", "assess": "._assess", "write_examples": "._examples"}
+
 
 
 def __getattr__(name: str) -> object:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from typing import TypeVar
 
+from . import _fork
 from ._errors import InputError
 from ._progress import report_progress
 
@@ -37,7 +38,7 @@ def _submitted(
     waiting: deque[Future[_Answer]] = deque()
     try:
         for piece in pieces:
-            waiting.append(executor.submit(work, piece))
+            waiting.append(executor.submit(_fork.call, work, piece))
             if len(waiting) >= _MOST_IN_FLIGHT:
                 yield waiting.popleft().result()
         while waiting:

@@ -8,10 +8,11 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import _example, _fire, _inspections, _life, _maintenance, _plant
+from . import _assess, _example, _fire, _inspections, _life, _maintenance, _plant
 from ._command import group
 
 app = group("Reliability of a building's safety equipment: fire doors, shutters and standby plant.")
+app.add_typer(_assess.app)
 app.add_typer(_inspections.app)
 app.add_typer(_life.app, name="life")
 app.add_typer(_fire.app, name="fire")

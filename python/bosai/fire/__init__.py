@@ -1,5 +1,6 @@
 """Fire spread over a building's compartments: its cost, the doors that matter, and how to inspect them."""
 
+from .. import _fork
 from ._building import Building
 from ._doors import Doors, WhatIf, doors, what_if
 from ._evidence import LossInterval, loss_interval
@@ -42,3 +43,5 @@ __all__ = [
     "sweep",
     "what_if",
 ]
+
+_fork.guard(__name__)

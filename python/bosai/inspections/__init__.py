@@ -1,5 +1,6 @@
 """From an inspection log to failure rates and downtime."""
 
+from .. import _fork
 from ._catalogue import mode_catalogue
 from ._downtime import longest_interval, predict_downtime_ratio, predict_uninspected_downtime_ratio
 from ._model import Log
@@ -19,3 +20,5 @@ __all__ = [
     "summarize",
     "timeline",
 ]
+
+_fork.guard(__name__)

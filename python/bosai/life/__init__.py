@@ -1,5 +1,6 @@
 """Life data: how long units last, from their failures and their survivors, in the data's own unit of time."""
 
+from .. import _fork
 from ._compare import Comparison, compare
 from ._constant_rate import (
     ConstantRate,
@@ -61,3 +62,5 @@ __all__ = [
     "renewal",
     "turnbull",
 ]
+
+_fork.guard(__name__)

@@ -4,6 +4,7 @@ After H. Watanabe, M. Hayashi and H. Hayama, *Reliability evaluation method for 
 co-generation system, part 1* (2003).
 """
 
+from .. import _fork
 from ._bracket import Bracket, bracket
 from ._chain import Chain, chain
 from ._design import Design, design
@@ -34,3 +35,5 @@ __all__ = [
     "study",
     "sweep",
 ]
+
+_fork.guard(__name__)
