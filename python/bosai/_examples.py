@@ -7,12 +7,14 @@ from collections.abc import Iterator
 from importlib import resources
 from pathlib import Path
 
-from . import fire, inspections
+from . import _fork, fire, inspections
 from ._errors import InputError, listing
 from ._result import Result, result
 from ._text import counted
 from .files._sources import PathLike
 from .files._writing import write_new, write_workbook
+
+__all__ = ["write_examples"]
 
 _SITE = "Example hall"
 _LOG_COLUMNS = ("building", "device", "kind", "installed", "date", "result", "modes")
@@ -108,3 +110,6 @@ def _write_log_template(path: Path) -> None:
     modes = inspections.mode_catalogue()
     sheets = {"log": (_LOG_COLUMNS, rows), "modes": (modes.columns, modes.rows())}
     write_workbook(path, sheets, text_columns=("building", "device", "modes"))
+
+
+_fork.guard(__name__)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
-from . import _fire_import, _terminal
 from .._errors import InputError
+from . import _fire_import, _terminal
 from ._command import Bundle, _refuse_to_overwrite_input, bundle, command, group
 from ._inspections import Catalogue, FailureModes, ResultWord
 from ._options import (
