@@ -103,7 +103,7 @@ class _PositiveLives:
             self.variation = math.sqrt(square / self.mean**2 - 1)
 
     def failed(self, time: Floats) -> Any:
-        return -np.expm1(self.model.cumulative_hazard(0.0) - self.model.cumulative_hazard(time))
+        return 0.0 - np.expm1(self.model.cumulative_hazard(0.0) - self.model.cumulative_hazard(time))
 
     def renewals(self, times: Floats) -> tuple[Floats, Floats]:
         """The expected failures by each time, and their rate."""
