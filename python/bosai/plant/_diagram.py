@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _MOST_STATES = 16
 _MOST_COLUMNS = 6
+_GRID_SIDE = 4
 _MOST_LABELLED_ARROWS = 20
 _KINDS = {"Full capacity": SKY, "Reduced": AMBER, "None of some resource": RED}
 
@@ -28,13 +29,15 @@ _Point = tuple[float, float]
 @chart
 def state_diagram(ax: Axes, chain: "Chain") -> None:
     states = _with_kinds(chain)
-    if states.height > _MOST_STATES:
+    if grid := _engines_by_supply(states):
+        states = states.filter(pl.col("state").is_in(list(grid)))
+    elif states.height > _MOST_STATES:
         states = _most_telling(states)
     shown = states["state"].to_list()
     moves = chain.transitions.filter(pl.col("from").is_in(shown) & pl.col("to").is_in(shown))
     arrows = moves.group_by("from", "to", maintain_order=True).sum().rows()
     likeliest_first = states.sort("probability", descending=True)["state"].to_list()
-    places = _by_counts(states) or _by_distance(likeliest_first, arrows)
+    places = grid or _by_counts(states) or _by_distance(likeliest_first, arrows)
     size = 8 if len(shown) <= 6 else 7 if len(shown) <= 12 else 6
     boxes = {}
     for state, name, probability, kind in states.select("state", "name", "probability", "kind").iter_rows():
@@ -97,6 +100,22 @@ def _most_telling(states: pl.DataFrame) -> pl.DataFrame:
     return ordered.sort(rank_in_kind >= 2, maintain_order=True).head(_MOST_STATES)
 
 
+def _engines_by_supply(states: pl.DataFrame) -> dict[int, _Point] | None:
+    """A power chain is a product: the engines' likeliest states go across, and the supply's go down."""
+    if "utility_up" not in states.columns:
+        return None
+    ranks = []
+    for keys in (["engines_in_repair", "engines_restarting"], ["turbines_in_repair", "utility_up", "turbines_restarting"]):
+        own = states.group_by(keys, maintain_order=True).agg(pl.col("probability").sum(), "state")
+        if own.height == 1:
+            return None
+        likeliest = own.sort("probability", descending=True, maintain_order=True).head(_GRID_SIDE)
+        ordered = likeliest.sort(keys, descending=[key == "utility_up" for key in keys])["state"]
+        ranks.append({state: (at + 0.5) / len(ordered) for at, line in enumerate(ordered) for state in line})
+    across, down = ranks
+    return {state: (across[state], 1 - down[state]) for state in across if state in down}
+
+
 def _by_counts(states: pl.DataFrame) -> dict[int, _Point] | None:
     """As the paper draws its engines: across by the number in repair, and down by the number restarting."""
     if "restarting" not in states.columns:
@@ -129,7 +148,8 @@ def _by_distance(states: list[int], arrows: list[tuple[int, int, float]]) -> dic
     if len(columns) > _MOST_COLUMNS or max(map(len, columns)) > 6 or (len(columns) == len(states) and skips):
         is_hub = sum(target == states[0] for _, target, _ in arrows) >= max(len(states) - 1, 5)
         rim = list(depths)[is_hub:]
-        angles = np.pi - 2 * np.pi * np.arange(len(rim)) / len(rim)
+        # Round a hub, a gap keeps the last spoke's label clear of the first's.
+        angles = np.pi - 2 * np.pi * np.arange(len(rim)) / (len(rim) + is_hub)
         places = zip(0.5 + 0.41 * np.cos(angles), 0.5 + 0.41 * np.sin(angles), strict=True)
         return {states[0]: (0.5, 0.5), **dict(zip(rim, places, strict=True))}
     return {

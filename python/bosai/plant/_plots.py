@@ -1,5 +1,6 @@
 """The charts of the plant's results."""
 
+import itertools
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -106,9 +107,11 @@ def study_chart(ax: Axes, study: "Study") -> None:
         _draw_bounds(ax, *table.select(along, "paper_low", "lower", "upper").to_numpy().T)
         ax.plot(x, table["unavailability"], "--", color=BLACK, linewidth=1, label="Exact")
     else:
-        for line in table.partition_by(others, maintain_order=True) if others else [table]:
+        lines = table.partition_by(others, maintain_order=True) if others else [table]
+        # Hollow markers of different shapes stay visible where curves coincide.
+        for line, marker in zip(lines, itertools.cycle("os^v")):
             setting = ", ".join(figure(line[key][0], 3) for key in others)
-            ax.plot(line[along], line["unavailability"], "o-", markersize=4, label=setting)
+            ax.plot(line[along], line["unavailability"], marker=marker, fillstyle="none", label=setting)
     if x.min() > 0 and x.max() > 30 * x.min():
         ax.set_xscale("log")
     elif table[along].dtype.is_integer():
