@@ -81,8 +81,8 @@ def timeline(
         None if devices is None else tuple(map(str, [devices] if isinstance(devices, str | int) else devices))
     )
     chosen = history.devices.select(*DEVICE_KEYS).with_row_index("number")
-    chosen = _only(chosen, "building", None if building is None else [str(building)], log.name)
-    chosen = _only(chosen, "device", ids, log.name)
+    chosen = only(chosen, "building", None if building is None else [str(building)], log.name)
+    chosen = only(chosen, "device", ids, log.name)
     chosen = chosen[natural_order(chosen.drop("number"))]
     numbers = chosen["number"].to_numpy()
     starts, lengths = (
@@ -98,7 +98,7 @@ def timeline(
     return Timeline(inspections=table, building=building, devices=ids)
 
 
-def _only(devices: pl.DataFrame, column: str, wanted: Sequence[str] | None, name: str) -> pl.DataFrame:
+def only(devices: pl.DataFrame, column: str, wanted: Sequence[str] | None, name: str) -> pl.DataFrame:
     if wanted is None:
         return devices
     if not wanted:
