@@ -146,7 +146,7 @@ class Assessment(Result):
         )
 
     def _sentence(self) -> str:
-        decision = " ".join(filter(None, [_wording.decision(self), _wording.scope(self), _wording.reason(self)]))
+        decision = " ".join(filter(None, [_wording.decision(self), _wording.reason(self), _wording.scope(self)]))
         paragraphs = [f"{self.building}: {decision}", " ".join(_wording.losses(self)), " ".join(self._cautions())]
         return "\n\n".join(paragraphs)
 

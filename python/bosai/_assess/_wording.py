@@ -11,6 +11,8 @@ from ._frequency import COST_RULE, ENOUGH_GAIN, MOST_OFTEN, RAREST
 if TYPE_CHECKING:
     from ._assessment import Assessment
 
+_SAME_LOSS = 5e-4
+
 PROPERTY_ONLY = "This models the loss of property to spreading fire. It says nothing about the safety of people."
 NO_MINIMUM = "No legal minimum was given. Where the law asks for more frequent inspection, follow the law."
 
@@ -30,7 +32,7 @@ def decision(found: "Assessment") -> str:
 def scope(found: "Assessment") -> str:
     inspected = found._inspected
     kinds = " and ".join(f"“{kind}”" for kind in inspected.kinds)
-    return f"This is for the {counted(inspected.doors, 'opening')} of kind {kinds}." if kinds else ""
+    return f"It applies to the {counted(inspected.doors, 'opening')} of kind {kinds}." if kinds else ""
 
 
 def reason(found: "Assessment") -> str:
@@ -41,11 +43,12 @@ def reason(found: "Assessment") -> str:
     if found.rule == COST_RULE:
         why = f"has the least yearly loss plus inspection cost, {figure(row['loss_plus_cost'])}"
     elif row["share_of_gain"] is None:
-        why = "is the least frequent tried: in this model, inspecting more often does not lower the loss"
+        why = "is the lowest frequency tried: in this model, inspecting more often does not lower the loss"
     else:
         why = (
-            f"is the least frequent that gains {percent(ENOUGH_GAIN)} of what {how_often(MOST_OFTEN)} would "
-            f"gain over {how_often(RAREST)}: it gains {percent(row['share_of_gain'])}"
+            f"is the lowest frequency that brings {percent(ENOUGH_GAIN)} of the benefit: it gets "
+            f"{percent(row['share_of_gain'])} of the fall in loss from inspecting {how_often(RAREST)} to "
+            f"{how_often(MOST_OFTEN)}"
         )
     if per_year == unbound:
         return f"That {why}."
@@ -56,8 +59,8 @@ def losses(found: "Assessment") -> list[str]:
     bounds = ""
     if found.all_routes_loss_lower is not None and found.all_routes_loss_upper is not None:
         bounds = (
-            f" The log leaves it between {figure(found.all_routes_loss_lower)} and "
-            f"{figure(found.all_routes_loss_upper)}, with {percent(found.confidence)} confidence."
+            f" Allowing for chance in the log, it is between {figure(found.all_routes_loss_lower)} and "
+            f"{figure(found.all_routes_loss_upper)} ({percent(found.confidence)} confidence)."
         )
     lines = [
         f"As inspected now, the expected loss from fire spreading {within(found.tmax_min)} is "
@@ -66,10 +69,8 @@ def losses(found: "Assessment") -> list[str]:
     ]
     if found.inspections_per_year is not None and found.recommended_loss is not None and found.all_routes_loss:
         change = found.recommended_loss / found.all_routes_loss - 1
-        compared = "much the same" if abs(change) < 5e-4 else f"{percent(abs(change), 2)} {'less' if change < 0 else 'more'}"
-        lines.append(
-            f"Inspected {how_often(found.inspections_per_year)}, it is {figure(found.recommended_loss)}, {compared}."
-        )
+        after = f"{figure(found.recommended_loss)}, {percent(abs(change), 2)} {'less' if change < 0 else 'more'}"
+        lines.append(f"As recommended, it is {'much the same' if abs(change) < _SAME_LOSS else after}.")
     return lines
 
 

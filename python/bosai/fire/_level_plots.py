@@ -20,7 +20,7 @@ from ._kinds import OPEN
 _KIND_COLOURS = (BLUE, GREEN, "#6a3d9a", PINK, SKY, "#8c6d31")
 _OPEN_COLOUR = "#8a8a8a"
 # Discs are drawn smaller than their rooms, to leave space for the openings.
-_DISC_SHARE = 0.55
+_DISC_SHARE, _LEAST_DISC_SHARE = 0.55, 0.3
 _MOST_TO_LAY_OUT = 400
 _MOST_LABELS = 60
 _LABEL_POINTS = 7.0
@@ -80,11 +80,22 @@ def _by_doors(pairs: NDArray[np.intp], radii: Floats) -> Floats:
     return places
 
 
+def _disc_radii(building: Building) -> Floats:
+    """Smaller still where many neighbours would overlap, as long rooms side by side do."""
+    site = building._site
+    radii = np.sqrt(site.column("area_m2") / np.pi)
+    pairs = site.ends[np.equal(*site.column("level")[site.ends].T)]
+    apart = np.hypot(*(np.subtract(*site.column(axis)[pairs].T) for axis in ("x_m", "y_m")))
+    shares = (apart / radii[pairs].sum(axis=1))[apart > 0]
+    share = 0.8 * np.quantile(shares, 0.1) if len(shares) else _DISC_SHARE
+    return radii * float(np.clip(share, _LEAST_DISC_SHARE, _DISC_SHARE))
+
+
 @chart
 def draw_levels(ax: Axes, building: Building, numbers: list[float], risk: Floats, title: str) -> None:
     """Colours share one scale over the whole building."""
     site = building._site
-    radii = _DISC_SHARE * np.sqrt(site.column("area_m2") / np.pi)
+    radii = _disc_radii(building)
     levels = [_laid_out(building, number) for number in numbers]
     lows = [(level.places - radii[level.rooms, None]).min(axis=0) for level in levels]
     highs = [(level.places + radii[level.rooms, None]).max(axis=0) for level in levels]

@@ -1,11 +1,12 @@
 """The contents of the report on one building, section by section."""
 
+import math
 from typing import Any
 
 import polars as pl
 
 from .._assess import Assessment, _plots, _wording
-from .._assess._frequency import COST_RULE
+from .._assess._frequency import COST_RULE, MOST_OFTEN
 from .._errors import recording_remarks
 from .._text import figure
 from ..fire import _kinds
@@ -40,7 +41,7 @@ def contents(found: Assessment) -> dict[str, Any]:
     building = found._calibrated.building
     return {
         "found": found,
-        "title": f"How often to inspect the fire doors of {found.building}",
+        "title": f"{found.building}: how often to inspect the fire doors",
         "decision": _wording.decision(found),
         "scope": _wording.scope(found),
         "reason": _wording.reason(found),
@@ -101,6 +102,7 @@ def _curve(found: Assessment) -> dict[str, Any]:
     cautious = found._recommended_at_lower_bounds()
     return {
         "by_cost": found.rule == COST_RULE,
+        "floor_share": min(found._row_at(MOST_OFTEN)["all_routes_loss"] / (found.all_routes_loss or math.inf), 1),
         "at_lower_bounds": None if cautious is None else _wording.how_often(cautious),
         "holds_at_lower_bounds": cautious == found.inspections_per_year,
         "table": table(shown, shown.height, percentages=("share_of_gain",), marked_row=marked),
@@ -124,6 +126,7 @@ def _doors(found: Assessment) -> dict[str, Any] | None:
         "first": first,
         "worst_wedged": worst,
         "count": openings.height,
+        "ties": (openings["saving_if_perfect"] >= 0.99 * first["saving_if_perfect"]).sum() - 1,
         "table": table(shown.head(_MOST_ROWS), _MOST_ROWS),
         "chart": chart(found.doors.plot, "The doors that matter most", (NARROW_INCHES[0], 3.9)),
     }
