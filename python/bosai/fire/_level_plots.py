@@ -57,7 +57,7 @@ def _laid_out(building: Building, level: float) -> _Level:
 
 def _by_doors(pairs: NDArray[np.intp], radii: Floats) -> Floats:
     """Places whose distances follow the walks between rooms, by stress majorisation; a grid if too many."""
-    from scipy.sparse import coo_array, csgraph
+    from scipy.sparse import csr_array, csgraph
 
     count = len(radii)
     if count > _MOST_TO_LAY_OUT or count == 1:
@@ -65,7 +65,7 @@ def _by_doors(pairs: NDArray[np.intp], radii: Floats) -> Floats:
         return 2 * radii.max() * np.column_stack(np.divmod(np.arange(count), across)[::-1]).astype(np.float64)
     pairs = np.unique(np.sort(pairs, axis=1), axis=0)
     lengths = radii[pairs].sum(axis=1) + radii.mean()
-    walks = csgraph.shortest_path(coo_array((lengths, tuple(pairs.T)), shape=(count, count)), directed=False)
+    walks = csgraph.shortest_path(csr_array((lengths, tuple(pairs.T)), shape=(count, count)), directed=False)
     walks[np.isinf(walks)] = 0.7 * walks[np.isfinite(walks)].max() + 3 * radii.max()
     centring = np.eye(count) - 1 / count
     values, vectors = np.linalg.eigh(-centring @ walks**2 @ centring / 2)
