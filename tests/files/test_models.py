@@ -134,6 +134,12 @@ def test_the_encoding_is_worked_out(tmp_path, name, encoding):
     assert load_model(tmp_path / "site.toml")[1]["name"] == name
 
 
+def test_wide_characters_and_no_break_spaces_outside_strings(tmp_path):
+    path = tmp_path / "site.toml"
+    path.write_text('format = "1"\nname\xa0=\u3000"Ａ\u3000棟" # it\'s\nspeed ＝ ０．５\n', encoding="utf-8")
+    assert load_model(path)[1] == {"format": 1, "name": "Ａ\u3000棟", "speed": 0.5}
+
+
 def test_another_encoding_must_be_named(tmp_path):
     path = tmp_path / "site.toml"
     path.write_bytes('name = "Главный корпус школы"'.encode("cp1251"))

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .._defaults import DEFAULT_CONFIDENCE
+from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_DEFERRED_SHARE
 from ._command import command, group
-from ._options import Confidence, pairs, words
+from ._options import Confidence, Example, file_or_example, pairs, words
 
 if TYPE_CHECKING:
     from .._result import Result
@@ -19,7 +19,8 @@ app = group("From an inspection log to failure rates and downtime.")
 
 _PANEL = "Reading a log"
 LogFile = Annotated[
-    Path, typer.Argument(metavar="LOG", help="A log, an inspector's grid or totals: CSV, Excel or Parquet.")
+    Path | None,
+    typer.Argument(metavar="LOG", help="A log, an inspector's grid or totals: CSV, Excel or Parquet."),
 ]
 FailureModes = Annotated[
     str | None,
@@ -57,9 +58,14 @@ def read_log(
     return read(path, failure_modes=failure_modes, catalogue=catalogue, result_words=meanings, **reading)
 
 
+def _or_example(path: Path | None, example: bool) -> Path:
+    file_or_example("a log", path is not None, example)
+    return path or Path(__file__).parent.parent / "examples" / "inspection-log.csv"
+
+
 @command(app, "inspections")
 def summarize(
-    log: LogFile,
+    log: LogFile = None,
     by: Annotated[
         str | None,
         typer.Option(metavar="COLUMNS", help="Group by these, not by building and kind; '' makes one group."),
@@ -70,11 +76,12 @@ def summarize(
     ] = None,
     deferred_share: Annotated[
         float, typer.Option(help="The share of repairs deferred, in predictions.")
-    ] = 0.75,
+    ] = DEFAULT_DEFERRED_SHARE,
     chart: Annotated[str, typer.Option(help="The chart that --out draws: mtbf, modes or downtime.")] = "mtbf",
     failure_modes: FailureModes = None,
     catalogue: Catalogue = None,
     result_word: ResultWord = None,
+    example: Example = False,
     *,
     reading: "TableOptions",
 ) -> "Result":
@@ -84,7 +91,7 @@ def summarize(
 
     drawn = _checks.choice("--chart", chart, CHARTS)
     summary = inspections.summarize(
-        read_log(log, failure_modes, catalogue, result_word, reading),
+        read_log(_or_example(log, example), failure_modes, catalogue, result_word, reading),
         by=words(by),
         confidence=confidence,
         deferred_share=deferred_share,
@@ -95,17 +102,18 @@ def summarize(
 
 @command(app)
 def timeline(
-    log: LogFile,
+    log: LogFile = None,
     building: Annotated[str | None, typer.Option(help="Only this building.")] = None,
     devices: Annotated[str | None, typer.Option(metavar="IDS", help="Only these devices.")] = None,
     failure_modes: FailureModes = None,
     catalogue: Catalogue = None,
     result_word: ResultWord = None,
+    example: Example = False,
     *,
     reading: "TableOptions",
 ) -> "Result":
     """Each device's inspections in order, as bosai understood them."""
     from .. import inspections
 
-    read = read_log(log, failure_modes, catalogue, result_word, reading)
+    read = read_log(_or_example(log, example), failure_modes, catalogue, result_word, reading)
     return inspections.timeline(read, building=building, devices=words(devices))

@@ -13,8 +13,8 @@ from . import _limits
 from ._headers import ROWS_SEARCHED, ColumnNames
 from ._words import PLACEHOLDERS, folded, keyword, tidy
 
-_TOTAL_WORDS = ("total", "totals", "grand total", "subtotal", "sum", "合計", "小計", "総計", "総合計", "計")
-_TOTAL_SPELLINGS = [form(word) for word in _TOTAL_WORDS for form in (str, str.upper, str.title)]
+TOTAL_WORDS = ("total", "totals", "grand total", "subtotal", "sum", "合計", "小計", "総計", "総合計", "計")
+_TOTAL_SPELLINGS = [form(word) for word in TOTAL_WORDS for form in (str, str.upper, str.title)]
 _UNIT = re.compile(
     r"[(\[].{1,20}[)\]]|h|hrs?|hours?|d|days?|min|minutes|s|years?|cycles|km|%|[1/]+h|°c|v|kv|日|時間|分|年|回|台"
 )
@@ -102,7 +102,7 @@ def _why_not_data(cells: Cells, row: int, is_first: bool) -> str | None:
         return _HEADER_AGAIN
     first, *rest = [folded(value) for value in values if tidy(value)] or [""]
     rest = [value for value in rest if value not in PLACEHOLDERS]
-    if first.rstrip(": ") in _TOTAL_WORDS and all(map(_NUMBER.fullmatch, rest)):
+    if first.rstrip(": ") in TOTAL_WORDS and all(map(_NUMBER.fullmatch, rest)):
         return "the totals of other rows"
     units = [first, *rest] if first not in PLACEHOLDERS else rest
     if is_first and units and all(map(_UNIT.fullmatch, units)):

@@ -13,7 +13,7 @@ from .._checks import FINITE, Floats, Range
 from .._errors import InputError, listing, note
 from . import _dates, _numbers
 from ._frames import as_text
-from ._words import PLACEHOLDERS, SPREADSHEET_ERRORS, keyword, tidy_column
+from ._words import DITTOS, PLACEHOLDERS, SPREADSHEET_ERRORS, keyword, tidy_column
 
 _YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "はい", "有", "あり", "wahr", "vrai")
 _NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "いいえ", "無", "なし", "falsch", "faux")
@@ -94,6 +94,7 @@ class Table:
         self.require(column)
         values = tidy_column(as_text(self.frame[column]))
         self._refuse(values.is_in(SPREADSHEET_ERRORS), column, "a value, not a formula that has none")
+        self._refuse(values.is_in(DITTOS), column, "the value written out")
         if not allow_blank:
             self._refuse(values.is_null(), column, "some text")
         return values

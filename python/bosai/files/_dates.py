@@ -1,6 +1,7 @@
 """Dates as people write them, and the order of day, month and year in a column."""
 
 import datetime
+import itertools
 import re
 import unicodedata
 from collections import defaultdict
@@ -56,6 +57,8 @@ _ERA_DATE = re.compile(
     rf"({'|'.join(_ERAS)})\.? ?(元|\d\d?)(?: ?年 ?|{_GAP})(\d\d?)(?: ?月 ?|{_GAP})(\d\d?)(?: ?日|\.)?",
     re.ASCII,
 )
+_PACKED_ERA_DATE = re.compile(rf"({'|'.join(_ERAS)})(\d\d)(\d\d)(\d\d)", re.ASCII)
+_KANJI_DIGITS = str.maketrans("〇一二三四五六七八九", "0123456789")
 _YEAR_FIRST = re.compile(rf"(\d{{4}})(?: ?年 ?|{_GAP})(\d\d?)(?: ?月 ?|{_GAP})(\d\d?)(?: ?日|\.)?", re.ASCII)
 _PACKED = re.compile(r"(\d{4})(\d\d)(\d\d)", re.ASCII)
 _THREE_NUMBERS = re.compile(rf"(\d\d?)({_GAP})(\d\d?){_GAP}(\d\d|\d{{4}})\.?", re.ASCII)
@@ -67,6 +70,12 @@ _TIME = (
     r"(?i)^(?<date>.*?)(?:,? |T| at )(?<before>午前|午後)? ?(?<hour>[0-9]{1,2})[:時](?<minute>[0-9]{1,2})分?"
     r"(?::?(?<second>[0-9]{1,2}(?:[.,][0-9]+)?)秒?)? ?(?<after>[ap]\.?m\.?)? ?"
     r"(?<zone>Z|UTC|GMT|JST|[+-][0-9]{2}(?::?[0-9]{2})?)?$"
+)
+# Times with no space before them or no minutes, and how `_TIME` wants them.
+_SHORT_TIMES = (
+    (r"([日)])(午|[0-9]{1,2}[:時])", "$1 $2"),
+    (r"時$", "時0分"),
+    (r"(?i) ([0-9]{1,2}) ?([ap]\.?m\.?)$", " $1:00$2"),
 )
 
 
@@ -86,29 +95,30 @@ class UnsettledOrder(Exception):
         self.text, self.readings = text, readings
 
 
-def spelling_of(text: str) -> Spelling:
+def spelling_of(text: str, order: Order | None = None) -> Spelling:
     """The possible meanings of a date without its time of day. It has none if it is no real date."""
     text = unicodedata.normalize("NFKC", text[:80]).lower().translate(str.maketrans("‐‑–−", "----"))
-    text = _WEEKDAY.sub("", text).strip()
+    text = _WEEKDAY.sub("", text).strip().translate(_KANJI_DIGITS)
+    text = re.sub("([1-9]?)十([1-9]?)", lambda tens: (tens[1] or "1") + (tens[2] or "0"), text)
     if found := _YEAR_FIRST.fullmatch(text) or _PACKED.fullmatch(text):
         return Spelling(_date(*map(int, found.groups())))
-    if found := _ERA_DATE.fullmatch(text):
+    if found := _ERA_DATE.fullmatch(text) or _PACKED_ERA_DATE.fullmatch(text):
         (start, length), year = _ERAS[found[1]], 1 if found[2] == "元" else int(found[2])
         return Spelling(_date(start + year, int(found[3]), int(found[4])) if 1 <= year <= length else None)
     if re.fullmatch(r"[0-9]{5}", text):
         return Spelling(SERIAL_ZERO + datetime.timedelta(int(text)) if int(text) in _SERIALS else None)
     if found := _THREE_NUMBERS.fullmatch(text):
         return _in_each_order([found[1], found[3], found[4]], found[2].strip())
-    return _with_month_name(text)
+    return _with_month_name(text, order)
 
 
-def _with_month_name(text: str) -> Spelling:
+def _with_month_name(text: str, order: Order | None) -> Spelling:
     words = re.findall(r"[0-9]+|[^\W\d]+", re.sub(r"(?<=[0-9])(?:st|nd|rd|th|er)\b|\bof\b", " ", text))
     numbers = [word for word in words if word.isascii() and word.isdigit()]
     month = next((_MONTHS[word] for word in words if word in _MONTHS), None)
     if len(words) != 3 or len(numbers) != 2 or month is None:
         return Spelling()
-    day, year = sorted(numbers, key=lambda number: len(number) == 4)
+    day, year = sorted(numbers[:: -1 if order == "year-first" else 1], key=lambda number: len(number) == 4)
     return Spelling(_date(_full_year(year), month, int(day)))
 
 
@@ -142,7 +152,7 @@ def parse_dates(
     Values that share a separator share an order. Where they cannot settle it, the rest of the column may,
     and then `more_texts`, the table's other dates.
     """
-    spellings = {text: spelling_of(text) for text in texts}
+    spellings = {text: spelling_of(text, order) for text in texts}
     dates = {text: spelling.certain for text, spelling in spellings.items()}
     by_style: dict[str, dict[str, dict[Order, Date]]] = defaultdict(dict)
     for text, spelling in spellings.items():
@@ -177,19 +187,35 @@ def _likeliest(readings: list[dict[Order, Date]]) -> list[Order]:
     counts = {order: sum(order in found for found in readings) for order in ORDERS}
     orders = [order for order in ORDERS if counts[order] == max(counts.values())]
     if "year-first" in orders and len(orders) > 1:
-        # 25/04/21 can be read from either end, but days taken for years scatter over decades.
-        ours, theirs = ([found[o] for found in readings if o in found] for o in (orders[0], "year-first"))
-        span = max(ours) - min(ours)
-        if datetime.timedelta(60) < span <= max(theirs) - min(theirs) and min(ours) > min(theirs):
+        year_last, year_first = (
+            sorted(found[order].toordinal() for found in readings if order in found)
+            for order in (orders[0], "year-first")
+        )
+        if _is_scattered(year_first, year_last):
             orders.remove("year-first")
     return orders
 
 
+def _is_scattered(days: list[int], others: list[int]) -> bool:
+    """Whether one reading of some dates is plainly worse than another. Both are sorted.
+
+    25/04/21 can be read from either end, but days taken for years leave gaps of years, or span decades.
+    """
+    span, other_span = days[-1] - days[0], others[-1] - others[0]
+    if not 60 < other_span <= span:
+        return False
+    gap, other_gap = (max(b - a for a, b in itertools.pairwise(some)) for some in (days, others))
+    return gap > max(1.5 * other_gap, 2 * 365) or span > max(2 * other_span, 20 * 365)
+
+
 def split_times(text: pl.Series) -> pl.DataFrame:
     """Each value's `date` text, its `seconds` into the day (NaN if impossible) and its zone's `offset`."""
-    if not text.str.contains(r"[:時]|^[0-9]{5}[.,][0-9]+$").any():
+    if not text.str.contains(r"[:時]|(?i:[0-9] ?[ap]\.?m\.?$)|^[0-9]{5}[.,][0-9]+$").any():
         return pl.DataFrame({"date": text}).with_columns(seconds=0.0, offset=pl.lit(None, pl.Float64))
-    parts = text.str.extract_groups(_TIME).struct.unnest().with_columns(text=text)
+    regular = text
+    for short, full in _SHORT_TIMES:
+        regular = regular.str.replace(short, full)
+    parts = regular.str.extract_groups(_TIME).struct.unnest().with_columns(text=text)
     serial = pl.col("text").str.extract_groups(r"^(?<day>[0-9]{5})[.,](?<fraction>[0-9]+)$").struct
     hour, minute = pl.col("hour").cast(pl.Float64), pl.col("minute").cast(pl.Float64)
     second = pl.col("second").str.replace(",", ".").cast(pl.Float64).fill_null(0)

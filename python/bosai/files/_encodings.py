@@ -19,6 +19,7 @@ _MARKS = (
 _LEGACY_NAMES = {"cp1252": "Windows-1252", "cp932": "Shift_JIS (cp932)", "euc_jp": "EUC-JP"}
 _SAMPLE_BYTES = 100_000
 _MOST_ODD_SHARE = 0.4
+_MOST_STRAY_CONTROLS = 3
 
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
 _FIRST_HIGH_BYTE = re.compile(rb"[\x80-\xff]")
@@ -35,7 +36,7 @@ def decode(content: bytes, encoding: str | None, name: str) -> str:
         text = utf8
     else:
         text = _decode_legacy(content, name)
-    if _CONTROL.search(text, 0, 512) and "\x00" in text[:_SAMPLE_BYTES]:
+    if len(_CONTROL.findall(text, 0, 512)) > _MOST_STRAY_CONTROLS and "\x00" in text[:_SAMPLE_BYTES]:
         raise InputError(f"{name}: this is not a text file")
     # Old DOS programs end a file with Ctrl-Z.
     return text.lstrip("\ufeff").removesuffix("\x1a")

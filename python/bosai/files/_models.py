@@ -5,6 +5,7 @@ import json
 import os
 import re
 import tomllib
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any, TypeVar
 
 import pydantic
 
-from .._errors import InputError
+from .._errors import InputError, note
 from . import _limits
 from ._encodings import decode
 from ._model_errors import explain, place_of
@@ -29,6 +30,11 @@ ModelSource = PathLike | Mapping[str, Any]
 # tomllib takes quadratic time and memory over the parts of a dotted key.
 _KEY_PART = r"""[ \t]*+(?:[\w-]++|"[^"\n]{0,200}+"|'[^'\n]{0,200}+')[ \t]*+"""
 _LONG_DOTTED_KEY = re.compile(rf"\.(?:{_KEY_PART}\.){{{_limits.MODEL_DEPTH}}}")
+_QUOTED_OR_WIDE = re.compile(
+    r"""("{3}.*?(?:"{3}|\Z)|'{3}.*?(?:'{3}|\Z)|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#[^\n]*+)"""
+    r"|[\xa0\u202f\u3000\uff01-\uff5e]",
+    re.DOTALL,
+)
 _SCALARS = {str, int, float, bool, type(None)}
 
 
@@ -61,12 +67,26 @@ def load_model(
     text = decode(data, encoding, name).replace("\r\n", "\n").replace("\r", "\n")
     if text.startswith("```"):
         text = re.sub(r"(?m)^```\w*$", "", text)
-    content = _parse(text, name) if text.strip() else {}
+    content = _parse_as_meant(text, name) if text.strip() else {}
     if not isinstance(content, dict):
         raise InputError(f"{name}: the file holds a {type(content).__name__}; expected keys and values")
     if not content:
         raise InputError(f"{name}: the file is empty")
-    return name, content
+    return name, content | ({"format": 1} if content.get("format") == "1" else {})
+
+
+def _parse_as_meant(text: str, name: str) -> Any:
+    """Outside strings and comments, a no-break space or a full-width character can only mean the plain one."""
+    try:
+        return _parse(text, name)
+    except InputError:
+        if text.isascii():
+            raise
+        plain = _QUOTED_OR_WIDE.sub(lambda found: found[1] or unicodedata.normalize("NFKC", found[0]), text)
+        if plain == text:
+            raise
+    note(f"{name}: took full-width characters and no-break spaces outside quotation marks as plain ones")
+    return _parse(plain, name)
 
 
 def _parse(text: str, name: str) -> Any:

@@ -19,13 +19,17 @@ from ._delimited import read_delimited
 from ._frames import as_text, read_frame, read_parquet
 from ._headers import ColumnNames
 from ._sources import read_bytes
-from ._words import tidy_column
+from ._words import DITTOS, tidy_column
 from ._workbooks import is_workbook, read_sheet
 
 __all__ = ["Table", "TableOptions", "TableSource", "named_table", "read_table"]
 
 # A path, or a pandas, Polars or Arrow table.
 TableSource = Any
+
+_MOST_ROWS_TYPED_BY_HAND = 100_000
+# The first bytes of gzip, bzip2, xz, Zstandard, 7-Zip and RAR.
+_COMPRESSED = (b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!\x1a")
 
 
 class TableOptions(TypedDict, total=False):
@@ -64,7 +68,21 @@ def read_table(
     table = named_table(cells, data_rows(cells), names)
     if table.frame.is_empty():
         raise InputError(f"{cells.name}: there are no rows below the header {listing(cells.headers)}")
-    return dataclasses.replace(table, decimal=decimal, date_order=date_order)
+    return dataclasses.replace(table, frame=_without_dittos(table), decimal=decimal, date_order=date_order)
+
+
+def _without_dittos(table: Table) -> pl.DataFrame:
+    """Each ditto mark replaced by the cell above it. One below a blank stays, and is refused if read."""
+    frame = table.frame
+    if frame.height > _MOST_ROWS_TYPED_BY_HAND:
+        return frame
+    for column in frame.select(pl.selectors.string()):
+        if (is_ditto := column.str.strip_chars().is_in(DITTOS).fill_null(False)).any():
+            source_rows = np.maximum.accumulate(np.where(is_ditto, 0, np.arange(frame.height)))
+            above = column.gather(source_rows)
+            frame = frame.with_columns(above.zip_with(above.is_not_null(), column))
+            note(f"{table.name}: in {column.name}, took each ditto mark as the value above it")
+    return frame
 
 
 def named_table(cells: Cells, is_data: NDArray[np.bool_], names: ColumnNames) -> Table:
@@ -94,6 +112,8 @@ def _open(source: TableSource, names: ColumnNames, spill: str | None, options: T
     name, content = os.fspath(source), read_bytes(source)
     if is_workbook(content):
         return read_sheet(content, name, names, options.get("sheet"))
+    if content.startswith(_COMPRESSED):
+        raise InputError(f"{name}: the file is compressed; unpack it first")
     if options.get("sheet") is not None:
         warn(f"{name}: this is no workbook, so --sheet has no effect")
     if content.startswith(b"PAR1\x15") or (content.startswith(b"PAR1") and content.endswith(b"PAR1")):

@@ -13,6 +13,8 @@ SPREADSHEET_ERRORS = (
     UNCALCULATED,
 )
 DASHES = ("-", "--", "---", "‐", "‑", "‒", "–", "—", "―", "−", "ー", "─")
+# Ways of writing "the same as above".
+DITTOS = ("〃", "同上", "″", '"', "ditto", "Ditto", "DITTO")
 # Ways of writing "nothing here", as `folded` gives them.
 PLACEHOLDERS = (*DASHES, "n/a", "na", "null", "none", "なし", "無し")
 

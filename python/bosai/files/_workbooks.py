@@ -14,7 +14,7 @@ import polars as pl
 
 from .._errors import InputError, listing, note, suggest, warn
 from . import _limits
-from ._cells import Cells, below_header
+from ._cells import Cells, below_header, check_size
 from ._frames import as_text
 from ._headers import ColumnNames
 from ._words import UNCALCULATED, folded
@@ -45,12 +45,8 @@ class Workbook:
         self.name = name
         with self._reading():
             self._archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
-            size = sum(member.file_size for member in self._archive.infolist()) if self._archive else 0
-            if size > _limits.UNZIPPED_BYTES:
-                raise InputError(
-                    f"{name}: unpacks to {size / 1e6:,.0f} MB; "
-                    f"the limit is {_limits.UNZIPPED_BYTES / 1e6:,g} MB"
-                )
+            if self._archive:
+                _check_archive(self._archive, name)
             self._reader = fastexcel.read_excel(content)
             self.sheets: list[str] = self._reader.sheet_names
 
@@ -105,6 +101,19 @@ class Workbook:
                 "table"
             )
         return survey
+
+
+def _check_archive(archive: zipfile.ZipFile, name: str) -> None:
+    size = sum(member.file_size for member in archive.infolist())
+    if size > _limits.UNZIPPED_BYTES:
+        raise InputError(
+            f"{name}: unpacks to {size / 1e6:,.0f} MB; the limit is {_limits.UNZIPPED_BYTES / 1e6:,g} MB"
+        )
+    if not {"[Content_Types].xml", "xl/workbook.xml", "content.xml"} & set(archive.namelist()):
+        raise InputError(f"{name}: this is a zip archive, not a workbook; unpack it first")
+    # A member that holds more than it states fails its checksum.
+    if damaged := archive.testzip():
+        raise zipfile.BadZipFile(f"{damaged} fails its checksum")
 
 
 def _exact(text: pl.Series, number: pl.Series) -> pl.Series:
@@ -187,6 +196,7 @@ def read_sheet(content: bytes, name: str, names: ColumnNames, sheet: str | int |
                 best = cells
     if best is None:
         raise InputError(f"{name}: the {'workbook' if sheet is None else f'sheet {sheet!r}'} is empty")
+    check_size(name, *best.body.shape)
     taken, *alike = (title for title, found in fitness.items() if found == max(fitness.values()))
     if alike:
         warn(f"{name}: read only the sheet {taken!r}, not {listing(alike)}; choose with --sheet")

@@ -95,10 +95,13 @@ def write_tables(path: PathLike, tables: Mapping[str, pl.DataFrame]) -> None:
         return
     first = next(iter(tables.values()))
     with replacing(path) as temporary, temporary.open("wb") as file:
-        if suffix == ".parquet":
-            first.write_parquet(file)
-        else:
-            _write_delimited(_flat(first), file, "," if suffix == ".csv" else "\t")
+        try:
+            if suffix == ".parquet":
+                first.write_parquet(file)
+            else:
+                _write_delimited(_flat(first), file, "," if suffix == ".csv" else "\t")
+        except pl.exceptions.PolarsError as error:
+            raise InputError(f"{path}: cannot be written: {str(error).splitlines()[0]}") from None
 
 
 def _flat(table: pl.DataFrame) -> pl.DataFrame:

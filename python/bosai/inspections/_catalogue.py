@@ -73,6 +73,8 @@ _BUILT_IN_MODES = {
     for kind, rows in _BUILT_IN.items()
     for code, mode_class, description, japanese, unit in rows
 }
+# A mode's description, alone or after its code.
+_FORMS_OF_A_NAME = ("{0}", "{1} {0}", "{1}:{0}", "{1}: {0}", "{1} - {0}", "{1}({0})", "{1} ({0})")
 
 
 def mode_catalogue() -> pl.DataFrame:
@@ -102,7 +104,8 @@ class Catalogue:
         self._named: dict[tuple[str | None, str], Mode] = {}
         for mode in modes:
             for name in filter(None, (_BUILT_IN_MODES.get(mode), mode.description)):
-                self._named[mode.kind and folded(mode.kind), folded(name)] = mode
+                for form in _FORMS_OF_A_NAME:
+                    self._named[mode.kind and folded(mode.kind), folded(form.format(name, mode.code))] = mode
         self._named |= {(mode.kind and folded(mode.kind), folded(mode.code)): mode for mode in modes}
         self._families = [(_pattern(mode.code), mode) for mode in modes if "*" in mode.code]
         self.failure_patterns = None if failure_modes is None else _patterns(failure_modes)
@@ -114,7 +117,7 @@ class Catalogue:
         for pattern, mode in self._families:
             if folded(mode.kind or kind) == kind and pattern.fullmatch(name):
                 return mode._replace(code=name.upper())
-        return None
+        return Mode(None, name, ANOMALY, "lawful when built") if name == LAWFUL_WHEN_BUILT else None
 
     def has(self, kind: str, name: str) -> bool:
         literal = folded(name) in map(folded, self.failure_patterns or ())
@@ -126,8 +129,6 @@ class Catalogue:
         if self.failure_patterns is not None:
             mode = mode or Mode(kind, name, ANOMALY)
             mode = mode._replace(mode_class=FAILURE if self.patterns_matching(mode) else ANOMALY)
-        elif mode is None and name == LAWFUL_WHEN_BUILT:
-            mode = Mode(kind, name, ANOMALY, "lawful when built")
         return mode and mode._replace(kind=kind)
 
     def patterns_matching(self, mode: Mode) -> list[str]:

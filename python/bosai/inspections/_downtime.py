@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import NON_NEGATIVE_OR_INFINITE, OPEN_SHARE, POSITIVE_OR_INFINITE, SHARE, Floats, Range
 from .._core import inspections as core
-
-DEFAULT_DEFERRED_SHARE = 0.75
+from .._defaults import DEFAULT_DEFERRED_SHARE
 
 
 def predict_downtime_ratio(

@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
+import polars as pl
 
 from .._errors import InputError, listing, note, warn
 from .._text import counted
 from ..files._tables import Table
-from ..files._words import folded, keyword
+from ..files._words import folded, keyword, tidy
 from ._catalogue import FAILURE, MODE_CLASSES, Catalogue, Mode
 from ._labels import distinct, kinds_of
 from ._model import OUTCOMES, UNKNOWN_MODE, Finding, Indices
@@ -17,7 +18,7 @@ from ._vocabulary import MARKS, NO_INSPECTION, NO_MODES, RESULTS
 
 _BLANK = "blank"
 _MARK_MEANINGS = {mark: meaning for meaning, marks in MARKS.items() for mark in marks}
-_BRACKETS = " :,;()[]"
+_BRACKETS = " :,;()[]-–→"
 _LONGEST_WORD = 30
 
 
@@ -34,6 +35,20 @@ def result_meanings(own: Mapping[str, str] | None) -> dict[str, str]:
             )
         meanings[keyword(str(word))] = RESULTS[keyword(str(meaning))]
     return meanings
+
+
+def columns_of_results(table: Table, meanings: Mapping[str, str]) -> list[str]:
+    """Of the columns that have no meaning yet, those that mostly hold result words or marks."""
+
+    def holds_results(column: pl.Series) -> bool:
+        cells = filter(None, map(tidy, column.drop_nulls().head(200)))
+        said = [
+            _MARK_MEANINGS.get(cell[0]) or meanings.get(keyword(re.split("[(:]", cell)[0])) for cell in cells
+        ]
+        return sum(meaning in OUTCOMES for meaning in said) >= max(said.count(None), 1)
+
+    others = (column for column in table.frame if column.name not in table.known)
+    return [column.name for column in others if column.dtype == pl.String and holds_results(column)]
 
 
 class FindingReader:
@@ -80,7 +95,13 @@ class FindingReader:
                 f"{rows} kept as ok"
             )
         if not table.has("result"):
-            note(f"{table.name}: no result column, so a row with a mode is deferred and one without is ok")
+            assumed = (
+                f"{table.name}: no result column, so a row with a mode is deferred and one without is ok"
+            )
+            if likely := columns_of_results(table, self._meanings):
+                warn(f"{assumed}; if {likely[0]!r} holds the results, give --column result=NAME")
+            else:
+                note(assumed)
         self._warn_about_modes(table.name)
         return numbers, findings
 
@@ -109,9 +130,9 @@ class FindingReader:
                 # Without a gap, "fails" would be a failure of mode S, and "on" an ok of mode N.
                 if is_mark or text[cut] in _BRACKETS or not word.isascii() or word in "xX":
                     return meaning, names
-            elif is_mark and (said := self._meanings.get(keyword(rest))):
-                return (meaning if said == meaning else None), []
-            elif is_mark and not _MARK_MEANINGS.keys() & set(rest):
+            elif (is_mark or text[cut] in _BRACKETS) and (said := self._meanings.get(keyword(rest))):
+                return (said if said == meaning or (meaning, said) == ("deferred", "repaired") else None), []
+            elif is_mark and names and not _MARK_MEANINGS.keys() & set(rest):
                 return meaning, names
         return None, []
 

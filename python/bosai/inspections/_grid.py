@@ -1,38 +1,39 @@
 """The inspector's grid: a row per device, a column per date, and a mark in each cell."""
 
 import dataclasses
+import re
 from collections.abc import Mapping
 
 import numpy as np
 import polars as pl
 
-from .._errors import InputError, note
+from .._errors import InputError, note, warn
 from .._text import counted
 from ..files._dates import looks_like_date
 from ..files._tables import Table
-from ..files._words import keyword
-from ._model import OUTCOMES
-from ._vocabulary import MARKS
+from ._findings import columns_of_results
+
+# What may stand beside the date in a header.
+_CAPTION = re.compile(
+    r"(?i)\(?(?:第\d+回|(?:定期)?(?:点検|検査)(?:結果|日)?|判定|結果|inspect(?:ion|ed)|results?)\)?:?"
+)
 
 
-def date_columns(table: Table) -> list[str]:
+def dates_in_headers(table: Table) -> dict[str, str]:
+    """The columns that are headed by a date, each with that date as it is written."""
     others = (column for column in table.frame.columns if column not in table.known)
-    return [column for column in others if looks_like_date(table.headers[column])]
+    written = {column: _CAPTION.sub("", table.headers[column]).strip() for column in others}
+    return {column: text for column, text in written.items() if looks_like_date(text)}
 
 
-def unfolded(table: Table, dated: list[str], meanings: Mapping[str, str]) -> Table:
+def unfolded(table: Table, dated: Mapping[str, str], meanings: Mapping[str, str]) -> Table:
     """The same inspections as a log, with a row per cell that is not blank."""
     note(f"{table.name}: read as a grid of {counted(len(dated), 'date')}; a blank cell is no inspection")
     kept = [column for column in table.frame.columns if column not in (*dated, "result", "modes")]
-    for column in kept:
-        if column not in table.known and _holds_marks(table, column, meanings):
-            raise InputError(
-                f"{table.name}: the column {column!r} holds results, but its header is no date; "
-                "give it one such as 2021-04-30, or remove it"
-            )
+    _check_undated_columns(table, kept, meanings)
     header_row = dataclasses.replace(
         table,
-        frame=pl.DataFrame({"date": [table.headers[column] for column in dated]}),
+        frame=pl.DataFrame({"date": list(dated.values())}),
         first_row=max(table.first_row - 1, 1),
         rows=np.zeros(len(dated), dtype=np.uint32),
     )
@@ -43,8 +44,16 @@ def unfolded(table: Table, dated: list[str], meanings: Mapping[str, str]) -> Tab
     return dataclasses.replace(log, frame=log.frame.with_columns(dates, cells.drop_nulls()))
 
 
-def _holds_marks(table: Table, column: str, meanings: Mapping[str, str]) -> bool:
-    marks = tuple("".join(MARKS.values()))
-    cells = table.frame[column].drop_nulls().head(200).cast(pl.String).str.strip_chars()
-    results = sum(cell.startswith(marks) or meanings.get(keyword(cell)) in OUTCOMES for cell in cells)
-    return 2 * results > len(cells) and any(character.isdigit() for character in column)
+def _check_undated_columns(table: Table, kept: list[str], meanings: Mapping[str, str]) -> None:
+    for column in columns_of_results(table, meanings):
+        if column in kept:
+            doubt = f"{table.name}: the column {column!r} holds results, but its header is no date"
+            if any(character.isdigit() for character in column):
+                raise InputError(f"{doubt}; give it one such as 2021-04-30, or remove it")
+            warn(f"{doubt}, so it is not counted")
+    for column in ("result", "modes"):
+        if table.has(column) and table.frame[column].count():
+            warn(
+                f"{table.name}: the column {table.headers[column]!r} is not read, as it has no date; "
+                "in a grid, modes follow the mark in its cell, as in ×A;H"
+            )

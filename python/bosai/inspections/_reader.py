@@ -14,10 +14,12 @@ from .._checks import Range
 from .._core import inspections as core
 from .._errors import InputError, note, warn
 from .._text import counted
+from ..files._cells import TOTAL_WORDS
 from ..files._tables import Table, TableOptions, TableSource, read_table
 from ..files._words import DASHES
 from . import _grid
 from ._catalogue import Catalogue
+from ._doubts import report_doubts
 from ._findings import FindingReader, result_meanings
 from ._labels import buildings_of, kinds_of, note_respelling, number_rows, one_spelling
 from ._model import DEVICE_KEYS, Finding, History, Indices, Log
@@ -79,7 +81,7 @@ def read(
     if not is_log and (table.has("up_days") or (table.has("failures") and not table.has("date"))):
         return _log_of(table, _totals(table), tuple(_TOTALS))
     table.require("device")
-    if not table.has("date") and (dated := _grid.date_columns(table)):
+    if not table.has("date") and (dated := _grid.dates_in_headers(table)):
         table = _grid.unfolded(table, dated, meanings)
     table.require("date", "modes" if table.has("modes") else "result")
     reader = FindingReader(modes, meanings)
@@ -89,7 +91,7 @@ def read(
     arrays = core.order_rows(device, day, finding, devices.height, findings)
     merged = tuple(Finding(outcome, *map(tuple, named)) for outcome, *named in arrays.pop("findings"))
     history = History(devices=devices, findings=merged, modes=tuple(reader.modes), **arrays)
-    _warn_if_installed_late(table.name, history)
+    report_doubts(table, history)
     return _log_of(table, history, ("device", "date", "result", "modes", "installed"))
 
 
@@ -109,6 +111,9 @@ def _without_empty_labels(table: Table) -> Table:
 def _totals(table: Table) -> pl.DataFrame:
     table.require("up_days", "failures")
     columns = [buildings_of(table), kinds_of(table)]
+    for labels in columns:
+        if len(labels) > 1 and len(sums := labels.str.to_lowercase().is_in(TOTAL_WORDS).arg_true()):
+            raise table.error(sums[0], labels.name, "no row that adds up others, as it would count twice")
     for column, allowed in _TOTALS.items():
         values = np.full(table.frame.height, math.nan)
         if table.has(column):
@@ -199,13 +204,3 @@ def _unified_ids(
         ids = given.zip_with(ids.is_in(together["unified"].unique().implode()), ids)
     note_respelling(written, given, ids)
     return ids
-
-
-def _warn_if_installed_late(name: str, history: History) -> None:
-    first_days = pl.Series(history.day[history.starts[:-1]]).cast(pl.Date)
-    late = history.devices.filter(pl.col("installed") > first_days)
-    if late.height:
-        warn(
-            f"{name}: {counted(late.height, 'device')} inspected before being installed, such as "
-            f"{late['device'][0]!r}, installed on {late['installed'][0]}"
-        )

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 import polars as pl
 
 from .. import _checks
-from .._defaults import DEFAULT_CONFIDENCE
+from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_DEFERRED_SHARE
 from .._errors import InputError, suggest, warn
 from .._result import Result, result
 from .._text import counted, figure, percent
 from ..files._words import keyword
-from ._downtime import DEFAULT_DEFERRED_SHARE
 from ._estimates import estimates, pooled_rates
 from ._model import Log
 from ._tally import tally
@@ -61,8 +60,9 @@ class Summary(Result):
     def _about(self, kind: dict[str, Any]) -> str:
         devices = "" if kind["devices"] is None else f" ({counted(kind['devices'], 'device')})"
         start, sure = f"{kind['kind']}{devices}: ", percent(self.confidence)
-        if kind["mtbf_days"] is None:
-            return start + "no device was inspected twice, so there is no failure rate."
+        if not kind["up_days"]:
+            cause = "there is no up time" if kind["down_days"] != 0 else "no device was inspected twice"
+            return f"{start}{cause}, so there is no failure rate."
         seen = f"{counted(kind['failures'], 'failure')} in {figure(kind['up_days'])} days of up time"
         lower, upper = figure(kind["mtbf_lower_days"]), figure(kind["mtbf_upper_days"])
         if math.isinf(kind["mtbf_days"]):

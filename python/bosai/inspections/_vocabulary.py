@@ -14,7 +14,8 @@ def _meanings(words: dict[str, tuple[str, ...]]) -> dict[str, str]:
 COLUMNS = {
     "building": _split(
         "building name, building id, building no, building number, building code, bldg, site, site name, "
-        "premises, facility, 建物, 建物名, 建物名称, 建物番号, 建築物, 建築物名, 建築物名称, ビル, ビル名, "
+        "premises, facility, property, property name, property id, "
+        "建物, 建物名, 建物名称, 建物番号, 建築物, 建築物名, 建築物名称, ビル, ビル名, "
         "施設, 施設名, 物件, 物件名, 棟, 棟名"
     ),
     "kind": _split(
@@ -59,6 +60,7 @@ COLUMNS = {
     ),
 }
 
+VAGUE_KIND_HEADERS = ("type", "種別", "種類")
 DEFAULT_KIND = "door"
 KINDS = _meanings(
     {
@@ -98,7 +100,8 @@ RESULTS = _meanings(
             *_split(
                 "x, fail, failed, failure, ng, no good, not ok, nok, defective, faulty, unsatisfactory, "
                 "non-compliant, needs repair, repair needed, repair required, 否, 不良, 不可, 不合格, 不適, "
-                "不適合, 要是正, 要修理, 要改善, 故障, 指摘あり, 指摘有り, 異常あり, 異常有り"
+                "不適合, 要是正, 要修理, 要改善, 要是正の指摘あり, "
+                "故障, 指摘あり, 指摘有り, 異常あり, 異常有り"
             ),
         ),
         NO_INSPECTION: (
