@@ -1,0 +1,122 @@
+"""Availability and maintainability from mean times."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import NON_NEGATIVE, POSITIVE
+from .._result import result
+from .._text import figure, percent
+from ._closed_form import ClosedForm, availability_from, checked, nines, unwrapped
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@result
+class Availability(ClosedForm):
+    """The share of time that equipment works. Each attribute is a float, or an array if arrays were given.
+
+    Attributes
+    ----------
+    availability
+        MTTF / (MTTF + MDT).
+    unavailability
+        Its complement, in full precision.
+    approximate_availability
+        The paper's 1 − MDT / MTTF, which is close when the MDT is small. It stops at 0.
+    downtime_index
+        MDT / MTTF, the paper's λ / μ.
+    """
+
+    _MAIN = "downtime_index"
+    _DERIVED = ("availability", "unavailability", "approximate_availability")
+
+    downtime_index: Any
+    mttf: Any
+    mdt: Any
+
+    @property
+    def availability(self) -> Any:
+        return availability_from(self.downtime_index)
+
+    @property
+    def unavailability(self) -> Any:
+        with np.errstate(divide="ignore", over="ignore"):
+            return availability_from(np.divide(1, self.downtime_index))
+
+    @property
+    def approximate_availability(self) -> Any:
+        return unwrapped(np.maximum(1 - self.downtime_index, 0))
+
+    def _sentence(self) -> str:
+        if not self._is_single:
+            return self._range_sentence("Availability", "availability", nines)
+        return (
+            f"With an MTTF of {figure(self.mttf)} and a mean downtime of {figure(self.mdt)}, availability is "
+            f"{nines(self.availability)}: down {figure(8760 * self.unavailability, 3)} hours a year. "
+            f"The approximation 1 − MDT/MTTF gives {nines(self.approximate_availability)}."
+        )
+
+    def plot(self, ax: "Axes | None" = None, *, availabilities: ArrayLike | None = None) -> "Axes":
+        """MDT against MTBF, with a line for each of `availabilities`: by default the nines near this case."""
+        from ._plots import availability_chart
+
+        return availability_chart(ax, self, availabilities)
+
+
+def availability(mttf: ArrayLike, mdt: ArrayLike) -> Availability:
+    """Availability from the mean time to failure and the mean downtime, in the same unit. Broadcasts.
+
+    Examples
+    --------
+    >>> from bosai import maintenance
+    >>> round(maintenance.availability(28_800, 4.5125).availability, 5)
+    0.99984
+    """
+    up, down = checked(mttf=(mttf, POSITIVE), mdt=(mdt, NON_NEGATIVE))
+    with np.errstate(over="ignore"):
+        return Availability(downtime_index=unwrapped(down / up), mttf=unwrapped(up), mdt=unwrapped(down))
+
+
+@result
+class Maintainability(ClosedForm):
+    """The share of repairs done within a time, 1 − exp(−time / MDT): a float or an array."""
+
+    _MAIN = "maintainability"
+
+    maintainability: Any
+    time: Any
+    mdt: Any
+
+    def _sentence(self) -> str:
+        if not self._is_single:
+            return self._range_sentence("Maintainability", "maintainability", percent)
+        return (
+            f"With a mean downtime of {figure(self.mdt)}, {nines(self.maintainability)} of repairs are done "
+            f"within {figure(self.time)}, if their lengths are exponential."
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The share of repairs done against time."""
+        from ._plots import maintainability_chart
+
+        self._refuse_to_plot_arrays()
+        return maintainability_chart(ax, self)
+
+
+def maintainability(time: ArrayLike, mdt: ArrayLike) -> Maintainability:
+    """The share of repairs done within a time, given the mean downtime. Broadcasts.
+
+    Examples
+    --------
+    >>> from bosai import maintenance
+    >>> round(maintenance.maintainability(8, 4).maintainability, 4)
+    0.8647
+    """
+    within, down = checked(time=(time, NON_NEGATIVE), mdt=(mdt, POSITIVE))
+    with np.errstate(over="ignore"):
+        share = np.asarray(within / down)
+    np.negative(np.expm1(np.negative(share, out=share), out=share), out=share)
+    return Maintainability(maintainability=unwrapped(share), time=unwrapped(within), mdt=unwrapped(down))

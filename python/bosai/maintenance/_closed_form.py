@@ -1,0 +1,75 @@
+"""What the closed forms share: each takes numbers or arrays, and gives the same."""
+
+import math
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Floats, Range
+from .._errors import InputError
+from .._result import Result, result
+from .._text import counted, figure, percent
+
+
+def checked(**arguments: tuple[ArrayLike, Range]) -> list[Floats]:
+    """Each argument as an array within its range. Together they must broadcast."""
+    for name, (value, allowed) in arguments.items():
+        if value is None or isinstance(value, bool | str):
+            _checks.number(name, value, allowed)
+    arrays = {name: _checks.numbers(name, value, allowed) for name, (value, allowed) in arguments.items()}
+    _checks.broadcastable(**arrays)
+    return list(arrays.values())
+
+
+def unwrapped(array: Any) -> Any:
+    """A float for a single value, and an array as it is."""
+    return array if array is None or np.ndim(array) else float(array)
+
+
+def availability_from(downtime_per_uptime: Any) -> Any:
+    total = np.asarray(1 + downtime_per_uptime)
+    return unwrapped(np.divide(1, total, out=total))
+
+
+def nines(share: float) -> str:
+    """A share near 1 with two digits of what it lacks: 99.984%."""
+    lacking = 1 - share
+    return percent(share, 3 if not 0 < lacking < 0.1 else min(15, 1 - math.floor(math.log10(lacking))))
+
+
+@result
+class ClosedForm(Result):
+    """A result whose numbers are floats, or arrays that broadcast together."""
+
+    # What is worked out only when it is asked for.
+    _DERIVED: ClassVar[tuple[str, ...]] = ()
+    _MAIN: ClassVar[str]
+
+    @property
+    def _is_single(self) -> bool:
+        return np.ndim(getattr(self, self._MAIN)) == 0
+
+    def _values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._DERIVED} | super()._values()
+
+    def _tables(self) -> dict[str, pl.DataFrame]:
+        if self._is_single:
+            return {}
+        numbers = {k: v for k, v in self._values().items() if isinstance(v, float | np.ndarray)}
+        columns = (column.ravel() for column in np.broadcast_arrays(*numbers.values()))
+        return {"cases": pl.DataFrame(dict(zip(numbers, columns, strict=True)))}
+
+    def _range_sentence(self, title: str, name: str, shown: Callable[[float], str] = figure) -> str:
+        values = getattr(self, name)
+        if not values.size:
+            return "There are no cases."
+        span = f"from {shown(values.min())} to {shown(values.max())}"
+        return f"{title} runs {span} over {counted(values.size, 'case')}."
+
+    def _refuse_to_plot_arrays(self) -> None:
+        if not self._is_single:
+            raise InputError("a curve is drawn for one case; give single numbers, not arrays")

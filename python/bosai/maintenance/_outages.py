@@ -1,0 +1,166 @@
+"""Fitting the outages of a log into a period: those that overlap, cross its ends or are still open."""
+
+import datetime
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from .. import _checks
+from .._errors import InputError, note, warn
+from .._text import counted
+from ..files._tables import Table, TableOptions, read_table
+from ._reader import zones
+
+Moment = str | datetime.date
+
+_HOUR = datetime.timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class Period:
+    """`outages` are those that touch it, with their own `hours` and the `down_hours` that they add to it."""
+
+    outages: pl.DataFrame
+    start: datetime.datetime
+    end: datetime.datetime
+    units: int
+    overlapping: int
+    cut: int
+    outside: int
+
+    @property
+    def unit_hours(self) -> float:
+        return self.units * ((self.end - self.start) / _HOUR)
+
+
+def account_for(
+    table: Table,
+    outages: pl.DataFrame,
+    units: int | None,
+    period_start: Moment | None,
+    period_end: Moment | None,
+    options: TableOptions,
+) -> Period:
+    # A log with zones is put on the clock of its earliest outage.
+    zone = outages["zone"][outages["start"].arg_min() or 0]
+    if zone is not None:
+        outages = outages.with_columns(pl.col("start", "end") + zone)
+        note(f"{table.name}: the period is in the zone of the first outage, {datetime.timezone(zone)}")
+    first, last = _span(table, outages, period_start, period_end, zone, options)
+    start, end = pl.col("start"), pl.col("end")
+    touches = ((start < last) | (start == last) & (period_end is None)) & (
+        end.is_null() | (end > first) | (start >= first)
+    )
+    inside = outages.with_row_index("row").filter(touches)
+    if inside.is_empty():
+        raise InputError(f"{table.name}: no outage lies in the period from {first} to {last}")
+    count = _units(table, outages, units)
+    # Ties are settled by content, so that the order of rows does not matter.
+    inside = inside.with_columns(
+        open=end.is_null(), since=start.clip(first, last), until=end.fill_null(last).clip(first, last)
+    ).sort("start", "until", "labels")
+    is_by_unit = table.has("unit") or count == 1
+    if is_by_unit:
+        covered = pl.col("until").cum_max().shift().over("unit")
+    else:
+        _refuse_more_down_than_units(table, inside, count)
+        covered = pl.lit(None, pl.Datetime("us"))
+    inside = inside.with_columns(
+        hours=_hours(end.fill_null(last) - start),
+        down_hours=_hours(pl.col("until") - pl.max_horizontal("since", covered)).clip(0),
+        overlaps=(covered > pl.col("since")).fill_null(False),
+    )
+    if is_by_unit:
+        _doubt_forgotten_ends(table, inside)
+    cut = inside.filter((start < first) | (end > last)).height
+    return Period(
+        inside, first, last, count, int(inside["overlaps"].sum()), cut, outages.height - inside.height
+    )
+
+
+def _hours(span: pl.Expr) -> pl.Expr:
+    return span.dt.total_microseconds() / 3.6e9
+
+
+def _span(
+    table: Table,
+    outages: pl.DataFrame,
+    start: Moment | None,
+    end: Moment | None,
+    zone: datetime.timedelta | None,
+    options: TableOptions,
+) -> tuple[datetime.datetime, datetime.datetime]:
+    times: Any = pl.concat([outages["start"], outages["end"]])
+    first = times.min() if start is None else _moment("period_start", start, zone, options)
+    last = times.max() if end is None else _moment("period_end", end, zone, options)
+    if end is not None and _is_whole_day(end, last):
+        last += datetime.timedelta(days=last.date() < datetime.date.max)
+    if last <= first:
+        raise InputError(
+            f"{table.name}: the period runs from {first} to {last}; expected it to end after it starts. "
+            "Give --period-start and --period-end"
+        )
+    if start is None or end is None:
+        note(
+            f"the period is taken from the log, {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, which "
+            "leaves out sound time at its ends; --period-start and --period-end give the true one"
+        )
+    return first, last
+
+
+def _moment(
+    name: str, given: Moment, zone: datetime.timedelta | None, options: TableOptions
+) -> datetime.datetime:
+    """Read as a cell of the log would be, so that it takes the same forms."""
+    if isinstance(given, str | datetime.date):
+        try:
+            cell = read_table(pl.DataFrame({name: [given]}), {name: ()}, date_order=options.get("date_order"))
+            moment: datetime.datetime = cell.datetimes(name)[0]
+        except InputError:
+            pass
+        else:
+            if zones(cell, name)[0] is None:
+                return moment
+            if zone is None:
+                raise InputError(f"{name} is {given!r}; expected no time zone, as the log has none")
+            return moment + zone
+    raise InputError(f"{name} is {given!r}; expected a date such as 2024-04-01, with a time of day if needed")
+
+
+def _is_whole_day(given: Moment, moment: datetime.datetime) -> bool:
+    if isinstance(given, str):
+        return moment.time() == datetime.time() and not any(mark in given for mark in ":：時")
+    return not isinstance(given, datetime.datetime)
+
+
+def _units(table: Table, outages: pl.DataFrame, units: int | None) -> int:
+    named = outages["unit"].n_unique()
+    if units is None:
+        which = f"the {counted(named, 'unit')} that it names" if table.has("unit") else "one unit"
+        note(f"{table.name}: taken to cover {which}; if more were in service, give --units")
+        return named
+    if (count := _checks.whole("units", units, 1)) < named:
+        raise InputError(f"units is {count:,}; expected at least the {named:,} that {table.name} names")
+    return count
+
+
+def _refuse_more_down_than_units(table: Table, outages: pl.DataFrame, units: int) -> None:
+    """With no unit named, outages at the same time are taken to be of different units."""
+    since, until = outages["since"].to_numpy(), np.sort(outages["until"].to_numpy())
+    down = np.arange(1, len(since) + 1) - np.searchsorted(until, since, side="right")
+    if down.max() > units:
+        raise InputError(
+            f"{table.place(outages['row'][int(down.argmax())])}: {down.max():,} outages are under way at "
+            f"once, but there are only {units:,} units; add a unit column, so that overlaps can be merged"
+        )
+
+
+def _doubt_forgotten_ends(table: Table, outages: pl.DataFrame) -> None:
+    followed = outages.filter(pl.col("open") & (pl.col("start") < pl.col("start").max().over("unit")))
+    if followed.height:
+        warn(
+            f"{table.place(followed['row'][0])}: this outage has no end, though its unit fails again later; "
+            "it counts as down to the end of the period. Was the end left out?"
+        )

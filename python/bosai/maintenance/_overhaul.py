@@ -1,0 +1,202 @@
+"""The best interval between overhauls, when the repairs in between leave the wear as it was."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import NON_NEGATIVE, POSITIVE, Floats
+from .._errors import InputError, warn
+from .._result import result
+from .._text import figure
+from ..life import Distribution, Exponential, Weibull
+from . import _interval
+from ._closed_form import ClosedForm, availability_from, checked, unwrapped
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@result
+class Overhaul(ClosedForm):
+    """The best running time between overhauls. Each number is a float, or an array if arrays were given.
+
+    Attributes
+    ----------
+    interval
+        Infinite, and null in JSON, for "never overhaul". The other figures are then long-run limits.
+    availability
+        At that interval, if times were given.
+    cost_rate
+        The cost for each unit of running time at that interval, if costs were given.
+    near_best
+        The shortest and longest intervals whose downtime or cost is within 5% of the least, for one case.
+    objective
+        ``"cost"`` if costs were given, else ``"availability"``.
+    """
+
+    _MAIN = "interval"
+    _DERIVED = ("interval", "availability", "cost_rate", "near_best")
+
+    interval: Any
+    objective: str
+    distribution: str
+    shape: Any
+    scale: Any
+    overhaul_time: Any
+    repair_time: Any
+    overhaul_cost: Any
+    repair_cost: Any
+    _life: Distribution | None
+    # The time lost, and the money spent, for each unit of running time.
+    _downtime: Any
+    _cost: Any
+
+    @property
+    def availability(self) -> Any:
+        return None if self._downtime is None else availability_from(self._downtime)
+
+    @property
+    def cost_rate(self) -> Any:
+        return self._cost
+
+    @property
+    def near_best(self) -> tuple[float, float] | None:
+        return _interval.near_best(self._life, self._loss, self.interval) if self._life else None
+
+    def _loss(self, interval: Any) -> Any:
+        if self.objective == "cost":
+            return _loss(self._life, interval, self.overhaul_cost, self.repair_cost)
+        return _loss(self._life, interval, self.overhaul_time, self.repair_time)
+
+    def _sentence(self) -> str:
+        if not self._is_single:
+            return self._range_sentence("The overhaul interval", "interval")
+        figures = _interval.outcome(self.cost_rate, self.availability)
+        if self.interval < math.inf:
+            flatness = _interval.flatness(self.near_best, self.objective)
+            return f"Overhaul after every {figure(self.interval)} of running, for {figures}.{flatness}"
+        if self.shape is not None and self.shape <= 1:
+            why = f"with a shape of {figure(self.shape)}, failures do not come faster with age"
+        else:
+            why = "the repairs that it would prevent never make up for it"
+        return f"Never overhaul: {why}. In the long run that tends to {figures}."
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Availability or cost against the interval, with the span that is nearly as good as the best."""
+        from ._plots import interval_chart
+
+        self._refuse_to_plot_arrays()
+        return interval_chart(ax, self, "Running time between overhauls")
+
+
+def overhaul(
+    life: object = None,
+    *,
+    shape: ArrayLike | None = None,
+    scale: ArrayLike | None = None,
+    overhaul_time: ArrayLike | None = None,
+    repair_time: ArrayLike | None = None,
+    overhaul_cost: ArrayLike | None = None,
+    repair_cost: ArrayLike | None = None,
+) -> Overhaul:
+    """The best interval between overhauls, under minimal repair. For a Weibull life it broadcasts.
+
+    Parameters
+    ----------
+    life
+        A distribution or a fit from `bosai.life`.
+    shape, scale
+        A Weibull life, in place of `life`.
+    overhaul_time, repair_time
+        How long an overhaul takes, which renews, and a repair, which leaves the hazard as it was.
+    overhaul_cost, repair_cost
+        What they cost. If these are given, the interval is the cheapest, and not the most available.
+
+    Examples
+    --------
+    >>> from bosai import life, maintenance
+    >>> best = maintenance.overhaul(life.Weibull(2.5, 1000), overhaul_time=8, repair_time=2)
+    >>> round(best.interval, 2), round(best.availability, 6)
+    (1480.43, 0.991074)
+    """
+    _interval.one_life(life, shape, scale)
+    times: dict[str, Any] = {"overhaul_time": overhaul_time, "repair_time": repair_time}
+    costs: dict[str, Any] = {"overhaul_cost": overhaul_cost, "repair_cost": repair_cost}
+    objective = _interval.objective_of(times, costs)
+    model = None if life is None else _interval.distribution_of("life", life)
+    if isinstance(model, Weibull | Exponential):
+        shape, scale = getattr(model, "shape", 1.0), model.scale
+    arguments = {"shape": shape, "scale": scale, **times, **costs}
+    given = {
+        k: (v, NON_NEGATIVE if "repair" in k else POSITIVE) for k, v in arguments.items() if v is not None
+    }
+    arrays = dict(zip(given, checked(**given), strict=True))
+    pairs = [[arrays[name] for name in pair if name in arrays] for pair in (times, costs)]
+    with np.errstate(all="ignore"):
+        if shape is None and model is not None:
+            interval, losses = _searched(model, pairs, objective)
+        else:
+            interval, losses = _in_closed_form(arrays["shape"], arrays["scale"], pairs, objective)
+    _interval.doubt_the_wear(life)
+    if model is None and np.ndim(interval) == 0:
+        model = Weibull(float(arrays["shape"]), float(arrays["scale"]))
+    return Overhaul(
+        interval=unwrapped(interval),
+        objective=objective,
+        distribution=Weibull.name if model is None else model.name,
+        **{name: unwrapped(arrays.get(name)) for name in arguments},
+        _life=None if np.ndim(interval) else model,
+        _downtime=unwrapped(losses[0]),
+        _cost=unwrapped(losses[1]),
+    )
+
+
+def _loss(life: Any, interval: Any, planned: Any, repair: Any) -> Any:
+    """The time or money for each unit of running time. H(T) repairs are expected in each interval."""
+    return (planned + repair * life.cumulative_hazard(interval)) / interval
+
+
+def _in_closed_form(
+    shape: Floats, scale: Floats, pairs: list[list[Floats]], objective: str
+) -> tuple[Any, list[Any]]:
+    planned, repair = pairs[objective == "cost"]
+    repairs = planned / (repair * (shape - 1))
+    interval = scale * repairs ** (1 / shape)
+    losses = [(pair[0] + pair[1] * repairs) / interval if pair else None for pair in pairs]
+    if np.size(interval) and not (np.min(repairs) > 0 and np.max(interval) < math.inf):
+        never = (shape <= 1) | (repair == 0) | (interval == math.inf)
+        hazard_limit = np.where(shape < 1, 0, np.where(shape == 1, 1 / scale, math.inf))
+        interval = np.where(never, math.inf, interval)
+        losses = [
+            np.where(never, _times(pair[1], hazard_limit), loss) if pair else None
+            for pair, loss in zip(pairs, losses, strict=True)
+        ]
+    shapes = [np.shape(loss) for loss in losses if loss is not None]
+    return np.broadcast_to(interval, np.broadcast_shapes(*shapes)), losses
+
+
+def _searched(life: Distribution, pairs: list[list[Floats]], objective: str) -> tuple[float, list[Any]]:
+    if any(value.ndim for pair in pairs for value in pair):
+        raise InputError(f"arrays need a Weibull life; for a {life.name} one, give single numbers")
+    planned, repair = pairs[objective == "cost"]
+    interval = _interval.lowest_dip(
+        life,
+        lambda age: _loss(life, age, planned, repair),
+        lambda age: repair * (age * life.hazard(age) - life.cumulative_hazard(age)) - planned,
+    )
+    hazard_limit = life.hazard(math.inf)
+    if interval == math.inf:
+        return interval, [_times(pair[1], hazard_limit) if pair else None for pair in pairs]
+    if repair * hazard_limit < _loss(life, interval, planned, repair):
+        warn(
+            f"the {life.name} hazard falls again at great ages, where the model would favour never "
+            "overhauling; the interval given is the best one before that"
+        )
+    return interval, [_loss(life, interval, *pair) if pair else None for pair in pairs]
+
+
+def _times(repair: Floats, hazard: Any) -> Any:
+    """Free repairs stay free however often they come."""
+    return np.where(repair > 0, repair * hazard, 0.0)

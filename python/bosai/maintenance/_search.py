@@ -1,0 +1,141 @@
+"""How long to simulate a pool, and the search for the fewest spares."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .._errors import NoSolutionError, warn
+from .._text import counted, figure, percent
+from ._pool import MOST_SETTLING, RUNS, Pool, Solution, simulate, solve
+
+_FIRST_SAMPLES = 1 << 16
+_MOST_SAMPLES = 1 << 25
+_FEW_SHORTAGES = 30
+# A simulated probability this many standard errors from a target is clearly on its side of it.
+_CLEAR = 4
+
+
+@dataclass(frozen=True)
+class Sampling:
+    samples: int | None
+    relative_error: float
+    seed: int
+
+    def run(self, pool: Pool, spares: int, target: float | None = None) -> Solution:
+        """Ever longer runs until the error is small enough, or until it is clear whether `target` is met."""
+        if self.samples is not None:
+            return simulate(pool, spares, self.samples, self.seed)
+        samples = math.ceil(min(max(_FIRST_SAMPLES, RUNS * pool.settling(spares) / 2), _MOST_SAMPLES))
+        while True:
+            found = simulate(pool, spares, samples, self.seed)
+            if samples >= _MOST_SAMPLES or self.is_precise(found) or _is_clear(pool, found, target):
+                return found
+            needed = (found.error / found.shortage / self.relative_error) ** 2 if found.shortage else 16
+            samples = min(math.ceil(samples * min(max(1.3 * needed, 2), 16)), _MOST_SAMPLES)
+
+    def is_precise(self, found: Solution) -> bool:
+        seen = found.shortages_seen >= _FEW_SHORTAGES or found.shortage > 0.5
+        return seen and found.error <= self.relative_error * found.shortage
+
+
+def _is_clear(pool: Pool, found: Solution, target: float | None) -> bool:
+    if target is None:
+        return False
+    if found.shortages_seen >= _FEW_SHORTAGES or found.shortage > 0.5:
+        return abs(found.shortage - target) > _CLEAR * found.error
+    return _at_most(pool, found) < target
+
+
+def _at_most(pool: Pool, found: Solution) -> float:
+    """A generous bound on a rare shortage: many more than were seen, each as long as a whole turnaround."""
+    # Behind busy crews, shortages come in clusters.
+    unseen = max(_FEW_SHORTAGES * found.figures["mean_failed"], pool.queue_memory(found.spares))
+    return found.shortage + unseen / found.samples
+
+
+def fewest_spares(pool: Pool, target: float, sampling: Sampling | None) -> tuple[int, dict[int, Solution]]:
+    """That number, and every number tried. More spares never make a shortage likelier."""
+    _refuse_if_overloaded(pool, target)
+    tried: dict[int, Solution] = {}
+    most = pool.most_useful_spares
+
+    def exactly(spares: int) -> bool:
+        tried[spares] = solve(pool, spares)
+        return tried[spares].shortage <= target
+
+    fewest = _first(exactly, 0, most)
+    # Times less varied than the exponential may meet a target that the chain cannot.
+    if sampling is not None:
+
+        def by_sampling(spares: int) -> bool:
+            found = tried[spares] = sampling.run(pool, spares, target)
+            if found.shortages_seen < _FEW_SHORTAGES and found.shortage <= target < _at_most(pool, found):
+                raise NoSolutionError(
+                    f"a shortage probability of {figure(target)} is too rare to check by simulating "
+                    f"{found.samples:,} failures; give more samples, a higher target, or exponential times"
+                )
+            return found.shortage <= target
+
+        tried.clear()
+        fewest = _first(by_sampling, fewest or 0, most)
+    if fewest is None:
+        raise NoSolutionError(
+            f"the target of {percent(target)} cannot be met: even {most:,} spares leave a shortage "
+            f"{percent(tried[most].shortage)} of the time; add a crew, repair faster, or raise the target"
+        )
+    return fewest, tried
+
+
+def _refuse_if_overloaded(pool: Pool, target: float) -> None:
+    """With endless spares the crews never rest, so they set the mean number in service."""
+    if pool.crews is None or pool.load <= pool.crews:
+        return
+    least = 1 - pool.crews / pool.load
+    if least >= target:
+        raise NoSolutionError(
+            f"the target of {percent(target)} cannot be met with any number of spares: the units make "
+            f"work for {figure(pool.load, 3)} crews, so with {counted(pool.crews, 'crew')} they are short "
+            f"at least {percent(least)} of the time; "
+            f"use {math.floor(pool.load) + 1:,} crews or more, or repair faster"
+        )
+
+
+def _first(is_enough: Callable[[int], bool], guess: int, most: int) -> int | None:
+    """The least count that is enough, in widening steps from a guess, and then by halving."""
+    short, enough, step = -1, None, 1
+    count = guess
+    while enough is None or enough - short > 1:
+        if is_enough(count):
+            enough = count
+        elif count == most:
+            return None
+        else:
+            short = count
+        count = min(short + step, most) if enough is None else max(enough - step, (short + enough) // 2)
+        step *= 2
+    return enough
+
+
+def doubt(
+    pool: Pool, tried: dict[int, Solution], spares: int, target: float | None, sampling: Sampling
+) -> None:
+    """Warn where a simulation leaves its answer open."""
+    found = tried[spares]
+    if pool.settling(spares) > 2 * MOST_SETTLING:
+        warn("this pool settles too slowly to simulate well, so shortages may be more common than shown")
+    if found.shortages_seen < _FEW_SHORTAGES and found.shortage <= 0.5:
+        warn(
+            f"only {counted(found.shortages_seen, 'shortage')} came in {found.samples:,} failures, so the "
+            f"shortage figures are rough; the probability is below about {figure(_at_most(pool, found), 1)}"
+        )
+    elif sampling.samples is None and not sampling.is_precise(found):
+        warn(
+            f"after {found.samples:,} failures the standard error is still "
+            f"{percent(found.error / found.shortage, 2)} of the shortage probability; give more samples"
+        )
+    for other in filter(None, (tried.get(spares - 1), found)):
+        if target is not None and abs(other.shortage - target) < 2 * other.error:
+            warn(
+                f"with {counted(other.spares, 'spare')} the shortage probability is within sampling error of "
+                "the target, so the answer may be one out; give more samples"
+            )
