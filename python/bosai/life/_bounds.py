@@ -59,10 +59,18 @@ class Estimate:
     def _reach(self) -> float:
         return two_sided_score(self.confidence)
 
-    def interval(self, quantity: Quantity, back: Callable[[Any], Any], *, endless: bool = True) -> Interval:
+    def interval(
+        self,
+        quantity: Quantity,
+        back: Callable[[Any], Any],
+        *,
+        endless: bool = True,
+        slopes: tuple[Any, Any] | None = None,
+    ) -> Interval:
         """`back` turns the quantity into the user's, and may fall or rise.
 
-        An `endless` quantity has no bound on a side where the likelihood region has no end.
+        An `endless` quantity has no bound on a side where the likelihood region has no end. Its `slopes`,
+        in μ in units of σ and in ln σ, are found by differences unless given.
         """
         mu, sigma = np.asarray(self.mu)[..., None], np.asarray(self.sigma)[..., None]
         with np.errstate(all="ignore"):
@@ -71,27 +79,24 @@ class Estimate:
                 around = quantity(*self.edge[:2])
                 ends = [side * _greatest(side * around, self.edge[2], endless) for side in (-1, 1)]
             elif self.covariance is not None:
-                steps = np.array([-_DIFFERENCE_STEP, _DIFFERENCE_STEP])
-                trials = (
-                    quantity(mu + sigma * steps, sigma + 0 * steps),
-                    quantity(mu + 0 * steps, sigma * np.exp(steps)),
-                )
-                by_mu, by_sigma = ((pair[..., 1] - pair[..., 0]) / (2 * _DIFFERENCE_STEP) for pair in trials)
+                by_mu, by_sigma = slopes or _slopes(quantity, mu, sigma)
                 first, both, second = self.covariance
-                reach = self._reach() * np.sqrt(
-                    by_mu * (by_mu * first + 2 * by_sigma * both) + by_sigma**2 * second
-                )
-                ends = [np.where(np.isinf(value), value, value + side * reach) for side in (-1, 1)]
+                # Dividing by their size keeps the squares of ages in any unit within the range of numbers.
+                size = abs(by_mu) + abs(by_sigma) + 1e-308
+                by_mu, by_sigma = by_mu / size, by_sigma / size
+                error = size * np.sqrt(by_mu * (by_mu * first + 2 * by_sigma * both) + by_sigma**2 * second)
+                reach = np.where(np.isinf(value), 0.0, self._reach() * error)
+                ends = [value - reach, value + reach]
             else:
                 ends = [value * np.nan] * 2
             one, other = map(back, ends)
             return back(value), np.minimum(one, other), np.maximum(one, other)
 
     def spread(self, back: Callable[[Any], Any]) -> Interval:
-        return self.interval(lambda _, sigma: np.log(sigma), lambda log_sigma: back(np.exp(log_sigma)))
+        return self.interval(lambda _, sigma: np.log(sigma), lambda log: back(np.exp(log)), slopes=(0, 1))
 
     def location(self, back: Callable[[Any], Any]) -> Interval:
-        return self.interval(lambda mu, _: mu, back)
+        return self.interval(lambda mu, _: mu, back, slopes=(self.sigma, 0))
 
     def shape(self) -> Interval:
         if self.family.fixed_shape is None:
@@ -158,6 +163,13 @@ def listed(name: str, values: ArrayLike, allowed: Range = NON_NEGATIVE) -> Float
 
 def shares(values: ArrayLike) -> Floats:
     return listed("failed_shares", values, OPEN_SHARE)
+
+
+def _slopes(quantity: Quantity, mu: Any, sigma: Any) -> tuple[Any, Any]:
+    steps = np.array([-_DIFFERENCE_STEP, _DIFFERENCE_STEP])
+    trials = quantity(mu + sigma * steps, sigma + 0 * steps), quantity(mu + 0 * steps, sigma * np.exp(steps))
+    by_mu, by_sigma = ((pair[..., 1] - pair[..., 0]) / (2 * _DIFFERENCE_STEP) for pair in trials)
+    return by_mu, by_sigma
 
 
 def _greatest(around: Floats, cut: Any, endless: bool) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
+from .. import _checks, _core
 from .._checks import NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE, Floats, Range
 from .._errors import InputError, suggest
 from .._text import counted
@@ -246,15 +246,17 @@ def check_length(name: str, length: int, rows: int) -> None:
 
 
 def _column(name: str, values: ArrayLike, allowed: Range, rows: int | None = None) -> Floats:
-    """A checked copy, so that nothing the caller does later can change a result."""
+    """A checked copy, so that nothing the caller does later can change a result. `allowed` starts at 0."""
     array = _one_dimensional(name, values, rows)
     if array.dtype.kind in "mMcV":
         raise InputError(f"{name} holds {array.dtype} values; expected plain numbers, such as days")
     try:
-        column = np.array(array, dtype=np.float64, order="C")
+        column = np.require(array, np.float64, ["C", "ALIGNED"])
     except (TypeError, ValueError, OverflowError):
         column = np.array([_number_or_nan(value) for value in array.tolist()])
-    if len(column) and not (allowed.holds(column.min()) and allowed.holds(column.max())):
+    most = allowed.high if allowed.high_allowed else math.nextafter(allowed.high, 0)
+    column, all_within = _core.life.copy_checked(column, most)
+    if not all_within:
         row = int(np.argmin(allowed.holds(column)))
         shown = array[row : row + 1].tolist()[0]
         raise InputError(f"{_array_row(row)}: {name} is {shown!r}; expected {allowed.expected}")

@@ -22,22 +22,26 @@ class RiskSets:
     """An entry for each distinct failure time. Survivors at that time are still at risk."""
 
     time: Floats
-    ties: Floats
     at_risk: Floats
     hazard: Floats
+    # The entries that have more than one failure, and how many.
+    tied: NDArray[np.uintp]
+    tied_failures: Floats
 
     @classmethod
     def of(cls, data: Lifetimes) -> "RiskSets":
         """The failures must be exact."""
-        length, columns = _core.life.risk_sets(data._columns(), int(np.count_nonzero(data.failed)))
+        room = int(np.count_nonzero(data.failed))
+        length, columns, tied, tied_failures = _core.life.risk_sets(data._columns(), room)
         # A copy lets go of the room that ties left unused.
-        return cls(
-            *(column[:length].copy() if 2 * length < len(column) else column[:length] for column in columns)
-        )
+        kept = [column[:length].copy() if 2 * length < len(column) else column[:length] for column in columns]
+        return cls(kept[0], kept[1], kept[2], tied, tied_failures)
 
     @cached_property
     def failures(self) -> Floats:
-        return self.ties + 1
+        failures = np.ones(len(self.time))
+        failures[self.tied] = self.tied_failures
+        return failures
 
     def split_hazard(self, step: NDArray[np.intp], rank: Floats) -> Any:
         """H after the failure of a given rank within each step, when ties are split."""

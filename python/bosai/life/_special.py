@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+_ZETA_2, _ZETA_3, _ZETA_4 = math.pi**2 / 6, 1.2020569031595942, math.pi**4 / 90
+
 
 def exp(value: float) -> float:
     """e^value, infinite where `math.exp` would raise."""
@@ -17,10 +19,17 @@ def two_sided_score(confidence: float) -> float:
     return -NormalDist().inv_cdf((1 - confidence) / 2)
 
 
-def weibull_log_mean(log_scale: Any, shape: Any) -> Any:
+def _log_factorial(x: Any) -> Any:
+    """ln Γ(1 + x). One number needs no SciPy, which takes longer to load than a million rows take to fit."""
+    if np.ndim(x) == 0 and x < 1e300:
+        return math.lgamma(1 + x)
     from scipy.special import gammaln
 
-    return log_scale + gammaln(1 + 1 / shape)
+    return gammaln(1 + x)
+
+
+def weibull_log_mean(log_scale: Any, shape: Any) -> Any:
+    return log_scale + _log_factorial(1 / shape)
 
 
 def lognormal_log_mean(mu: Any, sigma: Any) -> Any:
@@ -29,13 +38,11 @@ def lognormal_log_mean(mu: Any, sigma: Any) -> Any:
 
 def weibull_variation(shape: Any) -> Any:
     """σ over the mean, for a number or an array."""
-    from scipy.special import gammaln, zeta
-
     x = 1 / np.asarray(shape)
     with np.errstate(all="ignore"):
         # For steep shapes the two logarithms cancel, so their series is used.
-        steep = x * x * (zeta(2) - x * (2 * zeta(3) - 3.5 * zeta(4) * x))
-        return np.sqrt(np.expm1(np.where(x < 1e-3, steep, gammaln(1 + 2 * x) - 2 * gammaln(1 + x))))
+        steep = x * x * (_ZETA_2 - x * (2 * _ZETA_3 - 3.5 * _ZETA_4 * x))
+        return np.sqrt(np.expm1(np.where(x < 1e-3, steep, _log_factorial(2 * x) - 2 * _log_factorial(x))))
 
 
 def lognormal_variation(sigma: Any) -> Any:

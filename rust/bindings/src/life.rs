@@ -1,6 +1,6 @@
 //! Large outputs are made by NumPy, which asks for huge pages and so fills them sooner.
 
-use bosai_core::life::{self, Axis, Estimate, Family, RiskSets, Rows, Span};
+use bosai_core::life::{self, Axis, Estimate, Family, Rows, Span};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -38,9 +38,9 @@ fn family_named(name: &str) -> PyResult<Family> {
     }
 }
 
-/// Raises `MemoryError` where `PyArray1::zeros` would panic.
-fn zeros<T: numpy::Element>(py: Python<'_>, len: usize) -> PyResult<Bound<'_, PyArray1<T>>> {
-    Ok(py.import("numpy")?.call_method1("zeros", (len, numpy::dtype::<T>(py)))?.cast_into()?)
+/// An array to be written over. Raises `MemoryError` where `PyArray1::zeros` would panic.
+fn empty<T: numpy::Element>(py: Python<'_>, len: usize) -> PyResult<Bound<'_, PyArray1<T>>> {
+    Ok(py.import("numpy")?.call_method1("empty", (len, numpy::dtype::<T>(py)))?.cast_into()?)
 }
 
 #[pyfunction]
@@ -60,7 +60,7 @@ fn fit_groups<'py>(
 ) -> PyResult<Array<'py>> {
     let (rows, family) = (columns.rows()?, family_named(family)?);
     let runs = (runs.0.as_slice()?, runs.1.as_slice()?);
-    let answer = zeros(py, 9 * group_count)?;
+    let answer = empty(py, 9 * group_count)?;
     let mut borrowed = answer.readwrite();
     let out = borrowed.as_slice_mut()?;
     run(py, |context| life::fit_groups(context, rows, runs, family, shape, out))?;
@@ -94,23 +94,37 @@ fn row_terms<'py>(
 ) -> PyResult<Array<'py>> {
     let (rows, a) = (columns.rows()?, a.as_slice()?);
     let axis = Axis { family: family_named(family)?, centre: axis.0, unit: axis.1 };
-    let answer = zeros(py, 6 * a.len())?;
+    let answer = empty(py, 6 * a.len())?;
     let mut borrowed = answer.readwrite();
     let out = borrowed.as_slice_mut()?;
     run(py, |context| life::row_terms(context, rows, axis, a, b, out))?;
     Ok(answer)
 }
 
+/// The number of steps; their time, units at risk and hazard; and the tied steps with their failures.
+type RiskSets<'py> = (usize, [Array<'py>; 3], Bound<'py, PyArray1<usize>>, Array<'py>);
+
 #[pyfunction]
-fn risk_sets<'py>(py: Python<'py>, columns: Columns, room: usize) -> PyResult<(usize, [Array<'py>; 4])> {
+fn risk_sets<'py>(py: Python<'py>, columns: Columns, room: usize) -> PyResult<RiskSets<'py>> {
     let rows = columns.rows()?;
-    let mut workspace = zeros(py, life::workspace_len(rows))?.readwrite();
+    let mut workspace = empty(py, life::workspace_len(rows))?.readwrite();
     let workspace = workspace.as_slice_mut()?;
-    let answer = [zeros(py, room)?, zeros(py, room)?, zeros(py, room)?, zeros(py, room)?];
+    let answer = [empty(py, room)?, empty(py, room)?, empty(py, room)?];
     let mut borrowed = answer.each_ref().map(|column| column.readwrite());
-    let [time, ties, at_risk, hazard] = borrowed.each_mut().map(|column| column.as_slice_mut());
-    let out = RiskSets { time: time?, ties: ties?, at_risk: at_risk?, hazard: hazard? };
-    Ok((run(py, |context| life::risk_sets(context, rows, workspace, out))?, answer))
+    let [time, at_risk, hazard] = borrowed.each_mut().map(|column| column.as_slice_mut());
+    let out = [time?, at_risk?, hazard?];
+    let steps = run(py, |context| life::risk_sets(context, rows, workspace, out))?;
+    Ok((steps.len, answer, steps.tied.into_pyarray(py), steps.tied_failures.into_pyarray(py)))
+}
+
+#[pyfunction]
+fn copy_checked<'py>(py: Python<'py>, values: Column, most: f64) -> PyResult<(Array<'py>, bool)> {
+    let values = values.as_slice()?;
+    let answer = empty(py, values.len())?;
+    let mut borrowed = answer.readwrite();
+    let copy = borrowed.as_slice_mut()?;
+    let all_within = run(py, |context| life::copy_checked(context, values, most, copy))?;
+    Ok((answer, all_within))
 }
 
 #[pyfunction]
@@ -128,6 +142,7 @@ fn turnbull<'py>(
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(copy_checked, module)?)?;
     module.add_function(wrap_pyfunction!(fit, module)?)?;
     module.add_function(wrap_pyfunction!(fit_groups, module)?)?;
     module.add_function(wrap_pyfunction!(contour, module)?)?;

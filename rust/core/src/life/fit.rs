@@ -7,11 +7,12 @@ use super::sample::{Peak, Sample};
 use super::terms::{Axis, Family, Terms};
 use crate::{Context, Result};
 
-/// Data of many times this size is first fitted on this many rows, for a close start.
-pub const PILOT_ROWS: usize = 2048;
+/// For a close start, large data is first fitted on one row in this many, if that leaves enough.
+const THINNING: usize = 16;
+const LEAST_PILOT_ROWS: usize = 128;
 const MOST_NEWTON_STEPS: usize = 8;
 /// Newton's method squares its error, so after a step this small the rest is rounding.
-const LAST_STEP: f64 = 1e-7;
+const LAST_STEP: f64 = 1e-6;
 /// A standard error of 10,000 in the score or in ln σ marks a ridge, not a peak.
 const MOST_VARIANCE: f64 = 1e8;
 
@@ -105,9 +106,10 @@ fn maximise(
     sample: &Sample,
     fixed_shape: Option<f64>,
 ) -> Result<std::result::Result<Estimate, Refusal>> {
-    if rows.len() > 4 * PILOT_ROWS
+    if rows.len() >= THINNING * LEAST_PILOT_ROWS
         && let Ok(pilot) =
-            fit(context, rows.thinned(PILOT_ROWS).rows(), sample.axis.family, fixed_shape)?.estimate
+            fit(context, rows.thinned(rows.len() / THINNING).rows(), sample.axis.family, fixed_shape)?
+                .estimate
         && let (a, b) = pilot.on(&sample.axis)
         && let Some(estimate) = newton(context, sample, a, fixed_shape.unwrap_or(b), fixed_shape.is_some())?
     {

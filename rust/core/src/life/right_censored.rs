@@ -5,7 +5,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::fit::{Estimate, PILOT_ROWS, Refusal};
+use super::fit::{Estimate, Refusal};
 use super::root::{Root, Search};
 use super::rows::{Rows, Survey};
 use super::terms::{Axis, Family, Terms};
@@ -16,6 +16,7 @@ use crate::{Context, Result};
 const MOMENTS: usize = 9;
 /// The series is used while δ⁸ times the eighth moment stays below this, which leaves about 1e-13 in b.
 const SERIES_LIMIT: f64 = 1e-9;
+const PILOT_ROWS: usize = 2048;
 const TILE: usize = 64;
 
 /// Rows have no upper ends and no entry ages. Of the extremes, only `first_failed` and `last_alive` are found.

@@ -4,10 +4,14 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::vector::widened;
 use crate::{Context, Error, Result};
 
 const ROWS_PER_CHUNK: usize = 1 << 15;
 const PROBED_ROWS: usize = 1024;
+const GUESS_BITS: u32 = 12;
+/// 2^64 over the golden ratio. Multiplying by it scatters numbers evenly.
+const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// `count` units that were watched from `entry` and failed in (`lower`, `upper`].
 /// Equal ends are an exact failure, and a survivor's `upper` is infinite.
@@ -110,7 +114,7 @@ impl<'a> Rows<'a> {
     /// At most `most` row numbers, spread evenly. Their spacing varies, so as not to fall in step with the data.
     pub(super) fn spread(&self, most: usize) -> impl Iterator<Item = usize> + use<> {
         let stride = self.len().div_ceil(most).max(1);
-        let jitter = move |i: usize| ((i as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as usize % stride;
+        let jitter = move |i: usize| ((i as u64).wrapping_mul(GOLDEN) >> 32) as usize % stride;
         (0..self.len() / stride).map(move |i| i * stride + jitter(i))
     }
 
@@ -144,18 +148,51 @@ impl<'a> Rows<'a> {
 }
 
 fn merged(rows: impl Iterator<Item = Row>) -> Vec<Row> {
-    let mut places = FxHashMap::default();
-    let mut distinct: Vec<Row> = Vec::new();
-    for row in rows {
-        // Round numbers differ only in their top bits, which the hash would all but lose.
-        let key = [row.lower, row.upper, row.entry].map(|age| age.to_bits() ^ (age.to_bits() >> 32));
-        let place = *places.entry((key[0], key[1], key[2])).or_insert_with(|| {
+    let key_of = |row: &Row| [row.lower.to_bits(), row.upper.to_bits(), row.entry.to_bits()];
+    let (mut places, mut distinct) = (FxHashMap::default(), Vec::<Row>::new());
+    // The place last seen for each short hash is usually right, and far cheaper than the map.
+    let mut guesses = [0u32; 1 << GUESS_BITS];
+    rows.for_each(|row| {
+        let [lower, upper, entry] = key_of(&row);
+        let hash = ((lower >> 11) ^ (upper >> 23) ^ (entry >> 31)).wrapping_mul(GOLDEN);
+        let guess = &mut guesses[(hash >> (64 - GUESS_BITS)) as usize];
+        if let Some(known) = distinct.get_mut(*guess as usize)
+            && let [known_lower, known_upper, known_entry] = key_of(known)
+            && (known_lower ^ lower) | (known_upper ^ upper) | (known_entry ^ entry) == 0
+        {
+            known.count += row.count;
+            return;
+        }
+        // Round numbers differ only in their top bits, which the map's hash would all but lose.
+        let fold = |bits: u64| bits ^ (bits >> 32);
+        let place = *places.entry((fold(lower), fold(upper), fold(entry))).or_insert_with(|| {
             distinct.push(Row { count: 0.0, ..row });
             distinct.len() - 1
         });
         distinct[place].count += row.count;
-    }
+        *guess = place as u32;
+    });
     distinct
+}
+
+/// Copies a column, and tells in the same pass whether every value is from 0 to `most`.
+pub fn copy_checked(context: &Context, values: &[f64], most: f64, copy: &mut [f64]) -> Result<bool> {
+    let pieces = values.chunks(4 * ROWS_PER_CHUNK).zip(copy.chunks_mut(4 * ROWS_PER_CHUNK));
+    let parts = context.map(pieces, |(values, copy)| {
+        Ok(widened(
+            #[inline(always)]
+            || {
+                let mut all_within = true;
+                for (copy, &value) in copy.iter_mut().zip(values) {
+                    // Adding 0 turns −0 into 0.
+                    *copy = value + 0.0;
+                    all_within &= (value >= 0.0) & (value <= most);
+                }
+                all_within
+            },
+        ))
+    })?;
+    Ok(!parts.contains(&false))
 }
 
 /// Rows picked from others.

@@ -2,11 +2,17 @@
 //!
 //! An item is N words, of which the first is its key.
 
+use pulp::bytemuck::cast_slice_mut;
+
+use super::vector::widened;
+
 const CELLS: usize = 1 << 13;
-const MOST_BUCKETS: usize = 1024;
+pub const MOST_BUCKETS: usize = 1024;
 const ITEMS_PER_BUCKET: usize = 4096;
-/// A cell with more items than this is sorted by comparison.
-const CROWDED: u32 = 16;
+/// A cell with this many items, a power of two, is sorted by comparison.
+const CROWDED: u16 = 16;
+/// Four 16-bit ones. Multiplying by it gives the running sums of four counts at once.
+const ONES: u64 = 0x0001_0001_0001_0001;
 
 /// Sends keys to buckets of about equal size, in order. Keys that differ only in the last bit stay together.
 pub struct Buckets {
@@ -38,13 +44,14 @@ impl Buckets {
     }
 
     #[inline(always)]
-    fn cell(&self, key: u64) -> usize {
+    pub fn cell(&self, key: u64) -> usize {
         (key.saturating_sub(self.least) >> self.shift).min(CELLS as u64 - 1) as usize
     }
 
     #[inline(always)]
-    pub fn of(&self, key: u64) -> usize {
-        self.of_cell[self.cell(key)].into()
+    pub fn of_cell(&self, cell: usize) -> usize {
+        // Neither remainder changes anything, but they spare a check of the bounds.
+        usize::from(self.of_cell[cell % CELLS]) % MOST_BUCKETS
     }
 }
 
@@ -58,58 +65,67 @@ fn shift_for(range: u64, cells: usize) -> u32 {
 pub struct Sorter<const N: usize> {
     gathered: Vec<[u64; N]>,
     sorted: Vec<[u64; N]>,
-    places: Vec<u32>,
+    places: Vec<u64>,
 }
 
 impl<const N: usize> Sorter<N> {
     pub fn sort<'a>(&mut self, pieces: impl Iterator<Item = &'a [[u64; N]]>) -> &[[u64; N]] {
-        let Self { gathered, sorted, places } = self;
-        gathered.clear();
-        pieces.for_each(|piece| gathered.extend_from_slice(piece));
-        if !(64..1 << 17).contains(&gathered.len()) {
-            gathered.sort_unstable_by_key(|item| item[0]);
-            return gathered;
+        self.gathered.clear();
+        pieces.for_each(|piece| self.gathered.extend_from_slice(piece));
+        if !(64..=u16::MAX.into()).contains(&self.gathered.len()) {
+            self.gathered.sort_unstable_by_key(|item| item[0]);
+            return &self.gathered;
         }
-        let (least, most) = pulp::Arch::new().dispatch(
+        widened(
             #[inline(always)]
-            || {
-                gathered
-                    .iter()
-                    .fold((u64::MAX, 0), |(least, most), item| (least.min(item[0]), most.max(item[0])))
-            },
+            || self.count_into_place(),
         );
-        let shift = shift_for(most - least, (2 * gathered.len()).next_power_of_two());
+        &self.sorted
+    }
+
+    #[inline(always)]
+    fn count_into_place(&mut self) {
+        let (items, mut least, mut most) = (&self.gathered[..], u64::MAX, 0);
+        for item in items {
+            (least, most) = (least.min(item[0]), most.max(item[0]));
+        }
+        let shift = shift_for(most - least, (2 * items.len()).next_power_of_two());
         let cell = |item: &[u64; N]| ((item[0] - least) >> shift) as usize;
-        places.clear();
-        places.resize(cell(&[most; N]) + 1, 0);
-        for item in gathered.iter() {
-            places[cell(item)] += 1;
+        self.places.clear();
+        self.places.resize(cell(&[most; N]) / 4 + 1, 0);
+        let counts: &mut [u16] = cast_slice_mut(&mut self.places);
+        for item in items {
+            counts[cell(item)] += 1;
         }
-        let (mut start, mut crowded) = (0, Vec::new());
-        for place in places.iter_mut() {
-            let count = std::mem::replace(place, start);
-            if count > CROWDED {
-                crowded.push(start as usize..(start + count) as usize);
+        let (mut start, mut any) = (0, 0);
+        for four in &mut self.places {
+            let sums = four.wrapping_mul(ONES);
+            (any, *four) = (any | *four, (sums << 16) + start * ONES);
+            start += sums >> 48;
+        }
+        self.sorted.resize(items.len(), [0; N]);
+        let (sorted, places): (_, &mut [u16]) = (&mut self.sorted[..], cast_slice_mut(&mut self.places));
+        for item in items {
+            let end = &mut places[cell(item)];
+            let place = std::mem::replace(end, *end + 1);
+            sorted[usize::from(place)] = *item;
+        }
+        if any & !(u64::from(CROWDED - 1) * ONES) != 0 {
+            let mut start = 0;
+            for &end in &*places {
+                if end - start >= CROWDED {
+                    sorted[start.into()..end.into()].sort_unstable_by_key(|item| item[0]);
+                }
+                start = end;
             }
-            start += count;
-        }
-        sorted.resize(gathered.len(), [0; N]);
-        let sorted = &mut sorted[..];
-        for item in gathered.iter() {
-            let place = &mut places[cell(item)];
-            sorted[*place as usize] = *item;
-            *place += 1;
-        }
-        for range in crowded {
-            sorted[range].sort_unstable_by_key(|item| item[0]);
         }
         finish(sorted);
-        sorted
     }
 }
 
 /// Sorts items that are all near their places. The last three are ordered without branches, which the
 /// processor could not predict; only an item that belongs further back takes one.
+#[inline(always)]
 fn finish<const N: usize>(items: &mut [[u64; N]]) {
     let ordered = |x: [u64; N], y: [u64; N]| {
         let swap = y[0] < x[0];
@@ -152,8 +168,9 @@ mod tests {
         #[test]
         fn buckets_keep_order(sample in prop::collection::vec(any::<u64>(), 0..99), x: u64, y: u64) {
             let buckets = Buckets::new(sample, 1 << 20);
-            prop_assert!(buckets.of(x.min(y)) <= buckets.of(x.max(y)) && buckets.of(x.max(y)) < buckets.len);
-            prop_assert_eq!(buckets.of(x & !1), buckets.of(x | 1));
+            let of = |key| buckets.of_cell(buckets.cell(key));
+            prop_assert!(of(x.min(y)) <= of(x.max(y)) && of(x.max(y)) < buckets.len);
+            prop_assert_eq!(of(x & !1), of(x | 1));
         }
     }
 }

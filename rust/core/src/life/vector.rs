@@ -77,6 +77,12 @@ pub fn registers<S: Simd>(column: &[f64]) -> &[S::f64s] {
     S::as_simd_f64s(column).0
 }
 
+/// Runs plain code that the compiler may widen. `work` must be marked `#[inline(always)]`.
+#[inline(always)]
+pub fn widened<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
+
 pub fn scalar(value: f64) -> Vector<pulp::Scalar> {
     Vector(pulp::Scalar::new(), value)
 }
@@ -210,9 +216,16 @@ mod tests {
         }
     }
 
+    fn every_width() -> Vec<pulp::Arch> {
+        let all = [pulp::Arch::new(), pulp::Arch::Scalar].into_iter();
+        #[cfg(target_arch = "x86_64")]
+        let all = all.chain(pulp::x86::V3::try_new().map(pulp::Arch::V3));
+        all.collect()
+    }
+
     fn assert_close(x: f64, functions: std::ops::Range<usize>) {
         let expected = [x.exp(), x.exp_m1(), x.abs().ln(), x.abs().ln_1p()];
-        for arch in [pulp::Arch::new(), pulp::Arch::Scalar] {
+        for arch in every_width() {
             let found = arch.dispatch(Functions(x));
             for i in functions.clone() {
                 assert!((found[i] - expected[i]).abs() <= 5e-16 * expected[i].abs(), "function {i} at {x:e}");

@@ -71,8 +71,16 @@ impl Block {
     pub fn new(rows: Rows, centre: f64) -> Self {
         let mut block = Self { kinds: Default::default(), exact: ExactFailures::default(), centre };
         let room = rows.len() + PADDING;
-        for row in rows.iter() {
-            stretches_of(&row, |kind, start, end| block.kinds[kind].push(kind, start, end, row.count, room));
+        for index in 0..rows.len() {
+            let row = rows.get(index);
+            if row.count == 0.0 {
+                continue;
+            }
+            stretches_of(
+                &row,
+                #[inline(always)]
+                |kind, start, end| block.kinds[kind].push(kind, start, end, row.count, room),
+            );
             if row.is_exact() {
                 let failure = ExactFailures::of(&row, centre);
                 block.exact.count += failure.count;
