@@ -33,6 +33,10 @@ def closed_forms() -> None:
     mixed = shape - 0.6
     cases = {
         "Availability": (lambda: maintenance.availability(up, down).availability, lambda: up / (up + down)),
+        "Availability, one MDT": (
+            lambda: maintenance.availability(up, 4).availability,
+            lambda: up / (up + 4),
+        ),
         "Maintainability": (
             lambda: maintenance.maintainability(time, down).maintainability,
             lambda: 1 - np.exp(-time / down),

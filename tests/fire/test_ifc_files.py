@@ -90,7 +90,7 @@ def test_the_command(tmp_path, bosai_command):
     assert "each room is a compartment" in outcome.err
     assert out.read_text(encoding="utf-8").startswith("# Imported from model.ifc.")
     assert (tmp_path / "levels.png").is_file()
-    assert bosai_command("fire", "spread", out, "--json").json["spread_loss"] > 0
+    assert bosai_command("assess", out, "--json").json["all_routes_loss"] > 0
     assert bosai_command("fire", "import", model, "--json").json["merged_by"] == "room"
     assert bosai_command("fire", "import", model, "--out", model).status == 2
 
@@ -105,7 +105,7 @@ def test_the_command(tmp_path, bosai_command):
     ],
 )
 def test_the_public_models_even_without_their_space_boundaries(
-    public_data, tmp_path, name, spaces, doors, levels
+    public_data, tmp_path, bosai_command, name, spaces, doors, levels
 ):
     """The boundaries, which are the authoring program's own finding, are the answer for the geometry."""
     path = public_data / "ifc" / f"{name}.ifczip"
@@ -123,7 +123,7 @@ def test_the_public_models_even_without_their_space_boundaries(
     (tmp_path / "bare.ifc").write_bytes(
         b"\n".join(line for line in lines if b"IFCRELSPACEBOUNDARY" not in line)
     )
-    for source in (path, tmp_path / "bare.ifc"):
+    for source in (tmp_path / "bare.ifc", path):
         imported = import_ifc(source)
         space_of = dict(imported.rooms.select("room", "global_id").iter_rows())
         found = {
@@ -136,4 +136,7 @@ def test_the_public_models_even_without_their_space_boundaries(
         level_of = dict(imported.rooms.select("room", "level").iter_rows())
         reached = {level_of[room] for room in imported.openings.filter("upward")["to"]}
         assert reached == set(imported.levels["level"][1:])
-        assert fire.spread(imported.building).spread_loss > 0
+    imported.save_building(tmp_path / "building.toml")
+    assessed = bosai_command("assess", tmp_path / "building.toml", "--json").json
+    assert assessed["best_route_loss"] == pytest.approx(fire.spread(imported.building).spread_loss)
+    assert assessed["all_routes_loss"] > 0.95 * assessed["best_route_loss"] > 0

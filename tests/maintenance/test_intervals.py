@@ -98,6 +98,16 @@ def test_arrays_give_what_single_numbers_do():
         many.plot()
 
 
+def test_a_long_array_with_a_few_never_overhauled():
+    shapes = np.linspace(4, 0.9, 50_001)
+    many = maintenance.overhaul(shape=shapes, scale=1000, overhaul_cost=8, repair_cost=2, **TIMES)
+    wearing = shapes[shapes > 1]
+    intervals = (8 * 1000**wearing / (2 * (wearing - 1))) ** (1 / wearing)
+    np.testing.assert_allclose(many.interval[shapes > 1], intervals)
+    assert np.isinf(many.interval[shapes <= 1]).all()
+    np.testing.assert_allclose(many.availability, 1 / (1 + many.cost_rate))
+
+
 @pytest.mark.parametrize("failure", [3, 40])
 @pytest.mark.parametrize(
     ("model", "peer"),

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._checks import NON_NEGATIVE, POSITIVE
 from .._result import result
 from .._text import figure, percent
-from ._closed_form import ClosedForm, availability_from, checked, nines, unwrapped
+from ._closed_form import ClosedForm, availability_from, checked, in_blocks, nines, unwrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -117,6 +117,5 @@ def maintainability(time: ArrayLike, mdt: ArrayLike) -> Maintainability:
     """
     within, down = checked(time=(time, NON_NEGATIVE), mdt=(mdt, POSITIVE))
     with np.errstate(over="ignore"):
-        share = np.asarray(within / down)
-    np.negative(np.expm1(np.negative(share, out=share), out=share), out=share)
+        (share,) = in_blocks(lambda t, mean: [-np.expm1(-t / mean)], within, down)
     return Maintainability(maintainability=unwrapped(share), time=unwrapped(within), mdt=unwrapped(down))

@@ -1,7 +1,7 @@
 """What the closed forms share: each takes numbers or arrays, and gives the same."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,6 +14,8 @@ from .._errors import InputError
 from .._result import Result, result
 from .._text import counted, figure, percent
 
+_BLOCK = 12_000
+
 
 def checked(**arguments: tuple[ArrayLike, Range]) -> list[Floats]:
     """Each argument as an array within its range. Together they must broadcast."""
@@ -23,6 +25,22 @@ def checked(**arguments: tuple[ArrayLike, Range]) -> list[Floats]:
     arrays = {name: _checks.numbers(name, value, allowed) for name, (value, allowed) in arguments.items()}
     _checks.broadcastable(**arrays)
     return list(arrays.values())
+
+
+def in_blocks(formula: Callable[..., Sequence[Any]], *arrays: Floats) -> list[Floats]:
+    """A formula's outputs at their full shape, worked out in pieces whose temporaries stay in the cache."""
+    shape = np.broadcast_shapes(*(array.shape for array in arrays))
+    if math.prod(shape) <= _BLOCK:
+        return [np.broadcast_to(output, shape) for output in formula(*arrays)]
+    rows = max(1, _BLOCK // math.prod(shape[1:]))
+    outputs: list[Floats] = []
+    for start in range(0, shape[0], rows):
+        block = slice(start, start + rows)
+        pieces = formula(*(a[block] if a.ndim == len(shape) and len(a) > 1 else a for a in arrays))
+        outputs = outputs or [np.empty(shape) for _ in pieces]
+        for output, piece in zip(outputs, pieces, strict=True):
+            output[block] = piece
+    return outputs
 
 
 def unwrapped(array: Any) -> Any:

@@ -48,6 +48,9 @@ class CheckOrder(Result):
             f"{_against(self.saving, self.given_mean_time)}."
         )
 
+    def _shown_tables(self) -> dict[str, pl.DataFrame]:
+        return {"parts": self.parts.drop("failure_rate")}
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The chance of having found the fault against the time spent checking, in both orders."""
         from ._plots import check_chart

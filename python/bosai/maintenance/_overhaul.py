@@ -1,6 +1,7 @@
 """The best interval between overhauls, when the repairs in between leave the wear as it was."""
 
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from .._result import result
 from .._text import figure
 from ..life import Distribution, Exponential, Weibull
 from . import _interval
-from ._closed_form import ClosedForm, availability_from, checked, unwrapped
+from ._closed_form import ClosedForm, availability_from, checked, in_blocks, unwrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -133,12 +134,15 @@ def overhaul(
         k: (v, NON_NEGATIVE if "repair" in k else POSITIVE) for k, v in arguments.items() if v is not None
     }
     arrays = dict(zip(given, checked(**given), strict=True))
-    pairs = [[arrays[name] for name in pair if name in arrays] for pair in (times, costs)]
+    # The pair that decides comes first.
+    measures = [name for name in ("cost", "time") if f"overhaul_{name}" in arrays]
+    efforts = [arrays[f"{work}_{measure}"] for measure in measures for work in ("overhaul", "repair")]
     with np.errstate(all="ignore"):
         if shape is None and model is not None:
-            interval, losses = _searched(model, pairs, objective)
+            interval, *found = _searched(model, *efforts)
         else:
-            interval, losses = _in_closed_form(arrays["shape"], arrays["scale"], pairs, objective)
+            interval, *found = in_blocks(_in_closed_form, arrays["shape"], arrays["scale"], *efforts)
+    losses = dict(zip(measures, found, strict=True))
     _interval.doubt_the_wear(life)
     if model is None and np.ndim(interval) == 0:
         model = Weibull(float(arrays["shape"]), float(arrays["scale"]))
@@ -148,8 +152,8 @@ def overhaul(
         distribution=Weibull.name if model is None else model.name,
         **{name: unwrapped(arrays.get(name)) for name in arguments},
         _life=None if np.ndim(interval) else model,
-        _downtime=unwrapped(losses[0]),
-        _cost=unwrapped(losses[1]),
+        _downtime=unwrapped(losses.get("time")),
+        _cost=unwrapped(losses.get("cost")),
     )
 
 
@@ -158,29 +162,26 @@ def _loss(life: Any, interval: Any, planned: Any, repair: Any) -> Any:
     return (planned + repair * life.cumulative_hazard(interval)) / interval
 
 
-def _in_closed_form(
-    shape: Floats, scale: Floats, pairs: list[list[Floats]], objective: str
-) -> tuple[Any, list[Any]]:
-    planned, repair = pairs[objective == "cost"]
-    repairs = planned / (repair * (shape - 1))
+def _in_closed_form(shape: Floats, scale: Floats, *efforts: Floats) -> list[Any]:
+    """The interval, then the loss at it for each pair of `efforts`: an overhaul's and a repair's."""
+    planned, repair = efforts[:2]
+    # A negative base would make the power slow.
+    repairs = planned / np.abs(repair * (shape - 1))
     interval = scale * repairs ** (1 / shape)
-    losses = [(pair[0] + pair[1] * repairs) / interval if pair else None for pair in pairs]
-    if np.size(interval) and not (np.min(repairs) > 0 and np.max(interval) < math.inf):
-        never = (shape <= 1) | (repair == 0) | (interval == math.inf)
-        hazard_limit = np.where(shape < 1, 0, np.where(shape == 1, 1 / scale, math.inf))
-        interval = np.where(never, math.inf, interval)
-        losses = [
-            np.where(never, _times(pair[1], hazard_limit), loss) if pair else None
-            for pair, loss in zip(pairs, losses, strict=True)
-        ]
-    shapes = [np.shape(loss) for loss in losses if loss is not None]
-    return np.broadcast_to(interval, np.broadcast_shapes(*shapes)), losses
+    losses = [(first + second * repairs) / interval for first, second in _pairs(efforts)]
+    if np.size(interval) and not (shape.min() > 1 and interval.max() < math.inf):
+        never = (shape <= 1) | (interval == math.inf)
+        hazard_limit = np.where(shape > 1, math.inf, (shape == 1) / scale)
+        limits = (_times(second, hazard_limit) for _, second in _pairs(efforts))
+        return [np.where(never, *both) for both in zip([math.inf, *limits], [interval, *losses], strict=True)]
+    return [interval, *losses]
 
 
-def _searched(life: Distribution, pairs: list[list[Floats]], objective: str) -> tuple[float, list[Any]]:
-    if any(value.ndim for pair in pairs for value in pair):
+def _searched(life: Distribution, *efforts: Floats) -> list[Any]:
+    """As `_in_closed_form`, for any life."""
+    if any(value.ndim for value in efforts):
         raise InputError(f"arrays need a Weibull life; for a {life.name} one, give single numbers")
-    planned, repair = pairs[objective == "cost"]
+    planned, repair = efforts[:2]
     interval = _interval.lowest_dip(
         life,
         lambda age: _loss(life, age, planned, repair),
@@ -188,15 +189,19 @@ def _searched(life: Distribution, pairs: list[list[Floats]], objective: str) -> 
     )
     hazard_limit = life.hazard(math.inf)
     if interval == math.inf:
-        return interval, [_times(pair[1], hazard_limit) if pair else None for pair in pairs]
+        return [interval, *(_times(second, hazard_limit) for _, second in _pairs(efforts))]
     if repair * hazard_limit < _loss(life, interval, planned, repair):
         warn(
             f"the {life.name} hazard falls again at great ages, where the model would favour never "
             "overhauling; the interval given is the best one before that"
         )
-    return interval, [_loss(life, interval, *pair) if pair else None for pair in pairs]
+    return [interval, *(_loss(life, interval, *pair) for pair in _pairs(efforts))]
+
+
+def _pairs(efforts: tuple[Floats, ...]) -> Iterator[tuple[Floats, Floats]]:
+    return zip(efforts[::2], efforts[1::2], strict=True)
 
 
 def _times(repair: Floats, hazard: Any) -> Any:
-    """Free repairs stay free however often they come."""
-    return np.where(repair > 0, repair * hazard, 0.0)
+    """Free repairs stay free however often they come, so 0 × ∞ is 0."""
+    return np.fmax(repair * hazard, 0.0)

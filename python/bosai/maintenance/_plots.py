@@ -38,7 +38,7 @@ def availability_chart(ax: Axes, answer: "Availability", availabilities: ArrayLi
             1, 12
         )
         availabilities = np.unique(1 - 10.0**-powers)
-    span = np.array([up.min() / 30, up.max() * 30])
+    span = np.array([up.min() / 50, up.max() * 50])
     for share in _checks.numbers("availabilities", availabilities, OPEN_SHARE).ravel():
         ax.plot(span, span * (1 - share) / share, linewidth=1.3, label=percent(share, 13))
     ax.plot(mttf, mdt, "o", color="black", markersize=7 if len(mttf) < 20 else 2)
@@ -118,22 +118,15 @@ def _both_orders(
     for (efforts, shares), colour, name in ((given, GREY, "Order given"), (best, BLUE, "Best order")):
         spent = np.cumsum([0.0, *efforts])
         ax.step(spent, shares, where="post", color=colour, label=name, linewidth=2 if colour == BLUE else 1.2)
-    falling = shares[-1] < shares[0]
-    for name, at, share in zip(names[:_MOST_NAMES], spent[1:], shares[1:], strict=False):
-        place = {"xytext": (-3, -3), "va": "top"} if falling else {"xytext": (-3, 3), "va": "bottom"}
-        align = "right" if at > 0.12 * spent[-1] else "left"
-        ax.annotate(
-            label(name, 20),
-            (at, share),
-            textcoords="offset points",
-            ha=align,
-            size="small",
-            color=BLUE,
-            **place,
-        )  # type: ignore[arg-type]
-    ax.set(xlim=(0, None), ylim=(0, 1.08))
+    # Steps can lie too close together for their names, so they get numbers and a key.
+    for step, name in enumerate(names[:_MOST_NAMES], start=1):
+        at = spent[step], shares[step]
+        ax.plot(*at, "o", color=BLUE, markersize=4, label=f"{step}  {label(name, 22)}")
+        side = 4 if shares[step] < shares[step - 1] else -9
+        ax.annotate(str(step), at, xytext=(side, 3), textcoords="offset points", size="small", color=BLUE)
+    ax.set_xlim(left=0)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.legend(fontsize="small", loc="lower left" if falling else "lower right")
+    ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 
 @chart

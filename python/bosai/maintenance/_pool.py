@@ -145,7 +145,8 @@ def _figures(pool: Pool, spares: int, times: Floats, failures: float, shortages:
             "mean_failed": total(failed) / span,
             "mean_working": total(pool.in_service(spares)) / span,
             "mean_in_stock": total(np.maximum(spares - failed, 0)) / span,
-            "all_working_share": times[..., 0] / span,
+            "all_working_share": times[..., : spares + 1].sum(axis=-1) / span,
+            "none_failed_share": times[..., 0] / span,
             "none_working_share": times[..., -1] / span,
             # Little's law: the time that units spend in a state, over the number that pass through it.
             "mean_wait": total(np.maximum(failed - crews, 0)) / failures,

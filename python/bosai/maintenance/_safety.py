@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._checks import NON_NEGATIVE, SHARE
 from .._result import result
 from .._text import figure, percent
-from ._closed_form import ClosedForm, checked, unwrapped
+from ._closed_form import ClosedForm, checked, in_blocks, unwrapped
 
 
 @result
@@ -50,9 +50,8 @@ def safety_index(failure_rate: ArrayLike, mdt: ArrayLike, dangerous_share: Array
         dangerous_share=(dangerous_share, SHARE),
     )
     with np.errstate(divide="ignore", over="ignore"):
-        index = np.asarray(share * rate * down)
         # A factor of −0 passes as 0, and must not give −∞.
-        np.divide(1, np.abs(index, out=index), out=index)
+        (index,) = in_blocks(lambda a, b, c: [1 / np.abs(a * b * c)], share, rate, down)
     return SafetyIndex(
         safety_index=unwrapped(index),
         failure_rate=unwrapped(rate),

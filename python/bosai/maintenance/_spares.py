@@ -39,8 +39,8 @@ class Spares(Result):
         How long a shortage lasts, and how many begin in a unit of time.
     mean_failed, mean_working, mean_in_stock
         The units awaiting or in repair, in service, and on the shelf. They add up to `units` + `spares`.
-    all_working_share, none_working_share
-        The share of time with no unit failed, spares included, and with every unit failed.
+    all_working_share, none_failed_share, none_working_share
+        The share of time with all `units` in service, with the shelf full too, and with every unit failed.
     mean_wait, mean_turnaround
         From a failure to the start of its repair, and to the end.
     mean_busy_crews
@@ -66,6 +66,7 @@ class Spares(Result):
     mean_working: float
     mean_in_stock: float
     all_working_share: float
+    none_failed_share: float
     none_working_share: float
     mean_wait: float
     mean_turnaround: float
@@ -86,7 +87,8 @@ class Spares(Result):
 
     def _sentence(self) -> str:
         keep = f"Keep {counted(self.spares, 'spare')} to be short at most {percent(self.target or 0)}"
-        crews = "no wait for repair or resupply" if self.crews is None else counted(self.crews, "crew")
+        resupply = f"a resupply time of {figure(self.mean_repair)}"
+        crews = resupply if self.crews is None else counted(self.crews, "crew")
         error = f" (simulated, ± {percent(self.standard_error, 2)})" if self.samples else ""
         length = f", for {figure(self.mean_shortage_length)} on average"
         return (
@@ -104,7 +106,9 @@ class Spares(Result):
                 "standard_error": list(self.standard_errors.values()),
             }
         )
-        tables = {"in the long run": figures, "by number of spares": self.options}
+        tables = {"in the long run": figures}
+        if self.options.height > 1:
+            tables["by number of spares"] = self.options
         return tables if self.samples else {name: t.drop("standard_error") for name, t in tables.items()}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

@@ -305,6 +305,11 @@ def _tell_of_doubts(survey: Survey) -> None:
     if unknown := survey.properties.unknown_ratings:
         texts = ", ".join(f"{text!r} ({count})" for text, count in unknown.most_common(5))
         survey.assumptions.append(f"These fire ratings are not understood, and count as none: {texts}.")
+    if holes := [way.rooms[1].name for way in survey.ways if way.found_by == "hole in a floor"]:
+        survey.assumptions.append(
+            f"Holes in the floor of {listing(dict.fromkeys(holes), 5)} are taken as open, as nothing is said "
+            "to fill them. If they are skylights or hatches, change those openings."
+        )
     for what in ("space", "door", "passage"):
         if names := [name_of(o.element) for o in survey.left_out if o.doubtful and o.what == what]:
             warn(
