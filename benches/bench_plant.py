@@ -38,20 +38,23 @@ def against_enumeration() -> None:
 
 
 def against_storm() -> None:
-    content = made_up_plant(6)
+    content = made_up_plant(5)
     theirs, expected = best_time(lambda: storm_shortfall(content), most_runs=1)
     ours, found = best_time(lambda: plant.outage(plant.read(content)))
-    agree(found.unavailability_no_ride_through, expected, 1e-3)
-    faster("6 subsystems of 7 states, read and solved", ours, "Storm, with no ride-through,", theirs)
+    agree(found.unavailability_no_ride_through, expected, 1e-5)
+    faster("5 subsystems of 7 states, read and solved", ours, "Storm, with no ride-through,", theirs)
 
 
 def many_subsystems() -> None:
-    (hundred, _), (thousand, found) = (
-        first_outage(made_up_plant(100), 20),
-        first_outage(made_up_plant(1000), 10),
-    )
-    detail = f"{duration(thousand)} for 1e{found.states_log10:.0f} states; 100 take {duration(hundred)}"
-    at_most("1,000 subsystems, over the time of 100", thousand / hundred, 15, "×", detail)
+    def times(subsystems: int) -> tuple[float, float]:
+        """Of a plant's first outage, and of a later one, which needs no check for a warning."""
+        content = made_up_plant(subsystems)
+        site = plant.read(content)
+        return first_outage(content, 10)[0], best_time(lambda: plant.outage(site), budget_seconds=0.5)[0]
+
+    works = "1,000 subsystems (1e845 states), over the time of 100", "  the fold alone"
+    for work, hundred, thousand in zip(works, times(100), times(1000), strict=True):
+        at_most(work, thousand / hundred, 15, "×", f"{duration(thousand)}; 100 take {duration(hundred)}")
     code = (
         "from bosai import plant; from plant_baselines import made_up_plant; import warnings\n"
         "warnings.simplefilter('ignore'); plant.outage(plant.read(made_up_plant(1000))).to_dict()"

@@ -58,7 +58,7 @@ def read_log(
     return read(path, failure_modes=failure_modes, catalogue=catalogue, result_words=meanings, **reading)
 
 
-def _or_example(path: Path | None, example: bool) -> Path:
+def log_or_example(path: Path | None, example: bool) -> Path:
     file_or_example("a log", path is not None, example)
     return path or Path(__file__).parent.parent / "examples" / "inspection-log.csv"
 
@@ -91,7 +91,7 @@ def summarize(
 
     drawn = _checks.choice("--chart", chart, CHARTS)
     summary = inspections.summarize(
-        read_log(_or_example(log, example), failure_modes, catalogue, result_word, reading),
+        read_log(log_or_example(log, example), failure_modes, catalogue, result_word, reading),
         by=words(by),
         confidence=confidence,
         deferred_share=deferred_share,
@@ -115,5 +115,5 @@ def timeline(
     """Each device's inspections in order, as bosai understood them."""
     from .. import inspections
 
-    read = read_log(_or_example(log, example), failure_modes, catalogue, result_word, reading)
+    read = read_log(log_or_example(log, example), failure_modes, catalogue, result_word, reading)
     return inspections.timeline(read, building=building, devices=words(devices))

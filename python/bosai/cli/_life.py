@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .._errors import InputError
+from . import _door_life
 from ._command import command, group
 from ._life_formulas import Ages, FailedShares, add_commands, asked
 from ._options import Confidence, pairs, words
@@ -120,3 +121,4 @@ def survival(file: File, confidence: Confidence = 0.9, *, reading: "TableOptions
 
 
 add_commands(app)
+app.add_typer(_door_life.app)

@@ -3,6 +3,7 @@
 import functools
 import math
 import textwrap
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -49,12 +50,13 @@ def state_diagram(ax: Axes, chain: "Chain") -> None:
         boxes[state] = write(bbox={**style, "alpha": 0}, alpha=0, zorder=1)
         write(bbox=style, zorder=3)
     for source, target, rate in arrows:
+        bend = _bend(places[source], places[target], places.values())
         arrow = FancyArrowPatch(
             places[source],
             places[target],
             patchA=boxes[source].get_bbox_patch(),
             patchB=boxes[target].get_bbox_patch(),
-            connectionstyle=f"arc3,rad={-_bend(places[source], places[target])}",
+            connectionstyle=f"arc3,rad={-bend}",
             arrowstyle="-|>",
             mutation_scale=9,
             color=GREY,
@@ -63,7 +65,7 @@ def state_diagram(ax: Axes, chain: "Chain") -> None:
         )
         ax.add_patch(arrow)
         if len(arrows) <= _MOST_LABELLED_ARROWS:
-            _label_arrow(ax, places[source], places[target], rate, size - 1)
+            _label_arrow(ax, places[source], places[target], bend, rate, size - 1)
     left_out = len(chain.probabilities) - len(shown)
     title = f"{label(chain.name)}: " + (
         f"{len(shown)} of {len(chain.probabilities):,} states" if left_out else "states"
@@ -105,7 +107,10 @@ def _engines_by_supply(states: pl.DataFrame) -> dict[int, _Point] | None:
     if "utility_up" not in states.columns:
         return None
     ranks = []
-    for keys in (["engines_in_repair", "engines_restarting"], ["turbines_in_repair", "utility_up", "turbines_restarting"]):
+    for keys in (
+        ["engines_in_repair", "engines_restarting"],
+        ["turbines_in_repair", "utility_up", "turbines_restarting"],
+    ):
         own = states.group_by(keys, maintain_order=True).agg(pl.col("probability").sum(), "state")
         if own.height == 1:
             return None
@@ -127,9 +132,12 @@ def _by_counts(states: pl.DataFrame) -> dict[int, _Point] | None:
     return {state: (across, 1 - down) for state, (across, down) in zip(states["state"], places, strict=True)}
 
 
-def _bend(start: _Point, end: _Point) -> float:
-    """Long arrows bend less, so that they stay clear of other states."""
-    return min(0.22, 0.05 / math.dist(start, end))
+def _bend(start: _Point, end: _Point, places: Iterable[_Point]) -> float:
+    """Long arrows bend less, to stay clear of other states, unless they must go round one in their way."""
+    length = math.dist(start, end)
+    others = (place for place in places if place not in (start, end))
+    is_blocked = any(math.dist(start, place) + math.dist(place, end) < 1.001 * length for place in others)
+    return 0.32 / length if is_blocked else min(0.22, 0.05 / length)
 
 
 def _by_distance(states: list[int], arrows: list[tuple[int, int, float]]) -> dict[int, _Point]:
@@ -159,12 +167,12 @@ def _by_distance(states: list[int], arrows: list[tuple[int, int, float]]) -> dic
     }
 
 
-def _label_arrow(ax: Axes, start: _Point, end: _Point, rate: float, size: float) -> None:
+def _label_arrow(ax: Axes, start: _Point, end: _Point, bend: float, rate: float, size: float) -> None:
     """Beside the middle of the arrow's arc, which bends to the left of its direction."""
     (x0, y0), (x1, y1) = start, end
     aspect = ax.bbox.height / ax.bbox.width
     across = np.array([-(y1 - y0) * aspect, x1 - x0])
-    middle = np.array([x0 + x1, y0 + y1]) / 2 + _bend(start, end) / 2 * across / (1, aspect)
+    middle = np.array([x0 + x1, y0 + y1]) / 2 + bend / 2 * across / (1, aspect)
     offset = 7 * across / np.hypot(*across) * (2, 1)
     ax.annotate(
         figure(rate, 3),

@@ -1,0 +1,91 @@
+"""``bosai life log`` and ``bosai life runs``: life data from an inspection log."""
+
+import dataclasses
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .._defaults import DEFAULT_BIN_DAYS, DEFAULT_CONFIDENCE
+from ._command import bundle, command, group
+from ._inspections import Catalogue, FailureModes, LogFile, ResultWord, log_or_example, read_log
+from ._options import Confidence, Example
+
+if TYPE_CHECKING:
+    from .._result import Result
+    from ..files import TableOptions
+
+app = group("Life data from an inspection log.")
+
+
+@bundle
+def _selection(
+    by: Annotated[str, typer.Option(metavar="unit|mode|device", help="What a repair renews.")] = "unit",
+    anomalies: Annotated[bool, typer.Option("--anomalies", help="Take each anomaly as a part too.")] = False,
+    kind: Annotated[str | None, typer.Option(help="Only this kind of device.")] = None,
+    building: Annotated[str | None, typer.Option(help="Only this building.")] = None,
+    cut_off_days: Annotated[
+        float | None, typer.Option(help="Stop watching each device at this age; the paper used 2800.")
+    ] = None,
+    survivors: Annotated[
+        str, typer.Option(help="all, or never-failed: the paper's selection, which shortens life.")
+    ] = "all",
+    logged_since: Annotated[
+        str, typer.Option(help="Since when the log is complete: installation, first-inspection or auto.")
+    ] = "auto",
+) -> dict[str, Any]:
+    return dict(locals())
+
+
+@command(app, selection=_selection)
+def log(
+    log: LogFile = None,
+    *,
+    selection: dict[str, Any],
+    bin_width_days: Annotated[float, typer.Option(help="The frequency method's bins.")] = DEFAULT_BIN_DAYS,
+    interval_days: Annotated[
+        float | None, typer.Option(help="The inspection interval for downtime, if not the log's mean.")
+    ] = None,
+    confidence: Confidence = DEFAULT_CONFIDENCE,
+    chart: Annotated[
+        str, typer.Option(help="The chart that --out draws: hazard-paper, mtbf, survival or downtime.")
+    ] = "hazard-paper",
+    failure_modes: FailureModes = None,
+    catalogue: Catalogue = None,
+    result_word: ResultWord = None,
+    example: Example = False,
+    reading: "TableOptions",
+) -> "Result":
+    """From an inspection log to each unit's shape, scale, MTBF and σ, and the whole device's MTBF."""
+    from .. import _checks, inspections
+    from ..inspections._lifetimes_fits import CHARTS
+
+    drawn = _checks.choice("--chart", chart, CHARTS)
+    table = inspections.fit_lifetimes(
+        read_log(log_or_example(log, example), failure_modes, catalogue, result_word, reading),
+        bin_width_days=bin_width_days,
+        interval_days=interval_days,
+        confidence=confidence,
+        **selection,
+    )
+    return dataclasses.replace(table, _chart=drawn)
+
+
+@command(app, selection=_selection)
+def runs(
+    log: LogFile = None,
+    *,
+    selection: dict[str, Any],
+    form: Annotated[
+        Any, typer.Option(parser=str, metavar="interval|midpoint", help="Where a failure is placed.")
+    ] = "interval",
+    failure_modes: FailureModes = None,
+    catalogue: Catalogue = None,
+    result_word: ResultWord = None,
+    example: Example = False,
+    reading: "TableOptions",
+) -> "Result":
+    """The lifetimes in an inspection log. --out writes them as a table that the other commands read."""
+    from .. import inspections
+
+    read = read_log(log_or_example(log, example), failure_modes, catalogue, result_word, reading)
+    return inspections.lifetimes(read, form=form, **selection)
