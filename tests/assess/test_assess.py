@@ -107,8 +107,10 @@ def test_doors_never_inspected_get_a_frequency(building):
     for kind in ("door", "shutter"):
         building["kinds"][kind] = {"mtbf_days": 3000, "age_days": 3650}
     found = bosai.assess(building)
-    assert found.inspections_per_year == 2
     assert found.recommended_loss < found.all_routes_loss
+    for kind in ("door", "shutter"):
+        building["kinds"][kind] = {"mtbf_days": 3000, "interval_days": 100}
+    assert found.frequencies.equals(bosai.assess(building).frequencies)
 
 
 def test_where_inspection_changes_nothing_it_says_so(building):

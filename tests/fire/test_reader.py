@@ -75,3 +75,11 @@ def test_the_published_schema_is_current_and_fits_the_example(cases):
     schema = json.loads((cases.parent.parent / "docs/schemas/building.schema.json").read_text())
     assert schema == fire.schema()
     jsonschema.validate(fire.example().to_dict(), schema)
+
+
+def test_a_long_list_is_read_whole_and_its_fault_has_its_true_place():
+    rooms = [{"id": f"r{number}", "level": 1, "area_m2": number + 1} for number in range(12_000)]
+    assert fire.read({"compartments": rooms}).to_dict()["compartments"] == rooms
+    rooms[11_000]["area_m2"] = -1
+    with pytest.raises(bosai.InputError, match=r"11,?001.*area_m2 is -1"):
+        fire.read({"compartments": rooms})

@@ -87,7 +87,7 @@ def _disc_radii(building: Building) -> Floats:
     pairs = site.ends[np.equal(*site.column("level")[site.ends].T)]
     apart = np.hypot(*(np.subtract(*site.column(axis)[pairs].T) for axis in ("x_m", "y_m")))
     shares = (apart / radii[pairs].sum(axis=1))[apart > 0]
-    share = 0.8 * np.quantile(shares, 0.1) if len(shares) else _DISC_SHARE
+    share = 0.8 * np.quantile(shares, 0.2) if len(shares) else _DISC_SHARE
     return radii * float(np.clip(share, _LEAST_DISC_SHARE, _DISC_SHARE))
 
 
@@ -125,9 +125,8 @@ def draw_levels(ax: Axes, building: Building, numbers: list[float], risk: Floats
     discs.set(facecolor=scale.to_rgba(risk[drawn]), edgecolor="#555555", linewidth=0.5, zorder=2)
     ax.add_collection(discs)
     handles = _draw_openings(ax, building, places, shifts)
-    bar = ax.figure.colorbar(
-        scale, ax=ax, label=title, shrink=0.75 if len(levels) < 3 else 0.4, fraction=0.04, pad=0.01
-    )
+    height = 0.8 if len(levels) < 3 else 0.4
+    bar = ax.figure.colorbar(scale, cax=ax.inset_axes((1.01, (1 - height) / 2, 0.02, height)), label=title)
     bar.locator = MaxNLocator(4)
     plain_ticks(bar.ax.yaxis)
     if handles:

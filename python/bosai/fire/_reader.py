@@ -14,6 +14,7 @@ from ._site import Site
 
 BuildingSource = Building | ModelSource
 _Refuse = Callable[..., InputError]
+_SLICE = 5000
 
 
 def read(source: ModelSource, *, encoding: str | None = None) -> Building:
@@ -33,17 +34,13 @@ def read(source: ModelSource, *, encoding: str | None = None) -> Building:
     name, given = load_model(source, encoding=encoding, layout=BuildingFile)
     if isinstance(version := given.get("format"), int) and version > 1:
         raise InputError(f"{name}: format is {version}; this version of bosai reads format 1. Upgrade bosai")
-    checked = validate(BuildingFile, given, name)
-    stated = checked.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-    top = {"format": 1, **({"name": checked.name} if checked.name else {}), SPEED: checked.speed_m_per_min}
-    content = top | stated
+    content = _validated(given, name)
 
     def refuse(*path: str | int, cause: str) -> InputError:
         return InputError(f"{place_of(name, given, *path)} {cause}")
 
-    if len(checked.kinds) < len(given.get("kinds", {})):
+    if len(content.get("kinds", {})) < len(given.get("kinds", {})):
         raise refuse("kinds", cause="has two names that differ only in their spaces")
-    del checked
     _check_kinds(content.get("kinds", {}), refuse)
     _check_openings(content, refuse)
     _check_crossings(content, refuse)
@@ -52,6 +49,29 @@ def read(source: ModelSource, *, encoding: str | None = None) -> Building:
         if fault := _kinds.fault(variant.figures):
             raise refuse("openings", variant.first_opening, cause=f"with its kind {variant.kind!r} {fault}")
     return building
+
+
+def _validated(given: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """Long lists are checked a slice at a time, since a checked entry takes far more memory than a dict."""
+    long = {part: rows for part, rows in given.items() if isinstance(rows, list) and len(rows) > _SLICE}
+    short = {**given, **{part: rows[:1] for part, rows in long.items()}}
+    try:
+        content = _stated(short, name)
+        for part, rows in long.items():
+            slices = ({**short, part: rows[start : start + _SLICE]} for start in range(0, len(rows), _SLICE))
+            content[part] = [row for one in slices for row in _stated(one, name)[part]]
+    except InputError:
+        # Only the whole gives a fault its true place.
+        if long:
+            validate(BuildingFile, given, name)
+        raise
+    return content
+
+
+def _stated(given: Mapping[str, Any], name: str) -> dict[str, Any]:
+    checked = validate(BuildingFile, given, name)
+    top = {"format": 1, **({"name": checked.name} if checked.name else {}), SPEED: checked.speed_m_per_min}
+    return top | checked.model_dump(mode="json", exclude_unset=True, exclude_none=True)
 
 
 def example() -> Building:
