@@ -55,14 +55,19 @@ def small_tower() -> None:
     }
     for work, grid in {
         "Best-route sweep, 1e6 scenarios, per scenario": axes,
-        "  with 100 values of Tmax as one axis": {**dict(list(axes.items())[::2]), "tmax_min": np.linspace(10, 180, 100)},
+        "  with 100 values of Tmax as one axis": {
+            **dict(list(axes.items())[::2]),
+            "tmax_min": np.linspace(10, 180, 100),
+        },
     }.items():
         ours, swept = best_time(lambda grid=grid: fire.sweep(fire.read(content), grid), budget_seconds=0.5)
         cell = swept.table.row(123_456, named=True)
         alone = fire.read(content).replace({key: cell[key] for key in grid if "." in key})
         agree(cell["spread_loss"], fire.spread(alone, tmax_min=cell.get("tmax_min", 60)).spread_loss, 1e-12)
         faster(work, ours / 1e6, "SciPy", theirs, 1000)
-    ours, sampled = best_time(lambda: fire.spread(building, method="all-routes", samples=1_000_000), budget_seconds=1)
+    ours, sampled = best_time(
+        lambda: fire.spread(building, method="all-routes", samples=1_000_000), budget_seconds=1
+    )
     agree(sampled.spread_loss, fire.spread(building, method="all-routes").spread_loss, 2e-3)
     faster("All-routes, 1e6 samples, per sample", ours / 1e6, "SciPy", theirs, 500)
 
@@ -75,7 +80,9 @@ def door_ranking() -> None:
         "all-routes on 10,000 samples": {"method": "all-routes", "samples": 10_000},
     }.items():
         once, spread = best_time(lambda options=options: fire.spread(building, **options), budget_seconds=0.4)
-        ranking, doors = best_time(lambda options=options: fire.doors(building, **options), budget_seconds=0.6)
+        ranking, doors = best_time(
+            lambda options=options: fire.doors(building, **options), budget_seconds=0.6
+        )
         agree(doors.spread_loss, spread.spread_loss, 1e-9)
         detail = f"{duration(ranking)}; one spread {duration(once)}"
         at_most(f"All doors of 1,000 compartments, {name}", ranking / once, 50, "× spread", detail)
@@ -83,7 +90,7 @@ def door_ranking() -> None:
 
 def memory() -> None:
     for method in ("best-route", "all-routes"):
-        code = f"from towers import tower; from bosai import fire; fire.spread(tower(100, 100, 7), method='{method}')"
+        code = f"import bosai, towers; bosai.fire.spread(towers.tower(100, 100, 7), method='{method}')"
         at_most(f"Peak memory, 100,200 compartments, Tmax 60, {method}", peak_megabytes(code), 1000, " MB")
 
 

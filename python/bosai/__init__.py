@@ -12,9 +12,9 @@ from ._core import __version__
 from ._errors import BosaiError, BosaiWarning, InputError, NoSolutionError
 
 if TYPE_CHECKING:
-    from ._examples import write_examples
     from . import files, fire, inspections, life, maintenance, plant, report
     from ._assess import Assessment, Portfolio, assess
+    from ._examples import write_examples
 
 __all__ = [
     "Assessment",
@@ -31,12 +31,16 @@ __all__ = [
     "life",
     "maintenance",
     "plant",
-    "write_examples",
     "report",
+    "write_examples",
 ]
 # The module of each name that is not a topic.
-_HOMES = {"Assessment": "._assess", "Portfolio": "._assess", "assess": "._assess", "write_examples": "._examples"}
-
+_HOMES = {
+    "Assessment": "._assess",
+    "Portfolio": "._assess",
+    "assess": "._assess",
+    "write_examples": "._examples",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -97,7 +97,7 @@ class Result:
         return []
 
     def _left_out(self) -> str | None:
-        """The bad input that the answer does without, if the command should end in an error after giving it."""
+        """Bad input that the answer does without. The command gives the answer, then ends in this error."""
         return None
 
     def to_dict(self) -> dict[str, Any]:

@@ -31,7 +31,9 @@ def brute_force(building, mtbfs, per_year=None):
 
 
 def test_the_survey_and_the_small_building_give_what_brute_force_does(building, cases, bosai_command):
-    found = bosai_command("assess", cases / "small-building.toml", "--log", cases / "survey-1984.csv", "--json").json
+    found = bosai_command(
+        "assess", cases / "small-building.toml", "--log", cases / "survey-1984.csv", "--json"
+    ).json
     mtbfs = {"door": 252_537 / 72, "shutter": 630_125 / 53}
     kinds = {row["kind"]: row for row in found["kinds"]}
     assert {kind: kinds[kind]["mtbf_days"] for kind in mtbfs} == pytest.approx(mtbfs)
@@ -42,7 +44,11 @@ def test_the_survey_and_the_small_building_give_what_brute_force_does(building, 
     assert found["best_route_loss"] < found["all_routes_loss"]
     losses = [brute_force(building, mtbfs, n) for n in FREQUENCIES]
     assert [row["all_routes_loss"] for row in found["frequencies"]] == pytest.approx(losses, rel=1e-9)
-    enough = [n for n, loss in zip(FREQUENCIES, losses, strict=True) if losses[0] - loss >= 0.9 * (losses[0] - losses[-1])]
+    enough = [
+        n
+        for n, loss in zip(FREQUENCIES, losses, strict=True)
+        if losses[0] - loss >= 0.9 * (losses[0] - losses[-1])
+    ]
     assert (found["inspections_per_year"], found["rule"]) == (enough[0], "most-of-the-gain")
 
 
@@ -132,13 +138,17 @@ def test_a_sampled_curve_falls_because_it_uses_the_same_samples():
 def test_it_records_its_inputs_and_pickles(cases):
     paths = [cases / "small-building.toml", cases / "survey-1984.csv"]
     found = bosai.assess(*paths)
-    assert found.inputs["sha256"].to_list() == [hashlib.sha256(path.read_bytes()).hexdigest() for path in paths]
+    assert found.inputs["sha256"].to_list() == [
+        hashlib.sha256(path.read_bytes()).hexdigest() for path in paths
+    ]
     assert pickle.loads(pickle.dumps(found)).to_dict() == found.to_dict()
 
 
 def test_the_real_office_runs_end_to_end(public_data, cases, bosai_command, tmp_path):
     office = public_data / "digital-hub.toml"
-    found = bosai_command("assess", office, "--log", cases / "survey-1984.csv", "--out", tmp_path / "r.html", "--json").json
+    found = bosai_command(
+        "assess", office, "--log", cases / "survey-1984.csv", "--out", tmp_path / "r.html", "--json"
+    ).json
     calibrated = fire.read(office).replace({"door.mtbf_days": 252_537 / 72})
     assert found["best_route_loss"] == pytest.approx(fire.spread(calibrated).spread_loss, rel=1e-9)
     assert "<svg" in (tmp_path / "r.html").read_text()

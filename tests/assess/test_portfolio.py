@@ -22,7 +22,11 @@ def files(cases, tmp_path):
 def test_buildings_are_ranked_with_the_figures_they_have_alone(files, cases):
     log = cases / "survey-1984.csv"
     portfolio = bosai.assess(files, log, min_per_year=3)
-    assert portfolio.buildings.select("rank", "building", "position").rows() == [(1, "A", 3), (2, "B", 1), (3, "C", 2)]
+    assert portfolio.buildings.select("rank", "building", "position").rows() == [
+        (1, "A", 3),
+        (2, "B", 1),
+        (3, "C", 2),
+    ]
     for row in portfolio.buildings.iter_rows(named=True):
         alone = bosai.assess(row["file"], log, min_per_year=3)
         for key in ("all_routes_loss", "best_route_loss", "inspections_per_year", "all_routes_loss_upper"):

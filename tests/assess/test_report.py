@@ -32,7 +32,9 @@ class Page(HTMLParser):
 @pytest.fixture(scope="module")
 def awkward(cases, tmp_path_factory):
     content = fire.read(cases / "small-building.toml").to_dict()
-    names = dict(zip((room["id"] for room in content["compartments"]), (name[:19] for name in AWKWARD), strict=True))
+    names = dict(
+        zip((room["id"] for room in content["compartments"]), (name[:19] for name in AWKWARD), strict=True)
+    )
     for room in content["compartments"]:
         room["id"] = names[room["id"]]
     for opening in content["openings"]:
@@ -86,9 +88,13 @@ def test_users_text_stays_text(source, awkward, bosai_command):
 
 def test_the_command_on_the_page_gives_the_same_page(awkward, cases, bosai_command, monkeypatch):
     monkeypatch.chdir(awkward.parent)
-    (awkward.parent / "log.csv").write_text("Tag,date,result\nD,01/02/2020,ok\nD,01/08/2021,hmm\nD,01/02/2022,ok\n")
+    (awkward.parent / "log.csv").write_text(
+        "Tag,date,result\nD,01/02/2020,ok\nD,01/08/2021,hmm\nD,01/02/2022,ok\n"
+    )
     options = ["--column", "device=Tag", "--date-order", "day-first", "--result-word", "hmm=repaired"]
-    first = bosai_command("assess", awkward.name, "--log", "log.csv", *options, "--samples", 3000, "--out", "a.html")
+    first = bosai_command(
+        "assess", awkward.name, "--log", "log.csv", *options, "--samples", 3000, "--out", "a.html"
+    )
     assert first.status == 0, first.err
     page = (awkward.parent / "a.html").read_text()
     command = shlex.split(html.unescape(re.search(r"<code>bosai (.*?)</code>", page)[1]))

@@ -70,7 +70,9 @@ class Reference:
 
     def probabilities(self, method, leaks=None):
         leaks = {o["id"]: leak(self.building, o) for o in self.building["openings"]} | (leaks or {})
-        open_ = {link: 1 - math.prod(1 - leaks[o["id"]] for o in openings) for link, openings in self.links.items()}
+        open_ = {
+            link: 1 - math.prod(1 - leaks[o["id"]] for o in openings) for link, openings in self.links.items()
+        }
         if method == "best-route":
             return {
                 pair: max(math.prod(open_[link] for link in route) for route in routes)
@@ -90,7 +92,10 @@ class Reference:
             fires = origin["area_m2"] * origin.get("ignition_per_m2", 1) * (1 - origin.get("suppression", 0))
             return fires * probability * target["area_m2"] * target.get("value_per_m2", 1)
 
-        return {(i, j): loss(self.rooms[i], self.rooms[j], p) for (i, j), p in self.probabilities(method, leaks).items()}
+        return {
+            (i, j): loss(self.rooms[i], self.rooms[j], p)
+            for (i, j), p in self.probabilities(method, leaks).items()
+        }
 
     def loss(self, method, leaks=None):
         return sum(self.pair_losses(method, leaks).values())
@@ -122,7 +127,11 @@ def random_building(seed, most_rooms=6, most_openings=8, tree=False):
     else:
         sides = [rng.sample(ids, 2) for _ in range(rng.randint(3, most_openings))]
     openings = [
-        {"id": f"o{i}", "between": between, "kind": rng.choice(["door", "door", "closed", "closed", "old", "open"])}
+        {
+            "id": f"o{i}",
+            "between": between,
+            "kind": rng.choice(["door", "door", "closed", "closed", "old", "open"]),
+        }
         | maybe(0.3, "distance_m", pair(0, 8))
         | maybe(placed, "position_m", pair(0, 12))
         | maybe(0.15, "closed_share", rng.choice([0, 1, rng.random()]))
@@ -136,7 +145,11 @@ def random_building(seed, most_rooms=6, most_openings=8, tree=False):
         if rng.random() < 0.3 * placed
     ]
     kinds = {
-        "door": {"mtbf_days": rng.uniform(300, 4000), "interval_days": 365, "performance": rng.choice([1, 0.95])},
+        "door": {
+            "mtbf_days": rng.uniform(300, 4000),
+            "interval_days": 365,
+            "performance": rng.choice([1, 0.95]),
+        },
         "closed": {"closed_share": rng.uniform(0.3, 0.9)},
         "old": {"mtbf_days": 3000, "age_days": rng.uniform(0, 6000)},
     }
@@ -146,7 +159,12 @@ def random_building(seed, most_rooms=6, most_openings=8, tree=False):
 def grid_building(side, closed_share=0.5):
     """One floor of side × side rooms, each with a door to its neighbours."""
     cells = list(itertools.product(range(side), repeat=2))
-    steps = [((x, y), (x + dx, y + dy)) for x, y in cells for dx, dy in ((0, 1), (1, 0)) if max(x + dx, y + dy) < side]
+    steps = [
+        ((x, y), (x + dx, y + dy))
+        for x, y in cells
+        for dx, dy in ((0, 1), (1, 0))
+        if max(x + dx, y + dy) < side
+    ]
     return {
         "compartments": [{"id": str(cell), "level": 1, "area_m2": 16 + sum(cell) % 5} for cell in cells],
         "openings": [{"id": f"{a}{b}", "between": [str(a), str(b)], "kind": "closed"} for a, b in steps],

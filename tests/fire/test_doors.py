@@ -11,18 +11,28 @@ from tests.fire.reference import Reference, grid_building, leak, random_building
 
 
 @settings(max_examples=100)
-@given(st.integers(0, 10**9), st.sampled_from([20, 45, 80, math.inf]), st.sampled_from(["best-route", "all-routes"]))
+@given(
+    st.integers(0, 10**9),
+    st.sampled_from([20, 45, 80, math.inf]),
+    st.sampled_from(["best-route", "all-routes"]),
+)
 def test_door_figures_equal_brute_force(seed, tmax, method):
     building = random_building(seed, most_openings=7)
     reference = Reference(building, tmax)
     loss = reference.loss(method)
     found = fire.doors(building, tmax_min=tmax, method=method, as_kind="door").openings
-    assert set(found["id"]) == {opening["id"] for opening in building["openings"] if opening["kind"] != "open"}
+    assert set(found["id"]) == {
+        opening["id"] for opening in building["openings"] if opening["kind"] != "open"
+    }
     for door in found.iter_rows(named=True):
-        perfect, wedged, changed = (reference.loss(method, {door["id"]: u}) for u in (0, 1, leak(building, {"kind": "door"})))
-        assert [door["saving_if_perfect"], door["cost_if_wedged"], door["saving_if_changed"]] == pytest.approx(
-            [loss - perfect, wedged - loss, loss - changed], abs=1e-10 * max(wedged, 1)
+        perfect, wedged, changed = (
+            reference.loss(method, {door["id"]: u}) for u in (0, 1, leak(building, {"kind": "door"}))
         )
+        assert [
+            door["saving_if_perfect"],
+            door["cost_if_wedged"],
+            door["saving_if_changed"],
+        ] == pytest.approx([loss - perfect, wedged - loss, loss - changed], abs=1e-10 * max(wedged, 1))
 
 
 def test_equal_doors_keep_their_order_in_the_file():
@@ -30,7 +40,10 @@ def test_equal_doors_keep_their_order_in_the_file():
     building["compartments"] = [{**room, "area_m2": 17} for room in building["compartments"]]
     order = [opening["id"] for opening in building["openings"]]
     ranked = fire.doors(building, method="all-routes").openings
-    expected = sorted(ranked.iter_rows(named=True), key=lambda door: (-round(door["saving_if_perfect"], 5), order.index(door["id"])))
+    expected = sorted(
+        ranked.iter_rows(named=True),
+        key=lambda door: (-round(door["saving_if_perfect"], 5), order.index(door["id"])),
+    )
     assert ranked["saving_if_perfect"].round(5).n_unique() == 4
     assert ranked["id"].to_list() == [door["id"] for door in expected]
 
@@ -69,7 +82,10 @@ def test_what_if_changes_doors_together(cases, bosai_command):
     assert found["saving"] == pytest.approx(reference.loss("best-route") - after)
 
 
-@pytest.mark.parametrize(("changes", "message"), [({"D9": "door"}, "no such opening"), ({"D1": "dor"}, "mean 'door'"), ({}, "nothing")])
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [({"D9": "door"}, "no such opening"), ({"D1": "dor"}, "mean 'door'"), ({}, "nothing")],
+)
 def test_what_if_refuses_what_is_not_there(cases, changes, message):
     with pytest.raises(bosai.InputError, match=message):
         fire.what_if(cases / "small-building.toml", changes)

@@ -19,7 +19,11 @@ def with_own_kinds(seed):
         opening.pop("closed_share", None)
         opening["kind"] = f"k{index}" if index < 7 else "closed"
         if index < 7:
-            figures = {"mtbf_days": rng.uniform(200, 3000), "interval_days": 365, "inspection_cost": rng.uniform(5, 200)}
+            figures = {
+                "mtbf_days": rng.uniform(200, 3000),
+                "interval_days": 365,
+                "inspection_cost": rng.uniform(5, 200),
+            }
             building["kinds"][opening["kind"]] = figures
     return building
 
@@ -29,7 +33,9 @@ def with_own_kinds(seed):
 def test_the_plan_equals_exhaustive_search(seed, method):
     building = with_own_kinds(seed)
     kinds = [kind for kind in building["kinds"] if kind != "closed"]
-    loss = fire.sweep(building, {f"{kind}.interval_days": INTERVALS for kind in kinds}, method=method).spread_loss.ravel()
+    loss = fire.sweep(
+        building, {f"{kind}.interval_days": INTERVALS for kind in kinds}, method=method
+    ).spread_loss.ravel()
     each = 365 / np.array(list(itertools.product(INTERVALS, repeat=len(kinds))))
     visits, cost = each.sum(axis=1), each @ [building["kinds"][kind]["inspection_cost"] for kind in kinds]
     options, slack = {"intervals_days": INTERVALS, "method": method}, 1e-9 * loss.max()
@@ -56,7 +62,12 @@ def test_an_office_plan_keeps_the_law_and_the_budget_and_gains(options):
 
 
 def test_the_calendar_lists_each_visit(cases):
-    found = fire.plan(cases / "small-building.toml", budget_visits=99, intervals_days=[91.25], start=datetime.date(2027, 4, 1))
+    found = fire.plan(
+        cases / "small-building.toml",
+        budget_visits=99,
+        intervals_days=[91.25],
+        start=datetime.date(2027, 4, 1),
+    )
     dates = found.visits.filter(id="D4")["date"].cast(str).to_list()
     assert dates == ["2027-04-01", "2027-07-01", "2027-09-30", "2027-12-30", "2028-03-31"]
 

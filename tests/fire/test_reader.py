@@ -13,7 +13,11 @@ from tests.fire.reference import random_building
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('["east", "hall"]', '["east", "hal"]', r"openings entry 3 \('D3'\): between names 'hal'.*did you mean 'hall'"),
+        (
+            '["east", "hall"]',
+            '["east", "hal"]',
+            r"openings entry 3 \('D3'\): between names 'hal'.*did you mean 'hall'",
+        ),
         ('["east", "hall"]', '["east", "east"]', "names 'east' twice"),
         ('id = "D2"', 'id = "D1"', "openings entry 2.*repeats that of entry 1"),
         ('id = "east"', 'id = "west"', "compartments entry 2.*repeats"),
@@ -26,7 +30,11 @@ from tests.fire.reference import random_building
         ("closed_share = 0.8", "closed_share = 0.8, mtbf_days = 9", "closed.*has closed_share and mtbf_days"),
         ("closed = {", "open = { closed_share = 1 }\nclosed = {", "built in"),
         ("format = 1", "format = 2", "reads format 1"),
-        ("format = 1", 'crossings = [{ compartment = "hall", between = ["D1", "S1"], length_m = 1 }]', "'S1', which is not an opening of 'hall'"),
+        (
+            "format = 1",
+            'crossings = [{ compartment = "hall", between = ["D1", "S1"], length_m = 1 }]',
+            "'S1', which is not an opening of 'hall'",
+        ),
     ],
 )
 def test_a_fault_is_named_with_its_place(cases, tmp_path, old, new, message):

@@ -24,7 +24,11 @@ def test_the_small_building_matches_its_expected_file(cases, bosai_command):
         assert spread["spread_loss"] == pytest.approx(expected["spread_loss"], rel=1e-9)
         assert spread["standard_error"] == 0
         doors = bosai_command("fire", "doors", cases / "small-building.toml", *options).json
-        rows = zip(spread["compartments"] + doors["openings"], expected["compartments"] + expected["openings"], strict=True)
+        rows = zip(
+            spread["compartments"] + doors["openings"],
+            expected["compartments"] + expected["openings"],
+            strict=True,
+        )
         for found, wanted in rows:
             assert found["id"] == wanted.pop("id")
             assert {key: found[key] for key in wanted} == pytest.approx(wanted, rel=1e-9, abs=1e-9)
@@ -75,7 +79,12 @@ def test_all_routes_is_at_least_best_route_and_rises_with_time_and_leaks(seed, t
     loss = every.spread_loss * (1 - 1e-12)
     assert fire.spread(building, tmax_min=tmax).spread_loss * (1 - 1e-12) <= every.spread_loss
     assert fire.spread(building, tmax_min=1.5 * tmax, method="all-routes").spread_loss >= loss
-    assert fire.spread(building.replace({"door.interval_days": 900}), tmax_min=tmax, method="all-routes").spread_loss >= loss
+    assert (
+        fire.spread(
+            building.replace({"door.interval_days": 900}), tmax_min=tmax, method="all-routes"
+        ).spread_loss
+        >= loss
+    )
     assert every.compartments["loss_received"].sum() == pytest.approx(every.compartments["loss_caused"].sum())
 
 
@@ -89,7 +98,12 @@ def test_the_methods_agree_on_a_tree(seed, tmax):
 @pytest.mark.parametrize("ways_up", [2, 70])
 def test_no_time_limit_equals_dijkstra(ways_up):
     rng = np.random.default_rng(ways_up)
-    ends = [(80 * level + a, 80 * level + b) for level in range(3) for a, b in rng.integers(0, 80, (600, 2)) if a < b]
+    ends = [
+        (80 * level + a, 80 * level + b)
+        for level in range(3)
+        for a, b in rng.integers(0, 80, (600, 2))
+        if a < b
+    ]
     ends = sorted({*ends, *((a, a + 80) for a in [*range(ways_up), *range(80, 80 + ways_up)]), (5, 200)})
     leaks = rng.uniform(0.05, 0.9, len(ends))
     weights = np.zeros((240, 240))
@@ -114,12 +128,19 @@ def test_twenty_uncertain_links_are_exact_however_tangled(tmax):
     building = {
         "compartments": [{"id": str(i), "level": 1, "area_m2": 9} for i in range(7)],
         "openings": [
-            {"id": f"{a}{b}", "between": [str(a), str(b)], "kind": "k", "position_m": rng.uniform(0, 9, 2).tolist()}
+            {
+                "id": f"{a}{b}",
+                "between": [str(a), str(b)],
+                "kind": "k",
+                "position_m": rng.uniform(0, 9, 2).tolist(),
+            }
             for a, b in list(itertools.combinations(range(7), 2))[:20]
         ],
         "kinds": {"k": {"closed_share": 0.7}},
     }
-    exact, sampled = (fire.spread(building, tmax_min=tmax, method="all-routes", samples=n) for n in (None, 50_000))
+    exact, sampled = (
+        fire.spread(building, tmax_min=tmax, method="all-routes", samples=n) for n in (None, 50_000)
+    )
     assert exact.samples is None
     assert abs(exact.spread_loss - sampled.spread_loss) < 4 * sampled.standard_error
 
@@ -138,7 +159,9 @@ def test_samples_fall_within_their_error_as_often_as_they_should(cases, samples)
 
 def test_a_tangled_building_is_sampled_to_the_error_asked_for():
     building = fire.read(grid_building(9, 0.6))
-    rough, fine = (fire.spread(building, tmax_min=math.inf, method="all-routes", relative_error=e) for e in (0.02, 0.002))
+    rough, fine = (
+        fire.spread(building, tmax_min=math.inf, method="all-routes", relative_error=e) for e in (0.02, 0.002)
+    )
     assert 0 < fine.standard_error <= 0.002 * fine.spread_loss
     assert fine.samples > rough.samples
     assert abs(fine.spread_loss - rough.spread_loss) < 4 * rough.standard_error
@@ -153,7 +176,9 @@ def test_samples_that_see_nothing_do_not_claim_to_be_exact():
 
 def test_a_route_that_takes_exactly_tmax_counts():
     rooms = [{"id": name, "level": 1, "area_m2": 1, "ignition_per_m2": int(name == "a")} for name in "abc"]
-    ways = [{"id": a + b, "between": [a, b], "kind": "open", "distance_m": [0.1, 0.1]} for a, b in ("ab", "bc")]
+    ways = [
+        {"id": a + b, "between": [a, b], "kind": "open", "distance_m": [0.1, 0.1]} for a, b in ("ab", "bc")
+    ]
     building = {"speed_m_per_min": 1, "compartments": rooms, "openings": ways}
     assert [fire.spread(building, tmax_min=tmax).spread_loss for tmax in (0.2999, 0.3)] == [1, 2]
 

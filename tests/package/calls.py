@@ -32,9 +32,13 @@ def results():
             "groups": life.fit_groups(lifetimes, np.arange(200_000) % 50),
             "hazard": life.cumulative_hazard(few),
             "outage": plant.outage(plant.example()),
-            "heat": plant.outage(plant.read(CASES / "small-plant.toml"), method="carried-heat", samples=20_000),
+            "heat": plant.outage(
+                plant.read(CASES / "small-plant.toml"), method="carried-heat", samples=20_000
+            ),
             "plant sweep": plant.sweep(plant.example(), {"chillers.spare": [0, 1, 2]}),
-            "overhaul": maintenance.overhaul(life.Weibull(shape=2, scale=1000), overhaul_time=8, repair_time=2),
+            "overhaul": maintenance.overhaul(
+                life.Weibull(shape=2, scale=1000), overhaul_time=8, repair_time=2
+            ),
         }
 
 

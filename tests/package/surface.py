@@ -3,21 +3,29 @@
 To add new names to the record: ``python -m tests.package.surface``. No line is ever taken out.
 """
 
+import contextlib
 import dataclasses
-import enum
 import importlib
 import inspect
+import io
+import itertools
+import json
+import re
+import tempfile
 from pathlib import Path
 
-import polars as pl
 import typer.main
 
 from bosai import fire, plant
 from bosai._result import Result
-from bosai.cli._main import app
+from bosai.cli._main import app, main
+from tests.package.commands import GIVING_RESULTS, IMPORT, prepare
 
 RECORD = Path(__file__).with_name("surface.txt")
-PACKAGES = ["bosai", *(f"bosai.{name}" for name in "inspections life fire plant maintenance files report".split())]
+PACKAGES = [
+    "bosai",
+    *(f"bosai.{name}" for name in ["inspections", "life", "fire", "plant", "maintenance", "files", "report"]),
+]
 
 
 def _parameters(name, function):
@@ -30,7 +38,7 @@ def _parameters(name, function):
             continue
         where = "" if parameter.kind is parameter.KEYWORD_ONLY else f"{place}: "
         yield f"{name}({where}{parameter.name})"
-        if parameter.default is not parameter.empty and not isinstance(parameter.default, enum.Enum):
+        if parameter.default is not parameter.empty:
             yield f"{name}({parameter.name}={parameter.default!r})"
 
 
@@ -60,17 +68,31 @@ def python_names():
 def commands(command=None, name="bosai"):
     command = command or typer.main.get_command(app)
     yield f"$ {name}"
-    yield from (f"$ {name} {flag}" for option in command.params for flag in option.opts if flag.startswith("-"))
+    yield from (
+        f"$ {name} {flag}" for option in command.params for flag in option.opts if flag.startswith("-")
+    )
     for word, inner in getattr(command, "commands", {}).items():
         yield from commands(inner, f"{name} {word}")
 
 
-def json_keys(result):
-    name = f"{type(result).__module__.split('.')[1].lstrip('_')}.{type(result).__name__}"
-    for key, value in result._values().items():
-        yield f"json {name}.{key}"
-        if isinstance(value, pl.DataFrame):
-            yield from (f"json {name}.{key}.{column}" for column in value.columns)
+def _keys(name, value):
+    if isinstance(value, list):
+        for item in value:
+            yield from _keys(name, item)
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            yield f"{name}.{key}"
+            yield from _keys(f"{name}.{key}", item)
+
+
+def json_keys():
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        prepare(Path(folder))
+        for line in [*GIVING_RESULTS, IMPORT]:
+            with contextlib.redirect_stdout(io.StringIO()) as printed, contextlib.suppress(SystemExit):
+                main([*line, "--json"])
+            words = itertools.takewhile(lambda word: re.fullmatch("[a-z][a-z-]*", word), line[:2])
+            yield from _keys(f"json {' '.join(words)} ", json.loads(printed.getvalue()))
 
 
 def file_keys():
@@ -80,9 +102,7 @@ def file_keys():
 
 
 def current():
-    from tests.package.commands import results
-
-    return {*python_names(), *commands(), *file_keys(), *(key for found in results() for key in json_keys(found))}
+    return {*python_names(), *commands(), *file_keys(), *json_keys()}
 
 
 def recorded():

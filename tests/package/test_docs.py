@@ -13,7 +13,9 @@ import bosai
 
 ROOT = Path(__file__).parent.parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-MODULES = [module.name for module in pkgutil.walk_packages(bosai.__path__, "bosai.") if "__main__" not in module.name]
+MODULES = [
+    module.name for module in pkgutil.walk_packages(bosai.__path__, "bosai.") if "__main__" not in module.name
+]
 
 pytestmark = pytest.mark.filterwarnings("ignore::bosai.BosaiWarning")
 
@@ -29,13 +31,17 @@ def examples(tmp_path, monkeypatch):
 def test_a_pages_examples_run(page, bosai_command):
     """Blocks marked ``python`` and ``sh`` run in order. One marked ``csv NAME`` or ``toml NAME`` is saved."""
     names = {}
-    for language, file, code in re.findall(r"(?ms)^```(\w+) *(\S*)\n(.*?)^```$", page.read_text(encoding="utf-8")):
+    for language, file, code in re.findall(
+        r"(?ms)^```(\w+) *(\S*)\n(.*?)^```$", page.read_text(encoding="utf-8")
+    ):
         if file:
             Path(file).write_text(code, encoding="utf-8")
         elif language == "python":
             exec(compile(code, page.name, "exec"), names)
         elif language == "sh":
-            for program, *arguments in filter(None, (shlex.split(line, comments=True) for line in code.replace("\\\n", " ").splitlines())):
+            for program, *arguments in filter(
+                None, (shlex.split(line, comments=True) for line in code.replace("\\\n", " ").splitlines())
+            ):
                 assert program == "bosai"
                 outcome = bosai_command(*arguments)
                 assert outcome.status == 0, f"{arguments}: {outcome.err}"
@@ -54,7 +60,9 @@ def test_a_pages_links_lead_somewhere(page):
 
 @pytest.mark.usefixtures("examples")
 def test_the_examples_in_docstrings_run():
-    outcomes = [doctest.testmod(importlib.import_module(name), optionflags=doctest.ELLIPSIS) for name in MODULES]
+    outcomes = [
+        doctest.testmod(importlib.import_module(name), optionflags=doctest.ELLIPSIS) for name in MODULES
+    ]
     assert sum(outcome.attempted for outcome in outcomes) > 100
     assert not [name for name, outcome in zip(MODULES, outcomes, strict=True) if outcome.failed]
 

@@ -21,7 +21,9 @@ needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="this system has
 
 def python(code, **variables):
     command = [sys.executable, "-c", textwrap.dedent(code)]
-    return subprocess.run(command, cwd=ROOT, env=os.environ | variables, capture_output=True, text=True, timeout=300)
+    return subprocess.run(
+        command, cwd=ROOT, env=os.environ | variables, capture_output=True, text=True, timeout=300
+    )
 
 
 @pytest.fixture(scope="module")
@@ -63,14 +65,16 @@ def test_any_number_of_threads_gives_the_same_bits(figures, threads):
 def test_the_library_prints_nothing_and_changes_no_global_state(tmp_path):
     done = python(f"""
         import logging, os, random, signal, sys, warnings
-        import matplotlib, matplotlib.figure, numpy, polars, pydantic, scipy.integrate, scipy.optimize, scipy.stats
+        import matplotlib, matplotlib.figure, numpy, polars, pydantic, scipy.integrate, scipy.optimize,
+        scipy.stats
 
         def state():
             return [
                 dict(dict.items(matplotlib.rcParams)),
                 polars.Config.state(), numpy.geterr(), numpy.get_printoptions(),
-                numpy.random.get_state()[1].tolist(), random.getstate(), list(warnings.filters), dict(os.environ),
-                list(logging.root.handlers), logging.root.level, signal.getsignal(signal.SIGINT), os.getcwd(),
+                numpy.random.get_state()[1].tolist(), random.getstate(), list(warnings.filters),
+                dict(os.environ), list(logging.root.handlers), logging.root.level,
+                signal.getsignal(signal.SIGINT), os.getcwd(),
             ]
 
         before = state()
@@ -179,7 +183,15 @@ def test_progress_shows_on_a_terminal_only_and_ctrl_c_ends_the_command_quietly(b
 
     assert bosai_command("fire", "sweep", "--example", "--vary", "tmax_min=10,20").err == ""
     reader, terminal = pty.openpty()
-    endless = ["fire", "sweep", "--example", "--vary", "tmax_min=9,60", "--method=all-routes", f"--samples={10**12}"]
+    endless = [
+        "fire",
+        "sweep",
+        "--example",
+        "--vary",
+        "tmax_min=9,60",
+        "--method=all-routes",
+        f"--samples={10**12}",
+    ]
     with subprocess.Popen(
         [sys.executable, "-m", "bosai", *endless],
         stderr=terminal,

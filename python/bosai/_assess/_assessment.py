@@ -36,8 +36,8 @@ class Assessment(Result):
     Attributes
     ----------
     inspections_per_year, rule
-        The frequency recommended, by the rule ``"least-cost"`` or ``"most-of-the-gain"``. Both are ``None`` if
-        no opening takes an inspection interval from its kind.
+        The frequency recommended, by the rule ``"least-cost"`` or ``"most-of-the-gain"``. Both are ``None``
+        if no opening takes an inspection interval from its kind.
     all_routes_loss, standard_error, best_route_loss
         The spread loss with the log's MTBFs, at the building file's intervals.
     all_routes_loss_lower, all_routes_loss_upper
@@ -146,8 +146,14 @@ class Assessment(Result):
         )
 
     def _sentence(self) -> str:
-        decision = " ".join(filter(None, [_wording.decision(self), _wording.reason(self), _wording.scope(self)]))
-        paragraphs = [f"{self.building}: {decision}", " ".join(_wording.losses(self)), " ".join(self._cautions())]
+        decision = " ".join(
+            filter(None, [_wording.decision(self), _wording.reason(self), _wording.scope(self)])
+        )
+        paragraphs = [
+            f"{self.building}: {decision}",
+            " ".join(_wording.losses(self)),
+            " ".join(self._cautions()),
+        ]
         return "\n\n".join(paragraphs)
 
     def _shown_frequencies(self) -> pl.DataFrame:
@@ -229,7 +235,9 @@ def input_table(inputs: list[Input]) -> pl.DataFrame:
     return pl.DataFrame(inputs, schema=dict.fromkeys(Input._fields, pl.String), orient="row")
 
 
-def _losses(building: fire.Building, inspected: Inspected, terms: Terms) -> tuple[How, fire.Spread, pl.DataFrame]:
+def _losses(
+    building: fire.Building, inspected: Inspected, terms: Terms
+) -> tuple[How, fire.Spread, pl.DataFrame]:
     """Today's loss and that at each frequency: all exact, or all on the same samples."""
     how = terms.how
     spread = spread_by(building, how)
@@ -255,7 +263,10 @@ def _remark_on_rule(building: fire.Building, inspected: Inspected) -> None:
             "interval_days of their own"
         )
     if 0 < inspected.unpriced_doors < inspected.doors:
-        note(f"costs are left out, as there is no inspection_cost for {counted(inspected.unpriced_doors, 'door')}")
+        note(
+            "costs are left out, as there is no inspection_cost for "
+            f"{counted(inspected.unpriced_doors, 'door')}"
+        )
     if inspected.rule == COST_RULE and building._site.is_relative:
         warn(
             "inspection costs are weighed against losses that look relative, not money a year; give each "

@@ -31,7 +31,9 @@ class _Options(TypedDict, total=False):
 
 
 @overload
-def assess(building: BuildingSource, log: TableSource | None = None, **options: Unpack[_Options]) -> Assessment: ...
+def assess(
+    building: BuildingSource, log: TableSource | None = None, **options: Unpack[_Options]
+) -> Assessment: ...
 
 
 @overload

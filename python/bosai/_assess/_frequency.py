@@ -33,7 +33,9 @@ class Inspected:
         kinds = _scenarios.inspected_kinds(building)
         regular = building.replace({f"{kind}.interval_days": DAYS_PER_YEAR for kind in kinds})
         variants, variant_of = regular._variants
-        following = [n for kind in kinds for n in _scenarios.variants_following(regular, f"{kind}.interval_days")]
+        following = [
+            n for kind in kinds for n in _scenarios.variants_following(regular, f"{kind}.interval_days")
+        ]
         counts = np.bincount(variant_of, minlength=len(variants))[following]
         costs = np.array([variants[n].figures.get("inspection_cost", math.nan) for n in following])
         unpriced = int(counts[np.isnan(costs)].sum())
@@ -47,7 +49,9 @@ class Inspected:
         return {f"{kind}.interval_days": DAYS_PER_YEAR / per_year for kind in self.kinds}
 
 
-def frequency_table(building: Building, inspected: Inspected, how: How, min_per_year: float | None) -> pl.DataFrame:
+def frequency_table(
+    building: Building, inspected: Inspected, how: How, min_per_year: float | None
+) -> pl.DataFrame:
     """A row per frequency tried: the paper's, and the minimum. Sampling uses the same samples for each."""
     tried = np.unique([*FREQUENCIES_PER_YEAR, *([min_per_year] if min_per_year else [])])
     per_year = tried if inspected.kinds else tried[:0]
@@ -73,7 +77,7 @@ def frequency_table(building: Building, inspected: Inspected, how: How, min_per_
 
 def _share_of_gain(per_year: Floats, loss: Floats) -> Floats:
     """Undefined where inspection changes nothing."""
-    worst, best = loss[per_year == RAREST][0], loss[per_year == MOST_OFTEN][0]
+    worst, best = float(loss[per_year == RAREST][0]), float(loss[per_year == MOST_OFTEN][0])
     return (worst - loss) / (worst - best if worst - best > _NO_GAIN * worst else math.nan)
 
 

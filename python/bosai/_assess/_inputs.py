@@ -55,7 +55,9 @@ def read_building(source: Any, encoding: str | None) -> tuple[fire.Building, Inp
     return building, _described("building", source, building._content)
 
 
-def read_log(source: Any, options: Mapping[str, Any], confidence: float) -> tuple[Evidence, tuple[Input, ...]]:
+def read_log(
+    source: Any, options: Mapping[str, Any], confidence: float
+) -> tuple[Evidence, tuple[Input, ...]]:
     source, catalogue = loaded(source), loaded(options.get("catalogue"))
     if not isinstance(source, inspections.Log):
         log = inspections.read(source, **{**options, "catalogue": catalogue})

@@ -21,7 +21,9 @@ _MOST_ROWS = 15
 
 
 def _legend_above(ax: Axes) -> None:
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, fontsize="small", borderaxespad=0.2)
+    ax.legend(
+        loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, fontsize="small", borderaxespad=0.2
+    )
 
 
 @chart
@@ -36,9 +38,23 @@ def loss_against_frequency(ax: Axes, found: "Assessment") -> None:
         ax.fill_between(per_year, *found._curve_bounds, color=BLUE, alpha=0.15, linewidth=0, label=name)
     ax.plot(per_year, table["best_route_loss"], "--", color=GREY, label="Best route alone")
     if found.rule == COST_RULE:
-        ax.plot(per_year, table["loss_plus_cost"], "s-", color=RED, markersize=4, label="Loss plus inspection cost")
+        ax.plot(
+            per_year,
+            table["loss_plus_cost"],
+            "s-",
+            color=RED,
+            markersize=4,
+            label="Loss plus inspection cost",
+        )
     if found.min_per_year and found.min_per_year > per_year[0]:
-        ax.axvspan(per_year[0] / 1.2, found.min_per_year, color=GREY, alpha=0.15, linewidth=0, label="Below the minimum")
+        ax.axvspan(
+            per_year[0] / 1.2,
+            found.min_per_year,
+            color=GREY,
+            alpha=0.15,
+            linewidth=0,
+            label="Below the minimum",
+        )
     height = found._row_at(chosen)["loss_plus_cost" if found.rule == COST_RULE else "all_routes_loss"]
     ring = {"markersize": 13, "markerfacecolor": "none", "markeredgewidth": 2.2}
     ax.plot(chosen, height, "o", color=GREEN, label="Recommended", zorder=4, **ring)  # type: ignore[arg-type]
@@ -59,7 +75,9 @@ def mtbf_by_kind(ax: Axes, found: "Assessment") -> None:
     if is_bounded.any():
         name = f"From the log, with {percent(found.confidence)} bounds"
         reach = np.abs([lower, upper] - mtbf)[:, is_bounded]
-        ax.errorbar(mtbf[is_bounded], rows[is_bounded], xerr=reach, fmt="o", capsize=4, color=BLUE, label=name)
+        ax.errorbar(
+            mtbf[is_bounded], rows[is_bounded], xerr=reach, fmt="o", capsize=4, color=BLUE, label=name
+        )
     for chosen, marker, name in (
         (is_logged & ~is_bounded, ">", "No failures: lower bound"),
         (~is_logged, "s", "From the building file"),
@@ -84,7 +102,11 @@ def ranking(ax: Axes, portfolio: "Portfolio") -> None:
     ax.barh(rows, loss, xerr=reach, color=BLUE, height=0.65, label="As inspected now")
     ax.plot(top["recommended_loss"], rows, "D", color=GREEN, markersize=5, label="As recommended", zorder=3)
     ax.set_yticks(rows, [label(name, 28) for name in top["building"]])
-    shown = f" (the first {top.height} of {portfolio.buildings.height:,})" if top.height < portfolio.buildings.height else ""
+    shown = (
+        f" (the first {top.height} of {portfolio.buildings.height:,})"
+        if top.height < portfolio.buildings.height
+        else ""
+    )
     ax.set(xlabel=f"Spread loss{shown}", ylim=(top.height - 0.4, -0.6), xlim=(0, None))
     ax.grid(axis="y", visible=False)
     ax.xaxis.set_major_locator(MaxNLocator(5))

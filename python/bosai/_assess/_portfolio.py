@@ -48,8 +48,8 @@ _FAILED_COLUMNS = {"position": pl.Int64, "file": pl.String, "error": pl.String}
 class Portfolio(Result):
     """Buildings by falling all-routes loss, and those that could not be assessed.
 
-    `buildings` has a row for each, with its ``rank``, the figures of its `Assessment`, and its ``position`` in
-    the list given, from 1. `kinds` has their tables of kinds, one after the other. `failed` gives the
+    `buildings` has a row for each, with its ``rank``, the figures of its `Assessment`, and its ``position``
+    in the list given, from 1. `kinds` has their tables of kinds, one after the other. `failed` gives the
     ``error`` of each of the rest.
     """
 
@@ -72,13 +72,15 @@ class Portfolio(Result):
         share = f", {percent(first['all_routes_loss'] / total)} of the total" if total else ""
         failed = f" {self.failed.height:,} more could not be assessed." if self.failed.height else ""
         return (
-            f"Of {counted(self.buildings.height, 'building')}, {first['building']} has the largest expected loss "
-            f"from fire spreading {within(self.tmax_min)}: {figure(first['all_routes_loss'])}{share}."
-            f"{failed}\n\n{' '.join(self._cautions())}"
+            f"Of {counted(self.buildings.height, 'building')}, {first['building']} has the largest "
+            f"expected loss from fire spreading {within(self.tmax_min)}: "
+            f"{figure(first['all_routes_loss'])}{share}.{failed}\n\n{' '.join(self._cautions())}"
         )
 
     def _cautions(self) -> list[str]:
-        cautions = _wording.cautions(are_relative=False, has_log=self.inputs.height > 0, min_per_year=self.min_per_year)
+        cautions = _wording.cautions(
+            are_relative=False, has_log=self.inputs.height > 0, min_per_year=self.min_per_year
+        )
         relative = "Losses are relative, not money: they rank buildings only if all use the same scale."
         return [relative] * self.buildings["losses_are_relative"].any() + cautions
 
@@ -89,7 +91,11 @@ class Portfolio(Result):
 
     def _left_out(self) -> str | None:
         count = self.failed.height
-        return f"{count:,} of {count + self.buildings.height:,} buildings could not be assessed" if count else None
+        return (
+            f"{count:,} of {count + self.buildings.height:,} buildings could not be assessed"
+            if count
+            else None
+        )
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The losses of the buildings most at risk."""
@@ -116,7 +122,10 @@ class _Piece:
         return [self._assess(position, source) for position, source in self.sources]
 
     def _assess(self, position: int, source: Any) -> _Outcome:
-        row: dict[str, Any] = {"position": position, "file": source.path if isinstance(source, Loaded) else None}
+        row: dict[str, Any] = {
+            "position": position,
+            "file": source.path if isinstance(source, Loaded) else None,
+        }
         with holding_remarks() as remarks:
             try:
                 found = assess_one(source, self.terms)
@@ -135,7 +144,9 @@ def assess_many(
         try:
             readable.append((position, loaded(source, _limits.MODEL_BYTES)))
         except InputError as error:
-            outcomes.append(_Outcome({"position": position, "file": str(source), "error": str(error)}, [], []))
+            outcomes.append(
+                _Outcome({"position": position, "file": str(source), "error": str(error)}, [], [])
+            )
     size = min(max(len(readable) // _PIECES, 1), _MOST_IN_A_PIECE)
     pieces = [_Piece(readable[start : start + size], terms) for start in range(0, len(readable), size)]
     for found in map_pieces(_Piece.work, pieces, executor=executor, label="Assessing"):
@@ -149,7 +160,9 @@ def assess_many(
     with recording_remarks() as remarks:
         _pass_on(outcomes)
         if buildings["losses_are_relative"].n_unique() > 1:
-            warn("some buildings' losses are money and others' only relative, so the ranking mixes two scales")
+            warn(
+                "some buildings' losses are money and others' only relative, so the ranking mixes two scales"
+            )
     for row in failed:
         warn(f"building {row['position']} is left out: {row['error']}")
     ranked = buildings.sort("all_routes_loss", descending=True, maintain_order=True)

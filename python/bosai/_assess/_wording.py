@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 _SAME_LOSS = 5e-4
 
-PROPERTY_ONLY = "This models the loss of property to spreading fire. It says nothing about the safety of people."
+PROPERTY_ONLY = (
+    "This models the loss of property to spreading fire. It says nothing about the safety of people."
+)
 NO_MINIMUM = "No legal minimum was given. Where the law asks for more frequent inspection, follow the law."
 
 
@@ -38,7 +40,7 @@ def scope(found: "Assessment") -> str:
 def reason(found: "Assessment") -> str:
     per_year, unbound = found.inspections_per_year, found.inspections_per_year_without_minimum
     if per_year is None or unbound is None:
-        return "No opening takes an inspection interval from its kind, so there is no common frequency to choose."
+        return "No opening takes an inspection interval from its kind, so there is no frequency to choose."
     row = found._row_at(unbound)
     if found.rule == COST_RULE:
         why = f"has the least yearly loss plus inspection cost, {figure(row['loss_plus_cost'])}"
@@ -67,9 +69,15 @@ def losses(found: "Assessment") -> list[str]:
         f"{with_error(found.all_routes_loss, found.standard_error)} by all routes "
         f"({figure(found.best_route_loss)} by the best route alone).{bounds}"
     ]
-    if found.inspections_per_year is not None and found.recommended_loss is not None and found.all_routes_loss:
+    if (
+        found.inspections_per_year is not None
+        and found.recommended_loss is not None
+        and found.all_routes_loss
+    ):
         change = found.recommended_loss / found.all_routes_loss - 1
-        after = f"{figure(found.recommended_loss)}, {percent(abs(change), 2)} {'less' if change < 0 else 'more'}"
+        after = (
+            f"{figure(found.recommended_loss)}, {percent(abs(change), 2)} {'less' if change < 0 else 'more'}"
+        )
         lines.append(f"As recommended, it is {'much the same' if abs(change) < _SAME_LOSS else after}.")
     return lines
 

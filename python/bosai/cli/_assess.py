@@ -49,12 +49,14 @@ def assess(
     log_options: dict[str, Any],
     reading: "TableOptions",
 ) -> "Result":
-    """How often to inspect a building's fire doors; --out report.html says why. Several buildings are ranked."""
+    """How often to inspect a building's fire doors. Several buildings are ranked."""
     from .._assess import assess
 
     file_or_example("a building file", bool(files), example)
     if example:
-        note("the example is a made-up office" + ("" if log else ", with the real totals of a survey of 1984"))
+        note(
+            "the example is a made-up office" + ("" if log else ", with the real totals of a survey of 1984")
+        )
         files, log = [_bundled("office.toml")], log or _bundled("survey-1984.csv")
     assert files
     with executor_at(scheduler) as executor:

@@ -170,12 +170,12 @@ def sweep(
     log_options: dict[str, Any],
     reading: "TableOptions",
 ) -> "Result":
-    """The loss over a grid of figures, such as --vary door.interval_days=91,182,365 --vary tmax_min=20:180:9."""
+    """The loss over a grid of figures, such as --vary door.interval_days=91,182,365."""
     from .. import fire, inspections
 
     grid = axes(vary)
     encoding = reading["encoding"] if log is None else None
-    buildings = [_read(file, example, encoding) for file in files or [None]]
+    buildings = [_read(file, example, encoding) for file in files or []] or [_read(None, example)]
     with executor_at(scheduler) as executor:
         return fire.sweep(
             buildings if len(buildings) > 1 else buildings[0],

@@ -85,7 +85,9 @@ class Building:
         content["kinds"] = {
             kind: _kinds.overlaid(figures, changes.get(kind, {})) for kind, figures in self._kinds.items()
         }
-        changed = Building(content, self._site.at_speed(content[SPEED]) if SPEED in values else self._site, self._source)
+        changed = Building(
+            content, self._site.at_speed(content[SPEED]) if SPEED in values else self._site, self._source
+        )
         for variant in changed._variants[0]:
             if fault := _kinds.fault(variant.figures):
                 opening = content["openings"][variant.first_opening]["id"]

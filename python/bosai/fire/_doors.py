@@ -45,8 +45,9 @@ class Doors(FireResult):
         first = self.openings.row(0, named=True)
         return (
             f"{loss} Door {first['id']!r} matters most: making it perfect would save "
-            f"{figure(first['saving_if_perfect'])} ({percent(first['saving_if_perfect'] / self.spread_loss)}), "
-            f"and wedging it open would add {figure(first['cost_if_wedged'])}."
+            f"{figure(first['saving_if_perfect'])} "
+            f"({percent(first['saving_if_perfect'] / self.spread_loss)}), and wedging it open "
+            f"would add {figure(first['cost_if_wedged'])}."
         )
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
@@ -99,7 +100,7 @@ def doors_by(building: Building, how: How, as_kind: str | None = None) -> Doors:
     )
     how.check_error(loss, error)
     changes, errors = (values.reshape(len(columns), len(indices)) for values in found)
-    figures = {}
+    figures: dict[str, Floats] = {}
     for (name, (_, sign)), change, change_error in zip(columns.items(), changes, errors, strict=True):
         figures |= {name: sign * change + 0.0, f"{name}_standard_error": change_error}
     table = building.openings.filter(is_door).with_columns(**figures)[_ranking(figures["saving_if_perfect"])]

@@ -65,7 +65,6 @@ class Evidence:
         return cls({row["kind"]: row for row in groups("kind")}, by_building)
 
 
-
 def _match(name: str | None, known: dict[str, Any], what: str) -> str | None:
     """The log's spelling of a name."""
     if name is None or name in known:
@@ -126,18 +125,20 @@ def _rows_for(building: Building, evidence: Evidence) -> dict[str, dict[str, Any
         if not row["failures"]:
             row |= {"mtbf_days": row["mtbf_lower_days"], "mtbf_upper_days": None}
             warn(
-                f"the log has no failures of the kind {kind!r} in {counted(row['up_days'], 'day')} of up time, so "
-                f"its MTBF is taken as the lower bound, {counted(row['mtbf_days'], 'day')}"
+                f"the log has no failures of the kind {kind!r} in {counted(row['up_days'], 'day')} "
+                f"of up time, so its MTBF is taken as the lower bound, {counted(row['mtbf_days'], 'day')}"
             )
         found[kind] = row
     if not found:
         raise InputError(
             f"the log matches no kind of {building._source}: it has up time for "
-            f"{listing(evidence.overall) or 'no kind, as no device was inspected twice'}, and the kinds with an "
-            f"mtbf_days are {listing(kinds) or 'none'}"
+            f"{listing(evidence.overall) or 'no kind, as no device was inspected twice'}, and the "
+            f"kinds with an mtbf_days are {listing(kinds) or 'none'}"
         )
     if evidence.by_building and (pooled := [kind for kind, row in found.items() if row["log_rows"] == "all"]):
-        note(f"the log has no rows of {listing(pooled)} under this building's name, so all its rows are pooled")
+        note(
+            f"the log has no rows of {listing(pooled)} under this building's name, so all its rows are pooled"
+        )
     return found
 
 

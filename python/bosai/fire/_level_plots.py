@@ -57,12 +57,13 @@ def _laid_out(building: Building, level: float) -> _Level:
 
 def _by_doors(pairs: NDArray[np.intp], radii: Floats) -> Floats:
     """Places whose distances follow the walks between rooms, by stress majorisation; a grid if too many."""
-    from scipy.sparse import csr_array, csgraph
+    from scipy.sparse import csgraph, csr_array
 
     count = len(radii)
     if count > _MOST_TO_LAY_OUT or count == 1:
         across = int(np.ceil(np.sqrt(1.6 * count)))
-        return 2 * radii.max() * np.column_stack(np.divmod(np.arange(count), across)[::-1]).astype(np.float64)
+        cells = np.column_stack(np.divmod(np.arange(count), across)[::-1])
+        return cells.astype(np.float64) * float(2 * radii.max())
     pairs = np.unique(np.sort(pairs, axis=1), axis=0)
     lengths = radii[pairs].sum(axis=1) + radii.mean()
     walks = csgraph.shortest_path(csr_array((lengths, tuple(pairs.T)), shape=(count, count)), directed=False)
@@ -94,7 +95,6 @@ def _disc_radii(building: Building) -> Floats:
 @chart
 def draw_levels(ax: Axes, building: Building, numbers: list[float], risk: Floats, title: str) -> None:
     """Colours share one scale over the whole building."""
-    site = building._site
     radii = _disc_radii(building)
     levels = [_laid_out(building, number) for number in numbers]
     lows = [(level.places - radii[level.rooms, None]).min(axis=0) for level in levels]
@@ -160,7 +160,7 @@ def _draw_openings(ax: Axes, building: Building, places: Floats, shifts: Floats)
 
 
 def _name_rooms(ax: Axes, building: Building, rooms: NDArray[np.intp], places: Floats, radii: Floats) -> None:
-    """Names the rooms in turn, on the outer side of their discs if they can, leaving out those that would overlap."""
+    """Each name goes on the outer side of its disc if it can, and is left out if it would overlap."""
     box = ax.get_window_extent()
     spans = np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1)
     height = _LABEL_POINTS * ax.figure.dpi / 72 * max(spans / [box.width, box.height])

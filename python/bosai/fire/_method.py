@@ -51,8 +51,9 @@ class How:
     def check_error(self, loss: float, standard_error: float) -> None:
         if self.samples is None and standard_error > self.relative_error * loss:
             warn(
-                f"sampling stopped at its limit with a standard error of {figure(standard_error)} on a loss of "
-                f"{figure(loss)}, more than the {percent(self.relative_error)} asked for; give samples to go on"
+                f"sampling stopped at its limit with a standard error of {figure(standard_error)} "
+                f"on a loss of {figure(loss)}, more than the {percent(self.relative_error)} asked "
+                "for; give samples to go on"
             )
 
 

@@ -31,7 +31,9 @@ class Kind(_Part):
     mtbf_days: _Positive | None = Field(None, description="The mean time between failures to close.")
     interval_days: _Positive | None = Field(None, description="The time between inspections.")
     age_days: _Amount | None = Field(None, description="Its age, if it is never inspected.")
-    deferred_share: _Share = Field(DEFAULT_DEFERRED_SHARE, description="The share of repairs left to mid-interval.")
+    deferred_share: _Share = Field(
+        DEFAULT_DEFERRED_SHARE, description="The share of repairs left to mid-interval."
+    )
     performance: _Share = Field(1.0, description="The probability that it holds the fire once closed.")
     obstructed_share: _Share = Field(0.0, description="The share of the time that something blocks it.")
     inspection_cost: _Amount | None = Field(None, description="Per device and visit, in the losses' money.")
@@ -79,9 +81,9 @@ class BuildingFile(_Part):
     name: str | None = Field(None, description="As the inspection log's building column has it.")
     speed_m_per_min: _Positive = Field(0.402, description="How fast fire travels.")
     compartments: list[Compartment] = Field(min_length=1)
-    openings: list[Opening] = []
-    crossings: list[Crossing] = []
-    kinds: dict[_Id, Kind] = {}
+    openings: list[Opening] = Field([])
+    crossings: list[Crossing] = Field([])
+    kinds: dict[_Id, Kind] = Field({})
 
 
 def schema() -> dict[str, Any]:

@@ -40,9 +40,10 @@ class OneFire(Result):
 
     def _sentence(self) -> str:
         return (
-            f"One fire destroys {figure(self.mean_loss)} on average {within(self.tmax_min)}, of a building worth "
-            f"{figure(self.building_worth)}. One in 20 destroys {figure(self.loss_95)} or more, and one in 100 "
-            f"{figure(self.loss_99)} or more (all-routes, {counted(self.samples, 'sample')})."
+            f"One fire destroys {figure(self.mean_loss)} on average {within(self.tmax_min)}, of a "
+            f"building worth {figure(self.building_worth)}. One in 20 destroys "
+            f"{figure(self.loss_95)} or more, and one in 100 {figure(self.loss_99)} or more "
+            f"(all-routes, {counted(self.samples, 'sample')})."
         )
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:

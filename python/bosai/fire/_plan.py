@@ -85,11 +85,12 @@ class Plan(FireResult):
         has_budget = self.budget_visits is not None or self.budget_cost is not None
         share = f" ({percent(self.gain / self.alike_spread_loss, 2)})" if has_budget and self.gain > 0 else ""
         return (
-            f"The plan for {counted(self.schedule.height, 'door')} takes {counted(self.visits_per_year, 'visit')} "
-            f"a year{cost}. It leaves a spread loss of {with_error(self.spread_loss, self.standard_error)} "
-            f"{self._how()}.\nThe best that treats all doors alike, every "
-            f"{counted(self.alike_interval_days, 'day')}, takes {counted(self.alike_visits_per_year, 'visit')} and "
-            f"leaves {figure(self.alike_spread_loss)}. The plan gains {figure(self.gain)}{share} in "
+            f"The plan for {counted(self.schedule.height, 'door')} takes "
+            f"{counted(self.visits_per_year, 'visit')} a year{cost}. It leaves a spread loss of "
+            f"{with_error(self.spread_loss, self.standard_error)} {self._how()}.\nThe best that "
+            f"treats all doors alike, every {counted(self.alike_interval_days, 'day')}, takes "
+            f"{counted(self.alike_visits_per_year, 'visit')} and leaves "
+            f"{figure(self.alike_spread_loss)}. The plan gains {figure(self.gain)}{share} in "
             f"{'loss' if has_budget else 'loss plus cost'}."
         )
 
@@ -222,7 +223,8 @@ def _allowed_intervals(given: Sequence[float] | None, min_per_year: float | None
     lawful = intervals[intervals * (min_per_year or 0) <= DAYS_PER_YEAR * _ROUNDING]
     if not len(lawful):
         raise InputError(
-            f"the shortest of intervals_days is {figure(intervals[-1])}, too long for min_per_year = {min_per_year:g}"
+            f"the shortest of intervals_days is {figure(intervals[-1])}, too long for min_per_year "
+            f"= {min_per_year:g}"
         )
     return lawful
 

@@ -96,7 +96,7 @@ def _ids(content: Mapping[str, Any], part: str, refuse: _Refuse) -> dict[str, in
     first_use: dict[str, int] = {}
     for index, entry in enumerate(content.get(part, [])):
         if (first := first_use.setdefault(entry["id"], index)) != index:
-            cause = f"is {entry['id']!r}, which repeats that of entry {first + 1}; expected a different id for each"
+            cause = f"is {entry['id']!r}, which repeats that of entry {first + 1}; each needs its own"
             raise refuse(part, index, "id", cause=cause)
     return first_use
 

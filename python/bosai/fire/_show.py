@@ -64,7 +64,7 @@ class Drawing(FireResult):
         return size_for(len(self._drawn_levels()))
 
     def plot(self, ax: "Axes | None" = None, *, level: float | None = None) -> "Axes":
-        """One level, or all of them side by side. Rooms with no ``position_m`` are laid out by their doors."""
+        """One level, or all side by side. Rooms with no ``position_m`` are laid out by their doors."""
         from .._plot import axes_of_size
         from ._level_plots import draw_levels
 

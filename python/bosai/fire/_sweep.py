@@ -93,8 +93,8 @@ def sweep(
     building
         One building, or a list of them.
     axes
-        Values for any of ``KIND.KEY``, ``speed_m_per_min`` and ``tmax_min``. A key displaces its alternatives,
-        and openings keep the figures that they have of their own.
+        Values for any of ``KIND.KEY``, ``speed_m_per_min`` and ``tmax_min``. A key displaces its
+        alternatives, and openings keep the figures that they have of their own.
     log, confidence
         Take the MTBFs from this log, as `loss_interval` does, and give bounds too.
     executor

@@ -50,7 +50,11 @@ def contents(found: Assessment) -> dict[str, Any]:
         "warnings": list(dict.fromkeys([*found.warnings, *(r.message for r in remarks if r.is_warning)])),
         "notes": found._notes_made,
         "within": within(found.tmax_min),
-        "size": (building.compartments.height, building.compartments["level"].n_unique(), building.openings.height),
+        "size": (
+            building.compartments.height,
+            building.compartments["level"].n_unique(),
+            building.openings.height,
+        ),
         "speed": building._site.speed_m_per_min,
         "kinds": _assumed_kinds(found),
         "checksums": checksums(found.inputs),
@@ -63,7 +67,9 @@ def _evidence(found: Assessment) -> dict[str, Any] | None:
     kinds = found.kinds.filter(pl.col("mtbf_days").is_not_null())
     if kinds.is_empty():
         return None
-    source = pl.when(pl.col("source") == FROM_LOG).then("log: " + pl.col("log_rows").replace("all", "all rows"))
+    source = pl.when(pl.col("source") == FROM_LOG).then(
+        "log: " + pl.col("log_rows").replace("all", "all rows")
+    )
     shown = kinds.select(
         "kind",
         source.otherwise("source").alias("source"),
@@ -78,7 +84,8 @@ def _evidence(found: Assessment) -> dict[str, Any] | None:
     more_deferred = [
         (kind, seen, assumed)
         for kind, seen in kinds.select("kind", "deferred_share_observed").iter_rows()
-        if (seen or 0) > (assumed := {**_kinds.DEFAULTS, **figures[kind]}["deferred_share"]) + _DEFERRED_MARGIN
+        if (seen or 0)
+        > (assumed := {**_kinds.DEFAULTS, **figures[kind]}["deferred_share"]) + _DEFERRED_MARGIN
     ]
     size = (NARROW_INCHES[0], 1.1 + 0.35 * min(kinds.height, 15))
     return {
@@ -96,13 +103,19 @@ def _filled_columns(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _curve(found: Assessment) -> dict[str, Any]:
     shown = found._shown_frequencies().rename(
-        {"inspections_per_year": "times a year", "all_routes_loss": "all routes", "best_route_loss": "best route"}
+        {
+            "inspections_per_year": "times a year",
+            "all_routes_loss": "all routes",
+            "best_route_loss": "best route",
+        }
     )
     marked = shown["times a year"].index_of(found.inspections_per_year)
     cautious = found._recommended_at_lower_bounds()
     return {
         "by_cost": found.rule == COST_RULE,
-        "floor_share": min(found._row_at(MOST_OFTEN)["all_routes_loss"] / (found.all_routes_loss or math.inf), 1),
+        "floor_share": min(
+            found._row_at(MOST_OFTEN)["all_routes_loss"] / (found.all_routes_loss or math.inf), 1
+        ),
         "at_lower_bounds": None if cautious is None else _wording.how_often(cautious),
         "holds_at_lower_bounds": cautious == found.inspections_per_year,
         "table": table(shown, shown.height, percentages=("share_of_gain",), marked_row=marked),
@@ -215,4 +228,6 @@ def _assumed_kinds(found: Assessment) -> Table:
         for figures in [{**_kinds.DEFAULTS, **found._calibrated.building._kinds[kind]}]
     ]
     shares = ("holds when closed", "obstructed", "lets fire through")
-    return table(_filled_columns(pl.DataFrame(rows, infer_schema_length=None)), _MOST_KINDS, percentages=shares)
+    return table(
+        _filled_columns(pl.DataFrame(rows, infer_schema_length=None)), _MOST_KINDS, percentages=shares
+    )

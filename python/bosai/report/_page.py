@@ -76,7 +76,9 @@ def _any_result(result: Result) -> dict[str, Any]:
         "charts": charts,
         "tables": {heading(name): table(rows, _MOST_ROWS) for name, rows in result._shown_tables().items()},
         "notes": result._notes(),
-        "figures": {name: _text.cell(value) for name, value in values if isinstance(value, str | int | float)},
+        "figures": {
+            name: _text.cell(value) for name, value in values if isinstance(value, str | int | float)
+        },
     }
 
 
@@ -94,6 +96,7 @@ def _portfolio(portfolio: Portfolio) -> dict[str, Any]:
         "chart": chart(portfolio.plot, "The losses of the buildings most at risk"),
         "ranking": table(portfolio._shown_tables()["buildings"], _MOST_BUILDINGS),
         "failed": portfolio.failed.to_dicts(),
-        "checksums": checksums(portfolio.inputs) + checksums(buildings.sort("position").head(_MOST_BUILDINGS)),
+        "checksums": checksums(portfolio.inputs)
+        + checksums(buildings.sort("position").head(_MOST_BUILDINGS)),
         "command": command(portfolio, "BUILDING..."),
     }

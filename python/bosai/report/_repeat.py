@@ -13,7 +13,9 @@ _FLAGS = {"columns": "--column", "result_words": "--result-word"}
 
 def checksums(inputs: pl.DataFrame) -> list[tuple[str, str]]:
     def named(row: dict[str, str]) -> str:
-        return PurePath(row["file"]).name if row["file"] else f"The figures of the {row.get('role', 'building')}"
+        return (
+            PurePath(row["file"]).name if row["file"] else f"The figures of the {row.get('role', 'building')}"
+        )
 
     return [(named(row), row["sha256"]) for row in inputs.iter_rows(named=True)]
 
