@@ -40,6 +40,12 @@ def test_shift_jis_whose_only_sign_is_its_marks(rows, saved, is_clean, mark):
     is_clean(saved(renamed(rows, {"ok": mark, "repaired": "△", "deferred": "×"}), encoding="cp932"))
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp932"])
+def test_a_long_file_whose_start_is_plain_ascii(rows, saved, is_clean, encoding):
+    names = {"South": "南ビル"}
+    is_clean(saved([rows[0], *rows[1:30] * 1500, *renamed(rows[1:], names)], encoding=encoding), names)
+
+
 def test_windows_1252_whose_only_sign_is_a_cross(rows, saved, is_clean):
     is_clean(saved(renamed(rows, {"deferred": "×"}), encoding="cp1252"))
 
@@ -112,6 +118,12 @@ def test_of_two_candidates_the_surer_is_taken_with_a_warning(rows, saved, is_cle
 def test_a_row_of_totals_is_left_out_aloud(rows, saved, is_clean):
     with pytest.warns(BosaiWarning, match="left out row 46, holding the totals"):
         is_clean(saved([*rows, ["Total", "44"]]))
+
+
+@pytest.mark.parametrize("second", [["", "-"], ["", "", "", "(y-m-d)"]])
+def test_a_row_of_units_is_left_out_aloud(rows, saved, is_clean, second):
+    with pytest.warns(BosaiWarning, match="left out row 2"):
+        is_clean(saved([rows[0], second, *rows[1:]]))
 
 
 def test_assumptions_go_to_standard_error(rows, saved, bosai_command):

@@ -20,7 +20,6 @@ def tally(
     day: NDArray[np.int32],
     finding: _Indices,
     findings: Sequence[_Finding],
-    group: _Indices,
-    groups: int,
-) -> tuple[dict[str, NDArray[Any]], dict[str, NDArray[np.int64]]]: ...
+    groupings: Sequence[tuple[_Indices, int]],
+) -> list[tuple[dict[str, NDArray[Any]], dict[str, NDArray[np.int64]]]]: ...
 def pooled_rates(failures: _Floats, up_days: _Floats) -> _Floats: ...

@@ -79,14 +79,25 @@ def _leading_column(body: pl.DataFrame) -> pl.Series:
     return next((column for column in body if column.count()), body.to_series())
 
 
+def _may_be_blank(column: pl.Series) -> pl.Series:
+    """A quick test: text that starts with a visible ASCII character is not."""
+    if column.dtype != pl.String:
+        return column.is_null()
+    return (
+        column.to_frame("cell")
+        .select(~pl.col("cell").is_between(pl.lit("!"), pl.lit("~")))
+        .to_series()
+        .fill_null(True)
+    )
+
+
 def filled_rows(body: pl.DataFrame) -> NDArray[np.bool_]:
     """Each column is looked at only in the rows that are blank so far, which in a clean file is none."""
-    lead = _leading_column(body)
-    blank = lead.is_null()
-    if lead.dtype == pl.String:
-        blank |= lead.str.strip_chars_start(_SPACES) == ""
-    rows = blank.arg_true()
+    fullest = min(body, key=lambda column: _may_be_blank(column.head(ROWS_SEARCHED)).sum())
+    rows = _may_be_blank(fullest).arg_true()
     for column in body:
+        if rows.is_empty():
+            break
         values = column.gather(rows)
         if column.dtype == pl.String:
             values = values.str.strip_chars_start(_SPACES).replace("", None)
@@ -105,6 +116,8 @@ def _why_not_data(cells: Cells, row: int, is_first: bool) -> str | None:
     if first.rstrip(": ") in TOTAL_WORDS and all(map(_NUMBER.fullmatch, rest)):
         return "the totals of other rows"
     units = [first, *rest] if first not in PLACEHOLDERS else rest
-    if is_first and units and all(map(_UNIT.fullmatch, units)):
+    if is_first and not units:
+        return "only dashes or other fillers"
+    if is_first and all(map(_UNIT.fullmatch, units)):
         return f"units ({listing(units, 4)}), which are not converted"
     return None

@@ -1,5 +1,6 @@
 """Reading CSV and TSV. Polars reads a regular file; Python's reader takes over on an irregular one."""
 
+import codecs
 import csv
 import io
 import itertools
@@ -33,8 +34,6 @@ def read_delimited(
         raise InputError(f"{name}: the file is empty")
     declared = _SEPARATOR_LINE.match(head)
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _fitness(head, mark, names))
-    if separator not in ",\t" and separator in head:
-        note(f"{name}: columns are separated by {_SEPARATORS[separator]}")
     rows = _first_rows(head, separator)
     if not rows:
         raise InputError(f"{name}, row 1: a cell is too long, or its quotation mark is never closed")
@@ -46,6 +45,12 @@ def read_delimited(
     if len(content) > min(_limits.ROWS, _limits.CELLS // len(headers)) or len(headers) > _limits.COLUMNS:
         check_size(name, _count_lines(content) - at - 1, len(headers))
     body = _read_regular(content, separator, at, len(headers))
+    if body is None and not _is_utf8(content):
+        return read_delimited(
+            decode(content, None, name).encode("utf-8", "replace"), name, names, None, spill
+        )
+    if separator not in ",\t" and separator in head:
+        note(f"{name}: columns are separated by {_SEPARATORS[separator]}")
     if body is None:
         spills = spill is not None and names.meaning(headers[-1]) == spill
         body = _read_irregular(content, name, separator, at, len(headers), spills)
@@ -53,13 +58,25 @@ def read_delimited(
 
 
 def _as_utf8(content: bytes, name: str, encoding: str | None) -> bytes:
-    if encoding is not None or not content.isascii() or b"\x00" in content[:4096]:
+    """A long file that starts as UTF-8 is not decoded here, since Polars checks the rest as it reads."""
+    start = content[: content.rfind(b"\n", 0, _HEAD_BYTES) + 1]
+    starts_as_utf8 = start and b"\x00" not in start and _is_utf8(start)
+    if encoding is not None or len(content) <= _HEAD_BYTES or not starts_as_utf8:
         content = decode(content, encoding, name).encode("utf-8", "replace")
+    content = content.removeprefix(codecs.BOM_UTF8)
     if content.count(b"\r", 0, _HEAD_BYTES) > content.count(b"\r\n", 0, _HEAD_BYTES + 1):
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if content.startswith(b"```"):
         content = _CODE_FENCE.sub(b"\n", content)
     return content.removesuffix(b"\x1a")
+
+
+def _is_utf8(content: bytes) -> bool:
+    try:
+        content.decode("utf-8")
+    except UnicodeError:
+        return False
+    return True
 
 
 def _count_lines(content: bytes) -> int:

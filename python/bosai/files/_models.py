@@ -76,7 +76,7 @@ def load_model(
 
 
 def _parse_as_meant(text: str, name: str) -> Any:
-    """Outside strings and comments, a no-break space or a full-width character can only mean the plain one."""
+    """Outside strings and comments, a no-break space or full-width character means the plain one."""
     try:
         return _parse(text, name)
     except InputError:

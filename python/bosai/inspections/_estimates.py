@@ -60,7 +60,7 @@ def pooled_rates(log: Log, by: list[str], groups: Tally) -> Floats:
     """
     if "building" not in by:
         return np.full(groups.counts.height, np.nan)
-    cells = groups if "kind" in by else tally(log, [*by, "kind"])
+    cells = groups if "kind" in by else tally(log, [*by, "kind"])[0]
     up, failures = (cells.counts[column].cast(pl.Float64).to_numpy() for column in ("up_days", "failures"))
     rates = np.empty_like(up)
     kinds, _ = number_rows(cells.labels[["kind"]])

@@ -63,8 +63,7 @@ class FindingReader:
     def read(self, table: Table) -> tuple[Indices, list[Finding | None]]:
         """Each row's position among the findings, and those. ``None`` stands for no inspection."""
         numbers, entries = distinct(table, "kind", "result", "modes")
-        counts = np.bincount(numbers).tolist()
-        blanks = [None] * len(counts)
+        blanks = [None] * entries.frame.height
         texts = (entries.text(c, allow_blank=True) if table.has(c) else blanks for c in ("result", "modes"))
         findings: list[Finding | None] = []
         unknown_words, overruled = {}, []
@@ -87,9 +86,9 @@ class FindingReader:
                 if meaning == "ok" and any(self.modes[mode].mode_class == FAILURE for mode in named):
                     overruled.append(at)
         if unknown_words:
-            raise _unknown_words(entries, unknown_words, counts)
+            raise _unknown_words(entries, unknown_words, np.bincount(numbers).tolist())
         if overruled:
-            rows = counted(sum(counts[at] for at in overruled), "such row")
+            rows = counted(int(np.bincount(numbers)[overruled].sum()), "such row")
             warn(
                 f"{entries.place(overruled[0])}: the result is ok but a failure mode is named; "
                 f"{rows} kept as ok"

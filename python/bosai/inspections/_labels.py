@@ -11,19 +11,13 @@ from ._catalogue import usual_kind
 from ._model import Indices
 from ._vocabulary import DEFAULT_KIND
 
-_ODD_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
-
 
 def number_rows(frame: pl.DataFrame) -> tuple[Indices, Indices]:
     """A number per row, the same for equal rows, and the first row with each number.
 
     Rows are told apart by a 64-bit hash. Among a million distinct ones, two collide once in 30 million logs.
     """
-    keys = np.zeros(frame.height, dtype=np.uint64)
-    for column in frame:
-        keys *= _ODD_MULTIPLIER
-        keys += column.hash().to_numpy()
-    return core.number_distinct(keys)
+    return core.number_distinct(frame.hash_rows().to_numpy())
 
 
 def distinct(table: Table, *columns: str) -> tuple[Indices, Table]:
@@ -35,9 +29,10 @@ def distinct(table: Table, *columns: str) -> tuple[Indices, Table]:
 
 def one_spelling(labels: pl.Series) -> pl.Series:
     """Labels that differ only in letter case, all spelt in the commonest way."""
-    frame = pl.DataFrame({"label": labels, "folded": labels.str.to_lowercase()})
-    if frame["folded"].equals(labels) or frame["folded"].n_unique() == labels.n_unique():
+    spellings = labels.unique()
+    if spellings.str.to_lowercase().n_unique() == len(spellings):
         return labels
+    frame = pl.DataFrame({"label": labels, "folded": labels.str.to_lowercase()})
     commonest = pl.col("label").mode().max().over("folded")
     return frame.select(commonest.alias(labels.name)).to_series()
 

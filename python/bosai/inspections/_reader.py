@@ -155,7 +155,7 @@ def _days(table: Table) -> NDArray[np.int32]:
         warn(
             f"{written.place(late[0])}: the inspection of {dates[late[0]]} lies in the future, yet is counted"
         )
-    return dates.to_physical().to_numpy()[numbers]
+    return dates.to_physical().gather(numbers).to_numpy()
 
 
 def _devices(table: Table, day: NDArray[np.int32]) -> tuple[Indices, pl.DataFrame]:

@@ -14,7 +14,7 @@ from .._text import counted, figure, percent
 from ..files._words import keyword
 from ._estimates import estimates, pooled_rates
 from ._model import Log
-from ._tally import tally
+from ._tally import Tally, tally
 from ._vocabulary import COLUMNS
 
 if TYPE_CHECKING:
@@ -168,8 +168,7 @@ def summarize(
     target = None if target is None else _checks.number("target", target, _checks.OPEN_SHARE)
     columns = _group_columns(log, by)
 
-    def tables(keys: list[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
-        found = tally(log, keys)
+    def tables(keys: list[str], found: Tally) -> tuple[pl.DataFrame, pl.DataFrame]:
         figures = estimates(found.counts, pooled_rates(log, keys, found), confidence, deferred_share, target)
         labels = found.labels.rename(
             lambda key: f"{key} (label)" if key in (*figures.columns, *found.modes.columns[1:]) else key
@@ -177,13 +176,14 @@ def summarize(
         of_modes = [label.gather(found.modes["group"]) for label in labels]
         return pl.DataFrame([*labels, *figures]), pl.DataFrame([*of_modes, *found.modes.drop("group")])
 
-    groups, modes = tables(columns)
+    of_groups, of_kinds = tally(log, columns, ["kind"])
+    groups, modes = tables(columns, of_groups)
     if not log.is_totals and not groups["mean_interval_days"].count():
         warn(f"{log.name}: no device was inspected on two dates, so the log gives no failure rate")
     return Summary(
         groups=groups,
         modes=modes,
-        kinds=groups if columns == ["kind"] else tables(["kind"])[0],
+        kinds=tables(["kind"], of_kinds)[0],
         by=tuple(columns),
         confidence=confidence,
         deferred_share=deferred_share,

@@ -29,19 +29,24 @@ class Tally(NamedTuple):
     """A row per group and mode; `group` is the group's position."""
 
 
-def tally(log: Log, by: list[str]) -> Tally:
-    """`by` holds `building`, `kind` and any of `log.columns`."""
-    if isinstance(log._records, History):
-        return _tally_history(log, log._records, by)
-    return _tally_totals(log, log._records, by)
-
-
-def _tally_history(log: Log, history: History, by: list[str]) -> Tally:
-    group, labels = _groups_of_inspections(log, history, by)
-    counts, modes = core.tally(
-        history.starts, history.day, history.finding, history.findings, group, int(group.max()) + 1
-    )
-    return Tally(labels, pl.DataFrame(counts, nan_to_null=True), _named_modes(pl.DataFrame(modes), history))
+def tally(log: Log, *groupings: list[str]) -> list[Tally]:
+    """A tally for each grouping, which holds `building`, `kind` or any of `log.columns`. They run at once."""
+    history = log._records
+    if not isinstance(history, History):
+        return [_tally_totals(log, history, by) for by in groupings]
+    grouped = {
+        keys: _groups_of_inspections(log, history, list(keys))
+        for keys in dict.fromkeys(map(tuple, groupings))
+    }
+    numbered = [(group, max(labels.height, 1)) for group, labels in grouped.values()]
+    tables = core.tally(history.starts, history.day, history.finding, history.findings, numbered)
+    found = {
+        keys: Tally(
+            labels, pl.DataFrame(counts, nan_to_null=True), _named_modes(pl.DataFrame(modes), history)
+        )
+        for (keys, (_, labels)), (counts, modes) in zip(grouped.items(), tables, strict=True)
+    }
+    return [found[tuple(by)] for by in groupings]
 
 
 def _groups_of_inspections(log: Log, history: History, by: list[str]) -> tuple[Indices, pl.DataFrame]:

@@ -12,6 +12,8 @@ type Floats<'py> = PyReadonlyArray1<'py, f64>;
 type Indices<'py> = PyReadonlyArray1<'py, u32>;
 /// The outcome, then the modes found, left, anomalous and obstructing.
 type PlainFinding = (u8, Vec<u32>, Vec<u32>, Vec<u32>, Vec<u32>);
+/// The columns by group, and by group and mode.
+type Tables<'py> = (Bound<'py, PyDict>, Bound<'py, PyDict>);
 
 const VALUES_PER_PIECE: usize = 1 << 14;
 
@@ -121,19 +123,29 @@ fn tally<'py>(
     day: PyReadonlyArray1<'py, i32>,
     finding: Indices<'py>,
     findings: Vec<PlainFinding>,
-    group: Indices<'py>,
-    groups: usize,
-) -> PyResult<(Bound<'py, PyDict>, Bound<'py, PyDict>)> {
+    groupings: Vec<(Indices<'py>, usize)>,
+) -> PyResult<Vec<Tables<'py>>> {
     let py = starts.py();
-    let (starts, day) = (starts.as_slice()?, day.as_slice()?);
-    let (finding, group) = (finding.as_slice()?, group.as_slice()?);
-    let (totals, modes, likelihood_mtbf) = runtime::run(py, |context| {
+    let (starts, day, finding) = (starts.as_slice()?, day.as_slice()?, finding.as_slice()?);
+    let groupings = groupings.iter().map(|(group, groups)| Ok((group.as_slice()?, *groups)));
+    let groupings = groupings.collect::<PyResult<Vec<_>>>()?;
+    let tallies = runtime::run(py, |context| {
         let findings = to_findings(findings);
-        let (totals, modes) =
-            core::tally(context, &History::new(starts, day, finding, &findings)?, group, groups)?;
-        let likelihood_mtbf: Vec<_> = totals.iter().map(GroupTally::likelihood_mtbf).collect();
-        Ok((totals, modes, likelihood_mtbf))
+        let history = History::new(starts, day, finding, &findings)?;
+        context.map(groupings.into_iter(), |(group, groups)| {
+            let (totals, modes) = core::tally(context, &history, group, groups)?;
+            Ok((totals.iter().map(GroupTally::likelihood_mtbf).collect(), totals, modes))
+        })
     })?;
+    tallies.into_iter().map(|(mtbf, totals, modes)| to_tables(py, &totals, &modes, mtbf)).collect()
+}
+
+fn to_tables<'py>(
+    py: Python<'py>,
+    totals: &[GroupTally],
+    modes: &[(ModeKey, ModeTally)],
+    likelihood_mtbf: Vec<f64>,
+) -> PyResult<Tables<'py>> {
     let (by_group, by_mode) = (PyDict::new(py), PyDict::new(py));
     let counts: [Field<GroupTally, i64>; 6] = [
         ("devices", |total| total.devices.count as i64),
@@ -143,10 +155,10 @@ fn tally<'py>(
         ("deferred_failures", |total| total.deferred_failures as i64),
         ("obstructed_inspections", |total| total.obstructed_inspections as i64),
     ];
-    add_columns(&by_group, &totals, &counts)?;
+    add_columns(&by_group, totals, &counts)?;
     add_columns(
         &by_group,
-        &totals,
+        totals,
         &[("up_days", |total| total.up_days), ("down_days", |total| total.down_days)],
     )?;
     by_group.set_item("mtbf_likelihood_days", likelihood_mtbf.into_pyarray(py))?;
@@ -158,7 +170,7 @@ fn tally<'py>(
         ("new_failures", |(_, counts)| counts.new_failures as i64),
         ("devices", |(_, counts)| counts.devices.count as i64),
     ];
-    add_columns(&by_mode, &modes, &counts)?;
+    add_columns(&by_mode, modes, &counts)?;
     Ok((by_group, by_mode))
 }
 

@@ -49,6 +49,7 @@ impl Finding {
     }
 
     /// Whether this holds a failure other than the one that the inspection before it left.
+    #[inline]
     pub fn is_new_failure_after(&self, before: &Self) -> bool {
         let unknown = |modes: &[u32]| modes.first() == Some(&Self::UNKNOWN_MODE);
         let may_be_the_same = || {

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::{Finding, ROWS_PER_CHECK};
+use super::Finding;
+use super::sorting::{Row, in_order};
 use crate::{Context, Error, Result};
 
 /// A log's rows in any order. `finding` indexes a list of findings.
@@ -63,13 +64,6 @@ pub struct Ordered {
     pub findings: Vec<Finding>,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Row {
-    day: i32,
-    finding: u32,
-    number: u32,
-}
-
 /// Orders rows whose devices are numbered below `devices`.
 pub fn order_rows(context: &Context, rows: &Rows, devices: usize, findings: Vec<Finding>) -> Result<Ordered> {
     let count = rows.device.len();
@@ -81,10 +75,8 @@ pub fn order_rows(context: &Context, rows: &Rows, devices: usize, findings: Vec<
     if !fits {
         return Err(mismatch());
     }
-    let (ends, mut by_device) = gather_by_device(context, rows, devices)?;
     let mut merger = Merger { findings, merged: FxHashMap::default() };
     let mut ordered = Ordered {
-        starts: vec![0],
         day: Vec::with_capacity(count),
         finding: Vec::with_capacity(count),
         new_failure: Vec::with_capacity(count),
@@ -92,53 +84,23 @@ pub fn order_rows(context: &Context, rows: &Rows, devices: usize, findings: Vec<
         rows: Vec::with_capacity(count),
         ..Ordered::default()
     };
-    let mut start = 0;
-    for end in ends {
-        let own = &mut by_device[start..end as usize];
-        start = end as usize;
-        own.sort_unstable();
-        let mut before = None;
-        for visit in own.chunk_by(|a, b| a.day == b.day) {
-            if ordered.day.len().is_multiple_of(ROWS_PER_CHECK) {
-                context.check()?;
-            }
-            let finding = merger.finding_of(visit);
+    in_order(context, rows, devices, |sorted| {
+        let mut before: Option<(u32, u32)> = None;
+        for visit in sorted.chunk_by(|a, b| (a.device, a.day) == (b.device, b.day)) {
+            let (device, finding) = (visit[0].device, merger.finding_of(visit));
             let of = |index: u32| &merger.findings[index as usize];
-            ordered
-                .new_failure
-                .push(before.is_some_and(|before| of(finding).is_new_failure_after(of(before))));
+            let follows = |(known, left)| known == device && of(finding).is_new_failure_after(of(left));
+            ordered.starts.resize(device as usize + 1, ordered.day.len() as u32);
+            ordered.new_failure.push(before.is_some_and(follows));
             ordered.day.push(visit[0].day);
             ordered.finding.push(finding);
             ordered.row_starts.push(ordered.rows.len() as u32);
             ordered.rows.extend(visit.iter().map(|row| row.number));
-            before = Some(finding);
+            before = Some((device, finding));
         }
-        ordered.starts.push(ordered.day.len() as u32);
-    }
+    })?;
+    ordered.starts.resize(devices + 1, ordered.day.len() as u32);
     Ok(Ordered { findings: merger.findings, ..ordered })
-}
-
-/// A counting sort. Gives where each device's rows end, and the rows.
-fn gather_by_device(context: &Context, rows: &Rows, devices: usize) -> Result<(Vec<u32>, Vec<Row>)> {
-    let mut next = vec![0u32; devices];
-    for &device in rows.device {
-        next[device as usize] += 1;
-    }
-    let mut total = 0;
-    for slot in &mut next {
-        total += std::mem::replace(slot, total);
-    }
-    let mut gathered = vec![Row::default(); rows.device.len()];
-    for (number, &device) in rows.device.iter().enumerate() {
-        if number.is_multiple_of(ROWS_PER_CHECK) {
-            context.check()?;
-        }
-        let slot = &mut next[device as usize];
-        gathered[*slot as usize] =
-            Row { day: rows.day[number], finding: rows.finding[number], number: number as u32 };
-        *slot += 1;
-    }
-    Ok((next, gathered))
 }
 
 struct Merger {

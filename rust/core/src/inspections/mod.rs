@@ -5,6 +5,7 @@ mod findings;
 mod history;
 mod numbering;
 mod pooling;
+mod sorting;
 mod tally;
 
 pub use downtime::{downtime_ratio, longest_interval, uninspected_downtime_ratio};

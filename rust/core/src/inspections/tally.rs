@@ -74,6 +74,9 @@ pub fn tally(
             if let Some(before) = before {
                 total.add_interval(f64::from(history.day[at]) - f64::from(history.day[at - 1]), before, now);
             }
+            if now.found.is_empty() && now.anomalies.is_empty() && now.obstructions.is_empty() {
+                continue;
+            }
             // What was left at the last inspection, if this one holds a new failure.
             let already = before.filter(|before| now.is_new_failure_after(before)).map(|before| &before.left);
             for (class, named) in now.modes().into_iter().filter(|(_, named)| !named.is_empty()) {
@@ -98,6 +101,7 @@ pub fn tally(
 }
 
 impl GroupTally {
+    #[inline]
     fn add_interval(&mut self, days: f64, before: &Finding, now: &Finding) {
         let (started_down, ended_down) = (!before.left.is_empty(), !now.found.is_empty());
         let down_days = days / 2.0 * f64::from(u8::from(started_down) + u8::from(ended_down));
@@ -105,12 +109,12 @@ impl GroupTally {
         self.down_days += down_days;
         self.up_days += days - down_days;
         let at_risk = if started_down { days / 2.0 } else { days };
-        if now.is_new_failure_after(before) {
+        if !ended_down {
+            self.survived_days += at_risk;
+        } else if now.is_new_failure_after(before) {
             self.failures += 1;
             self.deferred_failures += u64::from(!now.left.is_empty());
             self.failed_spans.push(at_risk);
-        } else if !ended_down {
-            self.survived_days += at_risk;
         }
     }
 
