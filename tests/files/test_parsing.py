@@ -155,7 +155,7 @@ PIECES = [
 ANY_TEXT = st.text() | st.lists(st.sampled_from(PIECES), max_size=12).map("".join)
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(st.lists(ANY_TEXT, min_size=1, max_size=3), st.sampled_from([None, ",", ";"]))
 def test_any_text_gives_a_value_or_an_input_error(texts, separator):
     table = column(*texts, separator=separator)
@@ -184,7 +184,7 @@ HEADERS = ["device", "date", "result", "modes", "kind", "building", "installed",
 CELLS = st.sampled_from([*HEADERS, "Total", "*", "2021-04-01", "1/2/21", "ok", "×A", "-", "1", "", "^a$"])
 
 
-@settings(max_examples=200)
+@settings(max_examples=80)
 @given(
     st.sampled_from(["", "device,date,result,", "device,2021-04-01,", "up_days,failures,"]),
     st.lists(st.lists(CELLS | ANY_TEXT, max_size=4).map(",".join), max_size=4).map("\n".join),

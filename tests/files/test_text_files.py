@@ -126,6 +126,11 @@ def test_a_row_of_units_is_left_out_aloud(rows, saved, is_clean, second):
         is_clean(saved([rows[0], second, *rows[1:]]))
 
 
+def test_footnotes_are_left_out_aloud(rows, saved, is_clean):
+    with pytest.warns(BosaiWarning, match="left out rows 47, 49, holding only remarks"):
+        is_clean(saved([*rows, [], ["Signed: J Smith"], [], ["", "凡例 ○:良 ×:否"]]))
+
+
 def test_assumptions_go_to_standard_error(rows, saved, bosai_command):
     path = saved([["点検表"], *renamed(rows, JAPANESE)], encoding="cp932", delimiter=";")
     outcome = bosai_command("inspections", path, "--json")

@@ -70,6 +70,18 @@ def test_a_grid_whose_dates_are_cells(workbook):
     assert group["devices", "up_days", "failures"].row(0) == (2, 15, 1)
 
 
+@pytest.mark.parametrize("merged", [[], ["A2:A3", "B2:C2", "D2:D3"]])
+def test_a_grid_whose_dates_stand_below_a_caption(workbook, merged):
+    grid = [
+        ["点検表"],
+        ["扉番号", "点検日", None, "備考"],
+        [None, datetime.date(2021, 4, 1), "R3.5.1"],
+        [1, "○", "×A"],
+    ]
+    path = workbook(lambda book: [book["grid"].merge_cells(cells) for cells in merged], grid=grid)
+    assert inspections.summarize(inspections.read(path)).groups["up_days", "failures"].row(0) == (15, 1)
+
+
 def test_the_sheet_is_found_or_chosen(typed, workbook, is_clean):
     path = workbook(cover=[["Fire doors"], ["Date", "May"]], log=typed, old=typed[:3])
     with pytest.warns(BosaiWarning, match="read only the sheet 'log', not 'old'"):

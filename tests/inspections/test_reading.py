@@ -84,7 +84,8 @@ def test_the_catalogue(kind, failures, obstruction, others):
 
 
 def test_a_letter_means_what_its_kind_says():
-    assert [one_row("×", "H", kind)[2] for kind in ("Fire Door", "防火シャッター")] == [False, True]
+    assert not any(one_row("×", "H", kind)[2] for kind in ("Fire Door", "FD30S", "sliding door", "くぐり戸"))
+    assert all(one_row("×", "H", kind)[2] for kind in ("防火シャッター", "smoke shutter"))
 
 
 def test_a_catalogue_of_ones_own():
@@ -132,6 +133,13 @@ def test_a_device_is_known_by_building_kind_and_id(read_text):
     dated = (f"{row},2021-0{at}-01,ok" for at, row in enumerate(rows, 1))
     log = read_text(" / ".join(["building,kind,device,date,result", *dated]))
     assert repr(log).startswith("Log: 5 inspections of 3 devices")
+
+
+def test_devices_with_the_same_labels_in_other_columns_stay_apart():
+    numbers = pl.select(pl.int_range(200).cast(pl.String)).to_series()
+    pairs = numbers.to_frame("building").join(numbers.to_frame("device"), how="cross")
+    log = inspections.read(pairs.with_columns(date=pl.lit("2021-04-01"), result=pl.lit("ok")))
+    assert "40,000 devices" in repr(log)
 
 
 def test_merged_rows_are_reported_with_the_likely_cause(read_text, caplog):
@@ -186,6 +194,8 @@ def test_doubts_are_raised(read_text, text, message):
         ("device,2021-04-01,2021-02-30 / 1,○,○", "row 1: date is '2021-02-30'"),
         ("device,2021-04-01,Oct 2021 / 1,○,×", "'Oct 2021' holds results, but its header is no date"),
         ("device,2021-04-01,2021-10-01 / 1,○,○ / 2,○,?", "row 3: unknown result '?'"),
+        ("device,2021-04-01, / 1,×,H / 2,○,", "column 3 has values but no header"),
+        (f"{HEADER} / 1,2021-04-01,ok, / Door 2,,,", "row 3: unknown result 'blank'"),
         ("device,2021-04-01 / 1,", "no row holds an inspection"),
         ("up_days,failures / 100,NaN", "row 2: failures is 'NaN'"),
         ("up_days,failures / 100,1.5", "row 2: failures is '1.5'; expected a whole number"),

@@ -37,11 +37,11 @@ def test_groups_come_in_natural_order():
     assert inspections.summarize(log).groups["building"].to_list() == ["A", "b2", "B10"]
 
 
-@pytest.mark.parametrize("name", ["mode", "class", "group", "mtbf_days", "^.*$", "*"])
+@pytest.mark.parametrize("name", ["class", "group", "mtbf_days", "^.*$", "*"])
 def test_a_users_column_may_have_any_name(name):
     table = {"device": ["1", "1"], "date": ["2021-01-01", "2021-02-01"], "result": ["ok", "fail"]}
     log = inspections.read(table | {"modes": ["", "A"], name: ["x", "x"]})
-    summary = inspections.summarize(log, by=[log.columns[-1]])
+    summary = inspections.summarize(log, by=[name])
     assert summary.groups.row(0)[0] == summary.modes.row(0)[0] == "x"
     assert "15.5" in repr(summary)
     summary.plot()

@@ -1,5 +1,6 @@
 """A table's cells as any source gives them, and the rows among them that hold no data."""
 
+import dataclasses
 import re
 from collections import defaultdict
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, listing, note, warn
 from . import _limits
+from ._dates import looks_like_date
 from ._headers import ROWS_SEARCHED, ColumnNames
 from ._words import PLACEHOLDERS, folded, keyword, tidy
 
@@ -20,6 +22,7 @@ _UNIT = re.compile(
 )
 _HEADER_AGAIN = "the header again"
 _MOST_SUSPECTS = 100_000
+_MOST_FOOTNOTE_ROWS = 20
 _SPACES = " \t\r\n\x00\xa0\u3000\u200b\ufeff"
 _NUMBER = re.compile(r"[-+\d.,%' ]+")
 
@@ -54,8 +57,26 @@ def below_header(name: str, grid: pl.DataFrame, names: ColumnNames, *, first_row
     return Cells(name, headers, grid.slice(at + 1), first_row + at + 1)
 
 
+def with_second_header_row(cells: Cells, names: ColumnNames) -> Cells:
+    """Where a caption spans several columns, the dates or known names below it become their headers."""
+    if cells.body.is_empty() or all(cells.headers):
+        return cells
+    upper, lower = cells.headers, [tidy(str(value or "")) for value in cells.body.row(0)]
+    new = [at for at, cell in enumerate(lower) if cell and cell != upper[at]]
+    spanned = {at + step for at in new if not upper[at] for step in (-1, 0)}
+    keeps_a_known_name = any(names.meaning(cell) for at, cell in enumerate(upper) if at not in new)
+    if not (new and keeps_a_known_name and spanned.issuperset(new)):
+        return cells
+    if not all(names.meaning(lower[at]) or looks_like_date(lower[at]) for at in new):
+        return cells
+    headers = [below or above for above, below in zip(upper, lower, strict=True)]
+    return dataclasses.replace(
+        cells, headers=headers, body=cells.body.slice(1), first_row=cells.first_row + 1
+    )
+
+
 def data_rows(cells: Cells) -> NDArray[np.bool_]:
-    """Which rows hold data. Repeated headers, a row of units and rows of totals do not, and are reported."""
+    """Which rows hold data. Repeated headers, units, totals and footnotes do not, and are reported."""
     is_data = filled_rows(cells.body)
     lead = _leading_column(cells.body)
     if lead.dtype != pl.String or not is_data.any():
@@ -64,6 +85,9 @@ def data_rows(cells: Cells) -> NDArray[np.bool_]:
     first, last = int(is_data.argmax()), len(is_data) - 1 - int(is_data[::-1].argmax())
     suspects = {first, last, *lead.is_in([header, *_TOTAL_SPELLINGS]).arg_true().head(_MOST_SUSPECTS)}
     by_reason = defaultdict(list)
+    if footnotes := _footnotes(cells.body, is_data, first, last):
+        by_reason["only remarks below the table"] = footnotes
+        is_data[footnotes] = False
     for row in sorted(suspects):
         if is_data[row] and (reason := _why_not_data(cells, row, row == first)):
             by_reason[reason].append(row)
@@ -73,6 +97,21 @@ def data_rows(cells: Cells) -> NDArray[np.bool_]:
         numbers = listing([cells.first_row + row for row in rows], 5)
         say(f"{cells.name}: left out row{'s' * (len(rows) > 1)} {numbers}, holding {reason}")
     return is_data
+
+
+def _footnotes(body: pl.DataFrame, filled: NDArray[np.bool_], first: int, last: int) -> list[int]:
+    """The last rows of a wide table, if a blank row sets them off and each is one cell of several words."""
+    found: list[int] = []
+    below_a_gap: list[int] = []
+    for row in range(last, max(first, last - _MOST_FOOTNOTE_ROWS) if body.width > 2 else last, -1):
+        texts = [text for value in body.row(row) if value is not None and (text := tidy(str(value)))]
+        if not filled[row]:
+            below_a_gap = found[::-1]
+        elif len(texts) == 1 and (" " in texts[0] or len(texts[0]) > 8) and not _NUMBER.fullmatch(texts[0]):
+            found.append(row)
+        else:
+            break
+    return below_a_gap
 
 
 def _leading_column(body: pl.DataFrame) -> pl.Series:

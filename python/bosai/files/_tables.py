@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypedDict, Unpack
 
@@ -13,7 +14,7 @@ from .. import _checks
 from .._errors import InputError, listing, note, suggest, warn
 from .._text import counted
 from . import _dates
-from ._cells import Cells, data_rows
+from ._cells import Cells, data_rows, with_second_header_row
 from ._columns import Table
 from ._delimited import read_delimited
 from ._frames import as_text, read_frame, read_parquet
@@ -64,7 +65,7 @@ def read_table(
     if date_order is not None:
         _checks.choice("date_order", date_order, _dates.ORDERS)
     names = ColumnNames(known, options.get("columns"))
-    cells = _open(source, names, spill, options)
+    cells = with_second_header_row(_open(source, names, spill, options), names)
     table = named_table(cells, data_rows(cells), names)
     if table.frame.is_empty():
         raise InputError(f"{cells.name}: there are no rows below the header {listing(cells.headers)}")
@@ -133,7 +134,8 @@ def _named_columns(cells: Cells, body: pl.DataFrame, names: ColumnNames) -> dict
                 continue
             headless.append(position + 1)
         column = header or f"column {position + 1}"
-        while column in positions or column in names.known:
+        # Polars would take a name such as ^a$ or * for a pattern.
+        while column in positions or column in names.known or re.fullmatch(r"\^.*\$|\*", column):
             column = f"{column} ({position + 1})"
         positions[column] = position
     if headless:

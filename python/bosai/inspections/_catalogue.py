@@ -9,7 +9,7 @@ import polars as pl
 from .._errors import InputError
 from ..files._tables import TableSource, read_table
 from ..files._words import folded, keyword
-from ._vocabulary import CATALOGUE_COLUMNS, CLASSES, KINDS, LAWFUL_WHEN_BUILT
+from ._vocabulary import CATALOGUE_COLUMNS, CLASSES, KINDS, LAWFUL_WHEN_BUILT, SORTS_OF_KIND
 
 # In the order in which the core numbers them.
 FAILURE, ANOMALY, OBSTRUCTION = MODE_CLASSES = ("failure", "anomaly", "obstruction")
@@ -107,11 +107,14 @@ class Catalogue:
                 for form in _FORMS_OF_A_NAME:
                     self._named[mode.kind and folded(mode.kind), folded(form.format(name, mode.code))] = mode
         self._named |= {(mode.kind and folded(mode.kind), folded(mode.code)): mode for mode in modes}
+        self._kinds = {kind for kind, _ in self._named}
         self._families = [(_pattern(mode.code), mode) for mode in modes if "*" in mode.code]
         self.failure_patterns = None if failure_modes is None else _patterns(failure_modes)
 
     def _listed(self, kind: str, name: str) -> Mode | None:
         kind, name = folded(kind), folded(name)
+        if kind not in self._kinds:
+            kind = next((usual for usual, sign in SORTS_OF_KIND.items() if re.search(sign, kind)), kind)
         if mode := self._named.get((kind, name)) or self._named.get((None, name)):
             return mode
         for pattern, mode in self._families:

@@ -192,6 +192,6 @@ def _unknown_words(entries: Table, words: Mapping[int, str], counts: list[int]) 
     first = min(words)
     return InputError(
         f"{entries.place(first)}: unknown result {shown}{more}; expected a word such as ok, repaired or "
-        f"deferred. Give each its meaning, as in --result-word '{words[first][:60]}=ok' "
-        f"(or repaired, deferred, {NO_INSPECTION})"
+        f"deferred. Give each its meaning with --result-word '{words[first][:60]}=MEANING', "
+        f"where MEANING is ok, repaired, deferred, or {NO_INSPECTION} for no inspection"
     )

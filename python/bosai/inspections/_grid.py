@@ -1,6 +1,7 @@
 """The inspector's grid: a row per device, a column per date, and a mark in each cell."""
 
 import dataclasses
+import itertools
 import re
 from collections.abc import Mapping
 
@@ -13,6 +14,7 @@ from ..files._dates import looks_like_date
 from ..files._tables import Table
 from ._findings import columns_of_results
 
+_MODES = "In a grid, modes follow the mark in its cell, as in ×A;H"
 # What may stand beside the date in a header.
 _CAPTION = re.compile(
     r"(?i)\(?(?:第\d+回|(?:定期)?(?:点検|検査)(?:結果|日)?|判定|結果|inspect(?:ion|ed)|results?)\)?:?"
@@ -45,6 +47,11 @@ def unfolded(table: Table, dated: Mapping[str, str], meanings: Mapping[str, str]
 
 
 def _check_undated_columns(table: Table, kept: list[str], meanings: Mapping[str, str]) -> None:
+    for before, column in itertools.pairwise(table.frame.columns):
+        if before not in kept and not table.headers[column]:
+            raise InputError(
+                f"{table.name}: {column} has values but no header; give it one, or remove it. {_MODES}"
+            )
     for column in columns_of_results(table, meanings):
         if column in kept:
             doubt = f"{table.name}: the column {column!r} holds results, but its header is no date"
@@ -54,6 +61,5 @@ def _check_undated_columns(table: Table, kept: list[str], meanings: Mapping[str,
     for column in ("result", "modes"):
         if table.has(column) and table.frame[column].count():
             warn(
-                f"{table.name}: the column {table.headers[column]!r} is not read, as it has no date; "
-                "in a grid, modes follow the mark in its cell, as in ×A;H"
+                f"{table.name}: the column {table.headers[column]!r} is not read, as it has no date. {_MODES}"
             )

@@ -56,7 +56,7 @@ def mtbf_by_group(ax: Axes, summary: "Summary") -> None:
         ax.errorbar(mtbf[bounded], rows[bounded], xerr=spread, fmt="o", color=BLUE, markersize=4, label=name)
     if not bounded.all():
         ax.plot(lower[~bounded], rows[~bounded], ">", color=GREY, label="no failures: lower bound")
-    if groups.height > 1 and np.isfinite(pooled).any():
+    if np.isfinite(pooled).any() and not np.allclose(pooled, mtbf):
         ax.plot(pooled, rows, "|", color=RED, markersize=9, markeredgewidth=1.6, label="pooled", zorder=3)
     _name_rows(ax, _joined(groups[:, : len(summary.by)]) or ["all"] * groups.height)
     shown = (

@@ -45,7 +45,8 @@ class Timeline(Result):
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         found = self.inspections.filter((pl.col("result") != "ok") | pl.col("modes").is_not_null())
-        return {"Inspections that found something": found.drop("failed", "left_failed")}
+        unused = ["failed", "left_failed", *([] if found["building"].count() else ["building"])]
+        return {"Inspections that found something": found.drop(unused)}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """A line per device, with its results and its up and down time. Of many, those most often failed."""

@@ -71,6 +71,8 @@ KINDS = _meanings(
         ),
     }
 )
+# Kinds such as "sliding door" or "FD30" keep their name, and share the modes of a built-in kind.
+SORTS_OF_KIND = {"shutter": r"\bshutters?$|シャッター?$", "door": r"\bdoors?$|(扉|戸|ドア)$|^fd ?\d+ ?s?$"}
 
 NO_INSPECTION = "skip"
 LAWFUL_WHEN_BUILT = "既存不適格"
