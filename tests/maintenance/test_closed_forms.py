@@ -65,6 +65,7 @@ def test_arrays_are_saved_as_a_row_for_each_case(tmp_path):
         (maintenance.availability, (-1, 1), "mttf is -1; expected a finite number above 0"),
         (maintenance.availability, (1, [1, -2]), r"mdt\[1\] is -2"),
         (maintenance.availability, (1, np.r_[np.ones(200_000), np.nan]), r"mdt\[200000\] is nan"),
+        (maintenance.availability, (np.ones((2, 1)), np.r_[np.ones(50_000), -1]), r"mdt\[50000\] is -1"),
         (maintenance.availability, (math.inf, 1), "mttf is inf"),
         (maintenance.availability, (None, 1), "mttf is None"),
         (maintenance.availability, ("5", 1), "mttf is '5'"),

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._checks import NON_NEGATIVE, POSITIVE
 from .._result import result
 from .._text import figure, percent
-from ._closed_form import ClosedForm, availability_from, checked, in_blocks, nines, unwrapped
+from ._closed_form import ClosedForm, availability_from, evaluate, nines, unwrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,9 +75,10 @@ def availability(mttf: ArrayLike, mdt: ArrayLike) -> Availability:
     >>> round(maintenance.availability(28_800, 4.5125).availability, 5)
     0.99984
     """
-    up, down = checked(mttf=(mttf, POSITIVE), mdt=(mdt, NON_NEGATIVE))
-    with np.errstate(over="ignore"):
-        return Availability(downtime_index=unwrapped(down / up), mttf=unwrapped(up), mdt=unwrapped(down))
+    (index,), given = evaluate(
+        lambda out, up, down: np.divide(down, up, out=out[0]), mttf=(mttf, POSITIVE), mdt=(mdt, NON_NEGATIVE)
+    )
+    return Availability(downtime_index=index, **given)
 
 
 @result
@@ -115,7 +116,9 @@ def maintainability(time: ArrayLike, mdt: ArrayLike) -> Maintainability:
     >>> round(maintenance.maintainability(8, 4).maintainability, 4)
     0.8647
     """
-    within, down = checked(time=(time, NON_NEGATIVE), mdt=(mdt, POSITIVE))
-    with np.errstate(over="ignore"):
-        (share,) = in_blocks(lambda t, mean: [-np.expm1(-t / mean)], within, down)
-    return Maintainability(maintainability=unwrapped(share), time=unwrapped(within), mdt=unwrapped(down))
+    (share,), given = evaluate(
+        lambda out, within, mean: np.negative(np.expm1(-within / mean), out=out[0]),
+        time=(time, NON_NEGATIVE),
+        mdt=(mdt, POSITIVE),
+    )
+    return Maintainability(maintainability=share, **given)

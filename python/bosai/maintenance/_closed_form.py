@@ -1,7 +1,7 @@
 """What the closed forms share: each takes numbers or arrays, and gives the same."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,33 +14,47 @@ from .._errors import InputError
 from .._result import Result, result
 from .._text import counted, figure, percent
 
-_BLOCK = 12_000
+_BLOCK = 1 << 15
 
 
-def checked(**arguments: tuple[ArrayLike, Range]) -> list[Floats]:
-    """Each argument as an array within its range. Together they must broadcast."""
-    for name, (value, allowed) in arguments.items():
-        if value is None or isinstance(value, bool | str):
-            _checks.number(name, value, allowed)
-    arrays = {name: _checks.numbers(name, value, allowed) for name, (value, allowed) in arguments.items()}
+def evaluate(
+    formula: Callable[..., object], count: int = 1, /, **arguments: tuple[ArrayLike, Range]
+) -> tuple[list[Any], dict[str, Any]]:
+    """The `count` outputs that ``formula(outputs, *arrays)`` fills, and the arguments to echo.
+
+    Long arrays are checked and used block by block, so that each is fetched from memory only once.
+    """
+    arrays = {name: _as_array(name, value, allowed) for name, (value, allowed) in arguments.items()}
     _checks.broadcastable(**arrays)
-    return list(arrays.values())
+    shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    outputs = [np.empty(shape) for _ in range(count)]
+    blocks: list[Any] = [...]
+    cut = []
+    if math.prod(shape) > _BLOCK:
+        step = max(1, _BLOCK // math.prod(shape[1:]))
+        blocks = [slice(start, start + step) for start in range(0, shape[0], step)]
+        cut = [name for name, array in arrays.items() if array.ndim == len(shape) and len(array) > 1]
+    for name, array in arrays.items():
+        if array.size > _BLOCK and name not in cut:
+            _checks.numbers(name, *arguments[name])
+    with np.errstate(all="ignore"):
+        for rows in blocks:
+            pieces = {name: arrays[name][rows] for name in cut}
+            for name, piece in pieces.items():
+                allowed = arguments[name][1]
+                if not (allowed.holds(float(piece.min())) and allowed.holds(float(piece.max()))):
+                    _checks.numbers(name, *arguments[name])
+            formula([output[rows] for output in outputs], *(arrays | pieces).values())
+    return [unwrapped(output) for output in outputs], {name: unwrapped(a) for name, a in arrays.items()}
 
 
-def in_blocks(formula: Callable[..., Sequence[Any]], *arrays: Floats) -> list[Floats]:
-    """A formula's outputs at their full shape, worked out in pieces whose temporaries stay in the cache."""
-    shape = np.broadcast_shapes(*(array.shape for array in arrays))
-    if math.prod(shape) <= _BLOCK:
-        return [np.broadcast_to(output, shape) for output in formula(*arrays)]
-    rows = max(1, _BLOCK // math.prod(shape[1:]))
-    outputs: list[Floats] = []
-    for start in range(0, shape[0], rows):
-        block = slice(start, start + rows)
-        pieces = formula(*(a[block] if a.ndim == len(shape) and len(a) > 1 else a for a in arrays))
-        outputs = outputs or [np.empty(shape) for _ in pieces]
-        for output, piece in zip(outputs, pieces, strict=True):
-            output[block] = piece
-    return outputs
+def _as_array(name: str, value: Any, allowed: Range) -> Floats:
+    """Checked, unless it is a long array of doubles."""
+    if value is None or isinstance(value, bool | str):
+        _checks.number(name, value, allowed)
+    if type(value) is np.ndarray and value.dtype == np.float64 and value.size > _BLOCK:
+        return value
+    return _checks.numbers(name, value, allowed)
 
 
 def unwrapped(array: Any) -> Any:

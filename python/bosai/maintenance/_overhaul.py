@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from .._result import result
 from .._text import figure
 from ..life import Distribution, Exponential, Weibull
 from . import _interval
-from ._closed_form import ClosedForm, availability_from, checked, in_blocks, unwrapped
+from ._closed_form import ClosedForm, availability_from, evaluate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -129,31 +130,25 @@ def overhaul(
     model = None if life is None else _interval.distribution_of("life", life)
     if isinstance(model, Weibull | Exponential):
         shape, scale = getattr(model, "shape", 1.0), model.scale
-    arguments = {"shape": shape, "scale": scale, **times, **costs}
-    given = {
+    # The pair that decides comes first.
+    arguments = {"shape": shape, "scale": scale, **costs, **times}
+    ranged = {
         k: (v, NON_NEGATIVE if "repair" in k else POSITIVE) for k, v in arguments.items() if v is not None
     }
-    arrays = dict(zip(given, checked(**given), strict=True))
-    # The pair that decides comes first.
-    measures = [name for name in ("cost", "time") if f"overhaul_{name}" in arrays]
-    efforts = [arrays[f"{work}_{measure}"] for measure in measures for work in ("overhaul", "repair")]
-    with np.errstate(all="ignore"):
-        if shape is None and model is not None:
-            interval, *found = _searched(model, *efforts)
-        else:
-            interval, *found = in_blocks(_in_closed_form, arrays["shape"], arrays["scale"], *efforts)
-    losses = dict(zip(measures, found, strict=True))
+    formula = _in_closed_form if model is None or shape is not None else partial(_searched, model)
+    costs_and_times = overhaul_time is not None and overhaul_cost is not None
+    (interval, *losses), given = evaluate(formula, 3 if costs_and_times else 2, **ranged)
     _interval.doubt_the_wear(life)
     if model is None and np.ndim(interval) == 0:
-        model = Weibull(float(arrays["shape"]), float(arrays["scale"]))
+        model = Weibull(given["shape"], given["scale"])
     return Overhaul(
-        interval=unwrapped(interval),
+        interval=interval,
         objective=objective,
         distribution=Weibull.name if model is None else model.name,
-        **{name: unwrapped(arrays.get(name)) for name in arguments},
+        **{name: given.get(name) for name in arguments},
         _life=None if np.ndim(interval) else model,
-        _downtime=unwrapped(losses.get("time")),
-        _cost=unwrapped(losses.get("cost")),
+        _downtime=None if overhaul_time is None else losses[-1],
+        _cost=None if overhaul_cost is None else losses[0],
     )
 
 
@@ -162,22 +157,28 @@ def _loss(life: Any, interval: Any, planned: Any, repair: Any) -> Any:
     return (planned + repair * life.cumulative_hazard(interval)) / interval
 
 
-def _in_closed_form(shape: Floats, scale: Floats, *efforts: Floats) -> list[Any]:
-    """The interval, then the loss at it for each pair of `efforts`: an overhaul's and a repair's."""
-    planned, repair = efforts[:2]
+def _in_closed_form(outputs: list[Floats], shape: Floats, scale: Floats, *efforts: Floats) -> None:
+    """Fill in the interval, then the loss at it for each pair of `efforts`: an overhaul's and a repair's."""
+    (interval, *losses), (planned, repair) = outputs, efforts[:2]
+    wears = shape.min(initial=math.inf) > 1
     # A negative base would make the power slow.
-    repairs = planned / np.abs(repair * (shape - 1))
-    interval = scale * repairs ** (1 / shape)
-    losses = [(first + second * repairs) / interval for first, second in _pairs(efforts)]
-    if np.size(interval) and not (shape.min() > 1 and interval.max() < math.inf):
-        never = (shape <= 1) | (interval == math.inf)
-        hazard_limit = np.where(shape > 1, math.inf, (shape == 1) / scale)
-        limits = (_times(second, hazard_limit) for _, second in _pairs(efforts))
-        return [np.where(never, *both) for both in zip([math.inf, *limits], [interval, *losses], strict=True)]
-    return [interval, *losses]
+    repairs = planned / (repair * (shape - 1 if wears else np.abs(shape - 1)))
+    np.multiply(scale, repairs ** (1 / shape), out=interval)
+    for loss, (first, second) in zip(losses, _pairs(efforts), strict=True):
+        np.divide(first + second * repairs, interval, out=loss)
+    if wears and interval.max(initial=0) < math.inf:
+        return
+    never = np.flatnonzero((shape <= 1) | (interval == math.inf))
+    shape, scale, *each_repair = (
+        np.broadcast_to(array, interval.shape).take(never) for array in (shape, scale, *efforts[1::2])
+    )
+    hazard_limit = np.where(shape > 1, math.inf, (shape == 1) / scale)
+    interval.put(never, math.inf)
+    for loss, second in zip(losses, each_repair, strict=True):
+        loss.put(never, _times(second, hazard_limit))
 
 
-def _searched(life: Distribution, *efforts: Floats) -> list[Any]:
+def _searched(life: Distribution, outputs: list[Floats], *efforts: Floats) -> None:
     """As `_in_closed_form`, for any life."""
     if any(value.ndim for value in efforts):
         raise InputError(f"arrays need a Weibull life; for a {life.name} one, give single numbers")
@@ -189,13 +190,16 @@ def _searched(life: Distribution, *efforts: Floats) -> list[Any]:
     )
     hazard_limit = life.hazard(math.inf)
     if interval == math.inf:
-        return [interval, *(_times(second, hazard_limit) for _, second in _pairs(efforts))]
-    if repair * hazard_limit < _loss(life, interval, planned, repair):
+        losses = [_times(second, hazard_limit) for _, second in _pairs(efforts)]
+    else:
+        losses = [_loss(life, interval, *pair) for pair in _pairs(efforts)]
+    if _times(repair, hazard_limit) < losses[0]:
         warn(
             f"the {life.name} hazard falls again at great ages, where the model would favour never "
             "overhauling; the interval given is the best one before that"
         )
-    return [interval, *(_loss(life, interval, *pair) for pair in _pairs(efforts))]
+    for output, value in zip(outputs, [interval, *losses], strict=True):
+        output.fill(value)
 
 
 def _pairs(efforts: tuple[Floats, ...]) -> Iterator[tuple[Floats, Floats]]:

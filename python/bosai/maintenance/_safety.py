@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._checks import NON_NEGATIVE, SHARE
 from .._result import result
 from .._text import figure, percent
-from ._closed_form import ClosedForm, checked, in_blocks, unwrapped
+from ._closed_form import ClosedForm, evaluate
 
 
 @result
@@ -44,17 +44,11 @@ def safety_index(failure_rate: ArrayLike, mdt: ArrayLike, dangerous_share: Array
     >>> round(maintenance.safety_index(1e-4, 5, 0.1).safety_index)
     20000
     """
-    rate, down, share = checked(
+    (index,), given = evaluate(
+        # A factor of −0 passes as 0, and must not give −∞.
+        lambda out, rate, down, share: np.divide(1, np.abs(share * rate * down), out=out[0]),
         failure_rate=(failure_rate, NON_NEGATIVE),
         mdt=(mdt, NON_NEGATIVE),
         dangerous_share=(dangerous_share, SHARE),
     )
-    with np.errstate(divide="ignore", over="ignore"):
-        # A factor of −0 passes as 0, and must not give −∞.
-        (index,) = in_blocks(lambda a, b, c: [1 / np.abs(a * b * c)], share, rate, down)
-    return SafetyIndex(
-        safety_index=unwrapped(index),
-        failure_rate=unwrapped(rate),
-        mdt=unwrapped(down),
-        dangerous_share=unwrapped(share),
-    )
+    return SafetyIndex(safety_index=index, **given)
