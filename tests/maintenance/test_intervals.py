@@ -64,12 +64,13 @@ def test_a_hazard_that_falls_again_is_a_doubt():
     assert best.interval == pytest.approx(found.x, rel=1e-6)
 
 
-@pytest.mark.parametrize(("shape", "limit"), [(0.5, 1), (1, 1000 / 1002)])
+@pytest.mark.parametrize(("shape", "limit"), [(0.001, 1), (0.5, 1), (1, 1000 / 1002)])
 def test_a_shape_of_one_or_less_is_never_overhauled(shape, limit):
     never = maintenance.overhaul(shape=shape, scale=1000, **TIMES)
     assert (never.interval, never.to_dict()["interval"], never.near_best) == (math.inf, None, None)
     assert never.availability == pytest.approx(limit)
     assert "Never overhaul" in repr(never)
+    assert "No interval is best" in never.plot().get_title()
 
 
 def test_other_reasons_never_to_overhaul():

@@ -145,6 +145,11 @@ def test_the_fewest_spares_by_simulation():
     assert (found.spares, found.method) == (maintenance.spares(target=0.001, **PUMPS).spares, "simulation")
 
 
+def test_a_target_within_sampling_error_is_a_doubt():
+    with pytest.warns(BosaiWarning, match="within sampling error of the target"):
+        assert maintenance.spares(target=0.044 / 1.244, samples=50_000, **PUMPS).spares in (1, 2)
+
+
 def test_a_shelf_that_drains_slowly_is_not_taken_for_enough():
     """The crew falls behind by 2%, so even 500 spares run out, though only after 25,000 failures."""
     found = maintenance.spares(units=10, spares=500, mtbf=100, mttr=10.2, samples=200_000)

@@ -65,8 +65,8 @@ def interval_chart(
         return np.asarray(loss if answer.objective == "cost" else availability_from(loss))
 
     best, span = answer.interval, answer.near_best
-    middle = best if best < math.inf else answer._life.mean if answer._life else 1.0
-    ages = np.linspace(0.02, 3, 400) * middle
+    middle = best if best < math.inf else answer._life.quantile(0.63) if answer._life else 1.0
+    ages = np.linspace(0.02, 3, 400) * min(middle, 1e300)
     with np.errstate(all="ignore"):
         losses = answer._loss(ages)
     # Both ends of the curve may soar, which would flatten the part that matters.

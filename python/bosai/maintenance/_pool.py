@@ -74,7 +74,7 @@ class Pool:
 
     def in_service(self, spares: int) -> Floats:
         """With 0, 1, 2 … units failed."""
-        return np.minimum(self.units, np.arange(self.units + spares, -1.0, -1.0))
+        return np.arange(self.units + spares, -1, -1, dtype=np.float64).clip(max=self.units)
 
     def crews_for(self, spares: int) -> int:
         return min(self.crews or self.units + spares, self.units + spares)
@@ -130,7 +130,7 @@ def simulate(pool: Pool, spares: int, samples: int, seed: int) -> Solution:
 
 def _figures(pool: Pool, spares: int, times: Floats, failures: float, shortages: Floats) -> dict[str, Floats]:
     """From the time with each number failed, along the last axis, and the events in all that time."""
-    failed = np.arange(pool.units + spares + 1)
+    failed = np.arange(pool.units + spares + 1, dtype=np.float64)
     crews = pool.crews_for(spares)
     span, short = times.sum(axis=-1), times[..., spares + 1 :].sum(axis=-1)
 

@@ -5,11 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from .._errors import NoSolutionError, warn
+from .._progress import report_progress
 from .._text import counted, figure, percent
 from ._pool import MOST_SETTLING, RUNS, Pool, Solution, simulate, solve
 
 _FIRST_SAMPLES = 1 << 16
 _MOST_SAMPLES = 1 << 25
+# Near the target, a search would otherwise spend the most on each of many numbers of spares.
+_MOST_TO_COMPARE = 1 << 22
 _FEW_SHORTAGES = 30
 # A simulated probability this many standard errors from a target is clearly on its side of it.
 _CLEAR = 4
@@ -27,11 +30,14 @@ class Sampling:
             return simulate(pool, spares, self.samples, self.seed)
         samples = math.ceil(min(max(_FIRST_SAMPLES, RUNS * pool.settling(spares) / 2), _MOST_SAMPLES))
         while True:
+            report_progress(f"Simulating {counted(spares, 'spare')}", samples, _MOST_SAMPLES)
             found = simulate(pool, spares, samples, self.seed)
-            if samples >= _MOST_SAMPLES or self.is_precise(found) or _is_clear(pool, found, target):
+            comparing = target is not None and found.shortages_seen >= _FEW_SHORTAGES
+            most = _MOST_TO_COMPARE if comparing else _MOST_SAMPLES
+            if samples >= most or self.is_precise(found) or _is_clear(pool, found, target):
                 return found
             needed = (found.error / found.shortage / self.relative_error) ** 2 if found.shortage else 16
-            samples = min(math.ceil(samples * min(max(1.3 * needed, 2), 16)), _MOST_SAMPLES)
+            samples = min(math.ceil(samples * min(max(1.3 * needed, 2), 16)), most)
 
     def is_precise(self, found: Solution) -> bool:
         seen = found.shortages_seen >= _FEW_SHORTAGES or found.shortage > 0.5
@@ -133,9 +139,11 @@ def doubt(
             f"after {found.samples:,} failures the standard error is still "
             f"{percent(found.error / found.shortage, 2)} of the shortage probability; give more samples"
         )
-    for other in filter(None, (tried.get(spares - 1), found)):
-        if target is not None and abs(other.shortage - target) < 2 * other.error:
-            warn(
-                f"with {counted(other.spares, 'spare')} the shortage probability is within sampling error of "
-                "the target, so the answer may be one out; give more samples"
-            )
+    fewer = tried.get(spares - 1)
+    if target is not None and (
+        found.shortage + 2 * found.error > target or (fewer and fewer.shortage - 2 * fewer.error < target)
+    ):
+        warn(
+            f"near {counted(spares, 'spare')} the shortage probability is within sampling error of the "
+            "target, so the true answer may be a little higher or lower; give more samples"
+        )
