@@ -8,7 +8,7 @@ import typer
 
 from .._defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
 from .._errors import InputError
-from ._command import command, group
+from ._command import bundle, command, group
 from ._options import (
     Encoding,
     Example,
@@ -42,6 +42,16 @@ _Method = Annotated[
 ]
 
 
+@bundle
+def _how(
+    method: _Method = "per-state",
+    samples: Samples = None,
+    relative_error: RelativeError = DEFAULT_PLANT_ERROR,
+    seed: Seed = DEFAULT_SEED,
+) -> dict[str, Any]:
+    return {"method": method, "samples": samples, "relative_error": relative_error, "seed": seed}
+
+
 def _read(file: Path | None, example: bool, encoding: str | None) -> "Plant":
     from .. import plant
 
@@ -54,16 +64,14 @@ def _file_and_name(file: Path | None, name: str | None, example: bool) -> tuple[
     return (None, str(file)) if example and file is not None and name is None else (file, name)
 
 
-@command(app)
+@command(app, how=_how)
 def outage(
     file: _File = None,
-    method: _Method = "per-state",
+    *,
+    how: dict[str, Any],
     recovery_hours: Annotated[
         float | None, typer.Option(help="For carried-heat: how long the room takes to cool down.")
     ] = None,
-    samples: Samples = None,
-    relative_error: RelativeError = DEFAULT_PLANT_ERROR,
-    seed: Seed = DEFAULT_SEED,
     example: Example = False,
     encoding: Encoding = None,
 ) -> "Result":
@@ -71,24 +79,15 @@ def outage(
     from .. import plant
 
     site = _read(file, example, encoding)
-    return plant.outage(
-        site,
-        method=method,
-        recovery_hours=recovery_hours,
-        samples=samples,
-        relative_error=relative_error,
-        seed=seed,
-    )
+    return plant.outage(site, recovery_hours=recovery_hours, **how)
 
 
-@command(app)
+@command(app, how=_how)
 def sweep(
     file: _File = None,
     vary: Vary = None,
-    method: _Method = "per-state",
-    samples: Samples = None,
-    relative_error: RelativeError = DEFAULT_PLANT_ERROR,
-    seed: Seed = DEFAULT_SEED,
+    *,
+    how: dict[str, Any],
     scheduler: Scheduler = None,
     example: Example = False,
     encoding: Encoding = None,
@@ -98,18 +97,10 @@ def sweep(
 
     site, grid = _read(file, example, encoding), axes(vary)
     with executor_at(scheduler) as executor:
-        return plant.sweep(
-            site,
-            grid,
-            method=method,
-            samples=samples,
-            relative_error=relative_error,
-            seed=seed,
-            executor=executor,
-        )
+        return plant.sweep(site, grid, executor=executor, **how)
 
 
-@command(app)
+@command(app, how=_how)
 def design(
     file: _File = None,
     vary: Vary = None,
@@ -118,10 +109,8 @@ def design(
         typer.Option(metavar="KEY=PRICE", help="The price of one unit of a key. Repeat it for each."),
     ] = None,
     target: Annotated[float | None, typer.Option(help="The highest unavailability allowed.")] = None,
-    method: _Method = "per-state",
-    samples: Samples = None,
-    relative_error: RelativeError = DEFAULT_PLANT_ERROR,
-    seed: Seed = DEFAULT_SEED,
+    *,
+    how: dict[str, Any],
     scheduler: Scheduler = None,
     example: Example = False,
     encoding: Encoding = None,
@@ -132,17 +121,7 @@ def design(
     site, grid = _read(file, example, encoding), axes(vary)
     prices = {key: _price(key, text) for key, text in pairs("--price", price).items()}
     with executor_at(scheduler) as executor:
-        return plant.design(
-            site,
-            grid,
-            prices=prices,
-            target=target,
-            method=method,
-            samples=samples,
-            relative_error=relative_error,
-            seed=seed,
-            executor=executor,
-        )
+        return plant.design(site, grid, prices=prices, target=target, executor=executor, **how)
 
 
 def _price(key: str, text: str) -> float:
@@ -183,7 +162,7 @@ def chain(
     return plant.chain(_read(file, example, encoding), subsystem)
 
 
-@command(app)
+@command(app, how=_how)
 def study(
     file: _File = None,
     name: Annotated[
@@ -197,10 +176,8 @@ def study(
     subsystem: Annotated[
         str | None, typer.Option(help="The subsystem to vary, if not the first that suits.")
     ] = None,
-    method: _Method = "per-state",
-    samples: Samples = None,
-    relative_error: RelativeError = DEFAULT_PLANT_ERROR,
-    seed: Seed = DEFAULT_SEED,
+    *,
+    how: dict[str, Any],
     example: Example = False,
     encoding: Encoding = None,
 ) -> "Result":
@@ -209,15 +186,7 @@ def study(
 
     file, chosen = _file_and_name(file, name, example)
     site = _read(file, example, encoding)
-    return plant.study(
-        site,
-        chosen,
-        subsystem=subsystem,
-        method=method,
-        samples=samples,
-        relative_error=relative_error,
-        seed=seed,
-    )
+    return plant.study(site, chosen, subsystem=subsystem, **how)
 
 
 @app.command()

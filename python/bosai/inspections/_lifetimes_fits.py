@@ -271,10 +271,12 @@ def fit_lifetimes(
                 figures = {"reason": str(error)}
             rows.append({**row, **counts_of(runs[method.form]), **figures})
     parts = pl.DataFrame(rows, _FIT_COLUMNS).fill_nan(None)
-    if not (parts["failures"] + parts["survivors"]).sum():
-        raise nothing_watched(log)
     if not fits:
-        raise NoSolutionError(f"{log.name}: {parts.filter(role=WHOLE, method=CONSTANT)['reason'][0]}")
+        watched = parts.filter(pl.col("failures") + pl.col("survivors") > 0, role=WHOLE, method=CONSTANT)
+        if watched.is_empty():
+            raise nothing_watched(log)
+        reasons = (f"{name}: {reason}" for name, reason in watched.select("kind", "reason").iter_rows())
+        raise NoSolutionError(f"{log.name}: {'; '.join(reasons)}")
     return LifeTable(
         **selection.echo,
         bin_width_days=bin_width_days,
