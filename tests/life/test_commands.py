@@ -149,6 +149,12 @@ def test_every_chart_shows_the_fit_to_awkward_data(name):
         assert ((shown >= 0) & (shown <= 1)).all(axis=1).sum() > 10, chart
 
 
+@pytest.mark.parametrize("groups", [2, 40])
+def test_groups_are_drawn_even_if_none_has_a_fit(tmp_path, groups):
+    life.fit_groups(life.Lifetimes([1] * groups, [0] * groups), range(groups)).save(tmp_path / "chart.svg")
+    assert ("no fit" in (tmp_path / "chart.svg").read_text()) == (groups == 2)
+
+
 def test_users_labels_stay_text_on_a_chart(tmp_path):
     life.fit_groups(life.Lifetimes([1, 2], [1, 1]), ["$\\bad{$", "_b"], shape=1).save(tmp_path / "chart.svg")
     assert "$\\bad{$" in (tmp_path / "chart.svg").read_text()

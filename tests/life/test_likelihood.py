@@ -13,6 +13,7 @@ from tests.life.reference import (
     data_of,
     from_rows,
     location_and_spread,
+    log_likelihood,
     simulated,
 )
 
@@ -195,6 +196,15 @@ def test_late_entry_can_leave_no_maximum():
     # These lives are likelier under a hazard of c / t, which a Weibull only approaches, than under any Weibull.
     with pytest.raises(NoSolutionError, match="fixed shape"):
         life.fit(life.Lifetimes([1.01, 1.02, 1.05, 1000], [1, 1, 1, 0], entry=[1] * 4))
+
+
+@pytest.mark.parametrize("times", [1, 10**6])
+def test_a_lesser_peak_is_not_taken_for_the_maximum(times):
+    data = from_rows([(0, 0.8965, 3 * times), (1.3396, 1.3396, 2 * times, 0.2392)])
+    peak, beyond = (log_likelihood(data, "lognormal", *point) for point in ((-0.173, 0.437), (-60, 10)))
+    assert beyond > peak
+    with pytest.raises(NoSolutionError, match="spread widens"):
+        life.fit(data, distribution="lognormal")
 
 
 @pytest.mark.parametrize(("shape", "pattern"), [(0.5, "early failure"), (1, "undecided"), (3, "wear-out")])

@@ -75,6 +75,11 @@ def test_a_shape_that_changes_with_stress_is_pointed_out():
     assert "do not extrapolate" in repr(life.regress(data, "voltage"))
 
 
+def test_a_stress_that_varies_from_unit_to_unit_has_no_tests_of_levels():
+    data = data_of(simulated("right", rows=60) | {"covariates": {"x": np.arange(60) % 50}})
+    assert list(by_test(life.regress(data, "x"))) == ["x"]
+
+
 def test_arrhenius_gives_the_activation_energy():
     celsius = np.repeat([80.0, 120.0, 160.0], 2)
     time = np.resize([1, 3], 6) * np.exp(0.7 / (8.617333262e-5 * (celsius + 273.15)))

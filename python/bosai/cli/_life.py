@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from .._defaults import DEFAULT_CONFIDENCE
 from .._errors import InputError
 from . import _door_life
 from ._command import command, group
@@ -42,7 +43,7 @@ def fit(
         list[str] | None,
         typer.Option(metavar="COLUMN=VALUE", help="Predict at this stress. May be repeated."),
     ] = None,
-    confidence: Confidence = 0.9,
+    confidence: Confidence = DEFAULT_CONFIDENCE,
     bounds: Annotated[str, typer.Option(help="wald, or profile, which is better for few failures.")] = "wald",
     failed_shares: FailedShares = None,
     ages: Ages = None,
@@ -99,7 +100,7 @@ def hazard(
     ties: Annotated[
         str, typer.Option(help="together adds d/n; split adds 1/n + 1/(n − 1) + ….")
     ] = "together",
-    confidence: Confidence = 0.9,
+    confidence: Confidence = DEFAULT_CONFIDENCE,
     *,
     reading: "TableOptions",
 ) -> "Result":
@@ -111,7 +112,7 @@ def hazard(
 
 
 @command(app)
-def survival(file: File, confidence: Confidence = 0.9, *, reading: "TableOptions") -> "Result":
+def survival(file: File, confidence: Confidence = DEFAULT_CONFIDENCE, *, reading: "TableOptions") -> "Result":
     """The survival curve with bounds: Kaplan–Meier's, or Turnbull's if failures lie within intervals."""
     from .. import life
 

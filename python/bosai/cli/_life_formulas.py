@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from .._defaults import DEFAULT_CONFIDENCE
 from .._errors import InputError
 from ._command import command
 from ._options import Confidence, numbers
@@ -45,7 +46,10 @@ def asked(failed_shares: str | None, ages: str | None) -> dict[str, Any]:
 
 
 def mtbf(
-    total_time: TotalTime, failures: Failures, stopped_at: StoppedAt = "time", confidence: Confidence = 0.9
+    total_time: TotalTime,
+    failures: Failures,
+    stopped_at: StoppedAt = "time",
+    confidence: Confidence = DEFAULT_CONFIDENCE,
 ) -> "Result":
     """The MTBF at a constant rate, with chi-square bounds. It works with no failures too."""
     from .. import life
@@ -59,7 +63,7 @@ def check_design(
     failures: Failures,
     design_mtbf: Annotated[float, typer.Option(help="The MTBF that the design claims.")],
     stopped_at: StoppedAt = "failure",
-    confidence: Confidence = 0.9,
+    confidence: Confidence = DEFAULT_CONFIDENCE,
 ) -> "Result":
     """Test a design MTBF against the failures seen."""
     from .. import life
@@ -71,7 +75,9 @@ def check_design(
 def failure_counts(
     time: Annotated[float, typer.Option(help="The time in service, summed over all units.")],
     mtbf: Annotated[float, typer.Option(help="The MTBF of one unit.")],
-    confidence: Annotated[float, typer.Option(help="The probability that the spares are enough.")] = 0.9,
+    confidence: Annotated[
+        float, typer.Option(help="The probability that the spares are enough.")
+    ] = DEFAULT_CONFIDENCE,
 ) -> "Result":
     """The probability of each number of failures at a constant rate, and the spares to hold."""
     from .. import life

@@ -128,6 +128,9 @@ class Estimate:
     def of_model(self, method: str, time: Floats) -> Interval:
         """Bounds on a positive method of the distribution, such as its hazard, at each time."""
 
+        if not time.size:
+            return time, time, time
+
         def at(mu: float, sigma: float) -> Any:
             try:
                 return getattr(self.family.model(mu, sigma), method)(time)

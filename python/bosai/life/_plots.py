@@ -55,30 +55,34 @@ def _steps(ax: Axes, steps: pl.DataFrame, name: str, first: float, confidence: f
 
 @chart
 def groups_chart(ax: Axes, found: "GroupFits") -> None:
-    groups = found.groups.filter(pl.col("reason").is_null())
+    groups = found.groups
     scale, lower, upper = (groups[name].to_numpy() for name in ("scale", "scale_lower", "scale_upper"))
     title = f"{found.distribution.capitalize()} fits by {label(', '.join(found.by))}"
     if groups.height > _MOST_NAMED_GROUPS:
         other = "shape" if found.fixed_shape is None and found.distribution != "normal" else "failures"
         ax.plot(scale, groups[other].to_numpy(), ".", alpha=0.5, rasterized=groups.height > 2000)
-        ax.set(ylabel=other.capitalize(), yscale="log")
+        ax.set(ylabel=other.capitalize(), yscale="linear" if np.isnan(scale).all() else "log")
         plain_ticks(ax.yaxis)
     else:
         places = np.arange(groups.height)
         names = [label(", ".join(map(str, row))) for row in groups.select(found.by).iter_rows()]
         if found.distribution == "weibull":
             names = [
-                f"{name} (shape {figure(shape, 3)})"
+                name if shape is None else f"{name} (shape {figure(shape, 3)})"
                 for name, shape in zip(names, groups["shape"], strict=True)
             ]
+        for place in places[np.isnan(scale)]:
+            ax.text(0.01, place, "no fit", transform=ax.get_yaxis_transform(), va="center", color=GREY)
         ax.hlines(
             places, np.maximum(lower, scale / 1e4), np.minimum(upper, scale * 1e4), color=SKY, linewidth=3
         )
         ax.plot(scale, places, "o", color=BLUE)
         ax.set_yticks(places, names)
-        ax.set_ylim(max(groups.height, 1) - 0.5, -0.5)
+        ax.set_ylim(groups.height - 0.5, -0.5)
         title += f", with {percent(found.confidence)} bounds" if found.bounds else ""
-    ax.set(title=title, xlabel="Scale", xscale="log" if groups.height else "linear")
+    ax.set(title=title, xlabel="Scale")
+    if np.fmax.reduce(np.fmax(upper, scale)) > 10 * np.fmin.reduce(np.fmin(lower, scale)):
+        ax.set_xscale("log")
     plain_ticks(ax.xaxis)
 
 
@@ -106,7 +110,7 @@ def renewal_chart(ax: Axes, found: Renewal) -> None:
     ax.plot(curve["time"], curve["failure_rate"], color=BLUE, label="Rate of failures")
     ax.axhline(found.long_run_rate, color=GREY, linestyle="--", label="1 / mean life")
     ax.set(title="A part renewed at each failure", xlabel="Time", ylabel="Failures per unit of time")
-    ax.set(xlim=(0, end), ylim=(0, None))
+    ax.set(xlim=(0, end), ylim=(0, 1.2 * ax.get_ylim()[1]))
     plain_ticks(ax.xaxis)
     plain_ticks(ax.yaxis)
     ax.legend(frameon=False)
@@ -143,6 +147,7 @@ def lookup_curves(ax: Axes, layout: "Layout", curves: pl.DataFrame) -> None:
         set_text(text[0].upper() + text[1:])
     ax.set_title(layout.title)
     ax.grid(which="minor", color="#f2f2f2", linewidth=0.5)
-    plain_ticks(ax.xaxis)
+    if layout.x[-1] < 1e5:
+        plain_ticks(ax.xaxis)
     plain_ticks(ax.yaxis)
     ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))

@@ -30,7 +30,7 @@ def fit_chart(ax: Axes, found: Fit, kind: Chart) -> None:
             {"histogram": _histogram, "hazard": _hazard, "survival": _survival}[kind](ax, found)
     ax.set_xlabel("Age")
     plain_ticks(ax.xaxis)
-    ax.legend(frameon=False, loc="upper left" if kind.endswith("paper") else "best")
+    ax.legend(frameon=False, loc="lower right" if kind.endswith("paper") else "best")
 
 
 @chart
@@ -43,7 +43,7 @@ def comparison_chart(ax: Axes, fits: Sequence[Fit]) -> None:
         _rule_probability_paper(ax, Family("weibull"), hazards)
     ax.set(title="Fits on Weibull probability paper", xlabel="Age")
     plain_ticks(ax.xaxis)
-    ax.legend(frameon=False, loc="upper left")
+    ax.legend(frameon=False, loc="lower right")
 
 
 def _paper(ax: Axes, found: Fit, kind: str) -> None:
@@ -105,9 +105,7 @@ def _rule_probability_paper(ax: Axes, paper: Family, hazards: tuple[float, float
     ax.yaxis.set_minor_formatter(NullFormatter())
     if paper.is_weibull and least < (at_scale := -math.expm1(-1)) < most:
         ax.axhline(at_scale, color=GREY, linewidth=0.8, linestyle="--")
-        ax.annotate(
-            "63.2%", (1, at_scale), xycoords=("axes fraction", "data"), ha="right", va="bottom", color=GREY
-        )
+        ax.annotate("63.2%", (0.01, at_scale), xycoords=("axes fraction", "data"), va="top", color=GREY)
 
 
 def _line(ax: Axes, found: Fit, ages: Floats, interval: Any) -> None:

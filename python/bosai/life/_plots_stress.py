@@ -9,8 +9,16 @@ from matplotlib.axes import Axes
 from .._plot import BLACK, BLUE, GREY, RED, SKY, chart, label, plain_ticks
 from .._text import percent
 from ._regression import Regression, design_of
+from ._stress import ZERO_CELSIUS
 
 _MOST_POINTS = 2000
+_RULINGS: dict[str, Any] = {
+    "log": (lambda x: np.log(np.maximum(x, 1e-300)), np.exp),
+    "arrhenius": (
+        lambda celsius: -1 / np.maximum(celsius + ZERO_CELSIUS, 1e-3),
+        lambda ruled: -1 / np.minimum(ruled, -1e-300) - ZERO_CELSIUS,
+    ),
+}
 
 
 @chart
@@ -51,7 +59,11 @@ def stress_chart(ax: Axes, found: Regression) -> None:
     else:
         seen = np.append(values.to_numpy(), [] if service is None else service.to_numpy())
         grid, style = pl.Series(np.linspace(seen.min(), seen.max(), 100)), {}
-        ax.set_xscale("log" if term.kind == "log" else "linear")
+        if term.kind == "log" and seen.max() > 10 * seen.min():
+            ax.set_xscale("log")
+        elif term.kind != "linear":
+            # The axis is ruled so that the relation is a straight line, and labelled in the user's unit.
+            ax.set_xscale("function", functions=_RULINGS[term.kind])
     estimate = found._at(rows_at(grid))
     median, least, most = estimate.b_life(np.array(0.5))
     ax.plot(places(grid), median, color=BLUE, label="Median life", **style)  # type: ignore[arg-type]
@@ -70,4 +82,4 @@ def stress_chart(ax: Axes, found: Regression) -> None:
     if not term.levels:
         plain_ticks(ax.xaxis)
     plain_ticks(ax.yaxis)
-    ax.legend(frameon=False)
+    ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))

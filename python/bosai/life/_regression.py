@@ -22,7 +22,7 @@ from ._groups import likelihood_fits
 from ._labels import Runs
 from ._likelihood import ENDLESS_SPREAD, maximum_likelihood, out_of_range, refuse
 from ._model import Lifetimes, check_data
-from ._regression_solver import Solution, solve
+from ._regression_solver import Solution, best_with_own_scales, solve
 from ._special import two_sided_score
 from ._stress import Term, terms_of
 
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_TESTED_LEVELS = 200
+_FEW_FAILURES_A_LEVEL = 10
 _COMMON_SHAPE, _LACK_OF_FIT = "common shape", "lack of fit"
 
 
@@ -147,6 +148,8 @@ class Regression(Result):
             )
         if _LACK_OF_FIT in rejected:
             lines.append("The levels depart from this relation by more than chance allows: try other terms.")
+        if rejected and self.failures < _FEW_FAILURES_A_LEVEL * _levels(self._terms).keys.height:
+            lines.append("With so few failures at each level, though, that test rejects too readily.")
         return "\n".join(lines)
 
 
@@ -225,6 +228,10 @@ def design_of(terms: Mapping[Term, pl.Series], rows: int | None = None) -> Float
     return np.hstack([ones, *(term.columns(values) for term, values in terms.items())])
 
 
+def _levels(terms: Mapping[Term, pl.Series]) -> Runs:
+    return Runs.of(pl.DataFrame({term.name: values for term, values in terms.items()}))
+
+
 def _start(data: Lifetimes, family: Family, confidence: float) -> tuple[float, float]:
     """The fit that ignores stress. Mixing the levels may hide the spread, and then any near start will do."""
     refusal, _, _, mu, sigma, *_ = _core.life.fit(data._columns(), family.core_name, family.fixed_shape)
@@ -279,24 +286,27 @@ def _tests(
 ) -> pl.DataFrame:
     from scipy.special import chdtrc
 
-    def best(rows: Lifetimes, design: Floats) -> float:
+    def best(design: Floats) -> float:
         try:
-            return solve(rows, family, design, start).log_likelihood
+            return solve(data, family, design, start).log_likelihood
         except NoSolutionError:
             return math.nan
 
     gains = []
     for term in terms:
         others = design_of({other: values for other, values in terms.items() if other != term}, len(data))
-        gains.append((term.name, full.log_likelihood - best(data, others), len(term.coefficient_names)))
-    levels = Runs.of(pl.DataFrame({term.name: values for term, values in terms.items()}))
-    if levels.keys.height <= _MOST_TESTED_LEVELS:
+        gains.append((term.name, full.log_likelihood - best(others), len(term.coefficient_names)))
+    levels = _levels(terms)
+    # A stress that varies from unit to unit has no levels to compare.
+    if levels.keys.height <= min(_MOST_TESTED_LEVELS, data._failures() / 2):
         level = levels.of_each_row()
 
         def with_own_scales(kept: Any) -> float:
             rows = kept[level]
-            indicators = level[rows, None] == np.flatnonzero(kept)[1:]
-            return best(data._take(rows), np.column_stack([np.ones(len(indicators)), indicators]))
+            try:
+                return best_with_own_scales(data._take(rows), family, (kept.cumsum() - 1)[level[rows]], start)
+            except NoSolutionError:
+                return math.nan
 
         separate = likelihood_fits(data, levels, family)
         if family.fixed_shape is None and (fitted := separate[0] == 0).sum() > 1:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -27,21 +28,38 @@ class Solution:
 
 
 def solve(data: Lifetimes, family: Family, design: Floats, start: tuple[float, float]) -> Solution:
-    """Newton's method from `start`, a μ and σ for all rows. The design has full rank, and ones come first.
+    """The maximum, from `start`, a μ and σ for all rows. The design has full rank, and ones come first."""
+    centred = design - np.append(0.0, design[:, 1:].mean(axis=0))
+    basis, triangle = np.linalg.qr(centred / math.sqrt(len(design)))
+    return _in_design(design, triangle, *_climb(data, family, basis * math.sqrt(len(design)), start))
 
-    It works on scores z = b·y − basis·α, in which the log-likelihood is concave unless units enter late.
+
+def best_with_own_scales(data: Lifetimes, family: Family, level: Any, start: tuple[float, float]) -> float:
+    """The greatest log-likelihood when each level, numbered from 0, has a μ of its own."""
+    from scipy.sparse import csr_array
+
+    heights = np.sqrt(len(level) / np.bincount(level))
+    return _climb(data, family, csr_array((heights[level], level, np.arange(len(level) + 1))), start)[-1]
+
+
+def _climb(
+    data: Lifetimes, family: Family, basis: Any, start: tuple[float, float]
+) -> tuple[Floats, Floats, tuple[float, float], float]:
+    """Newton's method on scores z = b·y − basis·α, where the log-likelihood is concave unless units enter late.
+
+    The basis is orthogonal, with a mean square of 1. Returns (α, b), the covariance of (α, ln b), the origin
+    and unit of y, and the log-likelihood.
     """
     mu, sigma = start
     unit = sigma if family.name == "normal" else 1.0
-    centred = design - np.append(0.0, design[:, 1:].mean(axis=0))
-    basis, triangle = np.linalg.qr(centred / math.sqrt(len(design)))
-    basis *= math.sqrt(len(design))
     free = basis.shape[1] + (family.fixed_shape is None)
 
     def evaluate(point: Floats) -> tuple[float, Floats, Floats]:
         value, a, b, aa, ab, bb = row_terms(data, family, (mu, unit), basis @ point[:-1], point[-1])
         mixed = basis.T @ ab
-        hessian = np.block([[basis.T @ (aa[:, None] * basis), mixed[:, None]], [mixed, bb.sum()]])
+        # Multiplying by the identity makes a sparse product dense.
+        among = basis.T @ (basis * aa[:, None]) @ np.eye(len(mixed))
+        hessian = np.block([[among, mixed[:, None]], [mixed, bb.sum()]])
         # b is measured against itself, which puts every unknown on the scale of a score.
         sizes = np.append(np.ones(len(mixed)), point[-1])
         gradient = np.append(basis.T @ a, b.sum()) * sizes
@@ -65,8 +83,7 @@ def solve(data: Lifetimes, family: Family, design: Floats, start: tuple[float, f
                     break
                 covariance = np.zeros((len(point), len(point)))
                 covariance[:free, :free] = axes / curvatures @ axes.T
-                point = _moved(point, step)
-                return _in_design(design, triangle, point, covariance, (mu, unit), value)
+                return _moved(point, step), covariance, (mu, unit), value
             step /= max(1.0, -2 * step[-1])
             for _ in range(60):
                 trial = evaluate(_moved(point, step))

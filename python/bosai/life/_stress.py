@@ -16,13 +16,13 @@ from ._labels import column_labels
 from ._model import Lifetimes
 
 _BOLTZMANN_EV_PER_KELVIN = 8.617333262e-5
-_ZERO_CELSIUS = 273.15
+ZERO_CELSIUS = 273.15
 _MOST_LEVELS = 200
 
 _RANGES = {
     "linear": FINITE,
     "log": POSITIVE,
-    "arrhenius": Range("a temperature in °C above -273.15", -_ZERO_CELSIUS, math.inf, low_allowed=False),
+    "arrhenius": Range("a temperature in °C above -273.15", -ZERO_CELSIUS, math.inf, low_allowed=False),
 }
 _FUNCTIONS = ("log", "arrhenius", "category")
 
@@ -47,7 +47,7 @@ class Term:
 
     def transformed(self, numbers: Floats) -> Any:
         if self.kind == "arrhenius":
-            return 1 / (_BOLTZMANN_EV_PER_KELVIN * (numbers + _ZERO_CELSIUS))
+            return 1 / (_BOLTZMANN_EV_PER_KELVIN * (numbers + ZERO_CELSIUS))
         return np.log(numbers) if self.kind == "log" else numbers
 
     def checked(self, value: object) -> pl.Series:

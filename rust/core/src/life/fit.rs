@@ -10,6 +10,12 @@ use crate::{Context, Result};
 /// For a close start, large data is first fitted on one row in this many, if that leaves enough.
 const THINNING: usize = 16;
 const LEAST_PILOT_ROWS: usize = 128;
+const MOST_CLIMBS: usize = 4;
+/// In ln b.
+const SCAN_STEP: f64 = 0.5;
+/// Changes in the log-likelihood, for each failure.
+const HOPELESS_DROP: f64 = 2.0;
+const ROUNDING: f64 = 1e-5;
 const MOST_NEWTON_STEPS: usize = 8;
 /// Newton's method squares its error, so after a step this small the rest is rounding.
 const LAST_STEP: f64 = 1e-6;
@@ -78,7 +84,7 @@ pub fn fit(context: &Context, rows: Rows, family: Family, fixed_shape: Option<f6
     let survey = rows.reduce(context, Survey::of, Survey::merge)?;
     let estimate = match refusal(&survey, rows, family, fixed_shape) {
         Some(why) => Err(why),
-        None => maximise(context, rows, &Sample::new(context, rows, family, &survey)?, fixed_shape)?,
+        None => maximise(context, rows, family, &survey, fixed_shape)?,
     };
     Ok(Outcome { units: survey.units, failures: survey.failures, estimate })
 }
@@ -103,13 +109,14 @@ fn refusal(survey: &Survey, rows: Rows, family: Family, fixed_shape: Option<f64>
 fn maximise(
     context: &Context,
     rows: Rows,
-    sample: &Sample,
+    family: Family,
+    survey: &Survey,
     fixed_shape: Option<f64>,
 ) -> Result<std::result::Result<Estimate, Refusal>> {
+    let sample = &Sample::new(context, rows, family, survey)?;
     if rows.len() >= THINNING * LEAST_PILOT_ROWS
         && let Ok(pilot) =
-            fit(context, rows.thinned(rows.len() / THINNING).rows(), sample.axis.family, fixed_shape)?
-                .estimate
+            fit(context, rows.thinned(rows.len() / THINNING).rows(), family, fixed_shape)?.estimate
         && let (a, b) = pilot.on(&sample.axis)
         && let Some(estimate) = newton(context, sample, a, fixed_shape.unwrap_or(b), fixed_shape.is_some())?
     {
@@ -117,7 +124,7 @@ fn maximise(
     }
     let peak = match fixed_shape {
         Some(b) => sample.peak(context, b, 0.0)?.ok_or(Refusal::Flat),
-        None => climb_ridge(context, sample)?,
+        None => climb_ridge(context, sample, rows.entry.map(|_| survey.failures))?,
     };
     Ok(match peak {
         Ok(Peak { a, b, .. }) => newton(context, sample, a, b, fixed_shape.is_some())?.ok_or(Refusal::Flat),
@@ -126,21 +133,55 @@ fn maximise(
 }
 
 /// Searches over b with a at its maximum. Both searches are bracketed, so this needs no good start.
-fn climb_ridge(context: &Context, sample: &Sample) -> Result<std::result::Result<Peak, Refusal>> {
+///
+/// `late_failures` is the number of failures if units entered late, when the ridge may have several peaks.
+fn climb_ridge(
+    context: &Context,
+    sample: &Sample,
+    late_failures: Option<f64>,
+) -> Result<std::result::Result<Peak, Refusal>> {
     let mut last: Option<Peak> = None;
-    let search =
+    let mut search =
         Search { start: (4.0 / sample.range).ln(), limits: sample.limits(), stride: 1.0, tolerance: 1e-5 };
-    let root = search.falling_root(|log_b| {
-        let b = log_b.exp();
-        last = sample.peak(context, b, last.map_or(0.0, |peak| peak.guess_at(b)))?;
-        Ok(last.map_or((f64::NAN, f64::NAN), |peak| (peak.terms.b, b * peak.terms.profile_curvature())))
-    })?;
-    Ok(match (root, last) {
-        (Root::At(log_b), Some(peak)) => Ok(Peak { a: peak.guess_at(log_b.exp()), b: log_b.exp(), ..peak }),
-        (Root::Beyond(limit), _) if limit == search.limits.0 => Err(Refusal::EndlessSpread),
-        (Root::Beyond(_), _) => Err(Refusal::NoSpread),
-        _ => Err(Refusal::Flat),
-    })
+    for _ in 0..MOST_CLIMBS {
+        let root = search.falling_root(|log_b| {
+            let b = log_b.exp();
+            last = sample.peak(context, b, last.map_or(0.0, |peak| peak.guess_at(b)))?;
+            Ok(last.map_or((f64::NAN, f64::NAN), |peak| (peak.terms.b, b * peak.terms.profile_curvature())))
+        })?;
+        if let (Some(reached), Some(failures)) = (last, late_failures)
+            && let Some(higher) = higher_ground(context, sample, reached, failures)?
+        {
+            (search.start, search.stride, last) = (higher.b.ln(), SCAN_STEP / 2.0, Some(higher));
+            continue;
+        }
+        return Ok(match (root, last) {
+            (Root::At(log_b), Some(peak)) => {
+                Ok(Peak { a: peak.guess_at(log_b.exp()), b: log_b.exp(), ..peak })
+            }
+            (Root::Beyond(limit), _) if limit == search.limits.0 => Err(Refusal::EndlessSpread),
+            (Root::Beyond(_), _) => Err(Refusal::NoSpread),
+            _ => Err(Refusal::Flat),
+        });
+    }
+    Ok(Err(Refusal::Flat))
+}
+
+/// Walks the ridge each way until it has sunk hopelessly, and gives its highest point if that beats `from`.
+fn higher_ground(context: &Context, sample: &Sample, from: Peak, failures: f64) -> Result<Option<Peak>> {
+    let ((least, most), mut best) = (sample.limits(), from);
+    for factor in [(-SCAN_STEP).exp(), SCAN_STEP.exp()] {
+        let mut last = from;
+        while let b = last.b * factor
+            && (least..most).contains(&b.ln())
+            && let Some(peak) = sample.peak(context, b, last.guess_at(b))?
+            && peak.terms.value > from.terms.value - HOPELESS_DROP * failures
+        {
+            best = if peak.terms.value > best.terms.value { peak } else { best };
+            last = peak;
+        }
+    }
+    Ok((best.terms.value > from.terms.value + ROUNDING * failures).then_some(best))
 }
 
 /// Newton's method from a close start. It gives up unless it converges where the surface is concave.
