@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import optimize, special, stats
 
 from bosai import life
@@ -51,7 +50,7 @@ def test_profile_bounds_lie_where_the_likelihood_has_dropped_by_half_chi_square(
         for bound in bounds:
             curve = lambda s: curves[name](bound, s)  # noqa: B023, E731
             top = profile(data, distribution, curve, location_and_spread(found)[1])
-            assert found.log_likelihood - top == approx(Z**2 / 2, abs=1e-4), name
+            assert found.log_likelihood - top == pytest.approx(Z**2 / 2, abs=1e-4), name
 
 
 def test_profile_bounds_on_the_shape_match_the_closed_form():
@@ -59,15 +58,17 @@ def test_profile_bounds_on_the_shape_match_the_closed_form():
     found = life.fit(life.Lifetimes(time, [1, 1, 1, 1, 0, 0]), bounds="profile")
     for shape in (found.shape_lower, found.shape_upper):
         top = 4 * np.log(shape * 4 / (time**shape).sum()) + (shape - 1) * np.log(time[:4]).sum() - 4
-        assert found.log_likelihood - top == approx(Z**2 / 2, abs=1e-7)
+        assert found.log_likelihood - top == pytest.approx(Z**2 / 2, abs=1e-7)
 
 
 def test_exponential_bounds_match_their_closed_forms():
     data = life.Lifetimes([10, 20, 30, 60], [1, 1, 1, 0])
     wald, profiled = (life.fit(data, distribution="exponential", bounds=kind) for kind in ("wald", "profile"))
-    assert [wald.scale_lower, wald.scale_upper] == approx(40 * np.exp(np.array([-Z, Z]) / math.sqrt(3)))
+    assert [wald.scale_lower, wald.scale_upper] == pytest.approx(
+        40 * np.exp(np.array([-Z, Z]) / math.sqrt(3))
+    )
     for bound in (profiled.scale_lower, profiled.scale_upper):
-        assert 3 * (math.log(bound / 40) + 40 / bound - 1) == approx(Z**2 / 2)
+        assert 3 * (math.log(bound / 40) + 40 / bound - 1) == pytest.approx(Z**2 / 2)
 
 
 def test_wald_bounds_follow_from_the_covariance():
@@ -76,8 +77,8 @@ def test_wald_bounds_follow_from_the_covariance():
     slopes = np.array([-score / found.shape**2, 1 / found.scale])
     reach = Z * math.sqrt(slopes @ found.covariance @ slopes)
     expected = found.scale * np.exp(score / found.shape + np.array([0, -reach, reach]))
-    assert found.b_life(0.1).row(0)[1:] == approx(expected)
-    assert found.shape_upper == approx(
+    assert found.b_life(0.1).row(0)[1:] == pytest.approx(expected)
+    assert found.shape_upper == pytest.approx(
         found.shape * math.exp(Z * found.covariance[0, 0] ** 0.5 / found.shape)
     )
 
@@ -99,7 +100,7 @@ def test_bounds_enclose_the_estimate_and_survival_stays_a_share(kind, distributi
     ages = [0, 1e-300, 1e-3, 100, 1e4, 1e300]
     _, survival, lower, upper = found.survival(ages).to_numpy().T
     assert ((lower >= 0) & (lower <= survival) & (survival <= upper) & (upper <= 1)).all()
-    assert survival == approx(found.model.survival(ages))
+    assert survival == pytest.approx(found.model.survival(ages))
     for table in (found.b_life([1e-6, 0.5, 0.999]), found.residual_life([0, 50, 500])):
         _, value, lower, upper = table.to_numpy().T
         assert ((lower < value) & (value < upper)).all()
@@ -112,4 +113,4 @@ def test_profile_bounds_cover_the_truth_nine_times_in_ten(kind):
     groups = life.fit_groups(data, np.arange(40 * trials) // 40, bounds="profile").groups
     for name, truth in (("shape", 1.7), ("scale", 100)):
         covered = ((groups[f"{name}_lower"] < truth) & (truth < groups[f"{name}_upper"])).mean()
-        assert covered == approx(0.9, abs=0.045)
+        assert covered == pytest.approx(0.9, abs=0.045)

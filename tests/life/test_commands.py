@@ -6,7 +6,6 @@ import numpy as np
 import polars as pl
 import pytest
 from matplotlib.figure import Figure
-from pytest import approx
 
 from bosai import life
 from tests.life.reference import DISTRIBUTIONS, data_of, from_rows, simulated
@@ -106,21 +105,21 @@ def test_errors_end_with_their_status(bosai_command, tmp_path, text, options, st
 def test_probability_paper_has_median_ranks_and_a_straight_line():
     ax = life.fit(life.Lifetimes([30, 10, 20], [1, 1, 1])).plot(axes())
     points, line = ax.lines[:2]
-    assert points.get_xydata() == approx(np.array([[10, 0.7 / 3.4], [20, 0.5], [30, 2.7 / 3.4]]))
+    assert points.get_xydata() == pytest.approx(np.array([[10, 0.7 / 3.4], [20, 0.5], [30, 2.7 / 3.4]]))
     x, y = ax.transData.transform(line.get_xydata()).T
-    assert y == approx(np.polyval(np.polyfit(x, y, 1), x), abs=1e-3)
+    assert y == pytest.approx(np.polyval(np.polyfit(x, y, 1), x), abs=1e-3)
 
 
 def test_hazard_paper_has_a_point_for_each_failure():
     ax = life.fit(life.Lifetimes([1, 2, 3], [1, 1, 0], count=[2, 1, 1])).plot(axes(), chart="hazard-paper")
-    assert ax.lines[0].get_xydata() == approx(np.array([[1, 1 / 4], [1, 7 / 12], [2, 13 / 12]]))
+    assert ax.lines[0].get_xydata() == pytest.approx(np.array([[1, 1 / 4], [1, 7 / 12], [2, 13 / 12]]))
     assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
 
 
 def test_the_histogram_holds_the_share_in_each_bin():
     found = life.fit(life.Lifetimes([90, 149, 150, 320], [1] * 4), method="frequency", bin_width=100)
     bars = found.plot(axes(), chart="histogram").patches
-    assert [bar.get_height() for bar in bars] == approx([0, 0.5, 0.25, 0.25])
+    assert [bar.get_height() for bar in bars] == pytest.approx([0, 0.5, 0.25, 0.25])
 
 
 AWKWARD = {

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pytest import approx
 from scipy import stats
 
 from bosai import BosaiWarning, InputError, life
@@ -26,8 +25,10 @@ def test_five_units_and_four_failures():
     found = life.cumulative_hazard(life.Lifetimes([4, 1, 5, 3, 2], [1, 1, 0, 1, 1]))
     variance = 1 / 25 + 1 / 16 + 1 / 9 + 1 / 4
     factor = math.exp(stats.norm.ppf(0.95) * math.sqrt(variance) / (77 / 60))
-    assert found.steps.row(-1) == approx((4, 2, 1, 77 / 60, variance, 77 / 60 / factor, 77 / 60 * factor))
-    assert found.at([0, 1, 1.5, math.inf]) == approx([0, 0.2, 0.2, 77 / 60])
+    assert found.steps.row(-1) == pytest.approx(
+        (4, 2, 1, 77 / 60, variance, 77 / 60 / factor, 77 / 60 * factor)
+    )
+    assert found.at([0, 1, 1.5, math.inf]) == pytest.approx([0, 0.2, 0.2, 77 / 60])
 
 
 @given(st.lists(st.tuples(SMALL, st.booleans(), SMALL, SMALL), min_size=1, max_size=12))
@@ -38,10 +39,10 @@ def test_the_hazard_matches_counting_with_ties_counts_and_late_entry(rows):
     times, failures, at_risk = by_counting(time, failed, count, entry)
     together, split = (life.cumulative_hazard(data, ties=ties) for ties in ("together", "split"))
     assert together.time.tolist() == times.tolist()
-    assert together.hazard == approx((failures / at_risk).cumsum())
+    assert together.hazard == pytest.approx((failures / at_risk).cumsum())
     terms = [1 / (n - np.arange(d)) for n, d in zip(at_risk, failures, strict=True)]
-    assert split.hazard == approx(np.cumsum([tie.sum() for tie in terms]))
-    assert split.variance == approx(np.cumsum([tie @ tie for tie in terms]))
+    assert split.hazard == pytest.approx(np.cumsum([tie.sum() for tie in terms]))
+    assert split.variance == pytest.approx(np.cumsum([tie @ tie for tie in terms]))
 
 
 SPREADS = {
@@ -73,7 +74,7 @@ def test_large_data_matches_numpy_however_the_times_are_spread(spread, counted):
 
 def test_split_ties_of_a_huge_count():
     found = life.cumulative_hazard(life.Lifetimes([1, 2], [1, 0], count=[1e14, 1e14]), ties="split")
-    assert found.hazard[0] == approx(math.log(2), rel=1e-13)
+    assert found.hazard[0] == pytest.approx(math.log(2), rel=1e-13)
 
 
 def test_kaplan_meier_matches_scipy():
@@ -84,12 +85,12 @@ def test_kaplan_meier_matches_scipy():
     bounds = theirs.confidence_interval(0.9, method="log-log")
     found = life.kaplan_meier(life.Lifetimes(time, failed))
     for ours, expected in ((found.survival, theirs), (found.lower, bounds.low), (found.upper, bounds.high)):
-        assert ours == approx(expected.evaluate(found.time))
+        assert ours == pytest.approx(expected.evaluate(found.time))
     assert found.median == theirs.quantiles[theirs.probabilities <= 0.5][0]
 
 
 def test_turnbull_on_the_turbine_cracks(public_data):
-    assert life.turnbull(life.read(public_data / "life" / "cracks.csv")).at(606) == approx(146 / 167)
+    assert life.turnbull(life.read(public_data / "life" / "cracks.csv")).at(606) == pytest.approx(146 / 167)
 
 
 @pytest.mark.parametrize("late", [False, True])
@@ -100,7 +101,7 @@ def test_turnbull_is_kaplan_meier_on_exact_failures(late):
     data = life.Lifetimes(time, columns["upper"] < math.inf, entry=entry)
     ours, expected = life.turnbull(data), life.kaplan_meier(data)
     for name in ("time", "survival", "lower", "upper"):
-        assert getattr(ours, name) == approx(getattr(expected, name), nan_ok=True)
+        assert getattr(ours, name) == pytest.approx(getattr(expected, name), nan_ok=True)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -121,7 +122,7 @@ def test_no_change_of_turnbulls_estimate_raises_the_likelihood(kind, seed):
 def test_turnbull_pools_one_look_at_each_unit():
     # The shares failed at the three looks are 0.4, 0.2 and 0.9, and the first two are out of order.
     rows = [(0, 1, 4), (1, None, 6), (0, 2, 2), (2, None, 8), (0, 3, 9), (3, None, 1)]
-    assert life.turnbull(from_rows(rows)).at([1, 2, 3]) == approx([0.7, 0.7, 0.1])
+    assert life.turnbull(from_rows(rows)).at([1, 2, 3]) == pytest.approx([0.7, 0.7, 0.1])
 
 
 @pytest.mark.parametrize("estimate", [life.cumulative_hazard, life.kaplan_meier, life.turnbull])

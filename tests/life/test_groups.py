@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from pytest import approx
 
 from bosai import InputError, NoSolutionError, life
 from tests.conftest import ROOT
@@ -27,7 +26,7 @@ def assert_same_as_alone(columns, labels, **options):
         else:
             alone = life.fit(own, **options)
             expected = {name: getattr(alone, name) for name in row}
-            assert row == approx({name: None if one != one else one for name, one in expected.items()})
+            assert row == pytest.approx({name: None if one != one else one for name, one in expected.items()})
 
 
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
@@ -50,6 +49,14 @@ def test_each_group_is_fitted_as_if_alone(kind, distribution):
 def test_other_ways_of_fitting_groups(options):
     labels = np.random.default_rng(0).geometric(0.25, 300)
     assert_same_as_alone(simulated("right", rows=300), labels, **options)
+
+
+@pytest.mark.parametrize("shape", [0.1, 50])
+def test_many_groups_of_uneven_size_and_huge_counts(shape):
+    random = np.random.default_rng(0)
+    labels = np.append(random.integers(0, 600, 3000), [0] * 300)
+    columns = simulated("right", rows=3300, shape=shape) | {"count": random.choice([0, 1, 1, 1e9], 3300)}
+    assert_same_as_alone(columns, labels)
 
 
 def test_a_group_with_no_fit_says_why_and_stops_no_other():
@@ -83,7 +90,7 @@ def test_a_group_with_no_fit_says_why_and_stops_no_other():
 )
 def test_labels_of_any_type(labels):
     groups = life.fit_groups(life.Lifetimes([10, 1, 30, 3], [1] * 4), labels, shape=1).groups
-    assert groups["scale"].to_list() == approx([2, 20])
+    assert groups["scale"].to_list() == pytest.approx([2, 20])
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,6 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from pytest import approx
 
 from bosai import InputError, life
 from bosai.life import Lifetimes
@@ -86,7 +85,7 @@ def test_a_lower_end_of_zero_means_the_entry_age():
     ],
 )
 def test_arrays_of_any_form(form):
-    assert life.fit(Lifetimes(form(GOOD["time"]), form(GOOD["failed"])), shape=1).scale == approx(9)
+    assert life.fit(Lifetimes(form(GOOD["time"]), form(GOOD["failed"])), shape=1).scale == pytest.approx(9)
 
 
 @pytest.mark.parametrize("rows", [3, 300_000])

@@ -3,7 +3,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from bosai import NoSolutionError, life
 from tests.life.reference import (
@@ -34,7 +33,7 @@ def awkward(cases):
 def test_published_data_sets(public_data, name):
     expected = json.loads((public_data / "life" / "expected.json").read_text())[name]
     found = life.fit(life.read(public_data / "life" / f"{name}.csv"))
-    assert figures(found)[:3] == approx([expected[key] for key in FIGURES], rel=1e-6)
+    assert figures(found)[:3] == pytest.approx([expected[key] for key in FIGURES], rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -42,7 +41,7 @@ def test_published_data_sets(public_data, name):
 )
 def test_awkward_fits(awkward, name):
     data, expected = awkward[name]
-    assert figures(life.fit(data))[:3] == approx([expected[key] for key in FIGURES], rel=1e-6)
+    assert figures(life.fit(data))[:3] == pytest.approx([expected[key] for key in FIGURES], rel=1e-6)
 
 
 def test_the_other_awkward_cases(awkward):
@@ -53,17 +52,17 @@ def test_the_other_awkward_cases(awkward):
 
     data, expected = awkward["bounds_outside_0_1"]
     _, *survival = life.fit(data, confidence=0.95).survival(expected["t"]).row(0)
-    assert survival == approx([expected["survival"], *expected["wald_loglog_95"]], rel=1e-6)
+    assert survival == pytest.approx([expected["survival"], *expected["wald_loglog_95"]], rel=1e-6)
 
     data, expected = awkward["tied_hazard"]
-    assert life.cumulative_hazard(data).at(2) == approx(expected["H"])
-    assert life.cumulative_hazard(data, ties="split").at(2) == approx(expected["H_tie_split"])
+    assert life.cumulative_hazard(data).at(2) == pytest.approx(expected["H"])
+    assert life.cumulative_hazard(data, ties="split").at(2) == pytest.approx(expected["H_tie_split"])
 
     data, expected = awkward["turnbull_endpoint"]
-    assert life.turnbull(data).at(expected["t"]) == approx(expected["survival"])
+    assert life.turnbull(data).at(expected["t"]) == pytest.approx(expected["survival"])
 
     data, expected = awkward["fixed_shape_regression"]
-    assert life.fit(data, method="probability-paper", shape=2).scale == approx(expected["scale"])
+    assert life.fit(data, method="probability-paper", shape=2).scale == pytest.approx(expected["scale"])
 
 
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
@@ -77,8 +76,8 @@ def test_fits_are_maxima_with_the_observed_information(kind, distribution):
         "weibull": [[0, -found.shape], [found.scale * sigma, 0]],
         "exponential": [[found.scale]],
     }.get(distribution, sigma * np.eye(2))
-    assert found.covariance == approx(slopes @ covariance @ np.transpose(slopes), rel=1e-5)
-    assert found.aic == approx(2 * len(covariance) - 2 * found.log_likelihood)
+    assert found.covariance == pytest.approx(slopes @ covariance @ np.transpose(slopes), rel=1e-5)
+    assert found.aic == pytest.approx(2 * len(covariance) - 2 * found.log_likelihood)
 
 
 @pytest.mark.parametrize("shape", [0.1, 0.3, 10, 50])
@@ -119,10 +118,10 @@ def test_the_unit_of_time_changes_only_the_scale(kind, distribution):
     for unit in (1e-200, 1e-9, 86_400, 1e15, 1e200):
         scaled = {name: values * (1 if name == "count" else unit) for name, values in columns.items()}
         found = life.fit(data_of(scaled), distribution=distribution)
-        assert found.shape == approx(plain.shape, rel=1e-9, nan_ok=True)
+        assert found.shape == pytest.approx(plain.shape, rel=1e-9, nan_ok=True)
         for name in ("scale", "scale_lower", "scale_upper", "mean", "standard_deviation"):
-            assert getattr(found, name) / unit == approx(getattr(plain, name), rel=1e-7)
-        assert found.log_likelihood == approx(plain.log_likelihood - exact * math.log(unit))
+            assert getattr(found, name) / unit == pytest.approx(getattr(plain, name), rel=1e-7)
+        assert found.log_likelihood == pytest.approx(plain.log_likelihood - exact * math.log(unit))
 
 
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
@@ -134,7 +133,7 @@ def test_counts_equal_repeated_rows_in_any_order(kind, distribution, most):
     order = random.permutation(np.repeat(np.arange(30), columns["count"]))
     repeated = {name: values[order] for name, values in columns.items() if name != "count"}
     one, other = (life.fit(data_of(given), distribution=distribution) for given in (columns, repeated))
-    assert figures(one) == approx(figures(other), rel=1e-8, nan_ok=True)
+    assert figures(one) == pytest.approx(figures(other), rel=1e-8, nan_ok=True)
 
 
 @pytest.mark.parametrize("order", ["shuffled", "sorted"])
@@ -145,8 +144,8 @@ def test_large_right_censored_data_solves_the_likelihood_equations(shape, order)
     rows = np.argsort(time) if order == "sorted" else slice(None)
     found = life.fit(life.Lifetimes(time[rows], failed[rows]))
     scores = found.shape * np.log(time / found.scale)
-    assert np.exp(scores).sum() == approx(failed.sum(), rel=1e-10)
-    assert np.exp(scores) @ scores == approx(failed.sum() + scores[failed].sum(), rel=1e-9)
+    assert np.exp(scores).sum() == pytest.approx(failed.sum(), rel=1e-10)
+    assert np.exp(scores) @ scores == pytest.approx(failed.sum() + scores[failed].sum(), rel=1e-9)
 
 
 @pytest.mark.parametrize("kind", ["intervals", "late"])
@@ -155,15 +154,15 @@ def test_large_data_in_intervals_agrees_with_the_regression_solver(kind):
     doubled = {name: np.tile(values, 2) for name, values in columns.items()}
     regression = life.regress(data_of(doubled | {"covariates": {"x": np.repeat([0, 1], 20_000)}}), "x")
     found = life.fit(data_of(columns))
-    assert found.shape == approx(regression.shape, rel=1e-9)
-    assert found.log_likelihood == approx(regression.log_likelihood / 2, rel=1e-11)
+    assert found.shape == pytest.approx(regression.shape, rel=1e-9)
+    assert found.log_likelihood == pytest.approx(regression.log_likelihood / 2, rel=1e-11)
 
 
 def test_a_fixed_shape_has_a_closed_form():
     data = from_rows([(900, 900), (300, None), (500, None, 2, 100)])
-    assert life.fit(data, shape=2).scale == approx(math.sqrt(900**2 + 300**2 + 2 * (500**2 - 100**2)))
-    assert life.fit(data, distribution="exponential").mean == approx(2000)
-    assert life.fit(from_rows([(0, 0), (10, 10)]), shape=1).scale == approx(5)
+    assert life.fit(data, shape=2).scale == pytest.approx(math.sqrt(900**2 + 300**2 + 2 * (500**2 - 100**2)))
+    assert life.fit(data, distribution="exponential").mean == pytest.approx(2000)
+    assert life.fit(from_rows([(0, 0), (10, 10)]), shape=1).scale == pytest.approx(5)
 
 
 @pytest.mark.parametrize("distribution", ["weibull", "lognormal", "normal"])
@@ -193,7 +192,7 @@ def test_a_failure_at_age_zero_is_named():
 
 
 def test_late_entry_can_leave_no_maximum():
-    # These lives are likelier under a hazard of c / t, which a Weibull only approaches, than under any Weibull.
+    # These lives are likeliest under a hazard of c / t, which a Weibull only approaches.
     with pytest.raises(NoSolutionError, match="fixed shape"):
         life.fit(life.Lifetimes([1.01, 1.02, 1.05, 1000], [1, 1, 1, 0], entry=[1] * 4))
 
@@ -201,10 +200,9 @@ def test_late_entry_can_leave_no_maximum():
 @pytest.mark.parametrize("times", [1, 10**6])
 def test_a_lesser_peak_is_not_taken_for_the_maximum(times):
     data = from_rows([(0, 0.8965, 3 * times), (1.3396, 1.3396, 2 * times, 0.2392)])
-    peak, beyond = (log_likelihood(data, "lognormal", *point) for point in ((-0.173, 0.437), (-60, 10)))
-    assert beyond > peak
-    with pytest.raises(NoSolutionError, match="spread widens"):
-        life.fit(data, distribution="lognormal")
+    found = life.fit(data, distribution="lognormal")
+    assert_is_maximum(data, found)
+    assert found.log_likelihood > log_likelihood(data, "lognormal", -0.1734, 0.4367) + 0.07 * times
 
 
 @pytest.mark.parametrize(("shape", "pattern"), [(0.5, "early failure"), (1, "undecided"), (3, "wear-out")])

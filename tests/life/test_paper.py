@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from bosai import BosaiWarning, InputError, NoSolutionError, life
 from tests.life.reference import from_rows, log_likelihood, mp, newton, simulated
@@ -49,7 +48,7 @@ def by_pencil(time, failed, method, shape):
 )
 def test_the_ball_bearings(public_data, method, shape, scale):
     found = life.fit(life.read(public_data / "life" / "bearings.csv"), method=method, **METHODS[method])
-    assert (found.shape, found.scale, found.t0) == approx((shape, scale, scale**shape), rel=1e-8)
+    assert (found.shape, found.scale, found.t0) == pytest.approx((shape, scale, scale**shape), rel=1e-8)
 
 
 @pytest.mark.parametrize("shape", [None, 1, 2.5])
@@ -58,7 +57,7 @@ def test_the_ball_bearings(public_data, method, shape, scale):
 def test_lines_match_the_worksheet_with_ties_and_survivors(rows, method, shape):
     time, failed = censored(rows)
     found = life.fit(life.Lifetimes(time, failed), method=method, shape=shape, **METHODS[method])
-    assert (found.shape, found.scale) == approx(by_pencil(time, failed, method, shape), rel=1e-8)
+    assert (found.shape, found.scale) == pytest.approx(by_pencil(time, failed, method, shape), rel=1e-8)
     assert found.bounds is found.covariance is found.pattern is None
 
 
@@ -75,8 +74,8 @@ def test_one_step_is_newtons_in_shape_and_t0(fixed):
 
     by_t0, by_shape = np.append(newton(moved, 1 if fixed else 2)[1], 0)[:2]
     found = life.fit(life.Lifetimes(time, failed), method="one-step", shape=fixed)
-    assert found.shape == approx(shape + by_shape)
-    assert found.scale == approx(scale * (1 + by_t0) ** (1 / found.shape))
+    assert found.shape == pytest.approx(shape + by_shape)
+    assert found.scale == pytest.approx(scale * (1 + by_t0) ** (1 / found.shape))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -88,19 +87,21 @@ def test_unit_counts_and_order_do_not_matter(method):
     for unit in (1e-9, 0.1, 1e12):
         options = {name: width * unit for name, width in METHODS[method].items()}
         found = life.fit(life.Lifetimes(time[order] * unit, failed[order]), method=method, **options)
-        assert (found.shape, found.scale / unit) == approx((plain.shape, plain.scale), rel=1e-9)
+        assert (found.shape, found.scale / unit) == pytest.approx((plain.shape, plain.scale), rel=1e-9)
 
 
 def test_huge_counts_take_no_more_room():
     found = life.fit(life.Lifetimes([1, 2], [1, 1], count=[1e14, 1e14]), method="hazard-paper", shape=1)
     # With everything failed, the mean of ln H is minus Euler's constant.
-    assert found.scale == approx(math.sqrt(2) * math.exp(np.euler_gamma))
+    assert found.scale == pytest.approx(math.sqrt(2) * math.exp(np.euler_gamma))
 
 
 def test_halves_round_up_to_a_bin():
     time, failed = np.array([0.15, 0.25, 0.35, 1]), [1, 1, 1, 0]
     found = life.fit(life.Lifetimes(time, failed), method="frequency", bin_width=0.1)
-    assert (found.shape, found.scale) == approx(line([0.2, 0.3, 0.4], -np.log([0.75, 0.5, 0.25]), None))
+    assert (found.shape, found.scale) == pytest.approx(
+        line([0.2, 0.3, 0.4], -np.log([0.75, 0.5, 0.25]), None)
+    )
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -3,7 +3,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import stats
 
 from bosai import InputError, NoSolutionError, life
@@ -27,7 +26,7 @@ def test_published_regressions(public_data, name):
     expected = json.loads((public_data / "life" / "expected.json").read_text())[name]["regressions"][0]
     found = life.regress(life.read(public_data / "life" / f"{name}.csv"), expected.pop("covariates"))
     for key, value in expected.items():
-        assert getattr(found, key) == approx(value, rel=1e-6)
+        assert getattr(found, key) == pytest.approx(value, rel=1e-6)
 
 
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
@@ -46,9 +45,9 @@ def test_regressions_are_maxima_with_the_observed_information(kind, distribution
         return log_likelihood(data, distribution, mu, sigma * mp.exp(sum(by[3:])))
 
     value, step, covariance = newton(moved, free := 3 if distribution == "exponential" else 4)
-    assert found.log_likelihood == approx(value, rel=1e-10)
+    assert found.log_likelihood == pytest.approx(value, rel=1e-10)
     assert abs(step / np.sqrt(covariance.diagonal())).max() < 1e-7
-    assert found.covariance[:free, :free] == approx(covariance, rel=1e-5)
+    assert found.covariance[:free, :free] == pytest.approx(covariance, rel=1e-5)
 
 
 def test_the_tests_compare_the_right_models():
@@ -62,11 +61,11 @@ def test_the_tests_compare_the_right_models():
         "lack of fit": (own_scales.log_likelihood - found.log_likelihood, 1),
     }
     assert by_test(found) == {
-        name: approx([2 * gain, degrees, stats.chi2.sf(2 * gain, degrees)])
+        name: pytest.approx([2 * gain, degrees, stats.chi2.sf(2 * gain, degrees)])
         for name, (gain, degrees) in expected.items()
     }
     both = life.regress(data, "log(voltage),maker")
-    assert by_test(both)["maker"][0] == approx(2 * (both.log_likelihood - found.log_likelihood))
+    assert by_test(both)["maker"][0] == pytest.approx(2 * (both.log_likelihood - found.log_likelihood))
 
 
 def test_a_shape_that_changes_with_stress_is_pointed_out():
@@ -84,7 +83,7 @@ def test_arrhenius_gives_the_activation_energy():
     celsius = np.repeat([80.0, 120.0, 160.0], 2)
     time = np.resize([1, 3], 6) * np.exp(0.7 / (8.617333262e-5 * (celsius + 273.15)))
     found = life.regress(life.Lifetimes(time, [1] * 6, covariates={"heat": celsius}), ["arrhenius(heat)"])
-    assert found.coefficients["arrhenius(heat)"] == approx(0.7)
+    assert found.coefficients["arrhenius(heat)"] == pytest.approx(0.7)
 
 
 def test_prediction_at_service_follows_from_the_covariance():
@@ -95,8 +94,8 @@ def test_prediction_at_service_follows_from_the_covariance():
     reach = stats.norm.ppf(0.95) * math.sqrt(slopes @ found.covariance @ slopes)
     log_life = slopes[:3] @ list(found.coefficients.values()) + score
     rows = {name: figures for name, *figures in found.prediction.rows()}
-    assert rows["B10 life"] == approx(np.exp(log_life + np.array([0, -reach, reach])))
-    assert found.model_at(at).quantile(0.1) == approx(math.exp(log_life))
+    assert rows["B10 life"] == pytest.approx(np.exp(log_life + np.array([0, -reach, reach])))
+    assert found.model_at(at).quantile(0.1) == pytest.approx(math.exp(log_life))
 
 
 def test_units_of_time_and_of_stress_change_only_their_own_coefficients():
@@ -105,10 +104,10 @@ def test_units_of_time_and_of_stress_change_only_their_own_coefficients():
         columns = stressed("late", unit=unit)
         columns["covariates"]["voltage"] = columns["covariates"]["voltage"] * stress_unit + origin
         found = life.regress(data_of(columns), "voltage")
-        assert found.shape == approx(plain.shape)
-        assert found.coefficients["voltage"] * stress_unit == approx(plain.coefficients["voltage"])
+        assert found.shape == pytest.approx(plain.shape)
+        assert found.coefficients["voltage"] * stress_unit == pytest.approx(plain.coefficients["voltage"])
         scale = found.model_at({"voltage": 50 * stress_unit + origin}).scale
-        assert scale / unit == approx(plain.model_at({"voltage": 50}).scale)
+        assert scale / unit == pytest.approx(plain.model_at({"voltage": 50}).scale)
 
 
 @pytest.mark.parametrize(("shape", "slope"), [(0.1, -3), (50, -3), (50, -30)])
@@ -116,8 +115,8 @@ def test_extreme_shapes_and_strong_stress(shape, slope):
     voltage = np.resize([1.0, 2.0, 4.0], 3000)
     columns = simulated("mixed", rows=3000, shape=shape, scale=voltage**slope)
     found = life.regress(data_of(columns | {"covariates": {"voltage": voltage}}), "log(voltage)")
-    assert found.shape == approx(shape, rel=0.05)
-    assert found.coefficients["log(voltage)"] == approx(slope, abs=0.15 / shape)
+    assert found.shape == pytest.approx(shape, rel=0.05)
+    assert found.coefficients["log(voltage)"] == pytest.approx(slope, abs=0.15 / shape)
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,8 @@ StoppedAt = Annotated[
 Parts = Annotated[
     list[str],
     typer.Argument(
-        help="weibull:SHAPE,SCALE, exponential:MTBF, lognormal:MU,SIGMA or normal:MU,SIGMA. Several are in series."
+        help="weibull:SHAPE,SCALE, exponential:MTBF, lognormal:MU,SIGMA or normal:MU,SIGMA. "
+        "Several are in series."
     ),
 ]
 

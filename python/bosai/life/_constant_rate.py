@@ -130,7 +130,7 @@ def mtbf(
 
 @result
 class DesignCheck(Result):
-    """A design MTBF is `rejected` when `ratio`, observed over design, is outside `ratio_lower` to `ratio_upper`."""
+    """A design MTBF is `rejected` when `ratio`, observed over design, is outside its two limits."""
 
     total_time: float
     failures: int
@@ -147,7 +147,8 @@ class DesignCheck(Result):
         verdict = "is not rejected"
         if self.rejected:
             verdict = f"is rejected, as the units did {'better' if self.ratio > 1 else 'worse'}"
-        lead = f"At {percent(self.confidence)} confidence the design MTBF of {figure(self.design_mtbf)} {verdict}."
+        design = f"the design MTBF of {figure(self.design_mtbf)}"
+        lead = f"At {percent(self.confidence)} confidence {design} {verdict}."
         if not self.failures:
             return f"{lead} There were no failures in {figure(self.total_time)}."
         return (
@@ -221,7 +222,8 @@ class FailureCounts(Result):
 
     def _sentence(self) -> str:
         return (
-            f"In {figure(self.time)} at an MTBF of {figure(self.mtbf)}, expect {counted(self.expected, 'failure')}. "
+            f"In {figure(self.time)} at an MTBF of {figure(self.mtbf)}, "
+            f"expect {counted(self.expected, 'failure')}. "
             f"With probability {percent(self.confidence)} or more, there are at most {self.spares:,}."
         )
 

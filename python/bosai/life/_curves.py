@@ -25,7 +25,7 @@ TIES: tuple[Ties, ...] = ("together", "split")
 
 @result
 class CumulativeHazard(Result):
-    """The cumulative hazard. `time`, `hazard` and the other arrays have an entry per distinct failure time."""
+    """The cumulative hazard. `time`, `hazard` and the other arrays have an entry per failure time."""
 
     ties: Ties
     confidence: float

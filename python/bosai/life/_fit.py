@@ -50,7 +50,7 @@ class Fit(Result):
         For a Weibull, R(t) = exp(−(t / scale)^shape) = exp(−t^shape / t0). For the others they follow
         SciPy: a lognormal's shape is σ and its scale e^μ, and a normal's scale is σ.
     pattern : str or None
-        ``"early failure"`` or ``"wear-out"`` when a Weibull shape's interval excludes 1, else ``"undecided"``.
+        ``"early failure"`` or ``"wear-out"`` if a Weibull shape's interval excludes 1, else ``"undecided"``.
     parameters, covariance
         The model's own parameters, and their covariance in that order.
     """
@@ -140,8 +140,8 @@ class Fit(Result):
                 values.replace(",", " (fixed)," if self.fixed_shape else ",", 1) + f", t₀ {figure(self.t0)}"
             )
         lines = [
-            f"{self._estimate.family.title} fit by {self.method} to {counted(self.failures, 'failure')} among "
-            f"{counted(self.units, 'unit')}: {values}. The mean life is {figure(self.mean)}, "
+            f"{self._estimate.family.title} fit by {self.method} to {counted(self.failures, 'failure')} "
+            f"among {counted(self.units, 'unit')}: {values}. The mean life is {figure(self.mean)}, "
             f"and the log-likelihood {figure(self.log_likelihood, 6)}."
         ]
         if self.pattern is not None:

@@ -61,8 +61,8 @@ class GroupFits(Result):
         refused = self.groups.filter(pl.col("reason").is_not_null())
         bounds = f", with {percent(self.confidence)} bounds" if self.bounds else ""
         lines = [
-            f"{self.distribution.capitalize()} fits by {self.method} to {self.groups.height - refused.height:,} "
-            f"of {counted(self.groups.height, 'group')}{bounds}."
+            f"{self.distribution.capitalize()} fits by {self.method} to "
+            f"{self.groups.height - refused.height:,} of {counted(self.groups.height, 'group')}{bounds}."
         ]
         for *label, reason in refused.select(*self.by, "reason").head(_MOST_REASONS_SHOWN).iter_rows():
             lines.append(f"No fit for {', '.join(map(str, label))}: {reason}.")
@@ -121,11 +121,11 @@ def fit_groups(
 
 
 def likelihood_fits(data: Lifetimes, runs: Runs, family: Family) -> NDArray[np.float64]:
-    """Rows of refusal, units, failures, μ, σ, log-likelihood and three covariances, with a column per group."""
+    """Refusal, units, failures, μ, σ, log-likelihood and three covariances, with a column per group."""
     flat = _core.life.fit_groups(
         data._columns(), (runs.edges, runs.groups), runs.keys.height, family.core_name, family.fixed_shape
     )
-    found = flat.reshape(-1, 9).T.copy()
+    found = flat.reshape(-1, 9).T
     if (beyond := out_of_range(family, found[3])).any():
         found[0, beyond], found[3:, beyond] = OUT_OF_RANGE, math.nan
     return found

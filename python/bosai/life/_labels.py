@@ -15,7 +15,7 @@ from ._model import Lifetimes, check_length, series
 
 @dataclass(frozen=True)
 class Runs:
-    """Rows `edges[i]` up to `edges[i + 1]` belong to the group in row `groups[i]` of `keys`, which is sorted."""
+    """Rows `edges[i]` up to `edges[i + 1]` belong to row `groups[i]` of `keys`, which is sorted."""
 
     keys: pl.DataFrame
     edges: NDArray[np.uintp]
@@ -78,7 +78,7 @@ def runs_by_columns(data: Lifetimes, by: str | Sequence[str]) -> Runs:
 
 
 def column_labels(table: Table, name: str) -> pl.Series:
-    """A column's labels: numbers if all are written as plain numbers, so that 9 sorts before 10, else text."""
+    """A column's labels: numbers if all are plain numbers, so that 9 sorts before 10, else text."""
     text = table.text(name).alias(name)
     for kind in (pl.Int64, pl.Float64):
         numbers = text.cast(kind, strict=False)

@@ -209,8 +209,8 @@ class Lifetimes:
         if self._upper is not None and (inexact := self._intervals()).any():
             row = int(inexact.argmax())
             raise InputError(
-                f"{self._place(row)}: the failure lies between {self._lower[row]:g} and {self._upper[row]:g}; "
-                f"{what} needs exact failure times, so use {instead}"
+                f"{self._place(row)}: the failure lies between {self._lower[row]:g} and "
+                f"{self._upper[row]:g}; {what} needs exact failure times, so use {instead}"
             )
 
 

@@ -89,7 +89,7 @@ def _newton_step(data: Lifetimes, log_scale: float, shape: float, *, fixed: bool
         t0, shape = 1 - (a + ab * step) / tt, float(shape + step)
     if not (0 < t0 < math.inf and 0 < shape < math.inf):
         raise NoSolutionError(
-            "one Newton step from the probability paper's line leaves no valid Weibull; use the likelihood method"
+            "one Newton step from the probability paper's line leaves no valid Weibull; use likelihood"
         )
     log_scale += math.log(t0) / shape
     if _likelihood.weibull_terms(data, log_scale, shape)[0] < start - 1e-9 * (1 + abs(start)):

@@ -260,8 +260,8 @@ def _check_identifiable(data: Lifetimes, terms: dict[Term, pl.Series]) -> None:
             set(term.levels) - set(values.filter(data.failed).unique() if term.levels else ())
         ):
             raise NoSolutionError(
-                f"{term.column} {listing(unfailed)} has no failures, so the likelihood has no finite maximum; "
-                "merge or drop that level, and give it the one-sided bound on the MTBF"
+                f"{term.column} {listing(unfailed)} has no failures, so the likelihood has no finite "
+                "maximum; merge or drop that level, and give it the one-sided bound on the MTBF"
             )
 
 

@@ -45,7 +45,7 @@ def best_with_own_scales(data: Lifetimes, family: Family, level: Any, start: tup
 def _climb(
     data: Lifetimes, family: Family, basis: Any, start: tuple[float, float]
 ) -> tuple[Floats, Floats, tuple[float, float], float]:
-    """Newton's method on scores z = b·y − basis·α, where the log-likelihood is concave unless units enter late.
+    """Newton's method on scores z = b·y − basis·α, where the log-likelihood is concave but for late entry.
 
     The basis is orthogonal, with a mean square of 1. Returns (α, b), the covariance of (α, ln b), the origin
     and unit of y, and the log-likelihood.

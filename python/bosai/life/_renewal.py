@@ -47,8 +47,8 @@ class Renewal(Result):
         last = self.times.sort("time").tail(1).rows()
         lead = f"Expect {counted(last[0][1], 'failure')} by {figure(last[0][0])}. " if last else ""
         return (
-            f"{lead}The rate of failures tends to {figure(self.long_run_rate)}, one in {figure(self.mean)}. At a "
-            f"random moment in the long run, the mean life left is {figure(self.mean_life_left)}."
+            f"{lead}The rate of failures tends to {figure(self.long_run_rate)}, one in {figure(self.mean)}. "
+            f"At a random moment in the long run, the mean life left is {figure(self.mean_life_left)}."
         )
 
 

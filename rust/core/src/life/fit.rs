@@ -69,7 +69,7 @@ impl Outcome {
 
 /// Fits a family to rows. `fixed_shape` is finite and above 0, and only given with a Weibull.
 pub fn fit(context: &Context, rows: Rows, family: Family, fixed_shape: Option<f64>) -> Result<Outcome> {
-    if family == Family::Weibull && rows.upper.is_none() && rows.entry.is_none() {
+    if family == Family::Weibull && rows.are_right_censored() {
         let survey = right_censored::survey(context, rows)?;
         if survey.first_failed > 0.0 {
             let estimate = match refusal(&survey, rows, family, fixed_shape) {

@@ -2,7 +2,9 @@
 
 use super::fit::fit;
 use super::rows::{OwnedRows, Rows};
+use super::small_groups::Batch;
 use super::terms::Family;
+use super::vector::PADDING;
 use crate::{Context, Error, Result};
 
 const GROUPS_PER_PIECE: usize = 64;
@@ -32,31 +34,32 @@ pub fn fit_groups(
     for index in 1..starts.len() {
         starts[index] += starts[index - 1];
     }
-    let mut runs = vec![(0, 0); groups.len()];
+    let mut runs = vec![0..0; groups.len()];
     for (&group, run) in groups.iter().zip(edges.windows(2)) {
-        runs[starts[group + 1]] = (run[0], run[1]);
+        runs[starts[group + 1]] = run[0]..run[1];
         starts[group + 1] += 1;
     }
+    let runs_of = |group: usize| &runs[starts[group]..starts[group + 1]];
+    let alone = |group: usize, gathered: &mut OwnedRows| match runs_of(group) {
+        [run] => fit(context, rows.slice(run.clone()), family, fixed_shape),
+        several => {
+            gathered.fill(rows, several.iter().cloned().flatten().map(|index| rows.get(index)));
+            fit(context, gathered.rows(), family, fixed_shape)
+        }
+    };
+    let in_lanes = family == Family::Weibull && fixed_shape.is_none() && rows.are_right_censored();
     let per_piece = (out.len() / GROUPS_PER_PIECE).clamp(1, GROUPS_PER_PIECE);
-    context.map_with(
-        out.chunks_mut(per_piece).enumerate(),
-        OwnedRows::default,
-        |gathered, (piece, out)| {
-            for (group, out) in (piece * per_piece..).zip(out) {
-                let own = match &runs[starts[group]..starts[group + 1]] {
-                    &[(start, end)] => rows.slice(start..end),
-                    several => {
-                        gathered.fill(
-                            rows,
-                            several.iter().flat_map(|&(start, end)| start..end).map(|i| rows.get(i)),
-                        );
-                        gathered.rows()
-                    }
-                };
-                *out = fit(context, own, family, fixed_shape)?.to_array();
+    let pieces = out.chunks_mut(per_piece).enumerate();
+    context.map_with(pieces, <(Batch, OwnedRows)>::default, |(batch, gathered), (piece, out)| {
+        for (first, out) in (piece * per_piece..).step_by(PADDING).zip(out.chunks_mut(PADDING)) {
+            let these = first..first + out.len();
+            let found =
+                if in_lanes { batch.fit(rows, these.clone().map(runs_of)) } else { Default::default() };
+            for ((group, found), out) in these.zip(found).zip(out) {
+                *out = found.map_or_else(|| alone(group, gathered), Ok)?.to_array();
             }
-            Ok(())
-        },
-    )?;
+        }
+        Ok(())
+    })?;
     Ok(())
 }

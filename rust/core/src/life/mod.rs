@@ -12,6 +12,7 @@ mod risk_sets;
 mod root;
 mod rows;
 mod sample;
+mod small_groups;
 mod sort;
 mod terms;
 mod turnbull;

@@ -13,7 +13,7 @@ use super::vector::{PADDING, Vector, registers};
 use super::weibull::ExactFailures;
 use crate::{Context, Result};
 
-const MOMENTS: usize = 9;
+pub const MOMENTS: usize = 9;
 /// The series is used while δ⁸ times the eighth moment stays below this, which leaves about 1e-13 in b.
 const SERIES_LIMIT: f64 = 1e-9;
 const PILOT_ROWS: usize = 2048;
@@ -31,13 +31,10 @@ pub fn fit(
     survey: &Survey,
     fixed_shape: Option<f64>,
 ) -> Result<std::result::Result<Estimate, Refusal>> {
-    let Some((b, series)) = solve(context, rows, survey, fixed_shape)? else { return Ok(Err(Refusal::Flat)) };
-    let (count, (mean, variance, sum)) = (survey.failures, series.at(b));
-    let a = (sum / count).ln() + (b - series.b) * series.about;
-    let survived = Terms { value: -1.0, aa: -1.0, ab: mean, bb: -variance - mean * mean, ..Terms::default() };
-    let axis = Axis { centre: series.top, ..Axis::plain(Family::Weibull) };
-    let terms = ExactFailures { count, sum_y: series.failed_y }.terms(axis.centre, a, b) + survived * count;
-    Ok(Estimate::at_maximum(&axis, a, b, &terms, fixed_shape.is_some()).ok_or(Refusal::Flat))
+    let found = solve(context, rows, survey, fixed_shape)?;
+    Ok(found
+        .and_then(|(b, series)| series.estimate(b, survey.failures, fixed_shape.is_some()))
+        .ok_or(Refusal::Flat))
 }
 
 /// The shape, and a series that holds there.
@@ -91,16 +88,27 @@ fn pilot(context: &Context, rows: Rows, top: f64) -> Result<Option<(f64, f64)>> 
 
 /// With y = ln t − `top`, which is never positive: the sums of e^(b·y)·(y − `about`)^k over all units.
 #[derive(Clone, Copy)]
-struct Series {
-    b: f64,
-    top: f64,
-    about: f64,
-    moments: [f64; MOMENTS],
+pub struct Series {
+    pub b: f64,
+    pub top: f64,
+    pub about: f64,
+    pub moments: [f64; MOMENTS],
     /// The sum of y over the failures.
-    failed_y: f64,
+    pub failed_y: f64,
 }
 
 impl Series {
+    /// The fit of shape `b`, at which the series holds, to `count` failures.
+    pub fn estimate(&self, b: f64, count: f64, fixed: bool) -> Option<Estimate> {
+        let (mean, variance, sum) = self.at(b);
+        let a = (sum / count).ln() + (b - self.b) * self.about;
+        let survived =
+            Terms { value: -1.0, aa: -1.0, ab: mean, bb: -variance - mean * mean, ..Terms::default() };
+        let axis = Axis { centre: self.top, ..Axis::plain(Family::Weibull) };
+        let terms = ExactFailures { count, sum_y: self.failed_y }.terms(axis.centre, a, b) + survived * count;
+        Estimate::at_maximum(&axis, a, b, &terms, fixed)
+    }
+
     fn merge(mut self, other: Self) -> Self {
         self.moments = std::array::from_fn(|k| self.moments[k] + other.moments[k]);
         self.failed_y += other.failed_y;

@@ -64,6 +64,11 @@ impl<'a> Rows<'a> {
         self.lower.len()
     }
 
+    /// Whether there are only exact failures and survivors, all watched from new.
+    pub(super) fn are_right_censored(&self) -> bool {
+        self.upper.is_none() && self.entry.is_none()
+    }
+
     #[inline(always)]
     pub(super) fn get(&self, index: usize) -> Row {
         let lower = self.lower[index];
