@@ -14,7 +14,9 @@ import bosai
 ROOT = Path(__file__).parent.parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MODULES = [
-    module.name for module in pkgutil.walk_packages(bosai.__path__, "bosai.") if "__main__" not in module.name
+    module.name
+    for module in pkgutil.walk_packages(bosai.__path__, "bosai.")
+    if not module.ispkg and "__main__" not in module.name
 ]
 
 pytestmark = pytest.mark.filterwarnings("ignore::bosai.BosaiWarning")

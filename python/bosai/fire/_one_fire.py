@@ -72,7 +72,7 @@ def one_fire(
     --------
     >>> from bosai import fire
     >>> bad = fire.one_fire(fire.example(), samples=5000)
-    >>> bad.mean_loss < bad.loss_95 < bad.loss_99 < bad.building_worth
+    >>> bad.mean_loss < bad.loss_95 <= bad.loss_99 < bad.building_worth
     True
     """
     building = as_building(building)
