@@ -184,6 +184,7 @@ def test_doubts_are_raised(read_text, text, message):
             f"{HEADER} / 1,2021-04-01,ok, /  / 1,2021-02-30,ok,",
             "row 4: date is '2021-02-30'; expected a real",
         ),
+        (f"{HEADER} / 1,2021-04-01 09:00,ok, / 2,2021-04-01 25:00,ok,", "row 3: date is '2021-04-01 25:00'"),
         (f"{HEADER} / 1,,ok,", "row 2: date is blank"),
         (f"{HEADER} / 1,2021-04-01,ok, / ,2021-04-01,ok,", "row 3: device is blank"),
         (f"{HEADER} / NaN,2021-04-01,ok,", "row 2: device is 'NaN'"),

@@ -71,6 +71,10 @@ _TIME = (
     r"(?::?(?<second>[0-9]{1,2}(?:[.,][0-9]+)?)秒?)? ?(?<after>[ap]\.?m\.?)? ?"
     r"(?<zone>Z|UTC|GMT|JST|[+-][0-9]{2}(?::?[0-9]{2})?)?$"
 )
+_ISO_MOMENT = (
+    r"^[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}[ T]([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]+)?)?"
+    r"(Z|[+-][0-9]{2}:?[0-9]{2})?$"
+)
 # Times with no space before them or no minutes, and how `_TIME` wants them.
 _SHORT_TIMES = (
     (r"([日)])(午|[0-9]{1,2}[:時])", "$1 $2"),
@@ -235,6 +239,17 @@ def split_times(text: pl.Series) -> pl.DataFrame:
         .otherwise(float("nan")),
         offset=pl.when(zone.str.starts_with("-")).then(-offset).otherwise(offset),
     )
+
+
+def without_plain_times(values: pl.Series) -> pl.Series:
+    """ISO times of day cut off, which leaves a long column of timestamps few distinct values to parse."""
+    if values.dtype == pl.Datetime:
+        return values.dt.date()
+    if values.dtype != pl.String or not values.head(1000).str.contains(_ISO_MOMENT).any():
+        return values
+    cell = pl.col(values.name)
+    cut = pl.when(cell.str.contains(_ISO_MOMENT)).then(cell.str.head(10)).otherwise(cell)
+    return values.to_frame().select(cut).to_series()
 
 
 def looks_like_date(text: str) -> bool:

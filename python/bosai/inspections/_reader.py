@@ -15,6 +15,7 @@ from .._core import inspections as core
 from .._errors import InputError, note, warn
 from .._text import counted
 from ..files._cells import TOTAL_WORDS
+from ..files._dates import without_plain_times
 from ..files._tables import Table, TableOptions, TableSource, read_table
 from ..files._words import DASHES
 from . import _grid
@@ -148,7 +149,7 @@ def _inspected_rows(
 
 def _days(table: Table) -> NDArray[np.int32]:
     # The other columns come along because they may settle the order of day and month.
-    numbers, first_rows = number_rows(table.frame[["date"]])
+    numbers, first_rows = number_rows(without_plain_times(table.frame["date"]).to_frame())
     written = table.take(first_rows)
     dates = written.dates("date")
     if len(late := (dates > datetime.date.today() + datetime.timedelta(1)).arg_true()):
