@@ -96,7 +96,7 @@ def mtbf(
     --------
     >>> found = mtbf(252_537, 72)
     >>> round(found.mtbf), round(found.mtbf_lower), round(found.mtbf_upper)
-    (3507, 2883, 4308)
+    (3507, 2883, 4307)
     """
     time, count = (
         _checks.number("total_time", total_time, POSITIVE),

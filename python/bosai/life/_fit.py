@@ -312,8 +312,8 @@ def _covariance(estimate: Estimate) -> Floats | None:
         return None
     family, sigma, (first, both, second) = estimate.family, estimate.sigma, estimate.covariance
     with np.errstate(all="ignore"):
-        if not family.is_weibull:
-            return np.array([[first, both], [both, second]]) * sigma * sigma
-        slopes = np.array([-1 / sigma, sigma * np.exp(estimate.mu)])
-        matrix: Floats = np.array([[second, both], [both, first]]) * slopes * slopes[:, None]
+        if family.is_weibull:
+            first, second = second, first
+        slopes = np.array([-1 / sigma, sigma * np.exp(estimate.mu)] if family.is_weibull else [sigma, sigma])
+        matrix: Floats = np.array([[first, both], [both, second]]) * slopes * slopes[:, None]
     return matrix[1:, 1:] if family.name == "exponential" else matrix

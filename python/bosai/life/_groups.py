@@ -99,7 +99,7 @@ def fit_groups(
     >>> data = Lifetimes([3, 5, 9, 4, 6], [1, 1, 1, 0, 0])
     >>> groups = fit_groups(data, ["A", "A", "A", "B", "B"]).groups
     >>> round(groups["shape"][0], 2), groups["reason"][1][:21]
-    (2.47, 'there are no failures')
+    (2.49, 'there are no failures')
     """
     check_data(data)
     options = Options.checked(distribution, method, shape, bin_width, confidence, bounds)

@@ -41,7 +41,7 @@ class Runs:
         return cls(keys, edges.view(np.uintp), groups.view(np.uintp))
 
     def of_each_row(self) -> NDArray[np.intp]:
-        return np.repeat(self.groups.view(np.intp), np.diff(self.edges.view(np.intp)))
+        return np.repeat(self.groups.view(np.intp), np.diff(self.edges).astype(np.intp))
 
     def rows_of_each(self) -> list[NDArray[np.intp]]:
         groups = self.of_each_row()

@@ -46,7 +46,7 @@ def _exponentials(time: Floats) -> dict[str, Any]:
 
 
 def _bound_factors(failures: Floats) -> dict[str, Any]:
-    curves = {}
+    curves: dict[str, Any] = {}
     for confidence in (0.6, 0.8, 0.9, 0.95):
         factors = mtbf_bounds(failures, failures, confidence, stopped_at="failure")
         curves |= {

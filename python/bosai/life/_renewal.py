@@ -133,7 +133,7 @@ class _PositiveLives:
         With M straight within each cell, ∫R(t − x) dM(x) = F(t) is a division of two power series.
         """
         width = end / (cells - 4)
-        grid = width * np.arange(cells + 1)
+        grid: Floats = np.arange(cells + 1, dtype=np.float64) * width
         survival = np.diff(self.model.restricted_mean(grid)) / (width * self.alive)
         first = np.diff(self.failed(grid))
         later = _product(first, _reciprocal(np.diff(survival, prepend=0.0))) - first
