@@ -1,16 +1,14 @@
 """The assessment of one building."""
 
 import functools
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import polars as pl
 
 from .. import fire
-from .._core import __version__
 from .._errors import Remark, note, recording_remarks, warn
-from .._result import Result, plain, result
+from .._result import result
 from .._text import counted
 from ..fire import _scenarios
 from ..fire._doors import doors_by
@@ -19,7 +17,7 @@ from ..fire._method import BEST_ROUTE, How
 from ..fire._spread import spread_by
 from . import _wording
 from ._frequency import COST_RULE, Inspected, frequency_table, recommend
-from ._inputs import Input, Terms, read_building
+from ._inputs import Repeatable, Terms, read_building
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,7 +28,7 @@ _COMPARTMENTS_SHOWN = 5
 
 
 @result
-class Assessment(Result):
+class Assessment(Repeatable):
     """How often to inspect one building, and why.
 
     Attributes
@@ -68,16 +66,6 @@ class Assessment(Result):
     kinds: pl.DataFrame
     frequencies: pl.DataFrame
     compartments: pl.DataFrame
-    tmax_min: float
-    min_per_year: float | None
-    confidence: float
-    samples: int | None
-    relative_error: float
-    seed: int
-    log_options: Mapping[str, Any]
-    inputs: pl.DataFrame
-    version: str
-    warnings: tuple[str, ...]
     _notes_made: tuple[str, ...]
     _calibrated: Calibrated
     _inspected: Inspected
@@ -168,7 +156,7 @@ class Assessment(Result):
         }
 
     def _tables(self) -> dict[str, pl.DataFrame]:
-        return {"frequencies": self.frequencies, **super()._tables()}
+        return {"frequencies": self.frequencies, "kinds": self.kinds, **super()._tables()}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Loss against inspection frequency, with the one recommended."""
@@ -207,32 +195,13 @@ def assess_one(source: Any, terms: Terms, earlier: tuple[Remark, ...] = ()) -> A
         kinds=calibrated.kinds,
         frequencies=frequencies,
         compartments=spread.compartments,
-        **echo(terms, how.samples),
-        inputs=input_table([described, *terms.log_inputs]),
-        warnings=tuple(remark.message for remark in said if remark.is_warning),
+        **terms.echo(how.samples, [described], said),
         _notes_made=tuple(remark.message for remark in said if not remark.is_warning),
         _calibrated=calibrated,
         _inspected=inspected,
         _spread=spread,
         _how=how,
     )
-
-
-def echo(terms: Terms, samples: int | None) -> dict[str, Any]:
-    return {
-        "tmax_min": terms.how.tmax_min,
-        "min_per_year": terms.min_per_year,
-        "confidence": terms.confidence,
-        "samples": samples,
-        "relative_error": terms.how.relative_error,
-        "seed": terms.how.seed,
-        "log_options": plain(terms.log_options),
-        "version": __version__,
-    }
-
-
-def input_table(inputs: list[Input]) -> pl.DataFrame:
-    return pl.DataFrame(inputs, schema=dict.fromkeys(Input._fields, pl.String), orient="row")
 
 
 def _losses(

@@ -3,12 +3,16 @@
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import polars as pl
+
 from .. import fire, inspections
-from .._errors import InputError
+from .._core import __version__
+from .._errors import InputError, Remark
+from .._result import Result, plain, result
 from ..files import _limits
 from ..files._sources import Loaded, read_bytes
 from ..fire._evidence import Evidence
@@ -34,6 +38,38 @@ class Terms:
     evidence: Evidence | None
     log_options: Mapping[str, Any]
     log_inputs: tuple[Input, ...]
+
+    def echo(self, samples: int | None, inputs: list[Input], remarks: Iterable[Remark]) -> dict[str, Any]:
+        """The fields of a `Repeatable`."""
+        schema = dict.fromkeys(Input._fields, pl.String)
+        return {
+            "tmax_min": self.how.tmax_min,
+            "min_per_year": self.min_per_year,
+            "confidence": self.confidence,
+            "samples": samples,
+            "relative_error": self.how.relative_error,
+            "seed": self.how.seed,
+            "log_options": plain(self.log_options),
+            "inputs": pl.DataFrame([*inputs, *self.log_inputs], schema=schema, orient="row"),
+            "version": __version__,
+            "warnings": tuple(remark.message for remark in remarks if remark.is_warning),
+        }
+
+
+@result
+class Repeatable(Result):
+    """A result that records all that is needed to get it again."""
+
+    tmax_min: float
+    min_per_year: float | None
+    confidence: float
+    samples: int | None
+    relative_error: float
+    seed: int
+    log_options: Mapping[str, Any]
+    inputs: pl.DataFrame
+    version: str
+    warnings: tuple[str, ...]
 
 
 def loaded(source: Any, most_bytes: int = _limits.FILE_BYTES) -> Any:

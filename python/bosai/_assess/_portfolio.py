@@ -1,7 +1,7 @@
 """Many buildings with one log, ranked."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -10,15 +10,15 @@ import polars as pl
 
 from .._errors import BosaiError, InputError, Remark, holding_remarks, recording_remarks, warn
 from .._parallel import map_pieces
-from .._result import Result, result
+from .._result import result
 from .._text import counted, figure, percent
 from ..files import _limits
 from ..files._sources import Loaded
 from ..fire._evidence import KIND_COLUMNS
 from ..fire._method import within
 from . import _wording
-from ._assessment import assess_one, echo, input_table
-from ._inputs import Terms, loaded
+from ._assessment import assess_one
+from ._inputs import Repeatable, Terms, loaded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,7 +45,7 @@ _FAILED_COLUMNS = {"position": pl.Int64, "file": pl.String, "error": pl.String}
 
 
 @result
-class Portfolio(Result):
+class Portfolio(Repeatable):
     """Buildings by falling all-routes loss, and those that could not be assessed.
 
     `buildings` has a row for each, with its ``rank``, the figures of its `Assessment`, and its ``position``
@@ -56,16 +56,6 @@ class Portfolio(Result):
     buildings: pl.DataFrame
     kinds: pl.DataFrame
     failed: pl.DataFrame
-    tmax_min: float
-    min_per_year: float | None
-    confidence: float
-    samples: int | None
-    relative_error: float
-    seed: int
-    log_options: Mapping[str, Any]
-    inputs: pl.DataFrame
-    version: str
-    warnings: tuple[str, ...]
 
     def _sentence(self) -> str:
         first, total = self.buildings.row(0, named=True), float(self.buildings["all_routes_loss"].sum())
@@ -88,6 +78,9 @@ class Portfolio(Result):
         columns = ("all_routes_loss", "best_route_loss", "inspections_per_year", "recommended_loss")
         named = ["file"] if self.buildings["building"].is_duplicated().any() else []
         return {"buildings": self.buildings.select("rank", "building", *named, *columns)}
+
+    def _tables(self) -> dict[str, pl.DataFrame]:
+        return {"buildings": self.buildings, **super()._tables()}
 
     def _left_out(self) -> str | None:
         count = self.failed.height
@@ -171,9 +164,7 @@ def assess_many(
         buildings=ranked.with_row_index("rank", 1).cast({"rank": pl.Int64}),
         kinds=pl.DataFrame([kind for o in outcomes for kind in o.kinds], schema=owner | KIND_COLUMNS),
         failed=pl.DataFrame(failed, schema=_FAILED_COLUMNS),
-        **echo(terms, terms.how.samples),
-        inputs=input_table(list(terms.log_inputs)),
-        warnings=tuple(remark.message for remark in (*earlier, *remarks) if remark.is_warning),
+        **terms.echo(terms.how.samples, [], [*earlier, *remarks]),
     )
 
 

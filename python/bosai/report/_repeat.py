@@ -6,7 +6,8 @@ from pathlib import PurePath
 
 import polars as pl
 
-from .._assess import Assessment, Portfolio
+from .._assess import Portfolio
+from .._assess._inputs import Repeatable
 
 _FLAGS = {"columns": "--column", "result_words": "--result-word"}
 
@@ -20,7 +21,7 @@ def checksums(inputs: pl.DataFrame) -> list[tuple[str, str]]:
     return [(named(row), row["sha256"]) for row in inputs.iter_rows(named=True)]
 
 
-def command(found: Assessment | Portfolio, buildings: str = "BUILDING") -> str:
+def command(found: Repeatable, buildings: str = "BUILDING") -> str:
     files = {role: PurePath(file or role.upper()).name for role, file, _ in found.inputs.iter_rows()}
     options = {
         "log": files.get("log"),
