@@ -4,6 +4,16 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+__all__ = [
+    "downtime_ratio",
+    "longest_interval",
+    "number_distinct",
+    "order_rows",
+    "pooled_rates",
+    "tally",
+    "uninspected_downtime_ratio",
+]
+
 _Floats: TypeAlias = NDArray[np.float64]
 _Indices: TypeAlias = NDArray[np.uint32]
 _Finding: TypeAlias = tuple[int, Sequence[int], Sequence[int], Sequence[int], Sequence[int]]
