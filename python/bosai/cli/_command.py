@@ -14,7 +14,7 @@ import typer
 
 from .._errors import BosaiError, BosaiWarning, InputError, NoSolutionError
 from . import _terminal
-from ._options import pairs
+from ._options import flag, pairs
 
 if TYPE_CHECKING:
     from .._result import Result
@@ -33,10 +33,19 @@ class Bundle:
     parameters: Sequence[inspect.Parameter]
     collect: Callable[..., Any]
 
+    def taken_from(self, arguments: dict[str, Any]) -> Any:
+        return self.collect(**{option.name: arguments.pop(option.name) for option in self.parameters})
+
 
 def bundle(collect: Callable[..., Any]) -> Bundle:
     """The bundle whose options are a function's parameters, and whose argument is what it returns."""
     return Bundle(list(inspect.signature(collect).parameters.values()), collect)
+
+
+def merged(first: Bundle, second: Bundle) -> Bundle:
+    """Two bundles that each give a dict, as one."""
+    parameters = [*first.parameters, *second.parameters]
+    return Bundle(parameters, lambda **given: first.taken_from(given) | second.taken_from(given))
 
 
 def _table_option(help: str, metavar: str | None = None) -> Any:
@@ -44,7 +53,7 @@ def _table_option(help: str, metavar: str | None = None) -> Any:
 
 
 @bundle
-def _reading(
+def table_reading(
     column: Annotated[list[str] | None, _table_option("Which header holds a column.", "NAME=HEADER")] = None,
     sheet: Annotated[str | None, _table_option("The workbook's sheet, by name or number from 1.")] = None,
     encoding: Annotated[str | None, _table_option("The text's encoding, such as cp932.")] = None,
@@ -66,9 +75,7 @@ _OUT_HELP = (
     "page (.html) or .json. May be repeated."
 )
 _OUT = _parameter("out", Annotated[list[Path] | None, typer.Option(metavar="FILE", help=_OUT_HELP)], None)
-_JSON = _parameter(
-    "json", Annotated[bool, typer.Option("--json", help="Print one JSON object, not text.")], False
-)
+_JSON = _parameter("json", Annotated[bool, flag("--json", "Print one JSON object, not text.")], False)
 
 
 def group(help: str) -> typer.Typer:
@@ -84,7 +91,7 @@ def command(app: typer.Typer, name: str | None = None, **bundles: Bundle) -> Cal
 
     def register(function: _Function) -> _Function:
         own = inspect.signature(function).parameters
-        used = {key: shared for key, shared in {"reading": _reading, **bundles}.items() if key in own}
+        used = {key: shared for key, shared in {"reading": table_reading, **bundles}.items() if key in own}
         parameters = [
             option.replace(kind=inspect.Parameter.KEYWORD_ONLY)
             for key, given in own.items()
@@ -99,8 +106,7 @@ def command(app: typer.Typer, name: str | None = None, **bundles: Bundle) -> Cal
                 _refuse_to_overwrite_input(paths, arguments)
                 with _terminal.progress():
                     for key, shared in used.items():
-                        given = {option.name: arguments.pop(option.name) for option in shared.parameters}
-                        arguments[key] = shared.collect(**given)
+                        arguments[key] = shared.taken_from(arguments)
                     answer = function(**arguments)
                     if answer is None:
                         return

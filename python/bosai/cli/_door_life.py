@@ -7,12 +7,11 @@ import typer
 
 from .._defaults import DEFAULT_BIN_DAYS, DEFAULT_CONFIDENCE
 from ._command import bundle, command, group
-from ._inspections import Catalogue, FailureModes, LogFile, ResultWord, log_or_example, read_log
-from ._options import Confidence, Example
+from ._inspections import LogFile, log_reading, read_log
+from ._options import Confidence, Example, flag
 
 if TYPE_CHECKING:
     from .._result import Result
-    from ..files import TableOptions
 
 app = group("Life data from an inspection log.")
 
@@ -20,7 +19,7 @@ app = group("Life data from an inspection log.")
 @bundle
 def _selection(
     by: Annotated[str, typer.Option(metavar="unit|mode|device", help="What a repair renews.")] = "unit",
-    anomalies: Annotated[bool, typer.Option("--anomalies", help="Take each anomaly as a part too.")] = False,
+    anomalies: Annotated[bool, flag("--anomalies", "Take each anomaly as a part too.")] = False,
     kind: Annotated[str | None, typer.Option(help="Only this kind of device.")] = None,
     building: Annotated[str | None, typer.Option(help="Only this building.")] = None,
     cut_off_days: Annotated[
@@ -36,7 +35,7 @@ def _selection(
     return dict(locals())
 
 
-@command(app, selection=_selection)
+@command(app, selection=_selection, reading=log_reading)
 def log(
     log: LogFile = None,
     *,
@@ -49,11 +48,8 @@ def log(
     chart: Annotated[
         str, typer.Option(help="The chart that --out draws: hazard-paper, mtbf, survival or downtime.")
     ] = "hazard-paper",
-    failure_modes: FailureModes = None,
-    catalogue: Catalogue = None,
-    result_word: ResultWord = None,
     example: Example = False,
-    reading: "TableOptions",
+    reading: dict[str, Any],
 ) -> "Result":
     """From an inspection log to each unit's shape, scale, MTBF and σ, and the whole device's MTBF."""
     from .. import _checks, inspections
@@ -61,7 +57,7 @@ def log(
 
     drawn = _checks.choice("--chart", chart, CHARTS)
     table = inspections.fit_lifetimes(
-        read_log(log_or_example(log, example), failure_modes, catalogue, result_word, reading),
+        read_log(log, example, reading),
         bin_width_days=bin_width_days,
         interval_days=interval_days,
         confidence=confidence,
@@ -70,7 +66,7 @@ def log(
     return dataclasses.replace(table, _chart=drawn)
 
 
-@command(app, selection=_selection)
+@command(app, selection=_selection, reading=log_reading)
 def runs(
     log: LogFile = None,
     *,
@@ -78,14 +74,11 @@ def runs(
     form: Annotated[
         Any, typer.Option(parser=str, metavar="interval|midpoint", help="Where a failure is placed.")
     ] = "interval",
-    failure_modes: FailureModes = None,
-    catalogue: Catalogue = None,
-    result_word: ResultWord = None,
     example: Example = False,
-    reading: "TableOptions",
+    reading: dict[str, Any],
 ) -> "Result":
     """The lifetimes in an inspection log. --out writes them as a table that the other commands read."""
     from .. import inspections
 
-    read = read_log(log_or_example(log, example), failure_modes, catalogue, result_word, reading)
+    read = read_log(log, example, reading)
     return inspections.lifetimes(read, form=form, **selection)

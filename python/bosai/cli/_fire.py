@@ -11,7 +11,7 @@ from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DE
 from .._errors import InputError
 from . import _fire_import, _terminal
 from ._command import Bundle, _refuse_to_overwrite_input, bundle, command, group
-from ._inspections import Catalogue, FailureModes, ResultWord
+from ._inspections import log_reading
 from ._options import (
     Confidence,
     Encoding,
@@ -32,7 +32,6 @@ from ._options import (
 
 if TYPE_CHECKING:
     from .._result import Result
-    from ..files import TableOptions
     from ..fire import Building
 
 app = group("Fire spread over compartments: its cost, the doors that matter, and how to inspect them.")
@@ -40,9 +39,7 @@ app.add_typer(_fire_import.app)
 
 _FILE_HELP = "A building file: TOML, JSON or a workbook."
 _File = Annotated[Path | None, typer.Argument(metavar="BUILDING", help=_FILE_HELP, show_default=False)]
-Files = Annotated[
-    list[Path] | None, typer.Argument(metavar="BUILDING...", help=_FILE_HELP, show_default=False)
-]
+Files = Annotated[list[Path] | None, typer.Argument(metavar="BUILDING", help=_FILE_HELP, show_default=False)]
 LogFile = Annotated[Path | None, typer.Option(help="An inspection log, or its totals, to take MTBFs from.")]
 _Method = Annotated[
     str, typer.Option(metavar="best-route|all-routes", help="Count the likeliest route, or all.")
@@ -59,14 +56,6 @@ def _read(file: Path | None, example: bool, encoding: str | None = None) -> "Bui
 @bundle
 def _building(file: _File = None, example: Example = False, encoding: Encoding = None) -> "Building":
     return _read(file, example, encoding)
-
-
-@bundle
-def log_reading(
-    failure_modes: FailureModes = None, catalogue: Catalogue = None, result_word: ResultWord = None
-) -> dict[str, Any]:
-    meanings = pairs("--result-word", result_word)
-    return {"failure_modes": failure_modes, "catalogue": catalogue, "result_words": meanings}
 
 
 def _how(default_method: str) -> Bundle:
@@ -88,7 +77,7 @@ def _how(default_method: str) -> Bundle:
     return bundle(collect)
 
 
-_fire_command = command(app, building=_building, how=_how("best-route"), log_options=log_reading)
+_fire_command = command(app, building=_building, how=_how("best-route"), reading=log_reading)
 
 
 @_fire_command
@@ -167,8 +156,7 @@ def sweep(
     confidence: Confidence = DEFAULT_CONFIDENCE,
     scheduler: Scheduler = None,
     example: Example = False,
-    log_options: dict[str, Any],
-    reading: "TableOptions",
+    reading: dict[str, Any],
 ) -> "Result":
     """The loss over a grid of figures, such as --vary door.interval_days=91,182,365."""
     from .. import fire, inspections
@@ -180,7 +168,7 @@ def sweep(
         return fire.sweep(
             buildings if len(buildings) > 1 else buildings[0],
             grid,
-            log=None if log is None else inspections.read(log, **log_options, **reading),
+            log=None if log is None else inspections.read(log, **reading),
             confidence=confidence,
             executor=executor,
             **how,
@@ -195,8 +183,7 @@ def loss_interval(
     *,
     how: dict[str, Any],
     example: Example = False,
-    log_options: dict[str, Any],
-    reading: "TableOptions",
+    reading: dict[str, Any],
 ) -> "Result":
     """The loss with a log's MTBFs, and bounds on it from their uncertainty."""
     from .. import fire, inspections
@@ -204,7 +191,7 @@ def loss_interval(
     if log is None:
         raise InputError("give --log, whose MTBFs and their bounds are carried through to the loss")
     return fire.loss_interval(
-        _read(file, example), inspections.read(log, **log_options, **reading), confidence=confidence, **how
+        _read(file, example), inspections.read(log, **reading), confidence=confidence, **how
     )
 
 

@@ -2,17 +2,16 @@
 
 import dataclasses
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_DEFERRED_SHARE
-from ._command import command, group
-from ._options import Confidence, Example, file_or_example, pairs, words
+from ._command import bundle, command, group, merged, table_reading
+from ._options import Confidence, Example, file_or_bundled, pairs, words
 
 if TYPE_CHECKING:
     from .._result import Result
-    from ..files import TableOptions
     from ..inspections import Log
 
 app = group("From an inspection log to failure rates and downtime.")
@@ -22,7 +21,7 @@ LogFile = Annotated[
     Path | None,
     typer.Argument(metavar="LOG", help="A log, an inspector's grid or totals: CSV, Excel or Parquet."),
 ]
-FailureModes = Annotated[
+_FailureModes = Annotated[
     str | None,
     typer.Option(
         metavar="A,B,2.2.3*",
@@ -30,11 +29,11 @@ FailureModes = Annotated[
         rich_help_panel=_PANEL,
     ),
 ]
-Catalogue = Annotated[
+_Catalogue = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="A table of your own modes and their classes.", rich_help_panel=_PANEL),
 ]
-ResultWord = Annotated[
+_ResultWord = Annotated[
     list[str] | None,
     typer.Option(
         metavar="WORD=MEANING",
@@ -44,26 +43,24 @@ ResultWord = Annotated[
 ]
 
 
-def read_log(
-    path: Path,
-    failure_modes: str | None,
-    catalogue: Path | None,
-    result_word: list[str] | None,
-    reading: "TableOptions",
-) -> "Log":
-    """A log, read as the options above say."""
+def _log_options(
+    failure_modes: _FailureModes = None, catalogue: _Catalogue = None, result_word: _ResultWord = None
+) -> dict[str, Any]:
+    meanings = pairs("--result-word", result_word)
+    return {"failure_modes": failure_modes, "catalogue": catalogue, "result_words": meanings}
+
+
+# All the options of `inspections.read`.
+log_reading = merged(bundle(_log_options), table_reading)
+
+
+def read_log(path: Path | None, example: bool, reading: dict[str, Any]) -> "Log":
     from ..inspections import read
 
-    meanings = pairs("--result-word", result_word)
-    return read(path, failure_modes=failure_modes, catalogue=catalogue, result_words=meanings, **reading)
+    return read(file_or_bundled("a log", path, example, "inspection-log.csv"), **reading)
 
 
-def log_or_example(path: Path | None, example: bool) -> Path:
-    file_or_example("a log", path is not None, example)
-    return path or Path(__file__).parent.parent / "examples" / "inspection-log.csv"
-
-
-@command(app, "inspections")
+@command(app, "inspections", reading=log_reading)
 def summarize(
     log: LogFile = None,
     by: Annotated[
@@ -78,12 +75,9 @@ def summarize(
         float, typer.Option(help="The share of repairs deferred, in predictions.")
     ] = DEFAULT_DEFERRED_SHARE,
     chart: Annotated[str, typer.Option(help="The chart that --out draws: mtbf, modes or downtime.")] = "mtbf",
-    failure_modes: FailureModes = None,
-    catalogue: Catalogue = None,
-    result_word: ResultWord = None,
     example: Example = False,
     *,
-    reading: "TableOptions",
+    reading: dict[str, Any],
 ) -> "Result":
     """Failure rates and downtime from an inspection log."""
     from .. import _checks, inspections
@@ -91,7 +85,7 @@ def summarize(
 
     drawn = _checks.choice("--chart", chart, CHARTS)
     summary = inspections.summarize(
-        read_log(log_or_example(log, example), failure_modes, catalogue, result_word, reading),
+        read_log(log, example, reading),
         by=words(by),
         confidence=confidence,
         deferred_share=deferred_share,
@@ -100,20 +94,17 @@ def summarize(
     return dataclasses.replace(summary, _chart=drawn)
 
 
-@command(app)
+@command(app, reading=log_reading)
 def timeline(
     log: LogFile = None,
     building: Annotated[str | None, typer.Option(help="Only this building.")] = None,
     devices: Annotated[str | None, typer.Option(metavar="IDS", help="Only these devices.")] = None,
-    failure_modes: FailureModes = None,
-    catalogue: Catalogue = None,
-    result_word: ResultWord = None,
     example: Example = False,
     *,
-    reading: "TableOptions",
+    reading: dict[str, Any],
 ) -> "Result":
     """Each device's inspections in order, as bosai understood them."""
     from .. import inspections
 
-    read = read_log(log_or_example(log, example), failure_modes, catalogue, result_word, reading)
+    read = read_log(log, example, reading)
     return inspections.timeline(read, building=building, devices=words(devices))

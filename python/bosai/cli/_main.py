@@ -10,6 +10,7 @@ import typer
 from .. import __version__
 from . import _assess, _example, _fire, _inspections, _life, _maintenance, _plant
 from ._command import group
+from ._options import flag
 
 app = group("Reliability of a building's safety equipment: fire doors, shutters and standby plant.")
 app.add_typer(_assess.app)
@@ -30,7 +31,7 @@ def _print_version(wanted: bool) -> None:
 @app.callback()
 def _top(
     version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+        bool, flag("--version", "Print the version.", callback=_print_version, is_eager=True)
     ] = False,
 ) -> None:
     pass

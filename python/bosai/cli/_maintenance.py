@@ -9,7 +9,7 @@ import typer
 from .._defaults import DEFAULT_SEED, DEFAULT_SPARES_ERROR
 from .._errors import InputError, suggest
 from ._command import command, group
-from ._options import Example, RelativeError, Seed, file_or_example, numbers, words
+from ._options import Example, RelativeError, Seed, file_or_bundled, numbers, words
 
 if TYPE_CHECKING:
     from .._result import Result
@@ -42,11 +42,6 @@ _Distribution = Annotated[
     Literal["weibull", "exponential", "lognormal", "normal"],
     typer.Option(help="What to fit to a file of life data."),
 ]
-
-
-def _table(file: Path | None, example: bool, example_name: str) -> Path:
-    file_or_example("a file", file is not None, example)
-    return file or Path(__file__).parent.parent / "examples" / example_name
 
 
 def _distribution(flag: str, given: Path | None, fitted: Any, reading: "TableOptions") -> object:
@@ -105,7 +100,7 @@ def downtime(
     from .. import maintenance
 
     return maintenance.downtime(
-        _table(log, example, "outage-log.csv"),
+        file_or_bundled("a log", log, example, "outage-log.csv"),
         units=units,
         period_start=period_start,
         period_end=period_end,
@@ -126,7 +121,7 @@ def check_order(
     """The order in which to check parts to find a fault soonest."""
     from .. import maintenance
 
-    return maintenance.check_order(_table(file, example, "parts-to-check.csv"), **reading)
+    return maintenance.check_order(file_or_bundled("a file", file, example, "parts-to-check.csv"), **reading)
 
 
 @command(app)
@@ -139,7 +134,9 @@ def screen_order(
     """The cheapest order in which to run screening tests."""
     from .. import maintenance
 
-    return maintenance.screen_order(_table(file, example, "screening-tests.csv"), **reading)
+    return maintenance.screen_order(
+        file_or_bundled("a file", file, example, "screening-tests.csv"), **reading
+    )
 
 
 @command(app)

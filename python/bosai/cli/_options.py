@@ -3,17 +3,27 @@
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from typing import Annotated, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from .._errors import InputError
 
+if TYPE_CHECKING:
+    from ..files._sources import PathLike
+
 _CONNECT_SECONDS = 10
+
+
+def flag(name: str, help: str, **more: Any) -> Any:
+    """An option that takes no value, and shows none in the help."""
+    return typer.Option(name, metavar="", help=help, **more)
+
 
 Confidence = Annotated[float, typer.Option(help="The confidence of two-sided bounds.")]
 Encoding = Annotated[str | None, typer.Option(help="The file's encoding, such as cp932.")]
-Example = Annotated[bool, typer.Option("--example", help="Use the bundled example in place of a file.")]
+Example = Annotated[bool, flag("--example", "Use the bundled example in place of a file.")]
 Tmax = Annotated[float, typer.Option(metavar="MINUTES", help="How long a fire spreads; may be inf.")]
 MinPerYear = Annotated[
     float | None, typer.Option(help="Never inspect less often than this, as the law may ask.")
@@ -38,6 +48,13 @@ Scheduler = Annotated[
 def file_or_example(what: str, has_file: bool, example: bool) -> None:
     if has_file == example:
         raise InputError(f"give {what} or --example" + (", not both" if example else ""))
+
+
+def file_or_bundled(what: str, file: Path | None, example: bool, name: str) -> "PathLike":
+    from ..files._sources import bundled
+
+    file_or_example(what, file is not None, example)
+    return file or bundled(name)
 
 
 def words(text: str | None) -> list[str] | None:

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, field
+from importlib import resources
 
 from .._errors import InputError
 from . import _limits
@@ -46,6 +47,11 @@ def read_bytes(path: PathLike, *, most_bytes: int = _limits.FILE_BYTES) -> bytes
     if not content or content.isspace():
         raise InputError(f"{path}: the file is empty")
     return content
+
+
+def bundled(name: str) -> Loaded:
+    """One of the example inputs that come with bosai."""
+    return Loaded(name, (resources.files("bosai") / "examples" / name).read_bytes())
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:

@@ -1,11 +1,11 @@
 """Reading a building, and checking that its parts agree with each other."""
 
 from collections.abc import Callable, Iterable, Mapping
-from importlib import resources
 from typing import Any
 
 from .._errors import InputError, suggest
 from ..files._models import ModelSource, load_model, place_of, validate
+from ..files._sources import bundled
 from . import _kinds
 from ._building import SPEED, Building
 from ._kinds import OPEN
@@ -71,13 +71,16 @@ def _validated(given: Mapping[str, Any], name: str) -> dict[str, Any]:
 def _stated(given: Mapping[str, Any], name: str) -> dict[str, Any]:
     checked = validate(BuildingFile, given, name)
     top = {"format": 1, **({"name": checked.name} if checked.name else {}), SPEED: checked.speed_m_per_min}
-    return top | checked.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    stated = checked.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    for room in stated["compartments"]:
+        if room["level"].is_integer() and abs(room["level"]) < 2**31:
+            room["level"] = int(room["level"])
+    return top | stated
 
 
 def example() -> Building:
     """The bundled office: 74 made-up compartments on a basement and nine floors."""
-    with resources.as_file(resources.files("bosai") / "examples" / "office.toml") as path:
-        return read(path)
+    return read(bundled("office.toml"))
 
 
 def as_building(source: BuildingSource) -> Building:

@@ -8,8 +8,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from .. import _checks, _core
+from .. import _checks
 from .._checks import NON_NEGATIVE, OPEN_SHARE, Floats, Range
+from .._core import life as core
 from .._errors import BosaiError
 from ._families import Family
 from ._model import Lifetimes
@@ -47,7 +48,7 @@ class Estimate:
             return self
         count = 1 if self.family.fixed_shape else 129 if len(data) < 10_000 else 33
         summit, drop = (self.mu, self.sigma, log_likelihood, self.covariance), self._reach() ** 2 / 2
-        found, is_open = _core.life.contour(data._columns(), self.family.core_name, summit, drop, count)
+        found, is_open = core.contour(data._columns(), self.family.core_name, summit, drop, count)
         sigma, least, most = found.reshape(-1, 3).T
         cut = np.zeros(count, dtype=bool)
         cut[0], cut[-1] = is_open

@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from .. import _core
 from .._checks import DEFAULT_CONFIDENCE
+from .._core import life as core
 from .._errors import InputError, NoSolutionError
 from .._progress import report_progress
 from .._result import Result, result
@@ -122,7 +122,7 @@ def fit_groups(
 
 def likelihood_fits(data: Lifetimes, runs: Runs, family: Family) -> NDArray[np.float64]:
     """Refusal, units, failures, μ, σ, log-likelihood and three covariances, with a column per group."""
-    flat = _core.life.fit_groups(
+    flat = core.fit_groups(
         data._columns(), (runs.edges, runs.groups), runs.keys.height, family.core_name, family.fixed_shape
     )
     found = flat.reshape(-1, 9).T

@@ -4,8 +4,8 @@ from typing import NoReturn
 
 import numpy as np
 
-from .. import _core
 from .._checks import Floats
+from .._core import life as core
 from .._errors import NoSolutionError
 from .._text import figure, percent
 from ._bounds import Estimate
@@ -38,7 +38,7 @@ def maximum_likelihood(
     data: Lifetimes, family: Family, confidence: float
 ) -> tuple[Estimate, float, float, float]:
     """The estimate, its log-likelihood, and the numbers of units and of failures."""
-    refusal, units, failures, mu, sigma, log_likelihood, *covariance = _core.life.fit(
+    refusal, units, failures, mu, sigma, log_likelihood, *covariance = core.fit(
         data._columns(), family.core_name, family.fixed_shape
     )
     if refusal or out_of_range(family, mu):
@@ -64,7 +64,7 @@ def refuse(refusal: int, data: Lifetimes, confidence: float) -> NoReturn:
 
 def row_terms(data: Lifetimes, family: Family, axis: tuple[float, float], a: Floats, b: float) -> Floats:
     """Each row's log-likelihood and its derivatives in a, b, aa, ab and bb, where the score is b·y − a."""
-    return _core.life.row_terms(data._columns(), family.core_name, axis, a, b).reshape(-1, 6).T
+    return core.row_terms(data._columns(), family.core_name, axis, a, b).reshape(-1, 6).T
 
 
 def weibull_terms(data: Lifetimes, log_scale: float, shape: float) -> Floats:

@@ -8,8 +8,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks, _core
+from .. import _checks
 from .._checks import NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE, Floats, Range
+from .._core import life as core
 from .._errors import InputError, suggest
 from .._text import counted
 from ..files._tables import Table, TableSource, read_table
@@ -255,7 +256,7 @@ def _column(name: str, values: ArrayLike, allowed: Range, rows: int | None = Non
     except (TypeError, ValueError, OverflowError):
         column = np.array([_number_or_nan(value) for value in array.tolist()])
     most = allowed.high if allowed.high_allowed else math.nextafter(allowed.high, 0)
-    column, all_within = _core.life.copy_checked(column, most)
+    column, all_within = core.copy_checked(column, most)
     if not all_within:
         row = int(np.argmin(allowed.holds(column)))
         shown = array[row : row + 1].tolist()[0]

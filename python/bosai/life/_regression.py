@@ -9,8 +9,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from .. import _checks, _core
+from .. import _checks
 from .._checks import DEFAULT_CONFIDENCE, OPEN_SHARE, Floats
+from .._core import life as core
 from .._errors import InputError, NoSolutionError, listing, suggest
 from .._result import Result, result
 from .._text import counted, figure, percent
@@ -234,7 +235,7 @@ def _levels(terms: Mapping[Term, pl.Series]) -> Runs:
 
 def _start(data: Lifetimes, family: Family, confidence: float) -> tuple[float, float]:
     """The fit that ignores stress. Mixing the levels may hide the spread, and then any near start will do."""
-    refusal, _, _, mu, sigma, *_ = _core.life.fit(data._columns(), family.core_name, family.fixed_shape)
+    refusal, _, _, mu, sigma, *_ = core.fit(data._columns(), family.core_name, family.fixed_shape)
     if not refusal:
         return mu, sigma
     if refusal < ENDLESS_SPREAD:

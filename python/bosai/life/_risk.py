@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
 from .._checks import Floats
+from .._core import life as core
 from ._model import Lifetimes
 from ._special import reciprocal_sum
 
@@ -32,7 +32,7 @@ class RiskSets:
     def of(cls, data: Lifetimes) -> "RiskSets":
         """The failures must be exact."""
         room = int(np.count_nonzero(data.failed))
-        length, columns, tied, tied_failures = _core.life.risk_sets(data._columns(), room)
+        length, columns, tied, tied_failures = core.risk_sets(data._columns(), room)
         # A copy lets go of the room that ties left unused.
         kept = [column[:length].copy() if 2 * length < len(column) else column[:length] for column in columns]
         return cls(kept[0], kept[1], kept[2], tied, tied_failures)

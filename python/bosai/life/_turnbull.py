@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks, _core
+from .. import _checks
 from .._checks import DEFAULT_CONFIDENCE, OPEN_SHARE, Floats
+from .._core import life as core
 from ._curves import SurvivalCurve, note_first_entry, survival_curve
 from ._model import Lifetimes, check_data
 
@@ -66,7 +67,7 @@ def steps_of(data: Lifetimes) -> Steps:
     )
     firsts, lasts = (places.astype(np.uintp) for places in np.divmod(spans, len(time) + 1))
     hazards = np.where(fatal, np.inf, 0.0)
-    hazards[free] = _core.life.turnbull(firsts, lasts, np.bincount(span, count).astype(float), exposure[free])
+    hazards[free] = core.turnbull(firsts, lasts, np.bincount(span, count).astype(float), exposure[free])
     # A cell's hazard is at least about 1 / units, unless it is on its way to 0.
     kept = (hazards > 1e-9 / max(data.count.sum(), 1)) & (_renumbered(fatal)[:-1] == 0)
     places = _renumbered(kept)

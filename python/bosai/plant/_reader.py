@@ -1,10 +1,10 @@
 """Opening a plant file."""
 
-from importlib import resources
 from typing import Any
 
 from .._errors import note
 from ..files._models import ModelSource, load_model
+from ..files._sources import bundled
 from ._format import PlantFile, Transitions, Units
 from ._model import Plant
 
@@ -43,8 +43,7 @@ def read(source: ModelSource, *, encoding: str | None = None) -> Plant:
 
 def example() -> Plant:
     """The bundled co-generation plant, after the paper's system. Its file gives each figure's source."""
-    with resources.as_file(resources.files("bosai") / "examples" / _EXAMPLE) as path:
-        return Plant(load_model(path)[1], _EXAMPLE)
+    return Plant(load_model(bundled(_EXAMPLE))[1], _EXAMPLE)
 
 
 def schema() -> dict[str, Any]:
