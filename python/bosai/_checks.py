@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -41,8 +41,12 @@ SHARE = Range("a share from 0 to 1", 0, 1, high_allowed=True)
 OPEN_SHARE = Range("a share above 0 and below 1", 0, 1, low_allowed=False)
 
 
+def _is_real(value: object) -> TypeGuard[Real]:
+    return isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
+
+
 def number(name: str, value: object, allowed: Range = FINITE) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool):
+    if _is_real(value):
         try:
             if allowed.holds(as_float := float(value)):
                 return as_float
@@ -54,7 +58,13 @@ def number(name: str, value: object, allowed: Range = FINITE) -> float:
 def numbers(name: str, values: ArrayLike, allowed: Range = FINITE) -> Floats:
     """An array of any shape, not copied if it already holds doubles. An error names the first bad entry."""
     try:
-        array = np.asarray(values, dtype=np.float64)
+        array = np.asarray(values)
+        # NumPy would take a duration or a date as a count of whatever unit it is stored in.
+        if array.dtype.kind in "mMcV":
+            raise TypeError(f"it holds {array.dtype} values; give plain numbers, such as days")
+        if array is not values and isinstance(values, np.ndarray) and np.any(getattr(values, "mask", False)):
+            raise TypeError("some of its entries are masked")
+        array = array.astype(np.float64, copy=False)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must hold only numbers: {error}") from None
     if array.size and not (allowed.holds(array.min()) and allowed.holds(array.max())):
@@ -75,7 +85,7 @@ def broadcastable(**arrays: Floats) -> None:
 def whole(name: str, value: object, least: int = 0, most: int = 2**63 - 1) -> int:
     """A whole number. A float such as 1e6 is taken if it is whole."""
     given: Any = value
-    if isinstance(value, Real) and not isinstance(value, bool) and least <= given <= most and given % 1 == 0:
+    if _is_real(value) and least <= given <= most and given % 1 == 0:
         return int(given)
     span = f"of {least:,} or more" if most == 2**63 - 1 else f"from {least:,} to {most:,}"
     raise InputError(f"{name} is {_shown(value)}; expected a whole number {span}")
@@ -99,4 +109,4 @@ def instance(name: str, value: object, expected: type, source: str) -> None:
 
 
 def _shown(value: object) -> str:
-    return repr(value.item() if isinstance(value, np.generic) else value)
+    return repr(value.item() if isinstance(value, np.generic) and value.dtype.kind not in "mM" else value)

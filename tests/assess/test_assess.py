@@ -173,3 +173,29 @@ def test_bad_input_ends_with_status_2(bosai_command, arguments, message):
 def test_a_misspelt_log_option_is_named(building, cases):
     with pytest.raises(bosai.InputError, match="did you mean 'date_order'"):
         bosai.assess(building, cases / "small-log.csv", log_options={"dateorder": "day-first"})
+
+
+def test_rows_that_may_be_the_same_doors_under_another_name_are_not_dropped_silently(building):
+    log = totals(("A", "door", 9000, 1), ("A", "FD30", 9000, 60), ("A", "shutter", 8000, 2))
+    with pytest.warns(bosai.BosaiWarning, match="rows of 'FD30', with 60 failures, are not used"):
+        bosai.assess(building, log)
+
+
+def test_a_near_name_in_the_log_is_pointed_out(building, caplog):
+    with caplog.at_level("INFO", "bosai"):
+        bosai.assess(building, totals(("Two flors", "door", 9000, 1)))
+    assert "if 'Two flors' is this building" in caplog.text
+
+
+def test_openings_that_keep_their_own_figures_are_named(building):
+    building["openings"][4] |= {"mtbf_days": 9000}
+    with pytest.warns(bosai.BosaiWarning, match="MTBF for 'door' is not used for 1 of its 2 openings"):
+        bosai.assess(building, totals(("A", "door", 9000, 1)))
+    building["openings"][4] |= {"interval_days": 1825}
+    with pytest.warns(bosai.BosaiWarning, match="'D4' inspected less often than recommended"):
+        found = bosai.assess(building, min_per_year=4)
+    assert "not to 1 with an interval or age of their own" in repr(found)
+
+
+def test_once_in_five_years_is_1825_days(building):
+    assert "about every 1,825 days" in repr(bosai.assess(building, tmax_min=0))

@@ -4,6 +4,7 @@ import re
 import shlex
 from html.parser import HTMLParser
 
+import polars as pl
 import pytest
 
 import bosai
@@ -122,3 +123,14 @@ def test_any_result_has_a_page(cases, make, charts):
 def test_only_a_result_has_a_page():
     with pytest.raises(bosai.InputError, match="result is a dict"):
         report.to_html({})
+
+
+@pytest.mark.parametrize(("down_days", "is_told"), [(2000, False), (9000, True)])
+def test_the_page_says_when_the_log_shows_more_downtime_than_the_model(cases, down_days, is_told):
+    # At an MTBF of 3,000 days, half-yearly inspection predicts 5.1%.
+    log = pl.DataFrame(
+        {"up_days": [36_000], "failures": 12, "down_days": down_days, "mean_interval_days": 182.5}
+    )
+    page = report.to_html(bosai.assess(cases / "small-building.toml", log))
+    assert ("out of order 20% of the time, where this model gives 5.1%" in page) == is_told
+    assert ("losses here are too low" in page) == is_told

@@ -155,3 +155,14 @@ def test_damaged_files_are_refused(frame, typed, workbook, saved, tmp_path):
 def test_what_is_no_table_is_refused(source):
     with pytest.raises(InputError, match="the table"):
         inspections.read(source)
+
+
+def test_another_years_sheet_with_fewer_columns_is_not_passed_over_quietly(tmp_path):
+    book = openpyxl.Workbook()
+    for year, more in ((2022, []), (2023, ["modes"])):
+        sheet = book.create_sheet(str(year))
+        sheet.append(["device", "date", "result", *more])
+        sheet.append(["D1", f"{year}-04-01", "ok"])
+    book.save(tmp_path / "years.xlsx")
+    with pytest.warns(BosaiWarning, match="read only the sheet '2023', not '2022'"):
+        inspections.read(tmp_path / "years.xlsx")

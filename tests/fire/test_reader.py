@@ -91,3 +91,10 @@ def test_a_long_list_is_read_whole_and_its_fault_has_its_true_place():
     rooms[11_000]["area_m2"] = -1
     with pytest.raises(bosai.InputError, match=r"11,?001.*area_m2 is -1"):
         fire.read({"compartments": rooms})
+
+
+@pytest.mark.parametrize(("key", "usual"), [("value_per_m2", 3000), ("ignition_per_m2", 1e-5)])
+def test_a_default_of_one_among_real_figures_is_doubted(key, usual):
+    rooms = [{"id": "a", "level": 1, "area_m2": 9, key: usual}, {"id": "b", "level": 1, "area_m2": 9}]
+    with pytest.warns(bosai.BosaiWarning, match=f"{key} is taken as 1 for 'b'"):
+        fire.read({"compartments": rooms})

@@ -143,7 +143,7 @@ def test_devices_with_the_same_labels_in_other_columns_stay_apart():
 
 
 def test_merged_rows_are_reported_with_the_likely_cause(read_text, caplog):
-    read_text("Wing,device,date,result / East,1,2021-04-01,ok / West,1,2021-04-01,ok")
+    read_text("Estate,device,date,result / East,1,2021-04-01,ok / West,1,2021-04-01,ok")
     assert "1 row with the device and date of another" in caplog.text
     assert "--column building=" in caplog.text
 
@@ -241,3 +241,11 @@ def test_a_grid(read_text):
         ("2", "2022-04-06", "ok", None),
     ]
     assert log.columns == ("device", "階", "備考")
+
+
+def test_ids_that_repeat_on_each_floor_are_doubted():
+    dates = ["2021-04-01", "2021-04-02", "2022-04-01", "2022-04-02", "2022-04-02"]
+    table = pl.DataFrame({"device": ["D1"] * 4 + ["D2"], "date": dates, "result": "ok"})
+    inspections.read(table.with_columns(Floor=pl.Series(["1", "1 ", None, "1", "2"])))
+    with pytest.warns(BosaiWarning, match="'D1' is taken as one device, though its 'Floor' is '1', '2'"):
+        inspections.read(table.with_columns(Floor=pl.Series([1, 2, 1, 2, 2])))

@@ -46,6 +46,7 @@ def test_each_group_is_fitted_as_if_alone(kind, distribution):
         {"method": "frequency", "bin_width": 9},
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*explains this data badly")
 def test_other_ways_of_fitting_groups(options):
     labels = np.random.default_rng(0).geometric(0.25, 300)
     assert_same_as_alone(simulated("right", rows=300), labels, **options)

@@ -7,7 +7,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
-from bosai import InputError, life
+from bosai import BosaiWarning, InputError, life
 from bosai.life import Lifetimes
 
 GOOD = {"time": [5, 6, 7], "failed": [1, 1, 0]}
@@ -147,3 +147,9 @@ def test_bad_files_name_the_line(tmp_path, text, message):
 def test_raw_arrays_are_pointed_to_lifetimes():
     with pytest.raises(InputError, match=r"life\.Lifetimes\(time, failed\)"):
         life.fit([1, 2, 3])
+
+
+def test_a_paper_fit_that_the_survivors_contradict_is_doubted():
+    data = life.Lifetimes([1, 2, 3, 1000], [1, 1, 1, 0], count=[1, 1, 1, 100])
+    with pytest.warns(BosaiWarning, match="explains this data badly"):
+        life.fit(data, method="one-step")

@@ -50,7 +50,8 @@ def _members(name, cls):
             yield f"{name}.{key}"
             if inspect.isroutine(member := getattr(cls, key, None)) and callable(member):
                 yield from _parameters(f"{name}.{key}", member)
-    if not issubclass(cls, Result | Exception | dict):
+    # Only life data and distributions are made by calling their class.
+    if name.startswith("bosai.life.") and not issubclass(cls, Result):
         yield from _parameters(name, cls)
 
 

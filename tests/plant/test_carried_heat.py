@@ -129,6 +129,7 @@ def test_episodes_of_thousands_of_moves_are_cut_without_bias():
 @pytest.mark.parametrize(
     ("hours", "recovery_hours"), [([1, 3, INF], 4), ([0, 2, INF], 1.5), ([2, 4, INF], 300)]
 )
+@pytest.mark.filterwarnings("ignore:.*heat goes only to 1")
 def test_gradual_recovery_matches_a_plain_simulation(hours, recovery_hours):
     content = one_resource(
         hours,
@@ -158,3 +159,18 @@ def test_the_seed_decides_the_result_and_the_threads_do_not():
     site = plant.example().replace({"recovery_hours": 2})
     assert plant.outage(site, method="carried-heat").unavailability == float(other)
     assert plant.outage(site, method="carried-heat", seed=1).unavailability != float(other)
+
+
+def test_gradual_recovery_with_no_allowable_time_is_doubted():
+    unit = {
+        "name": "u",
+        "type": "units",
+        "duty": 1,
+        "mtbf_hours": 5000,
+        "mttr_hours": 4,
+        "supports": {"pac": 1},
+    }
+    site = plant.read({"resources": {"pac": 1}, "allowable_hours": [0, None], "subsystems": [unit]})
+    with pytest.warns(BosaiWarning, match="heat goes only to 1"):
+        found = plant.outage(site, method="carried-heat", recovery_hours=24)
+    assert found.unavailability == pytest.approx(4 / 5004, rel=0.05)

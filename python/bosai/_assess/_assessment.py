@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from .. import fire
-from .._errors import Remark, note, recording_remarks, warn
+from .._errors import Remark, listing, note, recording_remarks, warn
 from .._result import result
 from .._text import counted
 from ..fire import _scenarios
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 # The rule looks at differences between losses, which need more samples than one loss does.
 _LEAST_FIRES = 1 << 21
 _COMPARTMENTS_SHOWN = 5
+# Every 183 days is twice a year.
+_NEARLY = 0.99
 
 
 @result
@@ -146,7 +148,9 @@ class Assessment(Repeatable):
 
     def _shown_frequencies(self) -> pl.DataFrame:
         by_rule = ["inspection_cost", "loss_plus_cost"] if self.rule == COST_RULE else ["share_of_gain"]
-        return self.frequencies.select("inspections_per_year", "all_routes_loss", "best_route_loss", *by_rule)
+        # Rounded down, so that a share just short of the rule does not seem to meet it.
+        shown = self.frequencies.with_columns((pl.col("share_of_gain") * 1000 + 1e-6).floor() / 1000)
+        return shown.select("inspections_per_year", "all_routes_loss", "best_route_loss", *by_rule)
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         return {
@@ -172,10 +176,10 @@ def assess_one(source: Any, terms: Terms, earlier: tuple[Remark, ...] = ()) -> A
         calibrated = calibrate(building, terms.evidence)
         building, inspected = calibrated.building, Inspected.of(calibrated.building)
         how, spread, frequencies = _losses(building, inspected, terms)
-        _remark_on_rule(building, inspected)
-    recommended, unbound = (
-        recommend(frequencies, inspected.rule, terms.min_per_year) if inspected.rule else (None, None)
-    )
+        recommended, unbound = (
+            recommend(frequencies, inspected.rule, terms.min_per_year) if inspected.rule else (None, None)
+        )
+        _remark_on_rule(building, inspected, recommended)
     bounds = _scenarios.loss_bounds(building, {}, how, np.array([spread.spread_loss]), calibrated.mtbf_bounds)
     lower, upper = (float(bound[0]) if calibrated.mtbf_bounds else None for bound in bounds)
     loss_at = dict(frequencies.select("inspections_per_year", "all_routes_loss").iter_rows())
@@ -221,15 +225,14 @@ def _losses(
     return how, spread, frequency_table(building, inspected, how, terms.min_per_year)
 
 
-def _remark_on_rule(building: fire.Building, inspected: Inspected) -> None:
-    variants, variant_of = building._variants
-    can_fail = np.array(["mtbf_days" in variant.figures for variant in variants], dtype=bool)
-    if not inspected.kinds:
+def _remark_on_rule(building: fire.Building, inspected: Inspected, recommended: float | None) -> None:
+    if recommended is None:
         warn("no opening has a kind with an mtbf_days and its interval, so no frequency is recommended")
-    elif others := int(can_fail[variant_of].sum()) - inspected.doors:
-        note(
-            f"the frequency is not applied to {counted(others, 'opening')} with an age_days, or an "
-            "interval_days of their own"
+    elif rarer := [name for name, per_year in inspected.others.items() if per_year < recommended * _NEARLY]:
+        warn(
+            f"the building file has {listing(rarer, 5)} inspected less often than recommended, or never. "
+            "Neither the frequency nor any minimum is applied to an opening with an age_days or its own "
+            "interval_days; take those out to include it"
         )
     if 0 < inspected.unpriced_doors < inspected.doors:
         note(

@@ -27,6 +27,8 @@ class Inspected:
     doors: int
     unpriced_doors: int
     round_cost: float | None
+    # The other openings that can fail, by id, with their own inspections a year.
+    others: dict[str, float]
 
     @classmethod
     def of(cls, building: Building) -> "Inspected":
@@ -39,7 +41,22 @@ class Inspected:
         counts = np.bincount(variant_of, minlength=len(variants))[following]
         costs = np.array([variants[n].figures.get("inspection_cost", math.nan) for n in following])
         unpriced = int(counts[np.isnan(costs)].sum())
-        return cls(tuple(kinds), int(counts.sum()), unpriced, None if unpriced else float(counts @ costs))
+        own_per_year = {
+            number: DAYS_PER_YEAR / variant.figures.get("interval_days", math.inf)
+            for number, variant in enumerate(variants)
+            if "mtbf_days" in variant.figures
+        }
+        for number in following:
+            del own_per_year[number]
+        ids = building._site.opening_index_of
+        others = {
+            name: own_per_year[n]
+            for name, n in zip(ids, variant_of.tolist(), strict=True)
+            if n in own_per_year
+        }
+        return cls(
+            tuple(kinds), int(counts.sum()), unpriced, None if unpriced else float(counts @ costs), others
+        )
 
     @property
     def rule(self) -> str | None:

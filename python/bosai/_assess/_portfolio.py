@@ -40,7 +40,8 @@ _FIGURES = {
     "losses_are_relative": pl.Boolean,
     "samples": pl.Int64,
 }
-_COLUMNS = {**_FIGURES, "position": pl.Int64, "file": pl.String, "sha256": pl.String}
+_COLUMNS = {**_FIGURES, "mtbfs_from": pl.String, "position": pl.Int64, "file": pl.String, "sha256": pl.String}
+_MTBF_SOURCES = {"this building": "its own rows", "all": "all rows", None: "its file"}
 _FAILED_COLUMNS = {"position": pl.Int64, "file": pl.String, "error": pl.String}
 
 
@@ -77,7 +78,7 @@ class Portfolio(Repeatable):
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         columns = ("all_routes_loss", "best_route_loss", "inspections_per_year", "recommended_loss")
         named = ["file"] if self.buildings["building"].is_duplicated().any() else []
-        return {"buildings": self.buildings.select("rank", "building", *named, *columns)}
+        return {"buildings": self.buildings.select("rank", "building", *named, "mtbfs_from", *columns)}
 
     def _tables(self) -> dict[str, pl.DataFrame]:
         return {"buildings": self.buildings, **super()._tables()}
@@ -125,6 +126,10 @@ class _Piece:
             except BosaiError as error:
                 return _Outcome({**row, "error": str(error)}, [], remarks)
         row |= {name: getattr(found, name) for name in _FIGURES} | {"sha256": found.inputs["sha256"][0]}
+        in_use = found.kinds.filter(pl.col("mtbf_days").is_not_null(), pl.col("openings") > 0)
+        row["mtbfs_from"] = (
+            ", ".join(dict.fromkeys(_MTBF_SOURCES[rows] for rows in in_use["log_rows"])) or None
+        )
         owner = {"position": position, "building": found.building}
         return _Outcome(row, [owner | kind for kind in found.kinds.to_dicts()], remarks)
 

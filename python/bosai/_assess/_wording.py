@@ -28,13 +28,18 @@ def how_often(per_year: float) -> str:
 def decision(found: "Assessment") -> str:
     if (per_year := found.inspections_per_year) is None:
         return "No inspection frequency can be recommended."
-    return f"Inspect {how_often(per_year)}, about every {counted(DAYS_PER_YEAR // per_year, 'day')}."
+    return (
+        f"Inspect {how_often(per_year)}, about every {counted(int(DAYS_PER_YEAR / per_year + 1e-9), 'day')}."
+    )
 
 
 def scope(found: "Assessment") -> str:
     inspected = found._inspected
     kinds = " and ".join(f"“{kind}”" for kind in inspected.kinds)
-    return f"It applies to the {counted(inspected.doors, 'opening')} of kind {kinds}." if kinds else ""
+    others = (
+        f", not to {len(inspected.others):,} with an interval or age of their own" if inspected.others else ""
+    )
+    return f"It applies to {counted(inspected.doors, 'opening')} of kind {kinds}{others}." if kinds else ""
 
 
 def reason(found: "Assessment") -> str:
@@ -47,9 +52,10 @@ def reason(found: "Assessment") -> str:
     elif row["share_of_gain"] is None:
         why = "is the lowest frequency tried: in this model, inspecting more often does not lower the loss"
     else:
+        share = found._shown_frequencies().filter(inspections_per_year=unbound)["share_of_gain"].item()
         why = (
             f"is the lowest frequency that brings {percent(ENOUGH_GAIN)} of the benefit: it gets "
-            f"{percent(row['share_of_gain'])} of the fall in loss from inspecting {how_often(RAREST)} to "
+            f"{percent(share)} of the fall in loss from inspecting {how_often(RAREST)} to "
             f"{how_often(MOST_OFTEN)}"
         )
     if per_year == unbound:

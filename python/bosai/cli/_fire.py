@@ -1,6 +1,5 @@
 """``bosai fire``."""
 
-import datetime
 import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -120,7 +119,7 @@ def what_if(
 def plan(
     building: "Building",
     how: dict[str, Any],
-    budget_visits: Annotated[float | None, typer.Option(help="Visits to a door, a year.")] = None,
+    budget_visits: Annotated[float | None, typer.Option(help="Visits a year, over all doors.")] = None,
     budget_cost: Annotated[float | None, typer.Option(help="Money a year.")] = None,
     intervals_days: Annotated[
         str | None, typer.Option(metavar="30,91,365", help="The intervals allowed.")
@@ -131,17 +130,13 @@ def plan(
     """An inspection interval for each door. --out plan.xlsx gives the schedule and a calendar of visits."""
     from .. import fire
 
-    try:
-        first_day = None if start is None else datetime.date.fromisoformat(start)
-    except ValueError:
-        raise InputError(f"--start is {start!r}; expected a date such as 2027-04-01") from None
     return fire.plan(
         building,
         budget_visits=budget_visits,
         budget_cost=budget_cost,
         intervals_days=None if intervals_days is None else numbers("--intervals-days", intervals_days),
         min_per_year=min_per_year,
-        start=first_day,
+        start=start,
         **how,
     )
 

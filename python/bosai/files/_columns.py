@@ -13,7 +13,8 @@ from .._checks import FINITE, Floats, Range
 from .._errors import InputError, listing, note
 from . import _dates, _numbers
 from ._frames import as_text
-from ._words import DITTOS, PLACEHOLDERS, SPREADSHEET_ERRORS, keyword, tidy_column
+from ._units import time_unit
+from ._words import DITTOS, PLACEHOLDERS, SPREADSHEET_ERRORS, keyword, tidy, tidy_column
 
 _YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "はい", "有", "あり", "wahr", "vrai")
 _NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "いいえ", "無", "なし", "falsch", "faux")
@@ -117,9 +118,27 @@ class Table:
             parsed = self._written_numbers(column, given, percentages=allowed.high == 1)
         values: Floats = parsed.to_numpy(writable=True)
         excused = given.is_null().to_numpy() & (blank is not None)
+        self._check_stated_unit(column, given, is_share=allowed.high == 1)
         self._refuse(~allowed.holds(values) & ~excused, column, allowed.expected)
         values[excused] = blank
         return values
+
+    def _check_stated_unit(self, column: str, given: pl.Series, *, is_share: bool) -> None:
+        header = self.headers.get(column, column)
+        if column.endswith("_days") and (unit := time_unit(header)) not in (None, "days"):
+            raise InputError(f"{self.name}: {header!r} is in {unit}; expected {column} in days")
+        if is_share and "%" in tidy(header) and not given.cast(pl.String).str.contains("[%％]").all():
+            raise InputError(
+                f"{self.name}: under {header!r}, 0.5 could be 0.5% or a half; write % in each cell, or give "
+                "shares from 0 to 1 under a header without it"
+            )
+
+    def require_one_unit(self, *columns: str) -> None:
+        """Refuse columns of times whose headers state different units."""
+        headers = [self.headers.get(column, column) for column in columns if self.has(column)]
+        stated = {unit: header for header in headers if (unit := time_unit(header))}
+        if len(stated) > 1:
+            raise InputError(f"{self.name}: {listing(stated.values())} are in different units; expected one")
 
     def _plain_numbers(self, given: pl.Series) -> pl.Series | None:
         """The quick way, for a column in which no mark can mean anything but a decimal point."""

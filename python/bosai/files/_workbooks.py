@@ -22,6 +22,8 @@ from ._words import UNCALCULATED, folded
 # The first bytes of a zip archive (.xlsx, .ods), and of the older .xls.
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
+# Another sheet with this many of the reader's columns may hold more of the same records.
+_COLUMNS_OF_A_RIVAL = 3
 _PIECE_BYTES = 1 << 24
 _FAR_CELL = re.compile(rb' r="([A-Z]{2,9})\d+"[^<>/]*>')
 _LOW_CELL = re.compile(rb' r="[A-Z]*(\d{5,12})"[^<>/]*>')
@@ -197,11 +199,16 @@ def read_sheet(content: bytes, name: str, names: ColumnNames, sheet: str | int |
     if best is None:
         raise InputError(f"{name}: the {'workbook' if sheet is None else f'sheet {sheet!r}'} is empty")
     check_size(name, *best.body.shape)
-    taken, *alike = (title for title, found in fitness.items() if found == max(fitness.values()))
+    taken = max(fitness, key=fitness.__getitem__)
+    others = [title for title in fitness if title != taken]
+    enough = min(fitness[taken][0], _COLUMNS_OF_A_RIVAL)
+    alike = [
+        title for title in others if fitness[title][0] >= enough and fitness[title][1:] >= fitness[taken][1:]
+    ]
     if alike:
         warn(f"{name}: read only the sheet {taken!r}, not {listing(alike)}; choose with --sheet")
-    elif len(fitness) > 1:
-        note(f"{name}: read the sheet {taken!r}; choose another with --sheet")
+    elif others:
+        note(f"{name}: read the sheet {taken!r}, not {listing(others, 3)}; choose another with --sheet")
     return best
 
 

@@ -3,8 +3,8 @@
 from .. import _fork
 from ._building import Building
 from ._doors import Doors, WhatIf, doors, what_if
-from ._evidence import LossInterval, loss_interval
 from ._ifc import IfcImport, import_ifc
+from ._loss_interval import LossInterval, loss_interval
 from ._model import schema
 from ._one_fire import OneFire, one_fire
 from ._plan import Plan, plan

@@ -1,6 +1,9 @@
 """Taking a building's MTBFs from an inspection log, with their uncertainty."""
 
+import difflib
 import math
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -8,22 +11,22 @@ import numpy as np
 import polars as pl
 
 from .. import inspections
-from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._errors import InputError, listing, note, warn
-from .._result import result
-from .._text import counted, figure, percent
+from .._text import counted
 from ..files._tables import TableSource
 from ..files._words import folded
-from ..inspections._catalogue import usual_kind
+from ..inspections._catalogue import sort_of, usual_kind
 from . import _kinds, _scenarios
 from ._building import Building
-from ._method import BEST_ROUTE, FireResult, How
-from ._reader import BuildingSource, as_building
-from ._spread import spread_by
 
 FROM_LOG, FROM_FILE = "log", "building file"
 
 _TOTALS = ("devices", "up_days", "failures", "mtbf_days", "mtbf_lower_days", "mtbf_upper_days")
+_OBSERVED = {
+    "deferred_share": "deferred_share_observed",
+    "mean_interval_days": "interval_days_observed",
+    "downtime_ratio": "downtime_ratio_observed",
+}
 KIND_COLUMNS = {
     "kind": pl.String,
     "mtbf_days": pl.Float64,
@@ -35,6 +38,8 @@ KIND_COLUMNS = {
     "up_days": pl.Float64,
     "failures": pl.Int64,
     "deferred_share_observed": pl.Float64,
+    "interval_days_observed": pl.Float64,
+    "downtime_ratio_observed": pl.Float64,
     "openings": pl.Int64,
     "interval_days": pl.Float64,
     "closed_share": pl.Float64,
@@ -55,7 +60,7 @@ class Evidence:
 
         def groups(*by: str) -> list[dict[str, Any]]:
             table = inspections.summarize(log, by=list(by), confidence=confidence).groups
-            rows = table.select(*by, *_TOTALS, "deferred_share").to_dicts()
+            rows = table.select(*by, *_TOTALS, *_OBSERVED).rename(_OBSERVED).to_dicts()
             return [row for row in rows if row["up_days"] or row["failures"]]
 
         by_building: dict[str, dict[str, dict[str, Any]]] = {}
@@ -111,57 +116,77 @@ def _rows_for(building: Building, evidence: Evidence) -> dict[str, dict[str, Any
     name = _match(building.name, evidence.by_building, "building")
     own = evidence.by_building[name] if name else {}
     kinds = [kind for kind, figures in building._kinds.items() if "mtbf_days" in figures]
-    found = {}
+    found, unused = {}, dict(own or evidence.overall)
     for kind in kinds:
         logged = _match(kind, evidence.overall, "kind") or _match(usual_kind(kind), evidence.overall, "kind")
         if logged is None:
             note(f"the log has no up time for the kind {kind!r}, which keeps the building file's MTBF")
             continue
+        unused.pop(logged, None)
         totals = own.get(logged) or evidence.overall[logged]
-        row = {key: totals[key] for key in _TOTALS} | {"deferred_share_observed": totals["deferred_share"]}
-        row["log_rows"] = "this building" if logged in own else "all"
-        if not row["up_days"]:
-            raise InputError(f"the log has failures of the kind {kind!r} but no up time, so it gives no MTBF")
-        if not row["failures"]:
-            row |= {"mtbf_days": row["mtbf_lower_days"], "mtbf_upper_days": None}
-            warn(
-                f"the log has no failures of the kind {kind!r} in {counted(row['up_days'], 'day')} "
-                f"of up time, so its MTBF is taken as the lower bound, {counted(row['mtbf_days'], 'day')}"
-            )
-        found[kind] = row
+        found[kind] = _figures_from(kind, totals) | {"log_rows": "this building" if logged in own else "all"}
+        _remark_on_own_figures(building, kind)
     if not found:
         raise InputError(
             f"the log matches no kind of {building._source}: it has up time for "
-            f"{listing(evidence.overall) or 'no kind, as no device was inspected twice'}, and the "
-            f"kinds with an mtbf_days are {listing(kinds) or 'none'}"
+            f"{listing(evidence.overall) or 'no kind, as no device was inspected twice'}, and the kinds with "
+            f"an mtbf_days are {listing(kinds) or 'none'}"
         )
+    _remark_on_unused(unused, kinds)
     if evidence.by_building and (pooled := [kind for kind, row in found.items() if row["log_rows"] == "all"]):
         note(
             f"the log has no rows of {listing(pooled)} under this building's name, so all its rows are pooled"
+            + ("" if name else _nearest_name(building.name, evidence.by_building))
         )
     return found
 
 
-@result
-class LossInterval(FireResult):
-    """The loss with a log's MTBFs, and its bounds at `confidence` from theirs."""
+def _figures_from(kind: str, totals: dict[str, Any]) -> dict[str, Any]:
+    row = {key: totals[key] for key in (*_TOTALS, *_OBSERVED.values())}
+    if not row["up_days"]:
+        raise InputError(f"the log has failures of the kind {kind!r} but no up time, so it gives no MTBF")
+    if not row["failures"]:
+        row |= {"mtbf_days": row["mtbf_lower_days"], "mtbf_upper_days": None}
+        warn(
+            f"the log has no failures of the kind {kind!r} in {counted(row['up_days'], 'day')} of up "
+            f"time, so its MTBF is taken as the lower bound, {counted(row['mtbf_days'], 'day')}"
+        )
+    return row
 
-    confidence: float
-    spread_loss: float
-    standard_error: float
-    spread_loss_lower: float
-    spread_loss_upper: float
-    kinds: pl.DataFrame
 
-    def _sentence(self) -> str:
-        return (
-            f"With the log's MTBFs the spread loss {self._how()} is {figure(self.spread_loss)}, and between "
-            f"{figure(self.spread_loss_lower)} and {figure(self.spread_loss_upper)} with "
-            f"{percent(self.confidence)} confidence."
+def _nearest_name(name: str | None, known: Iterable[str]) -> str:
+    """Names with other numbers in them are other buildings, not misspellings."""
+    numbers = re.findall(r"\d+", name or "")
+    candidates = [other for other in known if re.findall(r"\d+", other) == numbers]
+    nearest = difflib.get_close_matches(name or "", candidates, n=1, cutoff=0.8)
+    return f"; if {nearest[0]!r} is this building, spell it the same in both" if nearest else ""
+
+
+def _remark_on_own_figures(building: Building, kind: str) -> None:
+    variants, variant_of = building._variants
+    of_kind = [number for number, variant in enumerate(variants) if variant.kind == kind]
+    apart = set(of_kind) - set(_scenarios.variants_following(building, f"{kind}.mtbf_days"))
+    if apart:
+        warn(
+            f"the log's MTBF for {kind!r} is not used for {np.isin(variant_of, list(apart)).sum():,} of its "
+            f"{counted(np.isin(variant_of, of_kind).sum(), 'opening')}, which have an mtbf_days or a "
+            "closed_share of their own"
         )
 
-    def _shown_tables(self) -> dict[str, pl.DataFrame]:
-        return {"kinds": shown_kinds(self.kinds)}
+
+def _remark_on_unused(unused: dict[str, dict[str, Any]], kinds: list[str]) -> None:
+    """Shutters in the log of a building that has none are no surprise. Another name for its doors is."""
+    sorts = {sort_of(usual_kind(kind)) for kind in kinds}
+    is_other_equipment = {kind: None not in sorts and sort_of(kind) not in (None, *sorts) for kind in unused}
+    if harmless := [kind for kind in unused if is_other_equipment[kind]]:
+        note(f"the log's rows of {listing(harmless)} are not used, as no such kind here has an MTBF")
+    if doubtful := [kind for kind in unused if not is_other_equipment[kind]]:
+        failures = sum(unused[kind]["failures"] for kind in doubtful)
+        warn(
+            f"the log's rows of {listing(doubtful)}, with {counted(failures, 'failure')}, are not "
+            f"used, as the building's kinds with an MTBF are {listing(kinds)}; if they are the "
+            "same devices, name them alike in both, or take all rows as 'door' with --column kind="
+        )
 
 
 def shown_kinds(kinds: pl.DataFrame) -> pl.DataFrame:
@@ -169,40 +194,3 @@ def shown_kinds(kinds: pl.DataFrame) -> pl.DataFrame:
     bounds = ("failures", "mtbf_days", "mtbf_lower_days", "mtbf_upper_days")
     shown = with_mtbf.select("kind", "openings", "source", *bounds, "downtime_ratio_predicted")
     return shown.select(column for column in shown.columns if shown[column].count())
-
-
-def loss_interval(
-    building: BuildingSource,
-    log: TableSource,
-    *,
-    confidence: float = DEFAULT_CONFIDENCE,
-    tmax_min: float = DEFAULT_TMAX_MIN,
-    method: str = BEST_ROUTE,
-    samples: int | None = None,
-    relative_error: float = DEFAULT_FIRE_ERROR,
-    seed: int = DEFAULT_SEED,
-) -> LossInterval:
-    """Carry the uncertainty of a log's MTBFs through to the loss.
-
-    `log` is what `bosai.inspections.read` takes or gives. Each kind with an MTBF takes it from the log's rows
-    of that kind: this building's if it has any, else all. The other options are those of `spread`.
-    """
-    how = How.checked(tmax_min, method, samples, relative_error, seed)
-    calibrated = calibrate(as_building(building), Evidence.from_log(log, confidence))
-    found = spread_by(calibrated.building, how)
-    lower, upper = _scenarios.loss_bounds(
-        calibrated.building,
-        {},
-        how.having(samples=found.samples),
-        np.array([found.spread_loss]),
-        calibrated.mtbf_bounds,
-    )
-    return LossInterval(
-        **how.echo(found.samples),
-        confidence=confidence,
-        spread_loss=found.spread_loss,
-        standard_error=found.standard_error,
-        spread_loss_lower=float(lower[0]),
-        spread_loss_upper=float(upper[0]),
-        kinds=calibrated.kinds,
-    )

@@ -1,5 +1,6 @@
 """An inspection interval for each door."""
 
+import contextlib
 import datetime
 import math
 from collections.abc import Sequence
@@ -119,7 +120,7 @@ def plan(
     budget_cost: float | None = None,
     intervals_days: Sequence[float] | None = None,
     min_per_year: float | None = None,
-    start: datetime.date | None = None,
+    start: datetime.date | str | None = None,
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = ALL_ROUTES,
     samples: int | None = None,
@@ -150,8 +151,7 @@ def plan(
     True
     """
     building, how = as_building(building), How.checked(tmax_min, method, samples, relative_error, seed)
-    if start is not None and (type(start) is not datetime.date or start.year > 9000):
-        raise InputError(f"start is {start!r}; expected a date")
+    first_day = None if start is None else _date(start)
     if min_per_year is not None:
         min_per_year = _checks.number("min_per_year", min_per_year, PER_YEAR)
     options = _options(building, _allowed_intervals(intervals_days, min_per_year))
@@ -199,7 +199,7 @@ def plan(
         min_per_year=min_per_year,
         budget_visits=budget_visits,
         budget_cost=budget_cost,
-        start=start,
+        start=first_day,
         spread_loss=loss,
         standard_error=error,
         visits_per_year=math.fsum(visits),
@@ -212,6 +212,13 @@ def plan(
         schedule=schedule.sort("level", maintain_order=True),
         alike=pl.DataFrame(alike, nan_to_null=True),
     )
+
+
+def _date(start: datetime.date | str) -> datetime.date:
+    with contextlib.suppress(ValueError):
+        if (day := datetime.datetime.fromisoformat(str(start)).date()).year <= 9000:
+            return day
+    raise InputError(f"start is {start!r}; expected a date such as 2027-04-01")
 
 
 def _allowed_intervals(given: Sequence[float] | None, min_per_year: float | None) -> Floats:

@@ -77,7 +77,7 @@ def plan_against_alike(ax: Axes, plan: "Plan") -> None:
         plan.alike["visits_per_year"], plan.alike["spread_loss"], "o-", color=GREY, label="All doors alike"
     )
     ax.plot(plan.visits_per_year, plan.spread_loss, "*", color=GREEN, markersize=15, label="The plan")
-    ax.set(xscale="log", xlabel="Visits to a door, a year", ylabel="Spread loss")
+    ax.set(xscale="log", xlabel="Visits a year, over all doors", ylabel="Spread loss")
     plain_ticks(ax.xaxis)
     plain_ticks(ax.yaxis)
     ax.legend(frameon=False)

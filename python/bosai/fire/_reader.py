@@ -1,9 +1,10 @@
 """Reading a building, and checking that its parts agree with each other."""
 
+import statistics
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from .._errors import InputError, suggest
+from .._errors import InputError, listing, suggest, warn
 from ..files._models import ModelSource, load_model, place_of, validate
 from ..files._sources import bundled
 from . import _kinds
@@ -15,6 +16,7 @@ from ._site import Site
 BuildingSource = Building | ModelSource
 _Refuse = Callable[..., InputError]
 _SLICE = 5000
+_FAR_FROM_ONE = 100
 
 
 def read(source: ModelSource, *, encoding: str | None = None) -> Building:
@@ -44,6 +46,7 @@ def read(source: ModelSource, *, encoding: str | None = None) -> Building:
     _check_kinds(content.get("kinds", {}), refuse)
     _check_openings(content, refuse)
     _check_crossings(content, refuse)
+    _doubt_defaults(content["compartments"], name)
     building = Building(content, Site(content), name)
     for variant in building._variants[0]:
         if fault := _kinds.fault(variant.figures):
@@ -93,6 +96,18 @@ def _check_kinds(kinds: Mapping[str, _kinds.Figures], refuse: _Refuse) -> None:
             raise refuse("kinds", kind, cause="is built in, for a way with no door; choose another name")
         if fault := _kinds.fault(figures):
             raise refuse("kinds", kind, cause=fault)
+
+
+def _doubt_defaults(rooms: list[dict[str, Any]], name: str) -> None:
+    """The default of 1 suits ratios. Among sums of money or yearly rates, it is an oversight."""
+    for key in ("value_per_m2", "ignition_per_m2"):
+        given = [room[key] for room in rooms if room.get(key)]
+        lacking = [room["id"] for room in rooms if key not in room]
+        if given and lacking and not 1 / _FAR_FROM_ONE < (usual := statistics.median(given)) < _FAR_FROM_ONE:
+            warn(
+                f"{name}: {key} is taken as 1 for {listing(lacking, 3)}, though elsewhere it is "
+                f"about {usual:g}"
+            )
 
 
 def _ids(content: Mapping[str, Any], part: str, refuse: _Refuse) -> dict[str, int]:

@@ -93,6 +93,11 @@ def usual_kind(text: str) -> str:
     return KINDS.get(keyword(text), text)
 
 
+def sort_of(kind: str) -> str | None:
+    """The built-in kind of which this is a sort, as ``FD30`` is of ``door``."""
+    return next((usual for usual, sign in SORTS_OF_KIND.items() if re.search(sign, folded(kind))), None)
+
+
 class Catalogue:
     """The built-in modes, a user's own in place of them, and patterns that overrule the classes of both."""
 
@@ -114,7 +119,7 @@ class Catalogue:
     def _listed(self, kind: str, name: str) -> Mode | None:
         kind, name = folded(kind), folded(name)
         if kind not in self._kinds:
-            kind = next((usual for usual, sign in SORTS_OF_KIND.items() if re.search(sign, kind)), kind)
+            kind = sort_of(kind) or kind
         if mode := self._named.get((kind, name)) or self._named.get((None, name)):
             return mode
         for pattern, mode in self._families:

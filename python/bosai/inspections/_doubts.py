@@ -8,7 +8,7 @@ from .._text import counted
 from ..files._tables import Table
 from ..files._words import keyword
 from ._model import History
-from ._vocabulary import KINDS, VAGUE_KIND_HEADERS
+from ._vocabulary import KINDS, PLACE_HEADERS, VAGUE_KIND_HEADERS
 
 _LONGEST_LIKELY_YEARS = 20
 
@@ -16,6 +16,7 @@ _LONGEST_LIKELY_YEARS = 20
 def report_doubts(table: Table, history: History) -> None:
     _merged_rows(table, history)
     _split_devices(table, history)
+    _joined_devices(table, history)
     _long_gaps(table, history)
     _installed_late(table.name, history)
 
@@ -41,6 +42,25 @@ def _split_devices(table: Table, history: History) -> None:
             f"each of {listing(split.filter(device=device)['kind'].unique().sort())}; "
             "if it is not, leave that column unread with --column kind="
         )
+
+
+def _joined_devices(table: Table, history: History) -> None:
+    """Ids that start again on each floor would make one device of several."""
+    for column in table.frame.columns:
+        if keyword(header := table.headers.get(column, column)) not in PLACE_HEADERS:
+            continue
+        starts = history.row_starts[history.starts[:-1]].astype(np.intp)
+        device = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(history.rows)))
+        places = pl.DataFrame({"device": device, "place": table.frame[column].gather(history.rows)}).unique()
+        named = places.with_columns(pl.col("place").cast(pl.String).str.strip_chars().str.to_lowercase())
+        moved = named.filter(pl.col("place") != "").unique().filter(pl.len().over("device") > 1)
+        if moved.height:
+            first = moved.filter(pl.col("device") == pl.col("device").min()).sort("place")
+            warn(
+                f"{table.name}: {history.devices['device'][first['device'][0]]!r} is taken as one device, "
+                f"though its {header!r} is {listing(first['place'], 3)}; if ids repeat from place to place, "
+                "make them differ, or the failure rate will be wrong"
+            )
 
 
 def _long_gaps(table: Table, history: History) -> None:

@@ -74,6 +74,9 @@ KINDS = _meanings(
 # Kinds such as "sliding door" or "FD30" keep their name, and share the modes of a built-in kind.
 SORTS_OF_KIND = {"shutter": r"\bshutters?$|シャッター?$", "door": r"\bdoors?$|(扉|戸|ドア)$|^fd ?\d+ ?s?$"}
 
+# Headers of a place that a device never leaves.
+PLACE_HEADERS = ("floor", "level", "storey", "story", "block", "wing", "階", "階数", "設置階", "フロア", "棟")
+
 NO_INSPECTION = "skip"
 LAWFUL_WHEN_BUILT = "既存不適格"
 # Marks may have modes straight after them.

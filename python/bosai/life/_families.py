@@ -31,7 +31,7 @@ class Family:
         if shape is None:
             return cls(name, 1.0 if name == "exponential" else None)
         if name != "weibull" and (name, shape) != ("exponential", 1):
-            raise InputError(f"shape is {shape!r}, but only a Weibull's shape can be fixed, not a {name}'s")
+            raise InputError(f"shape is {shape!r}, but only a Weibull's shape can be fixed, not the {name}'s")
         return cls(name, _checks.number("shape", shape, _SHAPE))
 
     @property

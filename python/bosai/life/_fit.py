@@ -1,5 +1,6 @@
 """Fitting one distribution to life data."""
 
+import contextlib
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import DEFAULT_CONFIDENCE, OPEN_SHARE, POSITIVE, Floats
-from .._errors import InputError
+from .._errors import InputError, NoSolutionError, warn
 from .._result import Result, result
 from .._text import counted, figure, percent
 from . import _likelihood
@@ -35,6 +36,8 @@ _MEANINGS = {
     "undecided": "The shape's interval includes 1, so the data does not rule out random failure.",
     "wear-out": "The pattern is wear-out: the failure rate rises with age.",
 }
+# A log-likelihood this far below the maximum, and one more for each failure, is no fit at all.
+_FAR_BELOW = 10
 _FEW_FAILURES = 30
 
 
@@ -136,9 +139,8 @@ class Fit(Result):
     def _sentence(self) -> str:
         values = ", ".join(f"{name} {figure(value)}" for name, value in self.parameters.items())
         if self.distribution == "weibull":
-            values = (
-                values.replace(",", " (fixed)," if self.fixed_shape else ",", 1) + f", t₀ {figure(self.t0)}"
-            )
+            values = values.replace(", ", " (fixed), " if self.fixed_shape else ", ", 1)
+            values += f", t₀ {figure(self.t0)}"
         lines = [
             f"{self._estimate.family.title} fit by {self.method} to {counted(self.failures, 'failure')} "
             f"among {counted(self.units, 'unit')}: {values}. The mean life is {figure(self.mean)}, "
@@ -176,7 +178,7 @@ class Options:
         family, chosen = Family.checked(distribution, shape), _checks.choice("method", method, METHODS)
         kind = _checks.choice("bounds", bounds, BOUNDS)
         if chosen != "likelihood" and not family.is_weibull:
-            raise InputError(f"method {chosen!r} fits only a Weibull; use 'likelihood' for a {family.name}")
+            raise InputError(f"method {chosen!r} fits only a Weibull; use 'likelihood' for the {family.name}")
         if chosen != "likelihood" and kind == "profile":
             raise InputError(f"method {chosen!r} gives no bounds; use 'likelihood' for profile bounds")
         if chosen == "frequency" and bin_width is None:
@@ -264,6 +266,8 @@ def fit(
     options = Options.checked(distribution, method, shape, bin_width, confidence, bounds)
     asked = {"failed_shares": shares(failed_shares), "ages": listed("ages", ages)}
     estimate, log_likelihood, units, failures = options.estimate(data)
+    if options.method != "likelihood":
+        _doubt_paper_fit(data, options, log_likelihood, failures)
     figures: dict[str, Any] = {name: float(value) for name, value in summary(estimate).items()}
     return Fit(
         **options.echo(),
@@ -279,6 +283,17 @@ def fit(
         _estimate=estimate,
         _data=data,
     )
+
+
+def _doubt_paper_fit(data: Lifetimes, options: Options, log_likelihood: float, failures: float) -> None:
+    """A line through the failures alone can be far from what the survivors show."""
+    with contextlib.suppress(NoSolutionError):
+        best = _likelihood.maximum_likelihood(data, options.family, options.confidence)[1]
+        if not best - log_likelihood < _FAR_BELOW + failures:
+            warn(
+                f"the {options.method} fit explains this data badly: its log-likelihood is "
+                f"{figure(log_likelihood)}, where method 'likelihood' reaches {figure(best)}"
+            )
 
 
 def aic(parameters: int, log_likelihood: float) -> float:

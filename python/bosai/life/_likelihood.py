@@ -24,7 +24,7 @@ REFUSALS = (
     "a fixed shape of 1",
     "every unit had failed before it was first looked at, so the likelihood has no maximum, even with a "
     "fixed shape; the life is shorter than this data can measure, so look sooner",
-    "a single age would explain every failure, and no unit outlived it, so the likelihood has no finite "
+    "a single age would explain every unit under watch by then, so the likelihood has no finite "
     f"maximum as the spread shrinks and a Weibull's shape grows; {_FIX_THE_SHAPE}",
     "failures grow too little with age, so the likelihood has no maximum as the spread widens and a "
     f"Weibull's shape falls to 0; {_FIX_THE_SHAPE}",

@@ -224,7 +224,7 @@ def _array_row(row: int) -> str:
 
 
 def _one_dimensional(name: str, values: Any, rows: int | None) -> NDArray[Any]:
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         row = int(np.argmax(values.mask))
         raise InputError(f"{_array_row(row)}: {name} is masked; expected a value")
     try:

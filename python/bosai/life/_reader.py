@@ -4,8 +4,9 @@ import math
 from typing import Unpack
 
 from .._checks import NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE
-from .._errors import InputError, listing, note
+from .._errors import InputError, listing, note, warn
 from ..files._tables import TableOptions, TableSource, read_table
+from ..files._words import keyword
 from ._model import COUNT, Lifetimes
 
 # "status" and "censored" are left out: programs disagree on which of their values is a failure.
@@ -14,8 +15,13 @@ _COLUMNS = {
     "upper": ("upper end", "upper bound", "found failed", "上限", "区間上限"),
     "time": ("life", "lifetime", "duration", "time to failure", "時間", "寿命", "故障時間", "故障間時間"),
     "failed": ("failure", "event", "故障", "故障有無"),
-    "count": ("quantity", "qty", "個数", "台数", "件数", "度数"),
+    "count": ("counts", "number of units", "unit count", "quantity", "qty", "個数", "台数", "件数", "度数"),
     "entry": ("entry age", "entry time", "観測開始", "観測開始時間"),
+}
+# These may just as well be covariates.
+_MAY_MEAN = {
+    "count": ("n", "number", "units", "freq", "frequency", "weight", "weights", "数"),
+    "entry": ("start", "start age", "start time", "truncation", "left truncation"),
 }
 
 
@@ -32,6 +38,14 @@ def read(source: TableSource, **options: Unpack[TableOptions]) -> Lifetimes:
     Lifetimes: 40 units in 3 rows, 7 failures
     """
     table = read_table(source, _COLUMNS, **options)
+    table.require_one_unit("lower", "upper", "time", "entry")
+    for column, words in _MAY_MEAN.items():
+        if not (table.has(column) or column in (options.get("columns") or {})):
+            for header in (other for other in table.frame.columns if keyword(other) in map(keyword, words)):
+                warn(
+                    f"{table.name}: {header!r} is not taken as the {column}; if it is, give "
+                    f"--column {column}={header}, and if not, --column {column}="
+                )
     has_times, has_ends = table.has("time") and table.has("failed"), table.has("lower") and table.has("upper")
     if has_ends or (not has_times and (table.has("lower") or table.has("upper"))):
         name, lower = "lower", table.numbers("lower", NON_NEGATIVE)

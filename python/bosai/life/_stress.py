@@ -11,13 +11,16 @@ import polars as pl
 
 from .. import _checks
 from .._checks import FINITE, POSITIVE, Floats, Range
-from .._errors import InputError, suggest
+from .._errors import InputError, suggest, warn
 from ._labels import column_labels
 from ._model import Lifetimes
 
 _BOLTZMANN_EV_PER_KELVIN = 8.617333262e-5
 ZERO_CELSIUS = 273.15
 _MOST_LEVELS = 200
+# Tests that are all hotter than this are likelier to be in kelvin.
+_HOT_CELSIUS = 270
+_KELVIN = re.compile(r"(?i)kelvin|(^|[\W_])k\W*$")
 
 _RANGES = {
     "linear": FINITE,
@@ -87,7 +90,10 @@ def _term(data: Lifetimes, name: str) -> tuple[Term, pl.Series]:
     if kind == "linear" and not table.text(column).str.contains(r"^[-+−]?[.,]?\d").any():
         kind = "category"
     if kind != "category":
-        return Term(name, column, kind), pl.Series(column, table.numbers(column, _RANGES[kind]))
+        numbers = table.numbers(column, _RANGES[kind])
+        if kind == "arrhenius" and (_KELVIN.search(column) or numbers.min() > _HOT_CELSIUS):
+            warn(f"{name} takes {column} in °C; if it is in kelvin, subtract {ZERO_CELSIUS} first")
+        return Term(name, column, kind), pl.Series(column, numbers)
     values = column_labels(table, column)
     levels = tuple(values.filter(data.count > 0).unique().sort())
     if not 2 <= len(levels) <= _MOST_LEVELS:

@@ -43,6 +43,7 @@ _OUTAGES = {
 
 def read_parts(source: TableSource, **options: Unpack[TableOptions]) -> pl.DataFrame:
     table = read_table(source, _PARTS, **options)
+    table.require_one_unit("check_time", "repair_time")
     numbers = {
         name: table.numbers(name, NON_NEGATIVE) for name in ("failure_rate", "check_time", "repair_time")
     }

@@ -13,6 +13,7 @@ MethodName = Literal["per-state", "carried-heat"]
 
 _METHODS: tuple[MethodName, ...] = get_args(MethodName)
 _MOST_SAMPLES = 10**12
+_UNTRUSTWORTHY = 0.3
 
 
 @dataclass(frozen=True)
@@ -85,8 +86,18 @@ def doubts(
         found["recovery"] = (
             "the per-state method ignores recovery_hours, and may be too low. Use method 'carried-heat'"
         )
+    if method.name != "per-state" and plant._model.recovery_hours and not plant._table.all():
+        found["no allowable time"] = (
+            "where the allowable time is 0, heat goes only to 1, so the room is back as soon as cooling is, "
+            "whatever recovery_hours says. A small allowable time in its place gives a higher, safer figure"
+        )
     if standard_error and not unavailability:
         found["unseen"] = "the simulation saw no outage, so the unavailability is too small for it to measure"
+    elif standard_error > _UNTRUSTWORTHY * unavailability:
+        found["few episodes"] = (
+            f"the standard error is {percent(standard_error / unavailability)} of the unavailability; with "
+            "so few telling episodes, both may be far too low. Give more samples"
+        )
     elif method.samples is None and standard_error > 1.5 * method.relative_error * unavailability:
         found["imprecise"] = (
             "sampling stopped at its limit of work with a standard error of "

@@ -145,7 +145,8 @@ class Outage(Result):
         return (
             f"{self.name}: the room is too hot for {figure(self.minutes_out_per_year, 3)} minutes a "
             f"year{often}.\nThe unavailability is {figure(self.unavailability)}{error} ({self.method}, "
-            f"{how}, {states} states). With no ride-through it would be "
+            f"{how}, {states} states). With no "
+            f"ride-through{' and instant recovery' * bool(self.recovery_hours)} it would be "
             f"{figure(self.unavailability_no_ride_through)}."
         )
 

@@ -24,8 +24,7 @@ _MOST_DOORS_NAMED = 300
 # A level with more compartments than this is drawn across the whole page.
 _FEW_COMPARTMENTS = 20
 _WIDE_INCHES = (8.4, 5.6)
-# Deferred repairs this much more common in the log than assumed are worth a word.
-_DEFERRED_MARGIN = 0.1
+_MUCH_MORE = 1.25
 
 
 def contents(found: Assessment) -> dict[str, Any]:
@@ -49,6 +48,7 @@ def contents(found: Assessment) -> dict[str, Any]:
         "cautions": found._cautions(),
         "warnings": list(dict.fromkeys([*found.warnings, *(r.message for r in remarks if r.is_warning)])),
         "notes": found._notes_made,
+        "others": len(found._inspected.others),
         "within": within(found.tmax_min),
         "size": (
             building.compartments.height,
@@ -70,31 +70,37 @@ def _evidence(found: Assessment) -> dict[str, Any] | None:
     source = pl.when(pl.col("source") == FROM_LOG).then(
         "log: " + pl.col("log_rows").replace("all", "all rows")
     )
+    bounds = [
+        lower and f"{figure(lower)} to {figure(upper or math.inf)}"
+        for lower, upper in kinds.select("mtbf_lower_days", "mtbf_upper_days").iter_rows()
+    ]
     shown = kinds.select(
         "kind",
         source.otherwise("source").alias("source"),
         "failures",
         pl.col("up_days").alias("days watched"),
         pl.col("mtbf_days").alias("MTBF, days"),
-        pl.col("mtbf_lower_days").alias("lower bound"),
-        pl.col("mtbf_upper_days").alias("upper bound"),
+        pl.Series("its bounds", bounds, pl.String),
         pl.col("downtime_ratio_predicted").alias("time out of order"),
     )
-    figures = found._calibrated.building._kinds
-    more_deferred = [
-        (kind, seen, assumed)
-        for kind, seen in kinds.select("kind", "deferred_share_observed").iter_rows()
-        if (seen or 0)
-        > (assumed := {**_kinds.DEFAULTS, **figures[kind]}["deferred_share"]) + _DEFERRED_MARGIN
-    ]
     size = (NARROW_INCHES[0], 1.1 + 0.35 * min(kinds.height, 15))
     return {
         "has_log": bool(found._calibrated.mtbf_bounds),
         "is_pooled": "all" in kinds["log_rows"],
-        "more_deferred": more_deferred,
+        "more_downtime": _more_downtime(found),
         "table": table(_filled_columns(shown), _MOST_KINDS, percentages=("time out of order",)),
         "chart": chart(lambda ax: _plots.mtbf_by_kind(ax, found), "Each kind's MTBF with its bounds", size),
     }
+
+
+def _more_downtime(found: Assessment) -> list[tuple[str, float, float]]:
+    """The kinds that the log shows out of order for clearly longer than the model would, at its intervals."""
+    rows = found.kinds.select("kind", "interval_days_observed", "downtime_ratio_observed").drop_nulls()
+    compared = []
+    for kind, interval, seen in rows.iter_rows():
+        figures = _kinds.overlaid(found._calibrated.building._kinds[kind], {"interval_days": interval})
+        compared.append((kind, seen, _kinds.downtime_ratio(figures)))
+    return [(kind, seen, modelled) for kind, seen, modelled in compared if seen > _MUCH_MORE * modelled]
 
 
 def _filled_columns(rows: pl.DataFrame) -> pl.DataFrame:

@@ -98,5 +98,5 @@ def _portfolio(portfolio: Portfolio) -> dict[str, Any]:
         "failed": portfolio.failed.to_dicts(),
         "checksums": checksums(portfolio.inputs)
         + checksums(buildings.sort("position").head(_MOST_BUILDINGS)),
-        "command": command(portfolio, "BUILDING..."),
+        "command": command(portfolio),
     }

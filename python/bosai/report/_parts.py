@@ -29,7 +29,7 @@ def chart(plot: Plot, description: str, size_inches: tuple[float, float] | None 
 def heading(name: str) -> str:
     """``loss_caused`` or ``LossCaused`` as words."""
     words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).replace("_", " ")
-    return words[:1].upper() + words[1:]
+    return re.sub(r"(?i)\bmtbf", "MTBF", words[:1].upper() + words[1:])
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import polars as pl
 from .._assess import Portfolio
 from .._assess._inputs import Repeatable
 
+_MOST_FILES_NAMED = 50
 _FLAGS = {"columns": "--column", "result_words": "--result-word"}
 
 
@@ -21,7 +22,14 @@ def checksums(inputs: pl.DataFrame) -> list[tuple[str, str]]:
     return [(named(row), row["sha256"]) for row in inputs.iter_rows(named=True)]
 
 
-def command(found: Repeatable, buildings: str = "BUILDING") -> str:
+def _files_of(portfolio: Portfolio) -> list[str]:
+    files = portfolio.buildings.sort("position")["file"]
+    if len(files) > _MOST_FILES_NAMED or files.has_nulls():
+        return ["BUILDING..."]
+    return [PurePath(file).name for file in files]
+
+
+def command(found: Repeatable) -> str:
     files = {role: PurePath(file or role.upper()).name for role, file, _ in found.inputs.iter_rows()}
     options = {
         "log": files.get("log"),
@@ -34,7 +42,7 @@ def command(found: Repeatable, buildings: str = "BUILDING") -> str:
         "relative_error": found.relative_error if isinstance(found, Portfolio) else None,
         "seed": found.seed,
     }
-    words = ["bosai", "assess", files.get("building", buildings)]
+    words = ["bosai", "assess", *(_files_of(found) if isinstance(found, Portfolio) else [files["building"]])]
     for name, value in options.items():
         flag = _FLAGS.get(name, "--" + name.replace("_", "-"))
         if isinstance(value, Mapping):
