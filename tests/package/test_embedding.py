@@ -65,8 +65,8 @@ def test_any_number_of_threads_gives_the_same_bits(figures, threads):
 def test_the_library_prints_nothing_and_changes_no_global_state(tmp_path):
     done = python(f"""
         import logging, os, random, signal, sys, warnings
-        import matplotlib, matplotlib.figure, numpy, polars, pydantic, scipy.integrate, scipy.optimize,
-        scipy.stats
+        import matplotlib, matplotlib.figure, numpy, polars, pydantic, scipy.integrate, scipy.optimize
+        import scipy.stats
 
         def state():
             return [

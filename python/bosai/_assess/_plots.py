@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from .._errors import NoSolutionError
-from .._plot import BLUE, GREEN, GREY, RED, chart, label, plain_ticks
+from .._plot import BLUE, GREEN, GREY, RED, SKY, chart, label, plain_ticks
 from .._text import figure, percent
 from ..fire._scenarios import FREQUENCIES_PER_YEAR
 from ._frequency import COST_RULE
@@ -99,8 +99,8 @@ def ranking(ax: Axes, portfolio: "Portfolio") -> None:
     loss, lower, upper = (top[f"all_routes_loss{part}"].to_numpy() for part in ("", "_lower", "_upper"))
     rows = np.arange(top.height)
     reach = None if np.isnan(lower).all() else np.abs([lower, upper] - loss)
-    ax.barh(rows, loss, xerr=reach, color=BLUE, height=0.65, label="As inspected now")
-    ax.plot(top["recommended_loss"], rows, "D", color=GREEN, markersize=5, label="As recommended", zorder=3)
+    ax.barh(rows, loss, xerr=reach, color=SKY, height=0.65, label="As inspected now")
+    ax.plot(top["recommended_loss"], rows, "D", color=RED, markersize=5, label="As recommended", zorder=3)
     ax.set_yticks(rows, [label(name, 28) for name in top["building"]])
     shown = (
         f" (the first {top.height} of {portfolio.buildings.height:,})"

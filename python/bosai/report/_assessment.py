@@ -8,7 +8,7 @@ import polars as pl
 from .._assess import Assessment, _plots, _wording
 from .._assess._frequency import COST_RULE, MOST_OFTEN
 from .._errors import recording_remarks
-from .._text import figure
+from .._text import counted, figure
 from ..fire import _kinds
 from ..fire._evidence import FROM_LOG
 from ..fire._method import within
@@ -70,6 +70,10 @@ def _evidence(found: Assessment) -> dict[str, Any] | None:
     source = pl.when(pl.col("source") == FROM_LOG).then(
         "log: " + pl.col("log_rows").replace("all", "all rows")
     )
+    seen = [
+        days and f"{failures:,} in {counted(days, 'day')}"
+        for failures, days in kinds.select("failures", "up_days").iter_rows()
+    ]
     bounds = [
         lower and f"{figure(lower)} to {figure(upper or math.inf)}"
         for lower, upper in kinds.select("mtbf_lower_days", "mtbf_upper_days").iter_rows()
@@ -77,8 +81,7 @@ def _evidence(found: Assessment) -> dict[str, Any] | None:
     shown = kinds.select(
         "kind",
         source.otherwise("source").alias("source"),
-        "failures",
-        pl.col("up_days").alias("days watched"),
+        pl.Series("failures", seen, pl.String),
         pl.col("mtbf_days").alias("MTBF, days"),
         pl.Series("its bounds", bounds, pl.String),
         pl.col("downtime_ratio_predicted").alias("time out of order"),
