@@ -88,6 +88,8 @@ class Building:
         changed = Building(
             content, self._site.at_speed(content[SPEED]) if SPEED in values else self._site, self._source
         )
+        # The openings are the same, and going through them again would be most of the work.
+        vars(changed)["_alike"] = self._alike
         for variant in changed._variants[0]:
             if fault := _kinds.fault(variant.figures):
                 opening = content["openings"][variant.first_opening]["id"]
@@ -118,21 +120,28 @@ class Building:
         )
 
     @functools.cached_property
+    def _alike(self) -> tuple[list[tuple[str, Figures, int]], NDArray[np.uint32]]:
+        """Each different kind and own figures with its first opening, and which of them each opening has."""
+        groups: list[tuple[str, Figures, int]] = []
+        numbers: dict[tuple[Any, ...], int] = {}
+        group_of = []
+        for index, opening in enumerate(self._content.get("openings", [])):
+            own = {key: value for key, value in opening.items() if key in _kinds.RANGES}
+            number = numbers.setdefault((opening["kind"], *own.items()), len(groups))
+            if number == len(groups):
+                groups.append((opening["kind"], own, index))
+            group_of.append(number)
+        return groups, np.array(group_of, dtype=np.uint32)
+
+    @functools.cached_property
     def _variants(self) -> tuple[list[Variant], NDArray[np.uint32]]:
         """The different doors, and which of them each opening is."""
-        variants: list[Variant] = []
-        numbers: dict[tuple[Any, ...], int] = {}
-        variant_of = []
-        for index, opening in enumerate(self._content.get("openings", [])):
-            kind, own = (
-                opening["kind"],
-                {key: value for key, value in opening.items() if key in _kinds.RANGES},
-            )
-            number = numbers.setdefault((kind, *own.items()), len(variants))
-            if number == len(variants):
-                variants.append(Variant(kind, own, _kinds.overlaid(self._figures_of(kind), own), index))
-            variant_of.append(number)
-        return variants, np.array(variant_of, dtype=np.uint32)
+        groups, group_of = self._alike
+        variants = [
+            Variant(kind, own, _kinds.overlaid(self._figures_of(kind), own), first)
+            for kind, own, first in groups
+        ]
+        return variants, group_of
 
     @functools.cached_property
     def _doors(self) -> Floats:
