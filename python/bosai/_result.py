@@ -145,6 +145,11 @@ class Result:
         )
 
 
+def filled_columns(table: pl.DataFrame) -> pl.DataFrame:
+    """Without the columns that hold nothing."""
+    return table.select(name for name in table.columns if table[name].count())
+
+
 def plain(value: Any) -> Any:
     """A value as JSON holds it."""
     if isinstance(value, float):

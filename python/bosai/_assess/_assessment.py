@@ -82,13 +82,12 @@ class Assessment(Repeatable):
     @functools.cached_property
     def plan(self) -> fire.Plan | None:
         """An interval for each door, by the least loss plus cost or for the recommendation's visits."""
-        building = self._calibrated.building
-        variants, variant_of = building._variants
-        planned = [number for number, variant in enumerate(variants) if "mtbf_days" in variant.figures]
         if self.inspections_per_year is None:
             return None
-        is_priced = all("inspection_cost" in variants[number].figures for number in planned)
-        visits = int(np.isin(variant_of, planned).sum()) * self.inspections_per_year
+        building = self._calibrated.building
+        doors = (variant.figures for variant in building._variants[0])
+        is_priced = all("inspection_cost" in door for door in doors if "mtbf_days" in door)
+        visits = (self._inspected.doors + len(self._inspected.others)) * self.inspections_per_year
         return fire.plan(
             building,
             budget_visits=None if is_priced else visits,

@@ -24,6 +24,7 @@ from ._options import (
     Vary,
     axes,
     executor_at,
+    file_and_name,
     file_or_example,
     numbers,
     pairs,
@@ -208,8 +209,7 @@ def study(
     """The paper's five studies, or one of them, on this building."""
     from .. import fire
 
-    if example and file is not None and name is None:
-        file, name = None, str(file)
+    file, name = file_and_name(file, name, example)
     return fire.study(_read(file, example, encoding), name or "all", stair=stair, **how)
 
 

@@ -57,6 +57,11 @@ def file_or_bundled(what: str, file: Path | None, example: bool, name: str) -> "
     return file or bundled(name)
 
 
+def file_and_name(file: Path | None, name: str | None, example: bool) -> tuple[Path | None, Any]:
+    """With ``--example`` the only argument is the name."""
+    return (None, str(file)) if example and file is not None and name is None else (file, name)
+
+
 def words(text: str | None) -> list[str] | None:
     """A list given with commas."""
     return None if text is None else [word.strip() for word in text.split(",") if word.strip()]

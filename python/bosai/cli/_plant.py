@@ -19,6 +19,7 @@ from ._options import (
     Vary,
     axes,
     executor_at,
+    file_and_name,
     file_or_example,
     pairs,
 )
@@ -57,11 +58,6 @@ def _read(file: Path | None, example: bool, encoding: str | None) -> "Plant":
 
     file_or_example("a plant file", file is not None, example)
     return plant.example() if file is None else plant.read(file, encoding=encoding)
-
-
-def _file_and_name(file: Path | None, name: str | None, example: bool) -> tuple[Path | None, Any]:
-    """With ``--example`` the only argument is the name."""
-    return (None, str(file)) if example and file is not None and name is None else (file, name)
 
 
 @command(app, how=_how)
@@ -158,7 +154,7 @@ def chain(
     """The states of one subsystem and their probabilities. Its chart is the state diagram."""
     from .. import plant
 
-    file, subsystem = _file_and_name(file, subsystem, example)
+    file, subsystem = file_and_name(file, subsystem, example)
     return plant.chain(_read(file, example, encoding), subsystem)
 
 
@@ -184,7 +180,7 @@ def study(
     """One of the paper's studies, on this plant."""
     from .. import plant
 
-    file, chosen = _file_and_name(file, name, example)
+    file, chosen = file_and_name(file, name, example)
     site = _read(file, example, encoding)
     return plant.study(site, chosen, subsystem=subsystem, **how)
 

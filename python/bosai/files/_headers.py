@@ -1,16 +1,15 @@
 """Finding the header among a file's first rows, and what each of its cells names."""
 
-import re
 from collections.abc import Mapping, Sequence
 
 from .._errors import InputError, listing, note, suggest, warn
+from ._units import BRACKETED
 from ._words import keyword, tidy
 
 ROWS_SEARCHED = 100
 
 Row = Sequence[str | None]
 
-_BRACKETED = re.compile(r"\s*[(\[【〔][^()\[\]【〔]{0,80}[)\]】〕]\s*$")
 _LONGEST_HEADER = 500
 
 
@@ -43,7 +42,7 @@ class ColumnNames:
         """The column that a header usually stands for, with or without a unit in brackets after it."""
         if found := self._ranked.get(keyword(header)):
             return found
-        found = self._ranked.get(keyword(_BRACKETED.sub("", tidy(header))))
+        found = self._ranked.get(keyword(BRACKETED.sub("", tidy(header))))
         return found and (found[0], found[1] + len(self._ranked))
 
     def meaning(self, header: str) -> str | None:

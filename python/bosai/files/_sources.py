@@ -6,7 +6,6 @@ from importlib import resources
 
 from .._errors import InputError
 from . import _limits
-from ._encodings import decode
 
 PathLike = str | os.PathLike[str]
 
@@ -52,8 +51,3 @@ def read_bytes(path: PathLike, *, most_bytes: int = _limits.FILE_BYTES) -> bytes
 def bundled(name: str) -> Loaded:
     """One of the example inputs that come with bosai."""
     return Loaded(name, (resources.files("bosai") / "examples" / name).read_bytes())
-
-
-def read_text(path: PathLike, encoding: str | None = None) -> str:
-    """The text of a file. Its encoding is worked out unless given."""
-    return decode(read_bytes(path), encoding, os.fspath(path))

@@ -4,7 +4,7 @@ import re
 
 from ._words import tidy
 
-_STATED = re.compile(r"[(\[【〔]\s*([^()\[\]【〔]{1,20}?)\s*[)\]】〕]\s*$")
+BRACKETED = re.compile(r"\s*[(\[【〔]([^()\[\]【〔]{0,80})[)\]】〕]\s*$")
 _SPELLINGS = {
     "seconds": "s sec secs second 秒",
     "minutes": "min mins minute 分",
@@ -19,5 +19,5 @@ _TIME_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (uni
 
 def time_unit(header: str) -> str | None:
     """``hours`` for ``Repair time (h)``."""
-    stated = _STATED.search(tidy(header))
-    return _TIME_UNITS.get(stated[1].lower()) if stated else None
+    stated = BRACKETED.search(tidy(header))
+    return _TIME_UNITS.get(stated[1].strip().lower()) if stated else None

@@ -12,6 +12,7 @@ import polars as pl
 
 from .. import inspections
 from .._errors import InputError, listing, note, warn
+from .._result import filled_columns
 from .._text import counted
 from ..files._tables import TableSource
 from ..files._words import folded
@@ -193,4 +194,4 @@ def shown_kinds(kinds: pl.DataFrame) -> pl.DataFrame:
     with_mtbf = kinds.filter(pl.col("mtbf_days").is_not_null())
     bounds = ("failures", "mtbf_days", "mtbf_lower_days", "mtbf_upper_days")
     shown = with_mtbf.select("kind", "openings", "source", *bounds, "downtime_ratio_predicted")
-    return shown.select(column for column in shown.columns if shown[column].count())
+    return filled_columns(shown)

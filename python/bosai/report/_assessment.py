@@ -8,6 +8,7 @@ import polars as pl
 from .._assess import Assessment, _plots, _wording
 from .._assess._frequency import COST_RULE, MOST_OFTEN
 from .._errors import recording_remarks
+from .._result import filled_columns
 from .._text import counted, figure
 from ..fire import _kinds
 from ..fire._evidence import FROM_LOG
@@ -91,7 +92,7 @@ def _evidence(found: Assessment) -> dict[str, Any] | None:
         "has_log": bool(found._calibrated.mtbf_bounds),
         "is_pooled": "all" in kinds["log_rows"],
         "more_downtime": _more_downtime(found),
-        "table": table(_filled_columns(shown), _MOST_KINDS, percentages=("time out of order",)),
+        "table": table(filled_columns(shown), _MOST_KINDS, percentages=("time out of order",)),
         "chart": chart(lambda ax: _plots.mtbf_by_kind(ax, found), "Each kind's MTBF with its bounds", size),
     }
 
@@ -104,10 +105,6 @@ def _more_downtime(found: Assessment) -> list[tuple[str, float, float]]:
         figures = _kinds.overlaid(found._calibrated.building._kinds[kind], {"interval_days": interval})
         compared.append((kind, seen, _kinds.downtime_ratio(figures)))
     return [(kind, seen, modelled) for kind, seen, modelled in compared if seen > _MUCH_MORE * modelled]
-
-
-def _filled_columns(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.select(name for name in rows.columns if rows[name].count())
 
 
 def _curve(found: Assessment) -> dict[str, Any]:
@@ -238,5 +235,5 @@ def _assumed_kinds(found: Assessment) -> Table:
     ]
     shares = ("holds when closed", "obstructed", "lets fire through")
     return table(
-        _filled_columns(pl.DataFrame(rows, infer_schema_length=None)), _MOST_KINDS, percentages=shares
+        filled_columns(pl.DataFrame(rows, infer_schema_length=None)), _MOST_KINDS, percentages=shares
     )
