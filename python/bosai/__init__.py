@@ -7,9 +7,9 @@ The topics are ``inspections``, ``life``, ``fire``, ``plant`` and ``maintenance`
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-from . import _fork as _fork
+from ._base import fork as _fork  # noqa: F401  It must be watching before any fork.
+from ._base.errors import BosaiError, BosaiWarning, InputError, NoSolutionError
 from ._core import __version__
-from ._errors import BosaiError, BosaiWarning, InputError, NoSolutionError
 
 if TYPE_CHECKING:
     from . import files, fire, inspections, life, maintenance, plant, report

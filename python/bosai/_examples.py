@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from importlib import resources
 from pathlib import Path
 
-from . import _fork, fire, inspections
-from ._errors import InputError, listing
-from ._result import Result, result
-from ._text import counted
-from .files._sources import PathLike
-from .files._writing import write_new, write_workbook
+from . import fire, inspections
+from ._base import fork
+from ._base.errors import InputError, listing
+from ._base.text import counted
+from ._results.result import Result, result
+from .files._shared import PathLike, write_new, write_workbook
 
 __all__ = ["write_examples"]
 
@@ -112,4 +112,4 @@ def _write_log_template(path: Path) -> None:
     write_workbook(path, sheets, text_columns=("building", "device", "modes"))
 
 
-_fork.guard(__name__)
+fork.guard(__name__)

@@ -10,8 +10,8 @@ from pydantic import Field
 
 from bosai import InputError
 from bosai.files import _limits
-from bosai.files._models import Model, load_model, validate, write_model
-from bosai.files._toml import to_toml
+from bosai.files._models._loading import Model, load_model, validate, write_model
+from bosai.files._models._toml import to_toml
 
 
 class Units(Model):

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bosai import BosaiWarning, InputError, inspections
-from bosai.files._columns import Table
-from bosai.files._headers import ColumnNames
+from bosai.files._tables._columns import Table
+from bosai.files._tables._headers import ColumnNames
 from bosai.files._words import tidy, tidy_column
 
 

@@ -67,7 +67,7 @@ def test_the_limits_on_an_archive(tmp_path, text, monkeypatch):
         with pytest.raises(InputError, match=r"expected exactly one \.ifc"):
             import_ifc(zipped(path, members))
     zipped(path, {"m.ifc": text + " " * 3_000_000})
-    monkeypatch.setattr("bosai.fire._ifc._file._ANY_PACKING_BYTES", 1_000_000)
+    monkeypatch.setattr("bosai._ifc._file._ANY_PACKING_BYTES", 1_000_000)
     with pytest.raises(InputError, match="200 times its packed size"):
         import_ifc(path)
     monkeypatch.setattr(_limits, "UNZIPPED_BYTES", 2_000_000)

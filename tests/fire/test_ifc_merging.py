@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bosai import BosaiWarning, InputError
+from bosai._ifc import _words
 from bosai.fire import import_ifc
-from bosai.fire._ifc import _words
 from tests.fire.ifc_models import Model, office
 
 MERGED = {frozenset({f"office {n}", f"hall {n}"}) for n in "01"} | {frozenset({f"core {n}"}) for n in "01"}

@@ -17,7 +17,7 @@ from pathlib import Path
 import typer.main
 
 from bosai import fire, plant
-from bosai._result import Result
+from bosai._results.result import Result
 from bosai.cli._main import app, main
 from tests.package.commands import GIVING_RESULTS, IMPORT, prepare
 

@@ -1,10 +1,12 @@
 """From an inspection log and buildings to how often to inspect them."""
 
-from .. import _fork
+from .._base import fork
 from ._assessment import Assessment
 from ._entry import assess
+from ._frequency import COST_RULE, MOST_OFTEN
+from ._inputs import Repeatable
 from ._portfolio import Portfolio
 
-__all__ = ["Assessment", "Portfolio", "assess"]
+__all__ = ["COST_RULE", "MOST_OFTEN", "Assessment", "Portfolio", "Repeatable", "assess"]
 
-_fork.guard(__name__)
+fork.guard(__name__)

@@ -7,14 +7,11 @@ import numpy as np
 import polars as pl
 
 from .. import fire
-from .._errors import Remark, listing, note, recording_remarks, warn
-from .._result import result
-from .._text import counted
+from .._base.errors import Remark, listing, note, recording_remarks, warn
+from .._base.text import counted
+from .._results.result import result
 from ..fire import _scenarios
-from ..fire._doors import doors_by
-from ..fire._evidence import Calibrated, calibrate, shown_kinds
-from ..fire._method import BEST_ROUTE, How
-from ..fire._spread import spread_by
+from ..fire._shared import BEST_ROUTE, Calibrated, How, calibrate, doors_by, shown_kinds, spread_by
 from . import _wording
 from ._frequency import COST_RULE, Inspected, frequency_table, recommend
 from ._inputs import Repeatable, Terms, read_building
@@ -163,7 +160,7 @@ class Assessment(Repeatable):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Loss against inspection frequency, with the one recommended."""
-        from ._plots import loss_against_frequency
+        from ._charts import loss_against_frequency
 
         return loss_against_frequency(ax, self)
 

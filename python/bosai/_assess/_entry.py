@@ -5,14 +5,13 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any, TypedDict, Unpack, overload
 
-from .. import _checks, inspections
-from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
-from .._errors import InputError, recording_remarks, suggest
+from .. import inspections
+from .._base import checks
+from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._base.errors import InputError, recording_remarks, suggest
 from ..files import TableOptions
-from ..files._tables import TableSource
-from ..fire._method import ALL_ROUTES, How
-from ..fire._reader import BuildingSource
-from ..fire._scenarios import PER_YEAR
+from ..files._shared import TableSource
+from ..fire._shared import ALL_ROUTES, PER_YEAR, BuildingSource, How
 from ._assessment import Assessment, assess_one
 from ._inputs import Input, Terms, read_log
 from ._portfolio import Portfolio, assess_many
@@ -85,8 +84,8 @@ def assess(
     """
     how = How.checked(tmax_min, ALL_ROUTES, samples, relative_error, seed)
     if min_per_year is not None:
-        min_per_year = _checks.number("min_per_year", min_per_year, PER_YEAR)
-    confidence = _checks.number("confidence", confidence, _checks.OPEN_SHARE)
+        min_per_year = checks.number("min_per_year", min_per_year, PER_YEAR)
+    confidence = checks.number("confidence", confidence, checks.OPEN_SHARE)
     if isinstance(building, list | tuple) and not building:
         raise InputError("the list of buildings is empty")
     options = _checked_log_options(log_options or {})
@@ -100,7 +99,7 @@ def assess(
 
 
 def _checked_log_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    _checks.instance("log_options", options, Mapping, "the options of inspections.read")
+    checks.instance("log_options", options, Mapping, "the options of inspections.read")
     own = inspect.signature(inspections.read).parameters.values()
     known: Iterable[str] = [*(p.name for p in own if p.kind is p.KEYWORD_ONLY), *TableOptions.__annotations__]
     for name in options:

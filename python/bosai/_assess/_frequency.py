@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from .._checks import Floats
+from .._base.checks import Floats
 from ..fire import Building, _scenarios
-from ..fire._method import BEST_ROUTE, How
-from ..fire._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR
+from ..fire._shared import BEST_ROUTE, DAYS_PER_YEAR, FREQUENCIES_PER_YEAR, How
 
 COST_RULE, GAIN_RULE = "least-cost", "most-of-the-gain"
 ENOUGH_GAIN = 0.9

@@ -10,13 +10,12 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from .. import fire, inspections
+from .._base.errors import InputError, Remark
 from .._core import __version__
-from .._errors import InputError, Remark
-from .._result import Result, plain, result
+from .._results.result import Result, plain, result
 from ..files import _limits
-from ..files._sources import Loaded, read_bytes
-from ..fire._evidence import Evidence
-from ..fire._method import How
+from ..files._shared import Loaded, read_bytes
+from ..fire._shared import Evidence, How
 
 
 class Input(NamedTuple):

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from .._errors import BosaiError, InputError, Remark, holding_remarks, recording_remarks, warn
-from .._parallel import map_pieces
-from .._result import result
-from .._text import counted, figure, percent
+from .._base.errors import BosaiError, InputError, Remark, holding_remarks, recording_remarks, warn
+from .._base.executors import map_pieces
+from .._base.text import counted, figure, percent
+from .._results.result import result
 from ..files import _limits
-from ..files._sources import Loaded
-from ..fire._evidence import KIND_COLUMNS
-from ..fire._method import within
+from ..files._shared import Loaded
+from ..fire._shared import KIND_COLUMNS, within
 from . import _wording
 from ._assessment import assess_one
 from ._inputs import Repeatable, Terms, loaded
@@ -93,7 +92,7 @@ class Portfolio(Repeatable):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The losses of the buildings most at risk."""
-        from ._plots import ranking
+        from ._charts import ranking
 
         return ranking(ax, self)
 

@@ -2,10 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from .._text import counted, figure, percent
-from ..fire._method import with_error, within
-from ..fire._scenarios import DAYS_PER_YEAR
-from ..fire._spread import RELATIVE_LOSSES
+from .._base.text import counted, figure, percent
+from ..fire._shared import DAYS_PER_YEAR, RELATIVE_LOSSES, with_error, within
 from ._frequency import COST_RULE, ENOUGH_GAIN, MOST_OFTEN, RAREST
 
 if TYPE_CHECKING:

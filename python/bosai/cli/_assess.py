@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
-from .._errors import note
+from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._base.errors import note
 from ._command import command, group
 from ._fire import Files, LogFile
 from ._inspections import log_reading
@@ -21,7 +21,7 @@ from ._options import (
 )
 
 if TYPE_CHECKING:
-    from .._result import Result
+    from .._results.result import Result
 
 app = group("From an inspection log and buildings to how often to inspect them.")
 
@@ -43,7 +43,7 @@ def assess(
 ) -> "Result":
     """How often to inspect a building's fire doors. Several buildings are ranked."""
     from .._assess import assess
-    from ..files._sources import PathLike, bundled
+    from ..files._shared import PathLike, bundled
 
     file_or_example("a building file", bool(files), example)
     if example:

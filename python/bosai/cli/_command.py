@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from .._errors import BosaiError, BosaiWarning, InputError, NoSolutionError
+from .._base.errors import BosaiError, BosaiWarning, InputError, NoSolutionError
 from . import _terminal
 from ._options import flag, pairs
 
 if TYPE_CHECKING:
-    from .._result import Result
+    from .._results.result import Result
 
 _Function = TypeVar("_Function", bound=Callable[..., "Result | None"])
 

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._defaults import DEFAULT_BIN_DAYS, DEFAULT_CONFIDENCE
+from .._base.defaults import DEFAULT_BIN_DAYS, DEFAULT_CONFIDENCE
 from ._command import bundle, command, group
 from ._inspections import LogFile, log_reading, read_log
 from ._options import Confidence, Example, flag
 
 if TYPE_CHECKING:
-    from .._result import Result
+    from .._results.result import Result
 
 app = group("Life data from an inspection log.")
 
@@ -52,10 +52,11 @@ def log(
     reading: dict[str, Any],
 ) -> "Result":
     """From an inspection log to each unit's shape, scale, MTBF and σ, and the whole device's MTBF."""
-    from .. import _checks, inspections
-    from ..inspections._lifetimes_fits import CHARTS
+    from .. import inspections
+    from .._base import checks
+    from ..inspections._shared import LIFETIME_CHARTS
 
-    drawn = _checks.choice("--chart", chart, CHARTS)
+    drawn = checks.choice("--chart", chart, LIFETIME_CHARTS)
     table = inspections.fit_lifetimes(
         read_log(log, example, reading),
         bin_width_days=bin_width_days,

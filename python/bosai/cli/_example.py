@@ -8,7 +8,7 @@ import typer
 from ._command import command, group
 
 if TYPE_CHECKING:
-    from .._result import Result
+    from .._results.result import Result
 
 app = group("The bundled inputs.")
 

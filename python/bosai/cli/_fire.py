@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
-from .._errors import InputError
+from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._base.errors import InputError
 from . import _fire_import, _terminal
 from ._command import Bundle, _refuse_to_overwrite_input, bundle, command, group
 from ._inspections import log_reading
@@ -31,7 +31,7 @@ from ._options import (
 )
 
 if TYPE_CHECKING:
-    from .._result import Result
+    from .._results.result import Result
     from ..fire import Building
 
 app = group("Fire spread over compartments: its cost, the doors that matter, and how to inspect them.")

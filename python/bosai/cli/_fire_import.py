@@ -9,7 +9,7 @@ from . import _terminal
 from ._command import _refuse_to_overwrite_input, _save, command, group
 
 if TYPE_CHECKING:
-    from .._result import Result
+    from .._results.result import Result
 
 app = group("Make a building file from a BIM model.")
 

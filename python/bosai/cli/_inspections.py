@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_DEFERRED_SHARE
+from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_DEFERRED_SHARE
 from ._command import bundle, command, group, merged, table_reading
 from ._options import Confidence, Example, file_or_bundled, pairs, words
 
 if TYPE_CHECKING:
-    from .._result import Result
+    from .._results.result import Result
     from ..inspections import Log
 
 app = group("From an inspection log to failure rates and downtime.")
@@ -80,10 +80,11 @@ def summarize(
     reading: dict[str, Any],
 ) -> "Result":
     """Failure rates and downtime from an inspection log."""
-    from .. import _checks, inspections
-    from ..inspections._summary import CHARTS
+    from .. import inspections
+    from .._base import checks
+    from ..inspections._shared import CHARTS
 
-    drawn = _checks.choice("--chart", chart, CHARTS)
+    drawn = checks.choice("--chart", chart, CHARTS)
     summary = inspections.summarize(
         read_log(log, example, reading),
         by=words(by),

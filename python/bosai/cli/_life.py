@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._defaults import DEFAULT_CONFIDENCE
-from .._errors import InputError
+from .._base.defaults import DEFAULT_CONFIDENCE
+from .._base.errors import InputError
 from . import _door_life
 from ._command import command, group
 from ._life_formulas import Ages, FailedShares, add_commands, asked
 from ._options import Confidence, pairs, words
 
 if TYPE_CHECKING:
-    from .._result import Result
+    from .._results.result import Result
     from ..files import TableOptions
 
 app = group("Life data: Weibull and other fits, survival curves, MTBF and renewal.")
@@ -57,8 +57,9 @@ def fit(
     reading: "TableOptions",
 ) -> "Result":
     """Fit a life distribution: to all rows, to each group, or as a function of stress."""
-    from .. import _checks, life
-    from ..life._fit import CHARTS
+    from .. import life
+    from .._base import checks
+    from ..life._shared import CHARTS
 
     common: dict[str, Any] = {"distribution": distribution, "shape": shape, "confidence": confidence}
     how: dict[str, Any] = {"method": method, "bin_width": bin_width, "bounds": bounds}
@@ -76,7 +77,7 @@ def fit(
         _refuse("with --by", chart=chart, **listed)
         return life.fit_groups(life.read(file, **reading), by=words(by), **common, **how)
     found = life.fit(life.read(file, **reading), **common, **how, **listed)
-    return found if chart is None else replace(found, _chart=_checks.choice("--chart", chart, CHARTS))
+    return found if chart is None else replace(found, _chart=checks.choice("--chart", chart, CHARTS))
 
 
 def _refuse(when: str, **options: object) -> None:

@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._defaults import DEFAULT_CONFIDENCE
-from .._errors import InputError
+from .._base.defaults import DEFAULT_CONFIDENCE
+from .._base.errors import InputError
 from ._command import command
 from ._options import Confidence, numbers
 
 if TYPE_CHECKING:
-    from .._result import Result
+    from .._results.result import Result
     from ..life import Distribution
 
 FailedShares = Annotated[
@@ -129,7 +129,8 @@ def lookup_chart(
 def _system(parts: list[str]) -> "Distribution":
     from dataclasses import fields
 
-    from .. import _checks, life
+    from .. import life
+    from .._base import checks
 
     kinds: dict[str, Any] = {
         kind.name: kind for kind in (life.Weibull, life.Exponential, life.Lognormal, life.Normal)
@@ -137,7 +138,7 @@ def _system(parts: list[str]) -> "Distribution":
     models: list[Distribution] = []
     for part in parts:
         name, _, given = part.partition(":")
-        kind = kinds[_checks.choice(f"the distribution in {part}", name.lower(), kinds)]
+        kind = kinds[checks.choice(f"the distribution in {part}", name.lower(), kinds)]
         names = [field.name.upper() for field in fields(kind)]
         if len(values := numbers(name, given)) != len(names):
             raise InputError(f"a part is {part!r}; expected {kind.name}:{','.join(names)}")

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from .._defaults import DEFAULT_SEED, DEFAULT_SPARES_ERROR
-from .._errors import InputError, suggest
+from .._base.defaults import DEFAULT_SEED, DEFAULT_SPARES_ERROR
+from .._base.errors import InputError, suggest
 from ._command import command, group
 from ._options import Example, RelativeError, Seed, file_or_bundled, numbers, words
 
 if TYPE_CHECKING:
-    from .._result import Result
+    from .._results.result import Result
     from ..files import TableOptions
 
 app = group("Availability, the order of checks, when to overhaul, and how many spares to keep.")

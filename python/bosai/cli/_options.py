@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._errors import InputError
+from .._base.errors import InputError
 
 if TYPE_CHECKING:
-    from ..files._sources import PathLike
+    from ..files._shared import PathLike
 
 _CONNECT_SECONDS = 10
 
@@ -51,7 +51,7 @@ def file_or_example(what: str, has_file: bool, example: bool) -> None:
 
 
 def file_or_bundled(what: str, file: Path | None, example: bool, name: str) -> "PathLike":
-    from ..files._sources import bundled
+    from ..files._shared import bundled
 
     file_or_example(what, file is not None, example)
     return file or bundled(name)
@@ -84,7 +84,7 @@ def numbers(flag: str, text: str) -> Any:
     """``1,2,5``, or ``FIRST:LAST:COUNT`` with an optional ``:log``."""
     import numpy as np
 
-    from .._sweep import MOST_SCENARIOS
+    from .._results.sweep import MOST_SCENARIOS
 
     try:
         match text.split(":"):

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
-from .._errors import InputError
+from .._base.defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
+from .._base.errors import InputError
 from ._command import bundle, command, group
 from ._options import (
     Encoding,
@@ -25,7 +25,7 @@ from ._options import (
 )
 
 if TYPE_CHECKING:
-    from .._result import Result
+    from .._results.result import Result
     from ..plant import Plant
 
 app = group("A cooling plant with ride-through: how often, and for how long, its room is too hot.")

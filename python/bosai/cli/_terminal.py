@@ -12,13 +12,13 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from .. import _progress
-from .._text import cell, counted, printable
+from .._base import progress as _progress
+from .._base.text import cell, counted, printable
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from .._result import Result
+    from .._results.result import Result
 
 _MOST_ROWS = 40
 _STYLES = {"note": "dim", "warning": "yellow", "error": "bold red"}
@@ -31,7 +31,7 @@ def say(message: str, kind: str | None = None) -> None:
 
 
 def show(answer: "Result", *, as_json: bool) -> None:
-    from .._result import to_json
+    from .._results.result import to_json
 
     if as_json:
         print(to_json(answer))

@@ -1,9 +1,9 @@
 """How any table or model file is opened and written."""
 
-from .. import _fork
+from .._base import fork
 from ._tables import TableOptions
 from ._writing import write_table
 
 __all__ = ["TableOptions", "write_table"]
 
-_fork.guard(__name__)
+fork.guard(__name__)

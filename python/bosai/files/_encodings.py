@@ -7,7 +7,7 @@ our users have are judged here by how odd their reading looks, and a detector on
 import codecs
 import re
 
-from .._errors import InputError, note
+from .._base.errors import InputError, note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

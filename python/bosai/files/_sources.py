@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, field
 from importlib import resources
 
-from .._errors import InputError
+from .._base.errors import InputError
 from . import _limits
 
 PathLike = str | os.PathLike[str]

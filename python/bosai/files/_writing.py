@@ -14,11 +14,11 @@ from typing import Any, BinaryIO
 
 import polars as pl
 
-from .. import _checks
-from .._errors import InputError
+from .._base import checks
+from .._base.errors import InputError
 from . import _limits
-from ._frames import cell_text
 from ._sources import PathLike
+from ._tables import cell_text
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 _SHEET_ROWS = 1_048_576
@@ -79,7 +79,7 @@ def write_table(table: pl.DataFrame, path: PathLike) -> None:
     >>> from bosai import files
     >>> files.write_table(pl.DataFrame({"device": ["007"], "failures": [2]}), "doors.xlsx")
     """
-    _checks.instance("table", table, pl.DataFrame, "Polars or a result")
+    checks.instance("table", table, pl.DataFrame, "Polars or a result")
     write_tables(path, {"table": table})
 
 

@@ -1,15 +1,13 @@
 """Fire spread over a building's compartments: its cost, the doors that matter, and how to inspect them."""
 
-from .. import _fork
-from ._building import Building
+from .._base import fork
+from ._building import Building, example, read, schema
 from ._doors import Doors, WhatIf, doors, what_if
-from ._ifc import IfcImport, import_ifc
+from ._import_ifc import IfcImport, import_ifc
 from ._loss_interval import LossInterval, loss_interval
-from ._model import schema
 from ._one_fire import OneFire, one_fire
 from ._plan import Plan, plan
 from ._reach import Reach, reach
-from ._reader import example, read
 from ._show import Drawing, show
 from ._spread import Spread, spread
 from ._studies import Study, study
@@ -44,4 +42,4 @@ __all__ = [
     "what_if",
 ]
 
-_fork.guard(__name__)
+fork.guard(__name__)

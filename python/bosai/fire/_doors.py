@@ -8,15 +8,14 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from .._checks import Floats
-from .._defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
-from .._errors import InputError, suggest
-from .._result import result
-from .._text import counted, figure, percent
-from . import _kinds
-from ._building import Building
-from ._method import BEST_ROUTE, FireResult, How, with_error
-from ._reader import BuildingSource, as_building
+from .._base.checks import Floats
+from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._base.errors import InputError, suggest
+from .._base.text import counted, figure, percent
+from .._results.result import result
+from ._building import Building, BuildingSource, as_building
+from ._building import _doors as _kinds
+from ._options import BEST_ROUTE, FireResult, How, with_error
 from ._spread import spread_by
 
 if TYPE_CHECKING:
@@ -56,7 +55,7 @@ class Doors(FireResult):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The saving and the cost of the doors that matter most."""
-        from ._plots import door_effects
+        from ._charts import door_effects
 
         return door_effects(ax, self.openings)
 

@@ -3,14 +3,14 @@
 import numpy as np
 import polars as pl
 
-from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
-from .._result import result
-from .._text import figure, percent
-from ..files._tables import TableSource
+from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._base.text import figure, percent
+from .._results.result import result
+from ..files._shared import TableSource
 from . import _scenarios
-from ._evidence import Evidence, calibrate, shown_kinds
-from ._method import BEST_ROUTE, FireResult, How
-from ._reader import BuildingSource, as_building
+from ._building import BuildingSource, as_building
+from ._log_rates import Evidence, calibrate, shown_kinds
+from ._options import BEST_ROUTE, FireResult, How
 from ._spread import spread_by
 
 

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from .._defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
-from .._errors import NoSolutionError
-from .._result import Result, result
-from .._text import counted, figure
-from ._method import ALL_ROUTES, How, within
-from ._reader import BuildingSource, as_building
+from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._base.errors import NoSolutionError
+from .._base.text import counted, figure
+from .._results.result import Result, result
+from ._building import BuildingSource, as_building
+from ._options import ALL_ROUTES, How, within
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +51,7 @@ class OneFire(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The exceedance curve, with the two percentiles."""
-        from ._plots import exceedance
+        from ._charts import exceedance
 
         return exceedance(ax, self)
 

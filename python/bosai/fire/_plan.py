@@ -11,17 +11,16 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from .. import _checks
-from .._checks import Floats
+from .._base import checks
+from .._base.checks import Floats
+from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._base.errors import InputError, NoSolutionError, note
+from .._base.text import counted, figure, percent
 from .._core import fire as core
-from .._defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
-from .._errors import InputError, NoSolutionError, note
-from .._result import result
-from .._text import counted, figure, percent
-from . import _kinds
-from ._building import Building
-from ._method import ALL_ROUTES, FireResult, How, with_error
-from ._reader import BuildingSource, as_building
+from .._results.result import result
+from ._building import Building, BuildingSource, as_building
+from ._building import _doors as _kinds
+from ._options import ALL_ROUTES, FireResult, How, with_error
 from ._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR, PER_YEAR
 
 if TYPE_CHECKING:
@@ -30,7 +29,7 @@ if TYPE_CHECKING:
 _MOST_INTERVALS = 64
 _MOST_CALENDAR_YEARS = 5
 _ROUNDING = 1 + 1e-10
-_WHOLE_DAYS = _checks.Range("a finite number of 1 or more", 1, math.inf)
+_WHOLE_DAYS = checks.Range("a finite number of 1 or more", 1, math.inf)
 
 
 @result
@@ -97,7 +96,7 @@ class Plan(FireResult):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Loss against visits for all doors alike, and where the plan lies below it."""
-        from ._plots import plan_against_alike
+        from ._charts import plan_against_alike
 
         return plan_against_alike(ax, self)
 
@@ -153,7 +152,7 @@ def plan(
     building, how = as_building(building), How.checked(tmax_min, method, samples, relative_error, seed)
     first_day = None if start is None else _date(start)
     if min_per_year is not None:
-        min_per_year = _checks.number("min_per_year", min_per_year, PER_YEAR)
+        min_per_year = checks.number("min_per_year", min_per_year, PER_YEAR)
     options = _options(building, _allowed_intervals(intervals_days, min_per_year))
     budget_visits, budget_cost = _budgets(building, options, budget_visits, budget_cost)
     pays = budget_visits is None and budget_cost is None
@@ -224,7 +223,7 @@ def _date(start: datetime.date | str) -> datetime.date:
 def _allowed_intervals(given: Sequence[float] | None, min_per_year: float | None) -> Floats:
     if given is None:
         given = [DAYS_PER_YEAR / per_year for per_year in (*FREQUENCIES_PER_YEAR, min_per_year) if per_year]
-    intervals = np.unique(_checks.numbers("intervals_days", given, _WHOLE_DAYS))[::-1]
+    intervals = np.unique(checks.numbers("intervals_days", given, _WHOLE_DAYS))[::-1]
     if not 0 < len(intervals) <= _MOST_INTERVALS:
         raise InputError(f"intervals_days has {len(intervals)} values; expected 1 to {_MOST_INTERVALS}")
     lawful = intervals[intervals * (min_per_year or 0) <= DAYS_PER_YEAR * _ROUNDING]
@@ -279,7 +278,7 @@ def _budgets(
 
 
 def _enough(name: str, budget: float, prices: Floats, options: _Options) -> float:
-    budget, least = _checks.number(name, budget, _checks.NON_NEGATIVE), float(prices[:, 0].sum())
+    budget, least = checks.number(name, budget, checks.NON_NEGATIVE), float(prices[:, 0].sum())
     if budget * _ROUNDING < least:
         raise InputError(
             f"{name} is {budget:g}, below the minimum: inspecting {counted(len(prices), 'door')} every "

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from .._checks import Floats
-from .._defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
-from .._errors import InputError, suggest
-from .._result import result
-from .._text import counted
-from ._method import BEST_ROUTE, FireResult, How
-from ._reader import BuildingSource, as_building
+from .._base.checks import Floats
+from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._base.errors import InputError, suggest
+from .._base.text import counted
+from .._results.result import result
+from ._building import BuildingSource, as_building
+from ._options import BEST_ROUTE, FireResult, How
 
 _MOST_PAIRS = 150_000_000
 

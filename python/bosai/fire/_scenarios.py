@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._checks import Floats, Range
-from . import _kinds
+from .._base.checks import Floats, Range
 from ._building import SPEED, Building
-from ._method import How
+from ._building import _doors as _kinds
+from ._options import How
 
 TMAX = "tmax_min"
 DAYS_PER_YEAR = 365.0

@@ -6,20 +6,19 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 import polars as pl
 
-from .. import _checks
-from .._defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
-from .._errors import InputError, listing, note
-from .._result import result
-from .._text import counted, figure
-from ._building import Building
-from ._method import BEST_ROUTE, FireResult, How
-from ._reader import BuildingSource, as_building
+from .._base import checks
+from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._base.errors import InputError, listing, note
+from .._base.text import counted, figure
+from .._results.result import result
+from ._building import Building, BuildingSource, as_building
+from ._options import BEST_ROUTE, FireResult, How
 from ._spread import Spread, spread_by
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .._plot import Plot
+    from .._results.chart import Plot
 
 _COLOURINGS = ("loss_received", "loss_caused", "own_loss", "total_received", "total_caused")
 _MOST_LEVELS_DRAWN = 24
@@ -59,14 +58,14 @@ class Drawing(FireResult):
         return [f"Only the {drawn} levels most at risk are drawn."] if drawn < self.levels.height else []
 
     def _chart_inches(self) -> tuple[float, float] | None:
-        from ._level_plots import size_for
+        from ._charts import size_for
 
         return size_for(len(self._drawn_levels()))
 
     def plot(self, ax: "Axes | None" = None, *, level: float | None = None) -> "Axes":
         """One level, or all side by side. Rooms with no ``position_m`` are laid out by their doors."""
-        from .._plot import axes_of_size
-        from ._level_plots import draw_levels
+        from .._results.chart import axes_of_size
+        from ._charts import draw_levels
 
         if level is not None and level not in self.levels["level"].to_list():
             raise InputError(f"level is {level!r}; expected one of {listing(self.levels['level'])}")
@@ -90,7 +89,7 @@ def show(
 ) -> Drawing:
     """Each level's compartments and openings, coloured by one of `spread`'s losses; see `Drawing.plot`."""
     building, how = as_building(building), How.checked(tmax_min, method, samples, relative_error, seed)
-    return drawing_of(building, spread_by(building, how), _checks.choice("colour_by", colour_by, _COLOURINGS))
+    return drawing_of(building, spread_by(building, how), checks.choice("colour_by", colour_by, _COLOURINGS))
 
 
 def drawing_of(building: Building, spread: Spread, colour_by: str = "loss_received") -> Drawing:

@@ -4,12 +4,11 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from .._defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
-from .._result import result
-from .._text import figure
-from ._building import Building
-from ._method import BEST_ROUTE, FireResult, How, with_error
-from ._reader import BuildingSource, as_building
+from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._base.text import figure
+from .._results.result import result
+from ._building import Building, BuildingSource, as_building
+from ._options import BEST_ROUTE, FireResult, How, with_error
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +50,7 @@ class Spread(FireResult):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The received and caused loss of the compartments most at risk."""
-        from ._plots import compartment_losses
+        from ._charts import compartment_losses
 
         return compartment_losses(ax, self._most_at_risk())
 

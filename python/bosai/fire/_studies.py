@@ -7,24 +7,24 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 import polars as pl
 
-from .. import _checks
-from .._checks import Floats
-from .._defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
-from .._errors import InputError, NoSolutionError, note, suggest
-from .._progress import report_progress
-from .._result import result
-from .._text import figure
-from . import _kinds, _scenarios
-from ._building import Building
-from ._method import BEST_ROUTE, FireResult, How
-from ._reader import BuildingSource, as_building
+from .._base import checks
+from .._base.checks import Floats
+from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._base.errors import InputError, NoSolutionError, note, suggest
+from .._base.progress import report_progress
+from .._base.text import figure
+from .._results.result import result
+from . import _scenarios
+from ._building import Building, BuildingSource, as_building
+from ._building import _doors as _kinds
+from ._options import BEST_ROUTE, FireResult, How
 from ._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR, TMAX
 from ._spread import spread_by
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .._plot import Plot
+    from .._results.chart import Plot
 
 TITLES = {
     "frequency": "Loss against inspections a year",
@@ -87,9 +87,9 @@ class Study(FireResult):
 
     def plot(self, ax: "Axes | None" = None, *, name: str | None = None) -> "Axes":
         """The chart of the study `name`, or of all that were run."""
-        from . import _plots
+        from ._charts import _losses as _plots
 
-        names = list(self.tables) if name is None else [_checks.choice("name", name, self.tables)]
+        names = list(self.tables) if name is None else [checks.choice("name", name, self.tables)]
         tables = {name: self.tables[name] for name in names}
         return _plots.studies(ax, tables, TITLES, self._chart_inches() if name is None else None)
 
@@ -124,7 +124,7 @@ def study(
     ['frequency', 'age', 'tmax', 'stair', 'closed-share']
     """
     building, how = as_building(building), How.checked(tmax_min, method, samples, relative_error, seed)
-    name = _checks.choice("name", name, [*TITLES, "all"])
+    name = checks.choice("name", name, [*TITLES, "all"])
     runs: dict[str, Callable[[], pl.DataFrame]] = {
         "frequency": lambda: _against(
             building,

@@ -8,18 +8,17 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
-from .._checks import Floats
-from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
-from .._errors import InputError, warn
-from .._result import result
-from .._sweep import Grid, SweepResult, run_sweep
-from ..files._tables import TableSource
+from .._base import checks
+from .._base.checks import Floats
+from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._base.errors import InputError, warn
+from .._results.result import result
+from .._results.sweep import Grid, SweepResult, run_sweep
+from ..files._shared import TableSource
 from . import _scenarios
-from ._building import SPEED, Building
-from ._evidence import Evidence, calibrate
-from ._method import BEST_ROUTE, How
-from ._reader import BuildingSource, as_building
+from ._building import SPEED, Building, BuildingSource, as_building
+from ._log_rates import Evidence, calibrate
+from ._options import BEST_ROUTE, How
 from ._scenarios import TMAX
 
 # A sweep is cut into about this many pieces, each large enough to repay working out the routes.
@@ -160,7 +159,7 @@ def _checked_grid(buildings: list[Building], axes: Mapping[str, ArrayLike]) -> G
     idle: set[str] | None = None
     for building in buildings:
         try:
-            allowed = {**building._ranges(), TMAX: _checks.NON_NEGATIVE_OR_INFINITE}
+            allowed = {**building._ranges(), TMAX: checks.NON_NEGATIVE_OR_INFINITE}
             grid = Grid.checked(axes, allowed, repeats=len(buildings))
             first = _scenarios.first_scenario(building, grid.axes)
         except InputError as error:

@@ -1,13 +1,16 @@
 """From an inspection log to failure rates and downtime."""
 
-from .. import _fork
-from ._catalogue import mode_catalogue
+from .._base import fork
 from ._downtime import longest_interval, predict_downtime_ratio, predict_uninspected_downtime_ratio
-from ._lifetimes import LogLifetimes, lifetimes
-from ._lifetimes_downtime import longest_life_interval, predict_life_downtime_ratio
-from ._lifetimes_fits import LifeTable, fit_lifetimes
-from ._model import Log
-from ._reader import read
+from ._lifetimes import (
+    LifeTable,
+    LogLifetimes,
+    fit_lifetimes,
+    lifetimes,
+    longest_life_interval,
+    predict_life_downtime_ratio,
+)
+from ._log import Log, mode_catalogue, read
 from ._summary import Summary, summarize
 from ._timeline import Timeline, timeline
 
@@ -30,4 +33,4 @@ __all__ = [
     "timeline",
 ]
 
-_fork.guard(__name__)
+fork.guard(__name__)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import NON_NEGATIVE_OR_INFINITE, OPEN_SHARE, POSITIVE_OR_INFINITE, SHARE, Floats, Range
+from .._base import checks
+from .._base.checks import NON_NEGATIVE_OR_INFINITE, OPEN_SHARE, POSITIVE_OR_INFINITE, SHARE, Floats, Range
+from .._base.defaults import DEFAULT_DEFERRED_SHARE
 from .._core import inspections as core
-from .._defaults import DEFAULT_DEFERRED_SHARE
 
 
 def predict_downtime_ratio(
@@ -87,8 +87,8 @@ def longest_interval(
 
 
 def _broadcast(formula: Callable[..., Floats], **arguments: tuple[ArrayLike, Range]) -> Any:
-    checked = {name: _checks.numbers(name, *argument) for name, argument in arguments.items()}
-    _checks.broadcastable(**checked)
+    checked = {name: checks.numbers(name, *argument) for name, argument in arguments.items()}
+    checks.broadcastable(**checked)
     return apply_formula(formula, *checked.values())
 
 

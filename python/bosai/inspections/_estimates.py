@@ -3,12 +3,11 @@
 import numpy as np
 import polars as pl
 
-from .._checks import Floats
+from .._base.checks import Floats
 from .._core import inspections as core
-from ..life._constant_rate import mtbf_bounds
+from ..life._shared import mtbf_bounds
 from ._downtime import apply_formula
-from ._labels import number_rows
-from ._model import Log
+from ._log import Log, number_rows
 from ._tally import Tally, tally
 
 

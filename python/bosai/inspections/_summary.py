@@ -6,16 +6,15 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import polars as pl
 
-from .. import _checks
-from .._defaults import DEFAULT_CONFIDENCE, DEFAULT_DEFERRED_SHARE
-from .._errors import InputError, suggest, warn
-from .._result import Result, result
-from .._text import counted, figure, percent
-from ..files._words import keyword
+from .._base import checks
+from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_DEFERRED_SHARE
+from .._base.errors import InputError, suggest, warn
+from .._base.text import counted, figure, percent
+from .._results.result import Result, result
+from ..files._shared import keyword
 from ._estimates import estimates, pooled_rates
-from ._model import Log
+from ._log import COLUMNS, Log
 from ._tally import Tally, tally
-from ._vocabulary import COLUMNS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -119,10 +118,10 @@ class Summary(Result):
         ``"mtbf"``, the default, shows each group's MTBF with its bounds. ``"modes"`` shows the findings by
         mode. ``"downtime"`` shows each kind's downtime ratio against the inspection interval.
         """
-        from . import _plots
+        from ._charts import _log as _plots
 
         charts = {"mtbf": _plots.mtbf_by_group, "modes": _plots.findings_by_mode, "downtime": _plots.downtime}
-        return charts[_checks.choice("chart", self._chart if chart is None else chart, CHARTS)](ax, self)
+        return charts[checks.choice("chart", self._chart if chart is None else chart, CHARTS)](ax, self)
 
 
 def summarize(
@@ -162,10 +161,10 @@ def summarize(
     >>> summary.groups["mtbf_days"].round().to_list()
     [3507.0, 11889.0]
     """
-    _checks.instance("log", log, Log, "inspections.read")
-    confidence = _checks.number("confidence", confidence, _checks.OPEN_SHARE)
-    deferred_share = _checks.number("deferred_share", deferred_share, _checks.SHARE)
-    target = None if target is None else _checks.number("target", target, _checks.OPEN_SHARE)
+    checks.instance("log", log, Log, "inspections.read")
+    confidence = checks.number("confidence", confidence, checks.OPEN_SHARE)
+    deferred_share = checks.number("deferred_share", deferred_share, checks.SHARE)
+    target = None if target is None else checks.number("target", target, checks.OPEN_SHARE)
     columns = _group_columns(log, by)
 
     def tables(keys: list[str], found: Tally) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -6,9 +6,19 @@ import numpy as np
 import polars as pl
 
 from .._core import inspections as core
-from ._catalogue import FAILURE, MODE_CLASSES
-from ._labels import distinct, labels_of, natural_order, number_groups, number_rows
-from ._model import DEVICE_KEYS, History, Indices, Log
+from ._log import (
+    DEVICE_KEYS,
+    FAILURE,
+    MODE_CLASSES,
+    History,
+    Indices,
+    Log,
+    distinct,
+    labels_of,
+    natural_order,
+    number_groups,
+    number_rows,
+)
 
 MODE_COLUMNS = {
     "mode": pl.String,

@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from .. import _checks
-from .._errors import InputError, suggest
-from .._result import Result, result
-from .._text import counted
-from ..files._words import folded
-from ._labels import natural_order
-from ._model import DEVICE_KEYS, OUTCOMES, History, Log
+from .._base import checks
+from .._base.errors import InputError, suggest
+from .._base.text import counted
+from .._results.result import Result, result
+from ..files._shared import folded
+from ._log import DEVICE_KEYS, OUTCOMES, History, Log, natural_order
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,7 +49,7 @@ class Timeline(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """A line per device, with its results and its up and down time. Of many, those most often failed."""
-        from . import _plots
+        from ._charts import _log as _plots
 
         return _plots.timelines(ax, self.inspections)
 
@@ -76,7 +75,7 @@ def timeline(
     >>> inspections.timeline(log, devices=["D101"]).inspections["result"][0]
     'ok'
     """
-    _checks.instance("log", log, Log, "inspections.read")
+    checks.instance("log", log, Log, "inspections.read")
     history = log._history("a timeline")
     ids = (
         None if devices is None else tuple(map(str, [devices] if isinstance(devices, str | int) else devices))

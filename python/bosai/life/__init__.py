@@ -1,6 +1,6 @@
 """Life data: how long units last, from their failures and their survivors, in the data's own unit of time."""
 
-from .. import _fork
+from .._base import fork
 from ._compare import Comparison, compare
 from ._constant_rate import (
     ConstantRate,
@@ -14,7 +14,7 @@ from ._constant_rate import (
 )
 from ._curves import CumulativeHazard, SurvivalCurve, cumulative_hazard, kaplan_meier
 from ._describe import Description, describe
-from ._distributions import Distribution, Exponential, Lognormal, Normal, Weibull
+from ._distributions import Distribution, Exponential, Lognormal, Normal, Series, Weibull
 from ._fit import Fit, fit
 from ._groups import GroupFits, fit_groups
 from ._lookup import LookupChart, lookup_chart
@@ -22,7 +22,6 @@ from ._model import Lifetimes
 from ._reader import read
 from ._regression import Regression, regress
 from ._renewal import Renewal, renewal
-from ._series import Series
 from ._turnbull import turnbull
 
 __all__ = [
@@ -63,4 +62,4 @@ __all__ = [
     "turnbull",
 ]
 
-_fork.guard(__name__)
+fork.guard(__name__)

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from .. import _checks
-from .._errors import InputError, NoSolutionError
-from .._result import Result, result
-from .._text import figure
-from ._families import DISTRIBUTIONS, DistributionName
+from .._base import checks
+from .._base.errors import InputError, NoSolutionError
+from .._base.text import figure
+from .._results.result import Result, result
+from ._distributions import DISTRIBUTIONS, DistributionName
 from ._fit import Fit, fit
 from ._model import Lifetimes, check_data
 
@@ -40,7 +40,7 @@ class Comparison(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw every fit over the data, on Weibull probability paper."""
-        from ._plots_fit import comparison_chart
+        from ._charts import comparison_chart
 
         return comparison_chart(ax, list(self._fits.values()))
 
@@ -68,7 +68,7 @@ def compare(data: Lifetimes, *, distributions: Sequence[DistributionName] = DIST
     if isinstance(distributions, str) or not isinstance(distributions, Sequence) or not distributions:
         raise InputError(f"distributions is {distributions!r}; expected a list of one or more names")
     fits, reasons = {}, {}
-    for name in (_checks.choice("distribution", given, DISTRIBUTIONS) for given in distributions):
+    for name in (checks.choice("distribution", given, DISTRIBUTIONS) for given in distributions):
         try:
             fits[name] = fit(data, distribution=name)
         except NoSolutionError as error:

@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import DEFAULT_CONFIDENCE, OPEN_SHARE, POSITIVE, Range
-from .._errors import InputError, NoSolutionError
-from .._result import Result, result
-from .._text import counted, figure, percent
+from .._base import checks
+from .._base.checks import DEFAULT_CONFIDENCE, OPEN_SHARE, POSITIVE, Range
+from .._base.errors import InputError, NoSolutionError
+from .._base.text import counted, figure, percent
+from .._results.result import Result, result
 from ._distributions import Exponential
 
 if TYPE_CHECKING:
@@ -99,12 +99,12 @@ def mtbf(
     (3507, 2883, 4307)
     """
     time, count = (
-        _checks.number("total_time", total_time, POSITIVE),
-        _checks.whole("failures", failures, 0, _MOST_FAILURES),
+        checks.number("total_time", total_time, POSITIVE),
+        checks.whole("failures", failures, 0, _MOST_FAILURES),
     )
     stop, level = (
-        _checks.choice("stopped_at", stopped_at, _STOPS),
-        _checks.number("confidence", confidence, OPEN_SHARE),
+        checks.choice("stopped_at", stopped_at, _STOPS),
+        checks.number("confidence", confidence, OPEN_SHARE),
     )
     if stop == "failure" and not count:
         raise InputError(
@@ -176,8 +176,8 @@ def check_design(
     True
     """
     design, stop = (
-        _checks.number("design_mtbf", design_mtbf, POSITIVE),
-        _checks.choice("stopped_at", stopped_at, _STOPS),
+        checks.number("design_mtbf", design_mtbf, POSITIVE),
+        checks.choice("stopped_at", stopped_at, _STOPS),
     )
     seen = mtbf(total_time, failures, stopped_at=stop if failures != 0 else "time", confidence=confidence)
     with np.errstate(all="ignore"):
@@ -212,7 +212,7 @@ class FailureCounts(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the probability of each count."""
-        from ._plots import counts_chart
+        from ._charts import counts_chart
 
         return counts_chart(ax, self)
 
@@ -238,10 +238,10 @@ def failure_counts(time: float, mtbf: float, *, confidence: float = DEFAULT_CONF
     """
     from scipy.stats import poisson
 
-    time, mtbf = _checks.number("time", time, POSITIVE), _checks.number("mtbf", mtbf, POSITIVE)
-    confidence = _checks.number("confidence", confidence, OPEN_SHARE)
+    time, mtbf = checks.number("time", time, POSITIVE), checks.number("mtbf", mtbf, POSITIVE)
+    confidence = checks.number("confidence", confidence, OPEN_SHARE)
     allowed = Range("at most 1e9 failures", 0, _MOST_EXPECTED_FAILURES, high_allowed=True)
-    expected = _checks.number("time / mtbf", time / mtbf, allowed)
+    expected = checks.number("time / mtbf", time / mtbf, allowed)
     law = poisson(expected)
     failures = np.arange(int(law.ppf(_NEGLIGIBLE_PROBABILITY)), int(law.isf(_NEGLIGIBLE_PROBABILITY)) + 1)
     columns = {
@@ -283,12 +283,12 @@ def constant_rate(
     """
     if [survival, time, failure_rate].count(None) != 1:
         raise InputError("expected exactly two of survival, time and failure_rate")
-    time = None if time is None else _checks.number("time", time, POSITIVE)
-    rate = None if failure_rate is None else _checks.number("failure_rate", failure_rate, POSITIVE)
+    time = None if time is None else checks.number("time", time, POSITIVE)
+    rate = None if failure_rate is None else checks.number("failure_rate", failure_rate, POSITIVE)
     if time is not None and rate is not None:
         survival = float(Exponential(1).survival(time * rate))
     else:
-        survival = _checks.number("survival", survival, OPEN_SHARE)
+        survival = checks.number("survival", survival, OPEN_SHARE)
         missing = -math.log(survival) / (time or rate or 1)
         if not 0 < missing < math.inf:
             raise NoSolutionError("the answer is beyond the range of numbers; use another unit of time")

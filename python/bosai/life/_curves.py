@@ -7,14 +7,14 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import DEFAULT_CONFIDENCE, NON_NEGATIVE_OR_INFINITE, OPEN_SHARE, Floats
-from .._errors import note, warn
-from .._result import Result, result
-from .._text import figure, percent
+from .._base import checks
+from .._base.checks import DEFAULT_CONFIDENCE, NON_NEGATIVE_OR_INFINITE, OPEN_SHARE, Floats
+from .._base.errors import note, warn
+from .._base.text import figure, percent
+from .._results.result import Result, result
+from ._distributions import reciprocal_sum, two_sided_score
+from ._fitting import RiskSets
 from ._model import Lifetimes, check_data
-from ._risk import RiskSets
-from ._special import reciprocal_sum, two_sided_score
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,7 +65,7 @@ class CumulativeHazard(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the steps with their bounds."""
-        from ._plots import hazard_steps_chart
+        from ._charts import hazard_steps_chart
 
         return hazard_steps_chart(ax, self)
 
@@ -112,7 +112,7 @@ class SurvivalCurve(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the steps with their bounds."""
-        from ._plots import survival_steps_chart
+        from ._charts import survival_steps_chart
 
         return survival_steps_chart(ax, self)
 
@@ -146,8 +146,8 @@ def cumulative_hazard(
     array([12., 27., 47., 77.])
     """
     ties, confidence = (
-        _checks.choice("ties", ties, TIES),
-        _checks.number("confidence", confidence, OPEN_SHARE),
+        checks.choice("ties", ties, TIES),
+        checks.number("confidence", confidence, OPEN_SHARE),
     )
     sets = _risk_sets(data, "the cumulative hazard")
     hazard = reciprocal_sum(sets.at_risk, sets.failures).cumsum() if ties == "split" else sets.hazard
@@ -162,7 +162,7 @@ def kaplan_meier(data: Lifetimes, *, confidence: float = DEFAULT_CONFIDENCE) -> 
     >>> kaplan_meier(Lifetimes([1, 2, 3, 4], [1, 0, 1, 0])).survival
     array([0.75 , 0.375])
     """
-    confidence = _checks.number("confidence", confidence, OPEN_SHARE)
+    confidence = checks.number("confidence", confidence, OPEN_SHARE)
     sets = _risk_sets(data, "the Kaplan–Meier estimate")
     return survival_curve("kaplan-meier", data, _counts(sets), *kaplan_meier_hazards(sets), confidence)
 
@@ -226,5 +226,5 @@ def _counts(sets: RiskSets) -> dict[str, Any]:
 
 
 def _step_at(times: Floats, values: Floats, first: float, asked: ArrayLike) -> Any:
-    ages = _checks.numbers("time", asked, NON_NEGATIVE_OR_INFINITE)
+    ages = checks.numbers("time", asked, NON_NEGATIVE_OR_INFINITE)
     return np.append(first, values)[np.searchsorted(times, ages, side="right")]

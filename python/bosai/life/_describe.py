@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING
 import polars as pl
 from numpy.typing import ArrayLike
 
-from .._result import Result, result
-from .._text import counted, figure
-from ._bounds import listed, shares
-from ._distributions import Distribution, check_distribution
-from ._series import Series
+from .._base.text import counted, figure
+from .._results.result import Result, result
+from ._distributions import Distribution, Series, check_distribution
+from ._fitting import listed, shares
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,7 +27,7 @@ class Description(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the survival, with that of each part of a series system."""
-        from ._plots import description_chart
+        from ._charts import description_chart
 
         return description_chart(ax, self._model)
 

@@ -10,17 +10,14 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import DEFAULT_CONFIDENCE, OPEN_SHARE, POSITIVE, Floats
-from .._errors import InputError, NoSolutionError, warn
-from .._result import Result, result
-from .._text import counted, figure, percent
-from . import _likelihood
-from ._bounds import BOUNDS, Bounds, Estimate, bounded_table, listed, shares
-from ._distributions import Distribution, parameters_of
-from ._families import DistributionName, Family
+from .._base import checks
+from .._base.checks import DEFAULT_CONFIDENCE, OPEN_SHARE, POSITIVE, Floats
+from .._base.errors import InputError, NoSolutionError, warn
+from .._base.text import counted, figure, percent
+from .._results.result import Result, result
+from ._distributions import Distribution, DistributionName, Family, parameters_of
+from ._fitting import BOUNDS, Bounds, Estimate, _likelihood, bounded_table, listed, paper_fit, shares
 from ._model import Lifetimes, check_data
-from ._paper import paper_fit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -123,9 +120,9 @@ class Fit(Result):
         `chart` is ``"probability-paper"`` (the default), ``"hazard-paper"``, ``"histogram"``, ``"hazard"``
         or ``"survival"``.
         """
-        from ._plots_fit import fit_chart
+        from ._charts import fit_chart
 
-        return fit_chart(ax, self, _checks.choice("chart", chart or self._chart, CHARTS))
+        return fit_chart(ax, self, checks.choice("chart", chart or self._chart, CHARTS))
 
     def _values(self) -> dict[str, Any]:
         return {**super()._values(), "estimates": self.estimates}
@@ -175,8 +172,8 @@ class Options:
         confidence: object,
         bounds: object,
     ) -> "Options":
-        family, chosen = Family.checked(distribution, shape), _checks.choice("method", method, METHODS)
-        kind = _checks.choice("bounds", bounds, BOUNDS)
+        family, chosen = Family.checked(distribution, shape), checks.choice("method", method, METHODS)
+        kind = checks.choice("bounds", bounds, BOUNDS)
         if chosen != "likelihood" and not family.is_weibull:
             raise InputError(f"method {chosen!r} fits only a Weibull; use 'likelihood' for the {family.name}")
         if chosen != "likelihood" and kind == "profile":
@@ -187,8 +184,8 @@ class Options:
             )
         if chosen != "frequency" and bin_width is not None:
             raise InputError(f"bin_width is {bin_width!r}, but only method 'frequency' has bins")
-        width = None if bin_width is None else _checks.number("bin_width", bin_width, POSITIVE)
-        level = _checks.number("confidence", confidence, OPEN_SHARE)
+        width = None if bin_width is None else checks.number("bin_width", bin_width, POSITIVE)
+        level = checks.number("confidence", confidence, OPEN_SHARE)
         return cls(family, chosen, width, level, kind if chosen == "likelihood" else None)
 
     def echo(self) -> dict[str, Any]:

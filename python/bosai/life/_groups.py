@@ -9,19 +9,26 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from .._checks import DEFAULT_CONFIDENCE
+from .._base.checks import DEFAULT_CONFIDENCE
+from .._base.errors import InputError, NoSolutionError
+from .._base.progress import report_progress
+from .._base.text import counted, percent
 from .._core import life as core
-from .._errors import InputError, NoSolutionError
-from .._progress import report_progress
-from .._result import Result, result
-from .._text import counted, percent
-from ._bounds import Bounds, Estimate
-from ._families import DistributionName, Family
+from .._results.result import Result, result
+from ._distributions import DistributionName, Family
 from ._fit import PATTERNS, Method, Options, pattern_codes, summary
-from ._labels import Runs, runs_by_columns, runs_of_labels
-from ._likelihood import OUT_OF_RANGE, REFUSALS, out_of_range
+from ._fitting import (
+    OUT_OF_RANGE,
+    REFUSALS,
+    Bounds,
+    Estimate,
+    Runs,
+    check_suits,
+    out_of_range,
+    runs_by_columns,
+    runs_of_labels,
+)
 from ._model import Lifetimes, check_data
-from ._paper import check_suits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,7 +55,7 @@ class GroupFits(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each group's scale with its bounds, or the shapes against the scales of many groups."""
-        from ._plots import groups_chart
+        from ._charts import groups_chart
 
         return groups_chart(ax, self)
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 import numpy as np
 import polars as pl
 
-from .. import _checks
-from .._checks import Floats
-from .._result import Result, result
-from .._text import figure, percent
+from .._base import checks
+from .._base.checks import Floats
+from .._base.text import figure, percent
+from .._results.result import Result, result
 from ._constant_rate import mtbf_bounds
 from ._distributions import Exponential, Weibull
 
@@ -111,7 +111,7 @@ class LookupChart(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the chart."""
-        from ._plots import lookup_curves
+        from ._charts import lookup_curves
 
         return lookup_curves(ax, LAYOUTS[self.name], self.curves)
 
@@ -138,5 +138,5 @@ def lookup_chart(name: ChartName) -> LookupChart:
     >>> round(lookup_chart("bounds").curves["90% lower"][9], 3)
     0.637
     """
-    layout = LAYOUTS[_checks.choice("name", name, get_args(ChartName))]
+    layout = LAYOUTS[checks.choice("name", name, get_args(ChartName))]
     return LookupChart(name=name, curves=pl.DataFrame({layout.x_name: layout.x, **layout.curves(layout.x)}))

@@ -8,12 +8,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
-from .._checks import NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE, Floats, Range
+from .._base import checks
+from .._base.checks import NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE, Floats, Range
+from .._base.errors import InputError, suggest
+from .._base.text import counted
 from .._core import life as core
-from .._errors import InputError, suggest
-from .._text import counted
-from ..files._tables import Table, TableSource, read_table
+from ..files._shared import Table, TableSource, read_table
 
 # Whole numbers are exact in a double up to 9e15.
 COUNT = Range("a whole number from 0 to 1e15", 0, 1e15, high_allowed=True)
@@ -216,7 +216,7 @@ class Lifetimes:
 
 
 def check_data(data: object) -> None:
-    _checks.instance("data", data, Lifetimes, "life.read(path) or life.Lifetimes(time, failed)")
+    checks.instance("data", data, Lifetimes, "life.read(path) or life.Lifetimes(time, failed)")
 
 
 def _array_row(row: int) -> str:

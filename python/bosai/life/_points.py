@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats
+from .._base.checks import Floats
 from ._curves import kaplan_meier_hazards
 from ._fit import Fit
+from ._fitting import RiskSets, frequency_points
 from ._model import Lifetimes
-from ._paper import frequency_points
-from ._risk import RiskSets
 from ._turnbull import steps_of
 
 _MOST_POINTS = 600

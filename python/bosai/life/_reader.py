@@ -3,10 +3,10 @@
 import math
 from typing import Unpack
 
-from .._checks import NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE
-from .._errors import InputError, listing, note, warn
-from ..files._tables import TableOptions, TableSource, read_table
-from ..files._words import keyword
+from .._base.checks import NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE
+from .._base.errors import InputError, listing, note, warn
+from ..files import TableOptions
+from ..files._shared import TableSource, keyword, read_table
 from ._model import COUNT, Lifetimes
 
 # "status" and "censored" are left out: programs disagree on which of their values is a failure.

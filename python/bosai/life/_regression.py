@@ -9,23 +9,32 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import DEFAULT_CONFIDENCE, OPEN_SHARE, Floats
+from .._base import checks
+from .._base.checks import DEFAULT_CONFIDENCE, OPEN_SHARE, Floats
+from .._base.errors import InputError, NoSolutionError, listing, suggest
+from .._base.text import counted, figure, percent
 from .._core import life as core
-from .._errors import InputError, NoSolutionError, listing, suggest
-from .._result import Result, result
-from .._text import counted, figure, percent
-from ._bounds import Estimate, bounded_table, listed, shares
-from ._distributions import Distribution
-from ._families import DistributionName, Family
+from .._results.result import Result, result
+from ._distributions import Distribution, DistributionName, Family, two_sided_score
 from ._fit import aic
+from ._fitting import (
+    ENDLESS_SPREAD,
+    Estimate,
+    Runs,
+    Solution,
+    Term,
+    best_with_own_scales,
+    bounded_table,
+    listed,
+    maximum_likelihood,
+    out_of_range,
+    refuse,
+    shares,
+    solve,
+    terms_of,
+)
 from ._groups import likelihood_fits
-from ._labels import Runs
-from ._likelihood import ENDLESS_SPREAD, maximum_likelihood, out_of_range, refuse
 from ._model import Lifetimes, check_data
-from ._regression_solver import Solution, best_with_own_scales, solve
-from ._special import two_sided_score
-from ._stress import Term, terms_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -86,7 +95,7 @@ class Regression(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw life against the first term, with the other terms held at `at`, or else at their means."""
-        from ._plots_stress import stress_chart
+        from ._charts import stress_chart
 
         return stress_chart(ax, self)
 
@@ -188,7 +197,7 @@ def regress(
     check_data(data)
     family, confidence = (
         Family.checked(distribution, shape),
-        _checks.number("confidence", confidence, OPEN_SHARE),
+        checks.number("confidence", confidence, OPEN_SHARE),
     )
     terms = {term: values.filter(data.count > 0) for term, values in terms_of(data, covariates).items()}
     start = _start(data, family, confidence)

@@ -7,12 +7,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from .._checks import Floats
-from .._errors import NoSolutionError, warn
-from .._result import Result, result
-from .._text import counted, figure, percent
-from ._bounds import listed
+from .._base.checks import Floats
+from .._base.errors import NoSolutionError, warn
+from .._base.text import counted, figure, percent
+from .._results.result import Result, result
 from ._distributions import Distribution, check_distribution
+from ._fitting import listed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +39,7 @@ class Renewal(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the rate of failures against time, with the rate that it tends to."""
-        from ._plots import renewal_chart
+        from ._charts import renewal_chart
 
         return renewal_chart(ax, self)
 

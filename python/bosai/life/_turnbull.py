@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks
-from .._checks import DEFAULT_CONFIDENCE, OPEN_SHARE, Floats
+from .._base import checks
+from .._base.checks import DEFAULT_CONFIDENCE, OPEN_SHARE, Floats
 from .._core import life as core
 from ._curves import SurvivalCurve, note_first_entry, survival_curve
 from ._model import Lifetimes, check_data
@@ -44,7 +44,7 @@ def turnbull(data: Lifetimes, *, confidence: float = DEFAULT_CONFIDENCE) -> Surv
     0.75
     """
     check_data(data)
-    confidence = _checks.number("confidence", confidence, OPEN_SHARE)
+    confidence = checks.number("confidence", confidence, OPEN_SHARE)
     note_first_entry(data)
     steps = steps_of(data)
     columns = {"after": steps.after, "time": steps.time}

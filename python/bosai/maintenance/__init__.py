@@ -4,7 +4,7 @@ After *Reliability of communication equipment, part 2* (Hitachi). Times are in a
 outage log, where they are hours.
 """
 
-from .. import _fork
+from .._base import fork
 from ._availability import Availability, Maintainability, availability, maintainability
 from ._downtime import Downtime, downtime
 from ._orders import CheckOrder, ScreenOrder, check_order, screen_order
@@ -34,4 +34,4 @@ __all__ = [
     "spares",
 ]
 
-_fork.guard(__name__)
+fork.guard(__name__)

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import NON_NEGATIVE, POSITIVE
-from .._result import result
-from .._text import figure, percent
+from .._base.checks import NON_NEGATIVE, POSITIVE
+from .._base.text import figure, percent
+from .._results.result import result
 from ._closed_form import ClosedForm, availability_from, evaluate, nines, unwrapped
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ class Availability(ClosedForm):
 
     def plot(self, ax: "Axes | None" = None, *, availabilities: ArrayLike | None = None) -> "Axes":
         """MDT against MTBF, with a line for each of `availabilities`: by default the nines near this case."""
-        from ._plots import availability_chart
+        from ._charts import availability_chart
 
         return availability_chart(ax, self, availabilities)
 
@@ -101,7 +101,7 @@ class Maintainability(ClosedForm):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The share of repairs done against time."""
-        from ._plots import maintainability_chart
+        from ._charts import maintainability_chart
 
         self._refuse_to_plot_arrays()
         return maintainability_chart(ax, self)

@@ -8,11 +8,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Floats, Range
-from .._errors import InputError
-from .._result import Result, result
-from .._text import counted, figure, percent
+from .._base import checks
+from .._base.checks import Floats, Range
+from .._base.errors import InputError
+from .._base.text import counted, figure, percent
+from .._results.result import Result, result
 
 _BLOCK = 1 << 15
 
@@ -25,7 +25,7 @@ def evaluate(
     Long arrays are checked and used block by block, so that each is fetched from memory only once.
     """
     arrays = {name: _as_array(name, value, allowed) for name, (value, allowed) in arguments.items()}
-    _checks.broadcastable(**arrays)
+    checks.broadcastable(**arrays)
     shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
     outputs = [np.empty(shape) for _ in range(count)]
     blocks: list[Any] = [...]
@@ -36,14 +36,14 @@ def evaluate(
         cut = [name for name, array in arrays.items() if array.ndim == len(shape) and len(array) > 1]
     for name, array in arrays.items():
         if array.size > _BLOCK and name not in cut:
-            _checks.numbers(name, *arguments[name])
+            checks.numbers(name, *arguments[name])
     with np.errstate(all="ignore"):
         for rows in blocks:
             pieces = {name: arrays[name][rows] for name in cut}
             for name, piece in pieces.items():
                 allowed = arguments[name][1]
                 if not (allowed.holds(float(piece.min())) and allowed.holds(float(piece.max()))):
-                    _checks.numbers(name, *arguments[name])
+                    checks.numbers(name, *arguments[name])
             formula([output[rows] for output in outputs], *(arrays | pieces).values())
     return [unwrapped(output) for output in outputs], {name: unwrapped(a) for name, a in arrays.items()}
 
@@ -51,10 +51,10 @@ def evaluate(
 def _as_array(name: str, value: Any, allowed: Range) -> Floats:
     """Checked, unless it is a long array of doubles."""
     if value is None or isinstance(value, bool | str):
-        _checks.number(name, value, allowed)
+        checks.number(name, value, allowed)
     if type(value) is np.ndarray and value.dtype == np.float64 and value.size > _BLOCK:
         return value
-    return _checks.numbers(name, value, allowed)
+    return checks.numbers(name, value, allowed)
 
 
 def unwrapped(array: Any) -> Any:

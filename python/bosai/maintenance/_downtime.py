@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack, get_args
 import numpy as np
 import polars as pl
 
-from .. import _checks
-from .._checks import Floats, Range
-from .._errors import InputError, suggest, warn
-from .._result import Result, result
-from .._text import counted, figure
-from ..files._tables import Table, TableOptions, TableSource
+from .._base import checks
+from .._base.checks import Floats, Range
+from .._base.errors import InputError, suggest, warn
+from .._base.text import counted, figure
+from .._results.result import Result, result
+from ..files import TableOptions
+from ..files._shared import Table, TableSource
 from ._closed_form import nines
 from ._outages import Moment, account_for
 from ._reader import read_outages
@@ -117,7 +118,7 @@ class Downtime(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Each group's mean outage, its range and its upper bound."""
-        from ._plots import downtime_chart
+        from ._charts import downtime_chart
 
         return downtime_chart(ax, self)
 
@@ -163,7 +164,7 @@ def downtime(
     >>> june.down_hours, round(june.availability, 4), round(june.availability_from_bounds, 4)
     (8.0, 0.9889, 0.981)
     """
-    bound = _checks.choice("bound", bound, get_args(Bound))
+    bound = checks.choice("bound", bound, get_args(Bound))
     day_hours = _day_hours(day_hours)
     table, outages = read_outages(log, **options)
     keys = _keys(table, by)
@@ -211,7 +212,7 @@ def downtime(
 
 
 def _day_hours(given: Any) -> tuple[float, float]:
-    hours = _checks.numbers("day_hours", given, _HOUR_OF_DAY)
+    hours = checks.numbers("day_hours", given, _HOUR_OF_DAY)
     if hours.shape != (2,) or hours[0] >= hours[1]:
         raise InputError(f"day_hours is {given!r}; expected the hour that the day starts and a later one")
     return float(hours[0]), float(hours[1])

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats
-from .._errors import InputError, warn
-from .._text import figure, percent
+from .._base.checks import Floats
+from .._base.errors import InputError, warn
+from .._base.text import figure, percent
 from ..life import Distribution, Weibull
-from ..life._distributions import check_distribution
+from ..life._shared import check_distribution
 from ._closed_form import nines
 
 Curve = Callable[[Any], Any]

@@ -6,11 +6,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from .._checks import Floats
-from .._errors import InputError
-from .._result import Result, result
-from .._text import figure, percent
-from ..files._tables import TableOptions, TableSource
+from .._base.checks import Floats
+from .._base.errors import InputError
+from .._base.text import figure, percent
+from .._results.result import Result, result
+from ..files import TableOptions
+from ..files._shared import TableSource
 from ._reader import read_parts, read_tests
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ class CheckOrder(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The chance of having found the fault against the time spent checking, in both orders."""
-        from ._plots import check_chart
+        from ._charts import check_chart
 
         return check_chart(ax, self.parts)
 
@@ -87,7 +88,7 @@ class ScreenOrder(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The share of items still in test against the cost of the tests so far, in both orders."""
-        from ._plots import screen_chart
+        from ._charts import screen_chart
 
         return screen_chart(ax, self.tests)
 

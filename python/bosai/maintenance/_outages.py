@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from .. import _checks
-from .._errors import InputError, note, warn
-from .._text import counted
-from ..files._tables import Table, TableOptions, read_table
+from .._base import checks
+from .._base.errors import InputError, note, warn
+from .._base.text import counted
+from ..files import TableOptions
+from ..files._shared import Table, read_table
 from ._reader import zones
 
 Moment = str | datetime.date
@@ -141,7 +142,7 @@ def _units(table: Table, outages: pl.DataFrame, units: int | None) -> int:
         which = f"the {counted(named, 'unit')} that it names" if table.has("unit") else "one unit"
         note(f"{table.name}: taken to cover {which}; if more were in service, give --units")
         return named
-    if (count := _checks.whole("units", units, 1)) < named:
+    if (count := checks.whole("units", units, 1)) < named:
         raise InputError(f"units is {count:,}; expected at least the {named:,} that {table.name} names")
     return count
 

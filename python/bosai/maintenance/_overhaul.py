@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import NON_NEGATIVE, POSITIVE, Floats
-from .._errors import InputError, warn
-from .._result import result
-from .._text import figure
+from .._base.checks import NON_NEGATIVE, POSITIVE, Floats
+from .._base.errors import InputError, warn
+from .._base.text import figure
+from .._results.result import result
 from ..life import Distribution, Exponential, Weibull
 from . import _interval
 from ._closed_form import ClosedForm, availability_from, evaluate
@@ -87,7 +87,7 @@ class Overhaul(ClosedForm):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Availability or cost against the interval, with the span that is nearly as good as the best."""
-        from ._plots import interval_chart
+        from ._charts import interval_chart
 
         self._refuse_to_plot_arrays()
         return interval_chart(ax, self, "Running time between overhauls")

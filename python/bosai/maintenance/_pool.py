@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import plant
-from .._checks import Floats
+from .._base.checks import Floats
+from .._base.errors import InputError
 from .._core import maintenance as core
-from .._errors import InputError
 from ..life import Distribution, Exponential, Series
-from ..life._distributions import parameters_of
+from ..life._shared import parameters_of
 
 MOST_UNITS = 100_000
 RUNS = 32

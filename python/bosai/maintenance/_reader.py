@@ -5,10 +5,10 @@ from typing import Unpack
 import numpy as np
 import polars as pl
 
-from .._checks import NON_NEGATIVE, SHARE
-from .._errors import InputError
-from ..files._dates import split_times
-from ..files._tables import Table, TableOptions, TableSource, read_table
+from .._base.checks import NON_NEGATIVE, SHARE
+from .._base.errors import InputError
+from ..files import TableOptions
+from ..files._shared import Table, TableSource, read_table, split_times
 
 
 def _listed(names: str) -> list[str]:

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import NON_NEGATIVE, POSITIVE
-from .._result import Result, result
-from .._text import figure, percent
+from .._base import checks
+from .._base.checks import NON_NEGATIVE, POSITIVE
+from .._base.text import figure, percent
+from .._results.result import Result, result
 from ..life import Distribution, Weibull
 from . import _interval
 from ._closed_form import availability_from
@@ -76,7 +76,7 @@ class Replacement(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Availability or cost against the age, with the span that is nearly as good as the best."""
-        from ._plots import interval_chart
+        from ._charts import interval_chart
 
         return interval_chart(ax, self, "Age at planned replacement", self._loss(math.inf))
 
@@ -117,7 +117,7 @@ def replacement(
     objective = _interval.objective_of(times, costs)
     for pair in (times, costs):
         for name, allowed in zip(pair, (POSITIVE, NON_NEGATIVE), strict=True):
-            pair[name] = None if pair[name] is None else _checks.number(name, pair[name], allowed)
+            pair[name] = None if pair[name] is None else checks.number(name, pair[name], allowed)
     model = _interval.distribution_of(
         "life", life if shape is None or scale is None else Weibull(shape, scale)
     )

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import NON_NEGATIVE, SHARE
-from .._result import result
-from .._text import figure, percent
+from .._base.checks import NON_NEGATIVE, SHARE
+from .._base.text import figure, percent
+from .._results.result import result
 from ._closed_form import ClosedForm, evaluate
 
 

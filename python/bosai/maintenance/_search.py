@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .._errors import NoSolutionError, warn
-from .._progress import report_progress
-from .._text import counted, figure, percent
+from .._base.errors import NoSolutionError, warn
+from .._base.progress import report_progress
+from .._base.text import counted, figure, percent
 from ._pool import MOST_SETTLING, RUNS, Pool, Solution, simulate, solve
 
 _FIRST_SAMPLES = 1 << 16

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from .. import _checks
-from .._checks import DEFAULT_SEED, OPEN_SHARE, POSITIVE
-from .._defaults import DEFAULT_SPARES_ERROR
-from .._errors import InputError, warn
-from .._result import Result, result
-from .._text import counted, figure, percent
+from .._base import checks
+from .._base.checks import DEFAULT_SEED, OPEN_SHARE, POSITIVE
+from .._base.defaults import DEFAULT_SPARES_ERROR
+from .._base.errors import InputError, warn
+from .._base.text import counted, figure, percent
+from .._results.result import Result, result
 from ..life import Distribution, Exponential
 from ._interval import distribution_of
 from ._pool import MOST_UNITS, RUNS, Pool, Solution, solve
@@ -113,7 +113,7 @@ class Spares(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The shortage probability against the number of spares, or else the time in each state."""
-        from ._plots import spares_chart, states_chart
+        from ._charts import spares_chart, states_chart
 
         return (spares_chart if (self.options["shortage_probability"] > 0).sum() > 1 else states_chart)(
             ax, self
@@ -175,26 +175,26 @@ def spares(
     _only_one(mtbf=mtbf, life=life)
     _only_one(mttr=mttr, repair=repair, resupply_time=resupply_time)
     pool = Pool(
-        _checks.whole("units", units, 1, MOST_UNITS),
-        _checks.whole("crews", crews, 1) if crews is not None else 1 if resupply_time is None else None,
+        checks.whole("units", units, 1, MOST_UNITS),
+        checks.whole("crews", crews, 1) if crews is not None else 1 if resupply_time is None else None,
         _time("mtbf", mtbf, "life", life),
         _time("mttr", mttr, "repair", repair)
         if resupply_time is None
-        else _checks.number("resupply_time", resupply_time, POSITIVE),
+        else checks.number("resupply_time", resupply_time, POSITIVE),
     )
     if not 1 / _WIDEST_RATIO < pool.mean_repair / pool.life.mean < _WIDEST_RATIO:
         raise InputError("the mean life and repair time are more than 1e30 apart; expected them in one unit")
     sampling = Sampling(
-        None if samples is None else _checks.whole("samples", samples, 10 * RUNS, 10**12),
-        _checks.number("relative_error", relative_error, OPEN_SHARE),
-        _checks.seed(seed),
+        None if samples is None else checks.whole("samples", samples, 10 * RUNS, 10**12),
+        checks.number("relative_error", relative_error, OPEN_SHARE),
+        checks.seed(seed),
     )
     exact = pool.is_chain and samples is None
     tried: dict[int, Solution] = {}
     if target is None:
-        count = _checks.whole("spares", spares, 0, MOST_UNITS)
+        count = checks.whole("spares", spares, 0, MOST_UNITS)
     else:
-        if (target := _checks.number("target", target, OPEN_SHARE)) > 0.5:
+        if (target := checks.number("target", target, OPEN_SHARE)) > 0.5:
             warn(f"the target allows a shortage {percent(target)} of the time; did you mean {1 - target:g}?")
         count, tried = fewest_spares(pool, target, None if exact else sampling)
     if exact:
@@ -242,7 +242,7 @@ def _only_one(**arguments: object) -> None:
 
 def _time(mean_name: str, mean: float | None, name: str, given: object) -> Distribution:
     if mean is not None:
-        return Exponential(_checks.number(mean_name, mean, POSITIVE))
+        return Exponential(checks.number(mean_name, mean, POSITIVE))
     model = distribution_of(name, given)
     if (negative := model.failure_probability(0)) > 0.001:
         warn(f"{percent(negative)} of the {name} distribution lies below 0, and is taken as 0")

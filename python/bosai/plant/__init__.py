@@ -4,7 +4,7 @@ After H. Watanabe, M. Hayashi and H. Hayama, *Reliability evaluation method for 
 co-generation system, part 1* (2003).
 """
 
-from .. import _fork
+from .._base import fork
 from ._bracket import Bracket, bracket
 from ._chain import Chain, chain
 from ._design import Design, design
@@ -36,4 +36,4 @@ __all__ = [
     "sweep",
 ]
 
-_fork.guard(__name__)
+fork.guard(__name__)

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from .. import _checks
-from .._result import Result, result
-from .._text import counted, figure
+from .._base import checks
+from .._base.text import counted, figure
+from .._results.result import Result, result
 from ._model import Plant
 from ._notes import notes_on
 from ._outage import outage
@@ -59,7 +59,7 @@ class Bracket(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The bracket at each step."""
-        from ._plots import bracket_chart
+        from ._charts import bracket_chart
 
         return bracket_chart(ax, self)
 
@@ -86,7 +86,7 @@ def bracket(plant: Plant, *, tolerance: float | None = None) -> Bracket:
     True
     """
     if tolerance is not None:
-        tolerance = _checks.number("tolerance", tolerance, _checks.NON_NEGATIVE)
+        tolerance = checks.number("tolerance", tolerance, checks.NON_NEGATIVE)
     exact, names = outage(plant), plant.subsystems
     rows = [
         (step, None if restored is None else names[restored], dropped, lower, upper, max(upper - lower, 0.0))

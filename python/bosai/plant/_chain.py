@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import polars as pl
 
-from .._checks import Floats
-from .._errors import InputError
-from .._result import Result, result
-from .._text import counted, percent
-from ._format import MOST_UNITS, Fuel, Power, Subsystem, Transitions, Units
+from .._base.checks import Floats
+from .._base.errors import InputError
+from .._base.text import counted, percent
+from .._results.result import Result, result
 from ._model import Plant, check_plant
 from ._notes import store_note
+from ._schema import MOST_UNITS, Fuel, Power, Subsystem, Transitions, Units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -106,7 +106,7 @@ class Chain(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The state diagram. A large chain shows its likeliest states."""
-        from ._diagram import state_diagram
+        from ._charts import state_diagram
 
         return state_diagram(ax, self)
 

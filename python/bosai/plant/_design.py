@@ -8,13 +8,13 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
-from .._checks import Floats
-from .._defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
-from .._errors import InputError, NoSolutionError, listing, suggest
-from .._result import Result, result
-from .._sweep import Grid
-from .._text import counted, figure
+from .._base import checks
+from .._base.checks import Floats
+from .._base.defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
+from .._base.errors import InputError, NoSolutionError, listing, suggest
+from .._base.text import counted, figure
+from .._results.result import Result, result
+from .._results.sweep import Grid
 from ._method import Method, MethodName, raise_doubts
 from ._model import Plant, check_plant
 from ._notes import notes_on
@@ -94,7 +94,7 @@ class Design(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Unavailability against cost along the front, with the target and the choice."""
-        from ._plots import design_chart
+        from ._charts import design_chart
 
         return design_chart(ax, self)
 
@@ -142,7 +142,7 @@ def design(
     """
     check_plant(plant)
     chosen = Method.checked(method, samples, relative_error, seed)
-    target = None if target is None else _checks.number("target", target, _checks.SHARE)
+    target = None if target is None else checks.number("target", target, checks.SHARE)
     grid = checked_grid(plant, _with_full_keys("axes", axes, plant), chosen)
     prices = _checked_prices(_with_full_keys("prices", prices, plant), grid)
     unavailability, _, standard_error = (array.ravel() for array in run_grid(plant, grid, chosen, executor))
@@ -186,7 +186,7 @@ def design(
 
 
 def _with_full_keys(name: str, given: Mapping[str, _Value], plant: Plant) -> dict[str, _Value]:
-    _checks.instance(name, given, Mapping, "keys such as 'chillers.spare' and their values")
+    checks.instance(name, given, Mapping, "keys such as 'chillers.spare' and their values")
     known = numbers_of(plant._model, ())
     full = {f"{key}.spare" if f"{key}.spare" in known else key: value for key, value in given.items()}
     if len(full) < len(given):
@@ -202,9 +202,7 @@ def _checked_prices(prices: Mapping[str, float], grid: Grid) -> dict[str, float]
         raise InputError(
             f"there is no price for {listing(missing)}; expected one for each key that is varied"
         )
-    return {
-        key: _checks.number(f"the price of {key}", prices[key], _checks.NON_NEGATIVE) for key in grid.axes
-    }
+    return {key: checks.number(f"the price of {key}", prices[key], checks.NON_NEGATIVE) for key in grid.axes}
 
 
 def _costs(grid: Grid, prices: Mapping[str, float]) -> Floats:
@@ -212,7 +210,7 @@ def _costs(grid: Grid, prices: Mapping[str, float]) -> Floats:
     with np.errstate(over="ignore", invalid="ignore"):
         for key, values in grid.axes.items():
             cost = np.add.outer(cost, prices[key] * values)
-    return _checks.numbers("the cost of a design", cost).ravel()
+    return checks.numbers("the cost of a design", cost).ravel()
 
 
 def _front(cost: Floats, unavailability: Floats) -> NDArray[np.intp]:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks
-from .._checks import Floats
-from .._errors import InputError
-from ._format import MOST_STATES
+from .._base import checks
+from .._base.checks import Floats
+from .._base.errors import InputError
+from ._schema import MOST_STATES
 
 Indices = NDArray[np.intp]
 
@@ -21,7 +21,7 @@ def transitions_of(name: str, generator: Any) -> tuple[int, Indices, Indices, Fl
     is_sparse = hasattr(generator, "tocoo")
     if np.dtype(getattr(generator, "dtype", float)).kind == "c":
         raise InputError(f"{name} holds complex numbers; expected rates")
-    matrix: Any = generator.tocoo(copy=True) if is_sparse else _checks.numbers(name, generator)
+    matrix: Any = generator.tocoo(copy=True) if is_sparse else checks.numbers(name, generator)
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.shape[0]:
         raise InputError(
             f"{name} has shape {matrix.shape}; expected a square matrix with a row for each state"
@@ -40,7 +40,7 @@ def transitions_of(name: str, generator: Any) -> tuple[int, Indices, Indices, Fl
         sources, targets = np.repeat(states, kept.sum(axis=1)), np.broadcast_to(states, kept.shape)[kept]
         rates = matrix[kept]
     if rates.size and not (rates.min() >= 0 and rates.max() < np.inf):
-        first = np.argmin(_checks.NON_NEGATIVE.holds(rates))
+        first = np.argmin(checks.NON_NEGATIVE.holds(rates))
         raise InputError(
             f"{name}[{sources[first]}, {targets[first]}] is {rates[first]:g}; expected a finite rate of 0 "
             "or more"

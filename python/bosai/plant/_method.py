@@ -4,9 +4,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
-from .. import _checks
-from .._errors import InputError, warn
-from .._text import figure, percent
+from .._base import checks
+from .._base.errors import InputError, warn
+from .._base.text import figure, percent
 from ._model import Plant
 
 MethodName = Literal["per-state", "carried-heat"]
@@ -26,10 +26,10 @@ class Method:
     @classmethod
     def checked(cls, name: object, samples: object, relative_error: object, seed: object) -> "Method":
         method = cls(
-            _checks.choice("method", name, _METHODS),
-            None if samples is None else _checks.whole("samples", samples, 2, _MOST_SAMPLES),
-            _checks.number("relative_error", relative_error, _checks.OPEN_SHARE),
-            _checks.seed(seed),
+            checks.choice("method", name, _METHODS),
+            None if samples is None else checks.whole("samples", samples, 2, _MOST_SAMPLES),
+            checks.number("relative_error", relative_error, checks.OPEN_SHARE),
+            checks.seed(seed),
         )
         if method.samples is not None and method.name == "per-state":
             raise InputError(

@@ -7,13 +7,12 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .. import _checks
+from .._base import checks
+from .._base.errors import InputError, NoSolutionError, suggest
+from .._base.text import counted, printable
 from .._core import plant as core
-from .._errors import InputError, NoSolutionError, suggest
-from .._result import FrozenDict, plain
-from .._text import counted, printable
-from ..files._models import write_model
-from ..files._sources import PathLike
+from .._results.result import FrozenDict, plain
+from ..files._shared import PathLike, write_model
 from ._numbers import numbers_of
 from ._validation import checked, resource_names
 
@@ -64,7 +63,7 @@ class Plant:
 
     def replace(self, numbers: Mapping[str, float]) -> "Plant":
         """A copy with some numbers changed. The keys are those of `sweep`, such as ``"chillers.spare"``."""
-        _checks.instance("numbers", numbers, Mapping, "keys such as 'chillers.spare' and their values")
+        checks.instance("numbers", numbers, Mapping, "keys such as 'chillers.spare' and their values")
         known, content = numbers_of(self._model, numbers), self._content()
         for key, value in numbers.items():
             if key not in known:
@@ -91,7 +90,7 @@ class Plant:
 
     def _index(self, subsystem: object) -> int:
         names = self.subsystems
-        return names.index(_checks.choice("subsystem", subsystem, names))
+        return names.index(checks.choice("subsystem", subsystem, names))
 
     @functools.cached_property
     def _verdicts(self) -> dict[float, tuple[bool, bool, float | None]]:
@@ -121,4 +120,4 @@ class Plant:
 
 
 def check_plant(plant: object) -> None:
-    _checks.instance("plant", plant, Plant, "plant.read")
+    checks.instance("plant", plant, Plant, "plant.read")

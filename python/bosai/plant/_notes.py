@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable
 
-from .._text import figure, percent
-from ._format import Fuel, Power
+from .._base.text import figure, percent
 from ._model import Plant
+from ._schema import Fuel, Power
 
 _METHODS = {
     "per-state": "The per-state method counts only the time in one state beyond its allowable time. It "

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE, POSITIVE, SHARE, Range
-from ..files._models import Model
-from ._format import MOST_UNITS, Fuel, PlantFile, Subsystem, Transitions
+from .._base import checks
+from .._base.checks import NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE, POSITIVE, SHARE, Range
+from ..files._shared import Model
+from ._schema import MOST_UNITS, Fuel, PlantFile, Subsystem, Transitions
 from ._validation import resource_names
 
 _RANGES = {
@@ -45,12 +45,12 @@ class Number:
 
     def check(self, key: str, value: object) -> float:
         """The value, as an int if the number is a count."""
-        as_float = _checks.number(key, value, self.allowed)
+        as_float = checks.number(key, value, self.allowed)
         if isinstance(self.allowed, _Whole):
-            return _checks.whole(key, value, int(self.allowed.low), int(self.allowed.high))
+            return checks.whole(key, value, int(self.allowed.low), int(self.allowed.high))
         return as_float
 
-    def check_all(self, key: str, values: _checks.Floats) -> None:
+    def check_all(self, key: str, values: checks.Floats) -> None:
         """Values that are in range may still not be whole."""
         if isinstance(self.allowed, _Whole):
             self.check(key, values[np.argmax(values % 1 != 0)])

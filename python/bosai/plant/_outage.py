@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import polars as pl
 
-from .._defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
-from .._result import Result, result
-from .._text import figure
+from .._base.defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
+from .._base.text import figure
+from .._results.result import Result, result
 from ._chain import chain, likeliest_states, shortened, state_names
 from ._method import Method, MethodName, doubts, raise_doubts
 from ._model import Plant, check_plant
@@ -18,7 +18,7 @@ from ._notes import notes_on
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .._plot import Plot
+    from .._results.chart import Plot
 
 HOURS_PER_YEAR = 8760
 _LISTED_STATES = 10
@@ -159,7 +159,7 @@ class Outage(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Minutes out a year: with no ride-through, as built, and with each subsystem made perfect."""
-        from ._plots import outage_chart
+        from ._charts import outage_chart
 
         return outage_chart(ax, self)
 

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from .._errors import note
-from ..files._models import ModelSource, load_model
-from ..files._sources import bundled
-from ._format import PlantFile, Transitions, Units
+from .._base.errors import note
+from ..files._shared import ModelSource, bundled, load_model
 from ._model import Plant
+from ._schema import PlantFile, Transitions, Units
 
 _EXAMPLE = "cogeneration-plant.toml"
 

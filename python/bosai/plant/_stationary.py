@@ -5,11 +5,11 @@ from typing import Any, Literal, get_args
 import numpy as np
 import polars as pl
 
-from .. import _checks
-from .._checks import Floats
+from .._base import checks
+from .._base.checks import Floats
+from .._base.text import counted, figure
 from .._core import plant as core
-from .._result import Result, result
-from .._text import counted, figure
+from .._results.result import Result, result
 from ._generator import transitions_of
 
 Solver = Literal["auto", "gth", "gauss-seidel"]
@@ -74,7 +74,7 @@ def stationary(generator: Any, *, method: Solver = "auto") -> Stationary:
     >>> plant.stationary([[-0.01, 0.01], [0.09, -0.09]]).probabilities.round(3).tolist()
     [0.9, 0.1]
     """
-    method = _checks.choice("method", method, get_args(Solver))
+    method = checks.choice("method", method, get_args(Solver))
     size, sources, targets, rates = transitions_of("generator", generator)
     iterate = None if method == "auto" else method == "gauss-seidel"
     probabilities, iterated, iterations, residual = core.stationary(

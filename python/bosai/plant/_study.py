@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Literal, get_args
 import numpy as np
 import polars as pl
 
-from .. import _checks
-from .._defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
-from .._errors import InputError
-from .._progress import report_progress
-from .._result import Result, result
-from .._text import figure
+from .._base import checks
+from .._base.defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
+from .._base.errors import InputError
+from .._base.progress import report_progress
+from .._base.text import figure
+from .._results.result import Result, result
 from ._bracket import CAVEAT
-from ._format import Engines, Power, Units
 from ._method import Method, MethodName, doubts, raise_doubts
 from ._model import Plant, check_plant
 from ._notes import notes_on
 from ._outage import HOURS_PER_YEAR
+from ._schema import Engines, Power, Units
 from ._sweep import described
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ class Study(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The study's curves."""
-        from ._plots import study_chart
+        from ._charts import study_chart
 
         return study_chart(ax, self)
 
@@ -124,7 +124,7 @@ def study(
     [1, 2, 3, 4, 5, 6]
     """
     check_plant(plant)
-    name = _checks.choice("name", name, get_args(StudyName))
+    name = checks.choice("name", name, get_args(StudyName))
     chosen = Method.checked(method, samples, relative_error, seed)
     if name == "bracket" and chosen.name != "per-state":
         raise InputError("the bracket is on the per-state method only")

@@ -8,12 +8,12 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Floats
-from .._defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
-from .._errors import InputError, NoSolutionError
-from .._result import result
-from .._sweep import Grid, SweepResult, run_sweep
-from .._text import figure
+from .._base.checks import Floats
+from .._base.defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
+from .._base.errors import InputError, NoSolutionError
+from .._base.text import figure
+from .._results.result import result
+from .._results.sweep import Grid, SweepResult, run_sweep
 from ._method import Method, MethodName, doubts, raise_doubts
 from ._model import Plant, check_plant
 from ._notes import notes_on

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats
-from .._errors import InputError, listing, suggest
-from .._text import counted
-from ..files._models import place_of, validate
-from ._format import Fuel, PlantFile, Power, Room, Subsystem, Transitions
+from .._base.checks import Floats
+from .._base.errors import InputError, listing, suggest
+from .._base.text import counted
+from ..files._shared import place_of, validate
 from ._generator import check_size, transitions_of
+from ._schema import Fuel, PlantFile, Power, Room, Subsystem, Transitions
 
 _Place = Callable[..., str]
 

@@ -1,8 +1,8 @@
 """Results as one self-contained HTML page."""
 
-from .. import _fork
+from .._base import fork
 from ._page import to_html, write
 
 __all__ = ["to_html", "write"]
 
-_fork.guard(__name__)
+fork.guard(__name__)

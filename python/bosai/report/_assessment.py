@@ -5,16 +5,13 @@ from typing import Any
 
 import polars as pl
 
-from .._assess import Assessment, _plots, _wording
-from .._assess._frequency import COST_RULE, MOST_OFTEN
-from .._errors import recording_remarks
-from .._result import filled_columns
-from .._text import counted, figure
-from ..fire import _kinds
-from ..fire._evidence import FROM_LOG
-from ..fire._method import within
-from ..fire._scenarios import DAYS_PER_YEAR
-from ..fire._show import drawing_of
+from .._assess import COST_RULE, MOST_OFTEN, Assessment, _wording
+from .._assess import _charts as _plots
+from .._base.errors import recording_remarks
+from .._base.text import counted, figure
+from .._results.result import filled_columns
+from ..fire._building import _doors as _kinds
+from ..fire._shared import DAYS_PER_YEAR, FROM_LOG, drawing_of, within
 from ._parts import NARROW_INCHES, Table, chart, table
 from ._repeat import checksums, command
 

@@ -3,13 +3,12 @@
 import functools
 from typing import TYPE_CHECKING, Any
 
-from .. import _checks, _text
 from .._assess import Assessment, Portfolio
+from .._base import checks, text
+from .._base.errors import NoSolutionError
 from .._core import __version__
-from .._errors import NoSolutionError
-from .._result import Result
-from ..files._sources import PathLike
-from ..files._writing import write_text
+from .._results.result import Result
+from ..files._shared import PathLike, write_text
 
 if TYPE_CHECKING:
     import jinja2
@@ -23,7 +22,7 @@ def to_html(result: Result) -> str:
 
     An `Assessment` gets the full report, for which its doors, plan and bad cases are worked out.
     """
-    _checks.instance("result", result, Result, "one of bosai's functions")
+    checks.instance("result", result, Result, "one of bosai's functions")
     if isinstance(result, Assessment):
         from ._assessment import contents
 
@@ -46,11 +45,11 @@ def _templates() -> "jinja2.Environment":
         loader=jinja2.PackageLoader("bosai.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        finalize=lambda value: _text.printable(value) if type(value) is str else value,
+        finalize=lambda value: text.printable(value) if type(value) is str else value,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"figure": _text.figure, "percent": _text.percent, "counted": _text.counted}
+    environment.filters |= {"figure": text.figure, "percent": text.percent, "counted": text.counted}
     return environment
 
 
@@ -76,9 +75,7 @@ def _any_result(result: Result) -> dict[str, Any]:
         "charts": charts,
         "tables": {heading(name): table(rows, _MOST_ROWS) for name, rows in result._shown_tables().items()},
         "notes": result._notes(),
-        "figures": {
-            name: _text.cell(value) for name, value in values if isinstance(value, str | int | float)
-        },
+        "figures": {name: text.cell(value) for name, value in values if isinstance(value, str | int | float)},
     }
 
 
@@ -90,7 +87,7 @@ def _portfolio(portfolio: Portfolio) -> dict[str, Any]:
     buildings = portfolio.buildings
     return {
         "found": portfolio,
-        "title": f"Fire spread and inspection in {_text.counted(buildings.height, 'building')}",
+        "title": f"Fire spread and inspection in {text.counted(buildings.height, 'building')}",
         "answer": answer,
         "cautions": portfolio._cautions(),
         "chart": chart(portfolio.plot, "The losses of the buildings most at risk"),

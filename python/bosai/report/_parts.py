@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import polars as pl
 from markupsafe import Markup
 
-from .._plot import SIZE_INCHES, Plot, render
-from .._text import cell, percent
+from .._base.text import cell, percent
+from .._results.chart import SIZE_INCHES, Plot, render
 
 # On a phone, a chart of this width keeps its text near full size.
 NARROW_INCHES = (5.2, 3.3)

@@ -6,8 +6,7 @@ from pathlib import PurePath
 
 import polars as pl
 
-from .._assess import Portfolio
-from .._assess._inputs import Repeatable
+from .._assess import Portfolio, Repeatable
 
 _MOST_FILES_NAMED = 50
 _FLAGS = {"columns": "--column", "result_words": "--result-word"}

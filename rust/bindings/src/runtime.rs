@@ -8,9 +8,9 @@ use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-pyo3::import_exception!(bosai._errors, BosaiError);
-pyo3::import_exception!(bosai._errors, InputError);
-pyo3::import_exception!(bosai._errors, NoSolutionError);
+pyo3::import_exception!(bosai._base.errors, BosaiError);
+pyo3::import_exception!(bosai._base.errors, InputError);
+pyo3::import_exception!(bosai._base.errors, NoSolutionError);
 
 const MOST_THREADS: usize = 512;
 

@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::Rng;
 
+use super::solve::{bdd, enumeration, exact};
 use super::*;
 use crate::{Context, random};
 
@@ -94,11 +95,11 @@ proptest! {
     fn enumeration_gives_the_same_diagrams(seed: u64) {
         let (case, context) = (Case::random(seed), Context::serial());
         let open = case.layout.open(&case.leaks);
-        let states = vec![diagram::LinkState::Uncertain; open.len()];
-        let mut diagrams = exact::Diagrams::build(&context, case.reach(), &states).unwrap().unwrap();
+        let states = vec![bdd::LinkState::Uncertain; open.len()];
+        let mut diagrams = exact::Bdds::build(&context, case.reach(), &states).unwrap().unwrap();
         let by_routes = diagrams.losses(&context, &open).unwrap().total.value;
         for (origin, diagram) in diagrams.by_origin.iter_mut().enumerate() {
-            *diagram = enumeration::diagram(&context, case.reach(), &states, origin as u32).unwrap();
+            *diagram = enumeration::bdd(&context, case.reach(), &states, origin as u32).unwrap();
         }
         prop_assert!((diagrams.losses(&context, &open).unwrap().total.value - by_routes).abs() < 1e-11);
     }

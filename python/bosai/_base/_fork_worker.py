@@ -1,0 +1,70 @@
+"""A fresh process that makes the calls of a forked one. It ends when its owner does."""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from .errors import BosaiError, InputError, holding_remarks
+
+_START = "import sys; sys.path[:] = sys.argv[1:]; from bosai._base._fork_worker import serve; serve()"
+
+# By the id of the process that owns them, which may fork again. Each thread takes one for a call.
+_idle: dict[int, list["subprocess.Popen[bytes]"]] = {}
+
+
+def delegate(function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+    try:
+        request = pickle.dumps((os.getcwd(), function, args, kwargs))
+    except (pickle.PicklingError, TypeError, AttributeError) as error:
+        raise InputError(f"after a fork, a call's arguments must be picklable: {error}") from None
+    idle = _idle.setdefault(os.getpid(), [])
+    try:
+        process = idle.pop()
+    except IndexError:
+        command = [sys.executable, "-c", _START, *sys.path]
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    assert process.stdin is not None
+    assert process.stdout is not None
+    try:
+        pickle.dump(request, process.stdin)
+        process.stdin.flush()
+        answer, failure, remarks = pickle.load(process.stdout)
+    except BaseException as error:
+        process.kill()
+        process.wait()
+        if isinstance(error, EOFError | BrokenPipeError):
+            raise BosaiError("the process that stands in for this forked one ended early") from None
+        raise
+    idle.append(process)
+    for remark in remarks:
+        remark.make()
+    if failure is not None:
+        raise failure
+    return answer
+
+
+def serve() -> None:
+    # Its owner decides what Ctrl-C means, and only answers may go down the pipe.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    try:
+        while True:
+            answers.write(_answer(pickle.load(sys.stdin.buffer)))
+            answers.flush()
+    except (EOFError, BrokenPipeError):
+        os._exit(0)
+
+
+def _answer(request: bytes) -> bytes:
+    with holding_remarks() as remarks:
+        try:
+            folder, function, args, kwargs = pickle.loads(request)
+            os.chdir(folder)
+            return pickle.dumps((function(*args, **kwargs), None, remarks))
+        except Exception as error:
+            return pickle.dumps((None, error, remarks))

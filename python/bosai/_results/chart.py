@@ -1,0 +1,127 @@
+"""What every chart has in common. Import this only when a chart is wanted: Matplotlib is slow to load."""
+
+import functools
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Concatenate, ParamSpec
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from .._base.errors import warn
+from .._base.text import figure, printable
+from ..files._shared import PathLike, replacing
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+BLUE, RED, GREEN, PINK, AMBER, SKY, BLACK, GREY = COLOURS
+SIZE_INCHES = (7.0, 4.2)
+
+_JAPANESE_FONTS = (
+    "Noto Sans CJK JP",
+    "Noto Sans JP",
+    "Hiragino Sans",
+    "Yu Gothic",
+    "Meiryo",
+    "IPAexGothic",
+    "IPAGothic",
+    "MS Gothic",
+)
+
+_Options = ParamSpec("_Options")
+Plot = Callable[[Axes], object]
+
+
+def axes_of_size(ax: Axes | None, size_inches: tuple[float, float] | None) -> Axes:
+    """The caller's axes, or else those of a new figure."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=size_inches or SIZE_INCHES, layout="constrained").add_subplot()
+
+
+def chart(
+    draw: Callable[Concatenate[Axes, _Options], None],
+) -> Callable[Concatenate[Axes | None, _Options], Axes]:
+    """Turn ``draw(ax, ...)`` into a chart: it makes the axes if given ``None``, styles and returns them."""
+
+    def plot(ax: Axes | None, /, *args: _Options.args, **kwargs: _Options.kwargs) -> Axes:
+        ax = axes_of_size(ax, None)
+        if not ax.has_data():
+            ax.set_prop_cycle(color=COLOURS)
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.set_axisbelow(True)
+        ax.grid(color="#e4e4e4", linewidth=0.7)
+        draw(ax, *args, **kwargs)
+        for text in ax.findobj(Text):
+            if not text.get_text().isascii():
+                text.set_fontfamily([*text.get_fontfamily(), *_japanese_font()])
+        return ax
+
+    return plot
+
+
+def label(text: object, most_characters: int = 40) -> str:
+    """Users' text for a chart: ``$`` starts no mathematics, and a leading ``_`` hides no legend entry."""
+    shown = printable(str(text))
+    if len(shown) > most_characters:
+        shown = shown[: most_characters - 1] + "…"
+    return ("\u200b" if shown.startswith("_") else "") + shown.replace("$", r"\$")
+
+
+def plain_ticks(axis: Axis) -> None:
+    """Label an axis with plain numbers such as 20,000, also on a log scale. Call it after plotting."""
+    if axis.get_scale() == "log":
+        low, high = sorted(axis.get_view_interval())
+        steps = range(1, 10) if high < 10 * low else (1, 2, 5) if high < 2000 * low else (1,)
+        axis.set_major_locator(LogLocator(subs=steps))
+        axis.set_minor_formatter(NullFormatter())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: figure(value)))
+
+
+def render(plot: Plot, form: str, size_inches: tuple[float, float] = SIZE_INCHES, *, name: str = "") -> bytes:
+    """A chart as the bytes of a file, without pyplot. SVG keeps text as text, for the viewer's fonts."""
+    canvas = Figure(figsize=size_inches, layout="constrained")
+    buffer = io.BytesIO()
+    undated = {"svg": {"Date": None, "Creator": None, "Format": None, "Type": None}}.get(form)
+    with (
+        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": f"bosai{name}"}),
+        _glyph_warning(form),
+    ):
+        plot(canvas.add_subplot())
+        canvas.savefig(buffer, format=form, dpi=150, metadata=undated, bbox_inches="tight")
+    return buffer.getvalue()
+
+
+def save_chart(plot: Plot, path: PathLike, size_inches: tuple[float, float] | None = None) -> None:
+    image = render(plot, Path(path).suffix.lower()[1:], size_inches or SIZE_INCHES)
+    with replacing(path) as temporary:
+        temporary.write_bytes(image)
+
+
+@contextmanager
+def _glyph_warning(form: str) -> Iterator[None]:
+    """One warning for a missing font in place of one per character, and none for SVG."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", message="Glyph .* missing")
+        yield
+    others = [found for found in caught if not str(found.message).startswith("Glyph ")]
+    for found in others:
+        warnings.warn_explicit(found.message, found.category, found.filename, found.lineno)
+    if len(others) < len(caught) and form != "svg":
+        warn("no installed font has all of this chart's characters: install Noto Sans CJK, or save as .svg")
+
+
+@functools.cache
+def _japanese_font() -> tuple[str, ...]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return tuple(name for name in _JAPANESE_FONTS if name in installed)[:1]

@@ -1,0 +1,26 @@
+"""Opening a table from any source, and taking checked columns from it."""
+
+from ._cells import TOTAL_WORDS, below_header, filled_rows
+from ._dates import looks_like_date, split_times, without_plain_times
+from ._frames import cell_text
+from ._headers import ColumnNames
+from ._opening import Table, TableOptions, TableSource, named_table, read_table
+from ._workbooks import Workbook, is_workbook
+
+__all__ = [
+    "TOTAL_WORDS",
+    "ColumnNames",
+    "Table",
+    "TableOptions",
+    "TableSource",
+    "Workbook",
+    "below_header",
+    "cell_text",
+    "filled_rows",
+    "is_workbook",
+    "looks_like_date",
+    "named_table",
+    "read_table",
+    "split_times",
+    "without_plain_times",
+]

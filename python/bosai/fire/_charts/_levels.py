@@ -1,0 +1,180 @@
+"""Drawing a building's levels: a disc per compartment, and a line through each opening."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.colors import PowerNorm
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from ..._base.checks import Floats
+from ..._results.chart import BLACK, BLUE, GREEN, PINK, SKY, chart, label, plain_ticks
+from .._building import OPEN, Building
+
+_KIND_COLOURS = (BLUE, GREEN, "#6a3d9a", PINK, SKY, "#8c6d31")
+_OPEN_COLOUR = "#8a8a8a"
+# Discs are drawn smaller than their rooms, to leave space for the openings.
+_DISC_SHARE, _LEAST_DISC_SHARE = 0.55, 0.3
+_MOST_TO_LAY_OUT = 400
+_MOST_LABELS = 60
+_LABEL_POINTS = 7.0
+_PANEL_INCHES = (5.6, 3.4)
+
+
+@dataclass(frozen=True)
+class _Level:
+    rooms: NDArray[np.intp]
+    places: Floats
+    is_to_scale: bool
+
+
+def _columns(levels: int) -> int:
+    return 1 if levels == 1 else 2 if levels <= 8 else 3
+
+
+def size_for(levels: int) -> tuple[float, float]:
+    columns = _columns(levels)
+    scale = 1.6 if levels <= 6 else 1.0
+    return scale * _PANEL_INCHES[0] * columns + 1, scale * _PANEL_INCHES[1] * -(-levels // columns) + 0.6
+
+
+def _laid_out(building: Building, level: float) -> _Level:
+    site = building._site
+    rooms = np.flatnonzero(site.column("level") == level)
+    places = np.column_stack([site.column("x_m")[rooms], site.column("y_m")[rooms]])
+    pairs = np.searchsorted(rooms, site.ends[np.isin(site.ends, rooms).all(axis=1)])
+    radii = np.sqrt(site.column("area_m2")[rooms] / np.pi)
+    is_to_scale = not np.isnan(places).any()
+    places = places if is_to_scale else _by_doors(pairs, radii)
+    return _Level(rooms, places, is_to_scale)
+
+
+def _by_doors(pairs: NDArray[np.intp], radii: Floats) -> Floats:
+    """Places whose distances follow the walks between rooms, by stress majorisation; a grid if too many."""
+    from scipy.sparse import csgraph, csr_array
+
+    count = len(radii)
+    if count > _MOST_TO_LAY_OUT or count == 1:
+        across = int(np.ceil(np.sqrt(1.6 * count)))
+        cells = np.column_stack(np.divmod(np.arange(count), across)[::-1])
+        return cells.astype(np.float64) * float(2 * radii.max())
+    pairs = np.unique(np.sort(pairs, axis=1), axis=0)
+    lengths = radii[pairs].sum(axis=1) + radii.mean()
+    walks = csgraph.shortest_path(csr_array((lengths, tuple(pairs.T)), shape=(count, count)), directed=False)
+    walks[np.isinf(walks)] = 0.7 * walks[np.isfinite(walks)].max() + 3 * radii.max()
+    centring = np.eye(count) - 1 / count
+    values, vectors = np.linalg.eigh(-centring @ walks**2 @ centring / 2)
+    places: Floats = vectors[:, :-3:-1] * np.sqrt(np.abs(values[:-3:-1]))
+    # Rooms that hang alike off one corridor start on the same spot.
+    places += radii.mean() * 0.2 * np.random.default_rng(0).standard_normal(places.shape)
+    weights = 1 / np.where(walks > 0, walks, np.inf) ** 2
+    inverse = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights)
+    for _ in range(80):
+        pulls = weights * walks / np.maximum(np.linalg.norm(places[:, None] - places, axis=2), 1e-9)
+        places = inverse @ (pulls.sum(axis=1)[:, None] * places - pulls @ places)
+    return places
+
+
+def _disc_radii(building: Building) -> Floats:
+    """Smaller still where many neighbours would overlap, as long rooms side by side do."""
+    site = building._site
+    radii = np.sqrt(site.column("area_m2") / np.pi)
+    pairs = site.ends[np.equal(*site.column("level")[site.ends].T)]
+    apart = np.hypot(*(np.subtract(*site.column(axis)[pairs].T) for axis in ("x_m", "y_m")))
+    shares = (apart / radii[pairs].sum(axis=1))[apart > 0]
+    share = 0.8 * np.quantile(shares, 0.2) if len(shares) else _DISC_SHARE
+    return radii * float(np.clip(share, _LEAST_DISC_SHARE, _DISC_SHARE))
+
+
+@chart
+def draw_levels(ax: Axes, building: Building, numbers: list[float], risk: Floats, title: str) -> None:
+    """Colours share one scale over the whole building."""
+    radii = _disc_radii(building)
+    levels = [_laid_out(building, number) for number in numbers]
+    lows = [(level.places - radii[level.rooms, None]).min(axis=0) for level in levels]
+    highs = [(level.places + radii[level.rooms, None]).max(axis=0) for level in levels]
+    cell = np.max(np.subtract(highs, lows), axis=0)
+    cell += cell.max() * np.array([0.14, 0.16])
+    columns = _columns(len(levels))
+    ax.set(xlim=(0, cell[0] * columns), ylim=(-cell[1] * -(-len(levels) // columns), 0), aspect="equal")
+    ax.set_axis_off()
+    scale = ScalarMappable(PowerNorm(0.5, 0, float(risk.max()) or 1), colormaps["YlOrRd"])
+    places, shifts = np.full((2, len(risk), 2), np.nan)
+    for index, (level, low, high) in enumerate(zip(levels, lows, highs, strict=True)):
+        corner = cell * [index % columns, -(index // columns)]
+        shift = corner + cell * [0.5, -0.52] - (low + high) / 2
+        places[level.rooms] = level.places + shift
+        if level.is_to_scale:
+            shifts[level.rooms] = shift
+        if heading := ", ".join(
+            [f"Level {numbers[index]:g}"] * (len(levels) > 1) + ["not to scale"] * (not level.is_to_scale)
+        ):
+            ax.text(corner[0], corner[1], heading, va="top", fontsize=9, color="#444444")
+    drawn = np.concatenate([level.rooms for level in levels])
+    drawn = drawn[np.argsort(-radii[drawn], kind="stable")]
+    sizes = np.maximum(2 * radii[drawn], 0.012 * cell.max())
+    discs = EllipseCollection(
+        sizes, sizes, 0, units="xy", offsets=places[drawn], offset_transform=ax.transData
+    )
+    discs.set(facecolor=scale.to_rgba(risk[drawn]), edgecolor="#555555", linewidth=0.5, zorder=2)
+    ax.add_collection(discs)
+    handles = _draw_openings(ax, building, places, shifts)
+    height = 0.8 if len(levels) < 3 else 0.4
+    bar = ax.figure.colorbar(scale, cax=ax.inset_axes((1.01, (1 - height) / 2, 0.02, height)), label=title)
+    bar.locator = MaxNLocator(4)
+    plain_ticks(bar.ax.yaxis)
+    if handles:
+        ax.legend(
+            handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False, fontsize=8
+        )
+    for level in levels:
+        _name_rooms(ax, building, level.rooms[np.argsort(-risk[level.rooms], kind="stable")], places, radii)
+
+
+def _draw_openings(ax: Axes, building: Building, places: Floats, shifts: Floats) -> list[Line2D]:
+    site = building._site
+    ends, levels = places[site.ends], site.column("level")[site.ends]
+    middles = site.opening_positions + shifts[site.ends[:, 0]]
+    middles = np.where(np.isnan(middles), ends.mean(axis=1), middles)
+    is_flat = levels[:, 0] == levels[:, 1]
+    kinds, handles = building._places["kind"].to_numpy(), []
+    colours = {kind: _KIND_COLOURS[i % len(_KIND_COLOURS)] for i, kind in enumerate(building._kinds)}
+    for kind, colour in {**colours, OPEN: _OPEN_COLOUR}.items():
+        shown = is_flat & (kinds == kind) & ~np.isnan(ends[:, 0, 0])
+        if shown.any():
+            lines = np.stack([ends[shown, 0], middles[shown], ends[shown, 1]], axis=1)
+            ax.add_collection(LineCollection(list(lines), colors=colour, linewidths=0.9, alpha=0.6, zorder=1))
+            marker = "none" if kind == OPEN else "s"
+            ax.plot(*middles[shown].T, linestyle="none", marker=marker, markersize=3, color=colour, zorder=3)
+            handles.append(Line2D([], [], color=colour, marker=marker, markersize=4, label=label(kind, 20)))
+    rising = ends[np.arange(len(ends)), levels.argmin(axis=1)][~is_flat]
+    if len(rising := rising[~np.isnan(rising[:, 0])]):
+        handles += ax.plot(*rising.T, "^", color=BLACK, markersize=4, zorder=3, label="way up")
+    return handles
+
+
+def _name_rooms(ax: Axes, building: Building, rooms: NDArray[np.intp], places: Floats, radii: Floats) -> None:
+    """Each name goes on the outer side of its disc if it can, and is left out if it would overlap."""
+    box = ax.get_window_extent()
+    spans = np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1)
+    height = _LABEL_POINTS * ax.figure.dpi / 72 * max(spans / [box.width, box.height])
+    middle = places[rooms, 1].mean()
+    taken: list[tuple[float, float, float]] = []
+    for room in rooms[: 4 * _MOST_LABELS]:
+        text = label(building._site.compartments["id"][int(room)], 20)
+        half_width = height * sum(0.27 if character < "\u1100" else 0.5 for character in text)
+        x = places[room, 0]
+        for side in (1, -1) if places[room, 1] > middle + height else (-1, 1):
+            y = places[room, 1] + side * (radii[room] + 0.7 * height)
+            if all(abs(x - a) > half_width + w or abs(y - b) > height for a, b, w in taken):
+                backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.65, "pad": 0.3}
+                ax.text(x, y, text, fontsize=_LABEL_POINTS, ha="center", va="center", zorder=4, bbox=backing)
+                taken.append((x, y, half_width))
+                break
+        if len(taken) == _MOST_LABELS:
+            return

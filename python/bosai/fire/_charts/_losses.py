@@ -1,0 +1,130 @@
+"""The charts of fire spread, but for the drawing of levels."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from ..._base.text import figure
+from ..._results.chart import BLUE, GREEN, GREY, RED, axes_of_size, chart, label, plain_ticks
+
+if TYPE_CHECKING:
+    from .._one_fire import OneFire
+    from .._plan import Plan
+
+_MOST_BARS = 12
+_AXIS_NAMES = {
+    "inspections_per_year": "Inspections a year",
+    "age_years": "Years without inspection",
+    "tmax_min": "Minutes until the fire is stopped (Tmax)",
+    "closed_share": "Share of the time closed",
+}
+
+
+def _paired_bars(ax: Axes, table: pl.DataFrame, columns: Mapping[str, str], title: str) -> None:
+    top = table.head(_MOST_BARS)
+    places = np.arange(top.height)
+    for (column, name), offset, colour in zip(columns.items(), (-0.2, 0.2), (BLUE, RED), strict=True):
+        errors = top.get_column(f"{column}_standard_error", default=None)
+        spread = 2 * errors.to_numpy() if errors is not None and errors.sum() else None
+        ax.barh(places + offset, top[column], height=0.4, color=colour, label=name, xerr=spread)
+    ax.set_yticks(places, [label(name, 28) for name in top["id"]])
+    ax.set(xlabel=title, ylim=(max(top.height, 1) - 0.4, -0.6), xlim=(0, None))
+    ax.grid(axis="y", visible=False)
+    ax.xaxis.set_major_locator(MaxNLocator(5))
+    plain_ticks(ax.xaxis)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
+
+
+@chart
+def compartment_losses(ax: Axes, ranked: pl.DataFrame) -> None:
+    names = {"loss_received": "From fires elsewhere", "loss_caused": "Caused elsewhere"}
+    _paired_bars(ax, ranked, names, "Expected loss")
+
+
+@chart
+def door_effects(ax: Axes, ranked: pl.DataFrame) -> None:
+    names = {"saving_if_perfect": "Saved if perfect", "cost_if_wedged": "Added if wedged open"}
+    _paired_bars(ax, ranked, names, "Change in the spread loss")
+
+
+@chart
+def exceedance(ax: Axes, one_fire: "OneFire") -> None:
+    loss, probability = (one_fire.exceedance[name].to_numpy() for name in ("loss", "probability"))
+    # Below about ten samples' worth, the curve is noise.
+    floor = min(max(10 / one_fire.samples, 1e-4), 5e-3)
+    last = int(np.argmax(probability < floor))
+    ax.step(
+        [0, *loss[: last + 1]], [1, *np.maximum(probability[: last + 1], floor / 2)], where="post", color=BLUE
+    )
+    for share, value in ((0.05, one_fire.loss_95), (0.01, one_fire.loss_99)):
+        ax.plot(value, share, "o", color=RED)
+        text = f"1 in {1 / share:.0f}: {figure(value)}"
+        ax.annotate(text, (value, share), xytext=(-8, -4), textcoords="offset points", ha="right", va="top")
+    ax.set(yscale="log", ylim=(floor, 1.3), xlim=(0, None))
+    ax.set(xlabel="Loss in one fire", ylabel="Share of fires that destroy more")
+    ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+    ax.xaxis.set_major_locator(MaxNLocator(6))
+    plain_ticks(ax.xaxis)
+
+
+@chart
+def plan_against_alike(ax: Axes, plan: "Plan") -> None:
+    ax.plot(
+        plan.alike["visits_per_year"], plan.alike["spread_loss"], "o-", color=GREY, label="All doors alike"
+    )
+    ax.plot(plan.visits_per_year, plan.spread_loss, "*", color=GREEN, markersize=15, label="The plan")
+    ax.set(xscale="log", xlabel="Visits a year, over all doors", ylabel="Spread loss")
+    plain_ticks(ax.xaxis)
+    plain_ticks(ax.yaxis)
+    ax.legend(frameon=False)
+
+
+def studies(
+    ax: Axes | None,
+    tables: Mapping[str, pl.DataFrame],
+    titles: Mapping[str, str],
+    inches: tuple[float, float] | None,
+) -> Axes:
+    """One study on the axes, or several in panels that take its place."""
+    ax = axes_of_size(ax, inches)
+    panels = [ax]
+    if len(tables) > 1:
+        ax.set_axis_off()
+        rows = -(-len(tables) // 2)
+        cells = [(index % 2, rows - 1 - index // 2) for index in range(len(tables))]
+        panels = [ax.inset_axes(((x + 0.15) / 2, (y + 0.15) / rows, 0.82 / 2, 0.74 / rows)) for x, y in cells]
+    for panel, (name, table) in zip(panels, tables.items(), strict=True):
+        (_stair if name == "stair" else _curves)(panel, table)
+        if len(tables) > 1:
+            panel.set_title(titles[name], fontsize="medium")
+    return ax
+
+
+@chart
+def _curves(ax: Axes, table: pl.DataFrame) -> None:
+    along = table.columns[0]
+    lines = [table] if along == "tmax_min" else table.partition_by("tmax_min")[::-1]
+    for line in lines:
+        ax.plot(
+            line[along], line["spread_loss"], "o-", markersize=4, label=f"{figure(line['tmax_min'][0])} min"
+        )
+    ax.set(xlabel=_AXIS_NAMES[along], ylabel="Spread loss", ylim=(0, None))
+    plain_ticks(ax.yaxis)
+    if along == "closed_share":
+        ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    if len(lines) > 1:
+        ax.legend(title="Tmax", fontsize="small", ncols=2)
+
+
+@chart
+def _stair(ax: Axes, table: pl.DataFrame) -> None:
+    ax.plot(table["loss_caused"], table["level"], "o-", color=RED, label="Caused")
+    ax.plot(table["loss_received"], table["level"], "s-", color=BLUE, label="Received")
+    ax.set(xlabel=f"Loss in the stair of {label(table['id'][0])}", ylabel="Level", xlim=(0, None))
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    plain_ticks(ax.xaxis)
+    ax.legend(fontsize="small")

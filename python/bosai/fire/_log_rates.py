@@ -1,0 +1,197 @@
+"""Taking a building's MTBFs from an inspection log, with their uncertainty."""
+
+import difflib
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import polars as pl
+
+from .. import inspections
+from .._base.errors import InputError, listing, note, warn
+from .._base.text import counted
+from .._results.result import filled_columns
+from ..files._shared import TableSource, folded
+from ..inspections._shared import sort_of, usual_kind
+from . import _scenarios
+from ._building import Building
+from ._building import _doors as _kinds
+
+FROM_LOG, FROM_FILE = "log", "building file"
+
+_TOTALS = ("devices", "up_days", "failures", "mtbf_days", "mtbf_lower_days", "mtbf_upper_days")
+_OBSERVED = {
+    "deferred_share": "deferred_share_observed",
+    "mean_interval_days": "interval_days_observed",
+    "downtime_ratio": "downtime_ratio_observed",
+}
+KIND_COLUMNS = {
+    "kind": pl.String,
+    "mtbf_days": pl.Float64,
+    "mtbf_lower_days": pl.Float64,
+    "mtbf_upper_days": pl.Float64,
+    "source": pl.String,
+    "log_rows": pl.String,
+    "devices": pl.Int64,
+    "up_days": pl.Float64,
+    "failures": pl.Int64,
+    "deferred_share_observed": pl.Float64,
+    "interval_days_observed": pl.Float64,
+    "downtime_ratio_observed": pl.Float64,
+    "openings": pl.Int64,
+    "interval_days": pl.Float64,
+    "closed_share": pl.Float64,
+    "downtime_ratio_predicted": pl.Float64,
+}
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A log's totals by kind: over all its rows, and building by building."""
+
+    overall: dict[str, dict[str, Any]]
+    by_building: dict[str, dict[str, dict[str, Any]]]
+
+    @classmethod
+    def from_log(cls, log: TableSource, confidence: float) -> Self:
+        log = log if isinstance(log, inspections.Log) else inspections.read(log)
+
+        def groups(*by: str) -> list[dict[str, Any]]:
+            table = inspections.summarize(log, by=list(by), confidence=confidence).groups
+            rows = table.select(*by, *_TOTALS, *_OBSERVED).rename(_OBSERVED).to_dicts()
+            return [row for row in rows if row["up_days"] or row["failures"]]
+
+        by_building: dict[str, dict[str, dict[str, Any]]] = {}
+        for row in groups("building", "kind"):
+            if row["building"] is not None:
+                by_building.setdefault(row["building"], {})[row["kind"]] = row
+        return cls({row["kind"]: row for row in groups("kind")}, by_building)
+
+
+def _match(name: str | None, known: dict[str, Any], what: str) -> str | None:
+    """The log's spelling of a name."""
+    if name is None or name in known:
+        return name
+    alike = [other for other in known if folded(other) == folded(name)]
+    if len(alike) > 1:
+        raise InputError(
+            f"the log spells the {what} {name!r} in several ways: {listing(alike)}; make them one"
+        )
+    return alike[0] if alike else None
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    """A building with the log's MTBFs, the table of its kinds, and the bounds of those from the log."""
+
+    building: Building
+    kinds: pl.DataFrame
+    mtbf_bounds: _scenarios.Bounds
+
+
+def calibrate(building: Building, evidence: Evidence | None) -> Calibrated:
+    found = {} if evidence is None else _rows_for(building, evidence)
+    building = building.replace({f"{kind}.mtbf_days": row["mtbf_days"] for kind, row in found.items()})
+    counts = dict(building._places["kind"].value_counts().iter_rows())
+    rows = []
+    for kind, figures in building._kinds.items():
+        row = {
+            **{key: figures.get(key) for key in ("mtbf_days", "interval_days", "closed_share")},
+            **found.get(kind, {}),
+            "kind": kind,
+            "source": FROM_LOG if kind in found else FROM_FILE,
+            "openings": counts.get(kind, 0),
+            "downtime_ratio_predicted": _kinds.downtime_ratio(figures) if "mtbf_days" in figures else None,
+        }
+        rows.append([row.get(column) for column in KIND_COLUMNS])
+    bounds = {
+        kind: (row["mtbf_lower_days"], row["mtbf_upper_days"] or math.inf) for kind, row in found.items()
+    }
+    return Calibrated(building, pl.DataFrame(rows, schema=KIND_COLUMNS, orient="row"), bounds)
+
+
+def _rows_for(building: Building, evidence: Evidence) -> dict[str, dict[str, Any]]:
+    name = _match(building.name, evidence.by_building, "building")
+    own = evidence.by_building[name] if name else {}
+    kinds = [kind for kind, figures in building._kinds.items() if "mtbf_days" in figures]
+    found, unused = {}, dict(own or evidence.overall)
+    for kind in kinds:
+        logged = _match(kind, evidence.overall, "kind") or _match(usual_kind(kind), evidence.overall, "kind")
+        if logged is None:
+            note(f"the log has no up time for the kind {kind!r}, which keeps the building file's MTBF")
+            continue
+        unused.pop(logged, None)
+        totals = own.get(logged) or evidence.overall[logged]
+        found[kind] = _figures_from(kind, totals) | {"log_rows": "this building" if logged in own else "all"}
+        _remark_on_own_figures(building, kind)
+    if not found:
+        raise InputError(
+            f"the log matches no kind of {building._source}: it has up time for "
+            f"{listing(evidence.overall) or 'no kind, as no device was inspected twice'}, and the kinds with "
+            f"an mtbf_days are {listing(kinds) or 'none'}"
+        )
+    _remark_on_unused(unused, kinds)
+    if evidence.by_building and (pooled := [kind for kind, row in found.items() if row["log_rows"] == "all"]):
+        note(
+            f"the log has no rows of {listing(pooled)} under this building's name, so all its rows are pooled"
+            + ("" if name else _nearest_name(building.name, evidence.by_building))
+        )
+    return found
+
+
+def _figures_from(kind: str, totals: dict[str, Any]) -> dict[str, Any]:
+    row = {key: totals[key] for key in (*_TOTALS, *_OBSERVED.values())}
+    if not row["up_days"]:
+        raise InputError(f"the log has failures of the kind {kind!r} but no up time, so it gives no MTBF")
+    if not row["failures"]:
+        row |= {"mtbf_days": row["mtbf_lower_days"], "mtbf_upper_days": None}
+        warn(
+            f"the log has no failures of the kind {kind!r} in {counted(row['up_days'], 'day')} of up "
+            f"time, so its MTBF is taken as the lower bound, {counted(row['mtbf_days'], 'day')}"
+        )
+    return row
+
+
+def _nearest_name(name: str | None, known: Iterable[str]) -> str:
+    """Names with other numbers in them are other buildings, not misspellings."""
+    numbers = re.findall(r"\d+", name or "")
+    candidates = [other for other in known if re.findall(r"\d+", other) == numbers]
+    nearest = difflib.get_close_matches(name or "", candidates, n=1, cutoff=0.8)
+    return f"; if {nearest[0]!r} is this building, spell it the same in both" if nearest else ""
+
+
+def _remark_on_own_figures(building: Building, kind: str) -> None:
+    variants, variant_of = building._variants
+    of_kind = [number for number, variant in enumerate(variants) if variant.kind == kind]
+    apart = set(of_kind) - set(_scenarios.variants_following(building, f"{kind}.mtbf_days"))
+    if apart:
+        warn(
+            f"the log's MTBF for {kind!r} is not used for {np.isin(variant_of, list(apart)).sum():,} of its "
+            f"{counted(np.isin(variant_of, of_kind).sum(), 'opening')}, which have an mtbf_days or a "
+            "closed_share of their own"
+        )
+
+
+def _remark_on_unused(unused: dict[str, dict[str, Any]], kinds: list[str]) -> None:
+    """Shutters in the log of a building that has none are no surprise. Another name for its doors is."""
+    sorts = {sort_of(usual_kind(kind)) for kind in kinds}
+    is_other_equipment = {kind: None not in sorts and sort_of(kind) not in (None, *sorts) for kind in unused}
+    if harmless := [kind for kind in unused if is_other_equipment[kind]]:
+        note(f"the log's rows of {listing(harmless)} are not used, as no such kind here has an MTBF")
+    if doubtful := [kind for kind in unused if not is_other_equipment[kind]]:
+        failures = sum(unused[kind]["failures"] for kind in doubtful)
+        warn(
+            f"the log's rows of {listing(doubtful)}, with {counted(failures, 'failure')}, are not "
+            f"used, as the building's kinds with an MTBF are {listing(kinds)}; if they are the "
+            "same devices, name them alike in both, or take all rows as 'door' with --column kind="
+        )
+
+
+def shown_kinds(kinds: pl.DataFrame) -> pl.DataFrame:
+    with_mtbf = kinds.filter(pl.col("mtbf_days").is_not_null())
+    bounds = ("failures", "mtbf_days", "mtbf_lower_days", "mtbf_upper_days")
+    shown = with_mtbf.select("kind", "openings", "source", *bounds, "downtime_ratio_predicted")
+    return filled_columns(shown)

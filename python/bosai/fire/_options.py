@@ -1,0 +1,80 @@
+"""The options that say how a loss is worked out, and how results echo them."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+from .._base import checks
+from .._base.errors import note, warn
+from .._base.text import counted, figure, percent
+from .._results.result import Result, result
+
+BEST_ROUTE, ALL_ROUTES = "best-route", "all-routes"
+_MOST_SAMPLES = 10**12
+
+
+@dataclass(frozen=True)
+class How:
+    tmax_min: float
+    method: str
+    samples: int | None
+    relative_error: float
+    seed: int
+
+    @classmethod
+    def checked(
+        cls, tmax_min: float, method: str, samples: int | None, relative_error: float, seed: int
+    ) -> Self:
+        how = cls(
+            checks.number("tmax_min", tmax_min, checks.NON_NEGATIVE_OR_INFINITE),
+            checks.choice("method", method, (BEST_ROUTE, ALL_ROUTES)),
+            None if samples is None else checks.whole("samples", samples, 2, _MOST_SAMPLES),
+            checks.number("relative_error", relative_error, checks.OPEN_SHARE),
+            checks.seed(seed),
+        )
+        if method == BEST_ROUTE and samples is not None:
+            note("best-route is exact, so it takes no samples; they are for the method all-routes")
+            return how.having(samples=None)
+        return how
+
+    def having(self, **changes: Any) -> Self:
+        return dataclasses.replace(self, **changes)
+
+    @property
+    def core(self) -> tuple[int | None, float, int] | None:
+        return None if self.method == BEST_ROUTE else (self.samples, self.relative_error, self.seed)
+
+    def echo(self, samples_taken: int | None) -> dict[str, Any]:
+        return {**vars(self), "samples": samples_taken}
+
+    def check_error(self, loss: float, standard_error: float) -> None:
+        if self.samples is None and standard_error > self.relative_error * loss:
+            warn(
+                f"sampling stopped at its limit with a standard error of {figure(standard_error)} "
+                f"on a loss of {figure(loss)}, more than the {percent(self.relative_error)} asked "
+                "for; give samples to go on"
+            )
+
+
+@result
+class FireResult(Result):
+    """`samples` is the number taken: ``None`` when the result is exact."""
+
+    method: str
+    tmax_min: float
+    samples: int | None
+    relative_error: float
+    seed: int
+
+    def _how(self) -> str:
+        sampled = f", {counted(self.samples, 'sample')}" if self.samples else ""
+        return f"{within(self.tmax_min)} ({self.method}{sampled})"
+
+
+def within(tmax_min: float) -> str:
+    return f"within {counted(tmax_min, 'minute')}" if math.isfinite(tmax_min) else "with no time limit"
+
+
+def with_error(value: float, standard_error: float) -> str:
+    return figure(value) + (f" ± {figure(standard_error, 2)}" if standard_error else "")

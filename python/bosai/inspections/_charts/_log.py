@@ -1,0 +1,145 @@
+"""The charts of a log."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from ..._base.errors import NoSolutionError
+from ..._base.text import figure, percent
+from ..._results.chart import AMBER, BLACK, BLUE, COLOURS, GREY, RED, SKY, chart, label, plain_ticks
+from .._downtime import predict_downtime_ratio
+from .._log import DEVICE_KEYS, MODE_CLASSES
+
+if TYPE_CHECKING:
+    from .._summary import Summary
+
+_MOST_ROWS = 25
+_MOST_CURVES = 4
+
+
+def _name_rows(ax: Axes, names: list[str]) -> None:
+    """One row per name, from the top down."""
+    ax.set_yticks(range(len(names)), [label(name) for name in names], fontsize=8 if len(names) > 12 else None)
+    ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
+    ax.grid(axis="y", visible=False)
+
+
+def _legend_above(ax: Axes, *more: Line2D) -> None:
+    if handles := [*more, *ax.get_legend_handles_labels()[0]]:
+        place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
+        ax.legend(handles=handles, ncols=5, fontsize="small", frameon=False, columnspacing=1.2, **place)
+
+
+def _joined(labels: pl.DataFrame) -> list[str]:
+    """Each row's labels, leaving out those that all rows share."""
+    telling = [column for column in labels if column.n_unique() > 1] or labels.get_columns()
+    return [" · ".join(filter(None, row)) for row in zip(*telling, strict=True)]
+
+
+@chart
+def mtbf_by_group(ax: Axes, summary: "Summary") -> None:
+    known = summary.groups.filter(pl.col("mtbf_lower_days") > 0)
+    groups = known if known.height <= _MOST_ROWS else known.sort("mtbf_upper_days").head(_MOST_ROWS)
+    mtbf, lower, upper, pooled = (
+        groups[f"mtbf{part}_days"].to_numpy() for part in ("", "_lower", "_upper", "_pooled")
+    )
+    rows, bounded = np.arange(groups.height), np.isfinite(mtbf)
+    if bounded.any():
+        spread = np.abs([lower[bounded], upper[bounded]] - mtbf[bounded])
+        name = f"MTBF with {percent(summary.confidence)} bounds"
+        ax.errorbar(mtbf[bounded], rows[bounded], xerr=spread, fmt="o", color=BLUE, markersize=4, label=name)
+    if not bounded.all():
+        ax.plot(lower[~bounded], rows[~bounded], ">", color=GREY, label="no failures: lower bound")
+    if np.isfinite(pooled).any() and not np.allclose(pooled, mtbf):
+        ax.plot(pooled, rows, "|", color=RED, markersize=9, markeredgewidth=1.6, label="pooled", zorder=3)
+    _name_rows(ax, _joined(groups[:, : len(summary.by)]) or ["all"] * groups.height)
+    shown = (
+        f" (the {groups.height} surely lowest of {known.height:,})" if groups.height < known.height else ""
+    )
+    ax.set_xlabel(f"Mean time between failures, days{shown}")
+    if groups.height:
+        ax.set_xscale("log")
+        plain_ticks(ax.xaxis)
+    _legend_above(ax)
+
+
+@chart
+def findings_by_mode(ax: Axes, summary: "Summary") -> None:
+    single = summary.modes.filter(pl.col("mode") != "any " + pl.col("class"))
+    if single.is_empty():
+        raise NoSolutionError("there are no findings by mode to draw: these are totals, or nothing was found")
+    kind = pl.col("kind") if "kind" in summary.by and summary.kinds.height > 1 else pl.lit(None, pl.String)
+    name = pl.concat_str(kind, "mode", "description", separator=" ", ignore_nulls=True)
+    totals = single.group_by("class", name=name).agg(pl.col("findings").sum())
+    modes = totals.sort("findings", "name", descending=[True, False]).head(_MOST_ROWS).with_row_index("row")
+    for mode_class, colour in zip(MODE_CLASSES, (RED, SKY, AMBER), strict=True):
+        if (part := modes.filter(pl.col("class") == mode_class)).height:
+            ax.barh(part["row"], part["findings"], color=colour, label=mode_class)
+    _name_rows(ax, modes["name"].to_list())
+    shown = f" (the {modes.height} commonest of {totals.height:,})" if modes.height < totals.height else ""
+    ax.set_xlabel(f"Inspections that found the mode{shown}")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    _legend_above(ax)
+
+
+@chart
+def downtime(ax: Axes, summary: "Summary") -> None:
+    kinds = summary.kinds.filter(pl.col("mtbf_lower_days") > 0).head(_MOST_CURVES)
+    days = np.linspace(0, max([730.0, *(1.2 * kinds["mean_interval_days"].drop_nulls())]), 200)
+    for kind, colour in zip(kinds.iter_rows(named=True), COLOURS, strict=False):
+        mtbf = kind["mtbf_days" if kind["failures"] else "mtbf_lower_days"]
+        name = f"{label(kind['kind'], 20)}, MTBF {'' if kind['failures'] else 'at least '}{figure(mtbf)} days"
+        ax.plot(days, predict_downtime_ratio(days, mtbf, summary.deferred_share), color=colour, label=name)
+        ax.plot(days, predict_downtime_ratio(days, mtbf, 0), color=colour, linestyle="--", linewidth=1)
+        if None not in (kind["mean_interval_days"], kind["downtime_ratio"]):
+            ax.plot(kind["mean_interval_days"], kind["downtime_ratio"], "o", color=colour)
+    if summary.target is not None:
+        ax.axhline(summary.target, color=GREY, linestyle=":", label=f"target {percent(summary.target)}")
+    keys = [
+        Line2D([], [], color=BLACK, label=f"{percent(summary.deferred_share)} of repairs deferred (RDR)"),
+        Line2D([], [], color=BLACK, linestyle="--", linewidth=1, label="all repaired on the spot (EDR)"),
+        Line2D([], [], color=BLACK, linestyle="", marker="o", label="observed"),
+    ]
+    ax.legend(handles=[*ax.get_legend_handles_labels()[0], *keys], fontsize="small")
+    ax.set(
+        xlabel="Inspection interval, days", ylabel="Share of time down", xlim=(0, days[-1]), ylim=(0, None)
+    )
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+
+
+@chart
+def timelines(ax: Axes, inspections: pl.DataFrame) -> None:
+    devices = (
+        inspections.group_by(DEVICE_KEYS, maintain_order=True).agg(pl.col("failed").sum()).with_row_index()
+    )
+    shown = devices.sort("failed", descending=True, maintain_order=True).head(_MOST_ROWS).sort("index")
+    rows = shown.select(*DEVICE_KEYS).with_row_index("row")
+    table = inspections.join(rows, on=DEVICE_KEYS, nulls_equal=True, maintain_order="left")
+    row, day = table["row"].to_numpy(), table["date"].to_numpy().astype("M8[h]")
+    failed, left_failed = table["failed"].to_numpy(), table["left_failed"].to_numpy()
+    start = np.flatnonzero(row[1:] == row[:-1])
+    end = start + 1
+    middle = day[start] + (day[end] - day[start]) // 2
+    ax.hlines(row[start], day[start], day[end], color=SKY, linewidth=1.5)
+    for down, since, until in ((left_failed[start], day[start], middle), (failed[end], middle, day[end])):
+        ax.hlines(row[start][down], since[down], until[down], color=RED, linewidth=4)
+    keys = [Line2D([], [], color=SKY, label="up"), Line2D([], [], color=RED, linewidth=4, label="down")]
+    for outcome, marker in (("ok", "o"), ("repaired", "^"), ("deferred", "x")):
+        chosen = (table["result"] == outcome).to_numpy()
+        style: dict[str, Any] = {
+            "markersize": 3.5 if outcome == "ok" else 5.5,
+            "markerfacecolor": "white",
+            "markeredgewidth": 0.9,
+        }
+        ax.plot(day[chosen], row[chosen], marker, color=BLACK, label=outcome, **style)
+    _name_rows(ax, _joined(shown.select(*DEVICE_KEYS)))
+    locator = AutoDateLocator(minticks=3)  # type: ignore[no-untyped-call]
+    ax.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    if shown.height < devices.height:
+        ax.set_xlabel(f"The {shown.height} devices most often found failed, of {devices.height:,}")
+    _legend_above(ax, *keys)

@@ -1,0 +1,31 @@
+"""Reading an inspection log: its words, modes, layouts and labels."""
+
+from ._catalogue import ANOMALY, FAILURE, MODE_CLASSES, Mode, mode_catalogue, sort_of, usual_kind
+from ._labels import distinct, labels_of, natural_order, number_groups, number_rows
+from ._model import DEVICE_KEYS, OUTCOMES, UNKNOWN_MODE, Finding, History, Indices, Log
+from ._reader import read
+from ._vocabulary import COLUMNS
+
+__all__ = [
+    "ANOMALY",
+    "COLUMNS",
+    "DEVICE_KEYS",
+    "FAILURE",
+    "MODE_CLASSES",
+    "OUTCOMES",
+    "UNKNOWN_MODE",
+    "Finding",
+    "History",
+    "Indices",
+    "Log",
+    "Mode",
+    "distinct",
+    "labels_of",
+    "mode_catalogue",
+    "natural_order",
+    "number_groups",
+    "number_rows",
+    "read",
+    "sort_of",
+    "usual_kind",
+]

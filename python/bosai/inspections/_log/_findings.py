@@ -1,0 +1,196 @@
+"""Turning a log's result words and modes into findings."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from ..._base.errors import InputError, listing, note, warn
+from ..._base.text import counted
+from ...files._shared import Table, folded, keyword, tidy
+from ._catalogue import FAILURE, MODE_CLASSES, Catalogue, Mode
+from ._labels import distinct, kinds_of
+from ._model import OUTCOMES, UNKNOWN_MODE, Finding, Indices
+from ._vocabulary import MARKS, NO_INSPECTION, NO_MODES, RESULTS
+
+_BLANK = "blank"
+_MARK_MEANINGS = {mark: meaning for meaning, marks in MARKS.items() for mark in marks}
+_BRACKETS = " :,;()[]-–→"
+_LONGEST_WORD = 30
+
+
+def result_meanings(own: Mapping[str, str] | None) -> dict[str, str]:
+    """The usual result words and the user's own, by `keyword`."""
+    if not isinstance(own, Mapping | None):
+        raise InputError(f"result_words is {own!r}; expected a dict such as {{'advisory': 'ok'}}")
+    meanings = dict(RESULTS)
+    for word, meaning in (own or {}).items():
+        if keyword(str(meaning)) not in RESULTS:
+            raise InputError(
+                f"--result-word {word}={meaning}: expected the meaning ok, repaired, "
+                f"deferred or {NO_INSPECTION}"
+            )
+        meanings[keyword(str(word))] = RESULTS[keyword(str(meaning))]
+    return meanings
+
+
+def columns_of_results(table: Table, meanings: Mapping[str, str]) -> list[str]:
+    """Of the columns that have no meaning yet, those that mostly hold result words or marks."""
+
+    def holds_results(column: pl.Series) -> bool:
+        cells = filter(None, map(tidy, column.drop_nulls().head(200)))
+        said = [
+            _MARK_MEANINGS.get(cell[0]) or meanings.get(keyword(re.split("[(:]", cell)[0])) for cell in cells
+        ]
+        return sum(meaning in OUTCOMES for meaning in said) >= max(said.count(None), 1)
+
+    others = (column for column in table.frame if column.name not in table.known)
+    return [column.name for column in others if column.dtype == pl.String and holds_results(column)]
+
+
+class FindingReader:
+    """Reads each distinct combination of kind, result and modes once."""
+
+    def __init__(self, catalogue: Catalogue, meanings: Mapping[str, str]) -> None:
+        self._catalogue, self._meanings = catalogue, meanings
+        self._numbers: dict[tuple[str, str], int] = {}
+        self._unlisted: set[int] = set()
+        self.modes = [UNKNOWN_MODE]
+
+    def read(self, table: Table) -> tuple[Indices, list[Finding | None]]:
+        """Each row's position among the findings, and those. ``None`` stands for no inspection."""
+        numbers, entries = distinct(table, "kind", "result", "modes")
+        blanks = [None] * entries.frame.height
+        texts = (entries.text(c, allow_blank=True) if table.has(c) else blanks for c in ("result", "modes"))
+        findings: list[Finding | None] = []
+        unknown_words, overruled = {}, []
+        for at, (kind, result, listed) in enumerate(
+            zip(kinds_of(entries, quietly=True), *texts, strict=True)
+        ):
+            names = self._names(kind, listed or "")
+            meaning, more = (
+                self._result(kind, result) if table.has("result") else self._implied(listed, names)
+            )
+            if meaning is None:
+                unknown_words[at] = result or _BLANK
+            elif meaning == NO_INSPECTION:
+                if names and table.has("result") and self._meanings.get(keyword(listed)) != NO_INSPECTION:
+                    warn(f"{entries.place(at)}: {result!r} means no inspection, so {listed!r} is not counted")
+                findings.append(None)
+            else:
+                named = {self._number(kind, name) for name in (*names, *more)}
+                findings.append(self._finding(meaning, named))
+                if meaning == "ok" and any(self.modes[mode].mode_class == FAILURE for mode in named):
+                    overruled.append(at)
+        if unknown_words:
+            raise _unknown_words(entries, unknown_words, np.bincount(numbers).tolist())
+        if overruled:
+            rows = counted(int(np.bincount(numbers)[overruled].sum()), "such row")
+            warn(
+                f"{entries.place(overruled[0])}: the result is ok but a failure mode is named; "
+                f"{rows} kept as ok"
+            )
+        if not table.has("result"):
+            assumed = (
+                f"{table.name}: no result column, so a row with a mode is deferred and one without is ok"
+            )
+            if likely := columns_of_results(table, self._meanings):
+                warn(f"{assumed}; if {likely[0]!r} holds the results, give --column result=NAME")
+            else:
+                note(assumed)
+        self._warn_about_modes(table.name)
+        return numbers, findings
+
+    def _implied(self, listed: str | None, names: list[str]) -> tuple[str | None, list[str]]:
+        if names and self._meanings.get(keyword(listed or "")) == NO_INSPECTION:
+            return NO_INSPECTION, []
+        return "deferred" if names else "ok", []
+
+    def _result(self, kind: str, text: str | None) -> tuple[str | None, list[str]]:
+        """The meaning of a result, and any modes written after it, as in ``×A;H`` or ``fail (A)``."""
+        if meaning := self._meanings.get(keyword(text or _BLANK)):
+            return meaning, []
+        text = text or ""
+        for cut in range(min(len(text) - 1, _LONGEST_WORD), 0, -1):
+            word, rest = text[:cut].rstrip(), text[cut:].lstrip(_BRACKETS)
+            meaning = self._meanings.get(keyword(word))
+            if meaning not in OUTCOMES:
+                continue
+            rest = (
+                rest[:-1]
+                if text[cut:].lstrip().startswith(("(", "[")) and rest.endswith((")", "]"))
+                else rest
+            )
+            is_mark, names = word in _MARK_MEANINGS, self._names(kind, rest)
+            if names and all(self._catalogue.has(kind, name) for name in names):
+                # Without a gap, "fails" would be a failure of mode S, and "on" an ok of mode N.
+                if is_mark or text[cut] in _BRACKETS or not word.isascii() or word in "xX":
+                    return meaning, names
+            elif (is_mark or text[cut] in _BRACKETS) and (said := self._meanings.get(keyword(rest))):
+                return (said if said == meaning or (meaning, said) == ("deferred", "repaired") else None), []
+            elif is_mark and names and not _MARK_MEANINGS.keys() & set(rest):
+                return meaning, names
+        return None, []
+
+    def _names(self, kind: str, text: str) -> list[str]:
+        """The modes in a cell. Semicolons and commas divide them; a slash or space, only known ones."""
+        names = []
+        for part in filter(None, map(str.strip, text.split(";"))):
+            for name in (
+                [part] if self._catalogue.has(kind, part) else map(str.strip, re.split("[,、]", part))
+            ):
+                pieces = re.split("[ /+&|・]+", name)
+                if self._catalogue.has(kind, name):
+                    names.append(name)
+                elif name and keyword(name) not in NO_MODES:
+                    names += pieces if all(self._catalogue.has(kind, piece) for piece in pieces) else [name]
+        return names
+
+    def _number(self, kind: str, name: str) -> int:
+        listed = self._catalogue.mode(kind, name)
+        mode = listed or Mode(kind, name, FAILURE)
+        number = self._numbers.setdefault((folded(kind), folded(mode.code)), len(self.modes))
+        if number == len(self.modes):
+            self.modes.append(mode)
+        # Whichever spelling comes first in the file, the same one is shown.
+        self.modes[number] = min(self.modes[number], mode, key=lambda spelt: spelt.code)
+        if listed is None:
+            self._unlisted.add(number)
+        return number
+
+    def _finding(self, meaning: str, named: set[int]) -> Finding:
+        failures, anomalies, obstructions = (
+            tuple(sorted(mode for mode in named if self.modes[mode].mode_class == mode_class))
+            for mode_class in MODE_CLASSES
+        )
+        found = () if meaning == "ok" else failures if named else (self.modes.index(UNKNOWN_MODE),)
+        left = found if meaning == "deferred" else ()
+        return Finding(OUTCOMES.index(meaning), found, left, anomalies, obstructions)
+
+    def _warn_about_modes(self, name: str) -> None:
+        if unlisted := sorted({self.modes[number].code for number in self._unlisted}):
+            warn(
+                f"{name}: {counted(len(unlisted), 'mode')} not in the catalogue, and so taken as failures: "
+                f"{listing(unlisted)}; classify them with --catalogue or --failure-modes"
+            )
+        if patterns := self._catalogue.failure_patterns:
+            used = {text for mode in self.modes[1:] for text in self._catalogue.patterns_matching(mode)}
+            if unused := [text for text in patterns if text not in used]:
+                say = note if used else warn
+                say(f"{name}: no mode in the log matches the failure modes {listing(unused)}")
+
+
+def _unknown_words(entries: Table, words: Mapping[int, str], counts: list[int]) -> InputError:
+    rows: Counter[str] = Counter()
+    for at, word in words.items():
+        rows[word[:60]] += counts[at]
+    shown = ", ".join(f"{word!r} ({counted(count, 'row')})" for word, count in rows.most_common(12))
+    more = f" and {len(rows) - 12:,} more" if len(rows) > 12 else ""
+    first = min(words)
+    return InputError(
+        f"{entries.place(first)}: unknown result {shown}{more}; expected a word such as ok, repaired or "
+        f"deferred. Give each its meaning with --result-word '{words[first][:60]}=MEANING', "
+        f"where MEANING is ok, repaired, deferred, or {NO_INSPECTION} for no inspection"
+    )

@@ -1,0 +1,205 @@
+"""Reading an inspection log, an inspector's grid or a table of totals."""
+
+import dataclasses
+import datetime
+import math
+from collections.abc import Mapping, Sequence
+from typing import Unpack
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from ..._base.checks import Range
+from ..._base.errors import InputError, note, warn
+from ..._base.text import counted
+from ..._core import inspections as core
+from ...files import TableOptions
+from ...files._shared import DASHES, TOTAL_WORDS, Table, TableSource, read_table, without_plain_times
+from . import _grid
+from ._catalogue import Catalogue
+from ._doubts import report_doubts
+from ._findings import FindingReader, result_meanings
+from ._labels import buildings_of, kinds_of, note_respelling, number_rows, one_spelling
+from ._model import DEVICE_KEYS, Finding, History, Indices, Log
+from ._vocabulary import COLUMNS
+
+_DAYS = Range("a number of days from 0 to 1e15", 0, 1e15, high_allowed=True)
+_INTERVAL = Range("a number of days above 0", 1e-9, 1e15, high_allowed=True)
+_COUNT = Range("a whole number of 0 or more", 0, 1e11, high_allowed=True)
+_TOTALS = {
+    "up_days": _DAYS,
+    "failures": _COUNT,
+    "down_days": _DAYS,
+    "devices": _COUNT,
+    "inspections": _COUNT,
+    "mean_interval_days": _INTERVAL,
+}
+_NO_ID = (*DASHES, "?", "n/a", "nan", "null")
+
+
+def read(
+    source: TableSource,
+    *,
+    failure_modes: Sequence[str] | str | None = None,
+    catalogue: TableSource | None = None,
+    result_words: Mapping[str, str] | None = None,
+    **options: Unpack[TableOptions],
+) -> Log:
+    """Read an inspection log, an inspector's grid of devices and dates, or a table of totals.
+
+    A log has the columns ``device``, ``date`` and ``result``, and may have ``building``, ``kind``, ``modes``,
+    ``installed`` and any others to group by. Its rows may come in any order. Totals have ``up_days`` and
+    ``failures``.
+
+    Parameters
+    ----------
+    source : path or table
+        A CSV, TSV, Excel or Parquet file, or a pandas, Polars or Arrow table.
+    failure_modes : list of str, optional
+        The modes that are failures, with ``*`` for any text. All others are then anomalies.
+    catalogue : path or table, optional
+        Your own modes, with the columns of `mode_catalogue`. They replace the built-in ones of their kind.
+    result_words : dict, optional
+        Your own result words, each with its meaning: ``"ok"``, ``"repaired"``, ``"deferred"``, or ``"skip"``
+        for no inspection. The word ``"blank"`` stands for an empty cell.
+    **options
+        ``columns``, ``sheet``, ``encoding``, ``decimal`` and ``date_order``: see `bosai.files.TableOptions`.
+
+    Examples
+    --------
+    >>> import polars as pl
+    >>> from bosai import inspections
+    >>> table = pl.DataFrame({"Door No.": ["D1"], "2023-04-01": ["○"], "2023-10-01": ["×A;H"]})
+    >>> inspections.read(table)
+    Log: 2 inspections of 1 device, from the table
+    """
+    meanings, modes = result_meanings(result_words), Catalogue(catalogue, failure_modes)
+    table = _without_empty_labels(read_table(source, COLUMNS, spill="modes", **options))
+    is_log = table.has("date") and (table.has("result") or table.has("modes"))
+    if not is_log and (table.has("up_days") or (table.has("failures") and not table.has("date"))):
+        return _log_of(table, _totals(table), tuple(_TOTALS))
+    table.require("device")
+    if not table.has("date") and (dated := _grid.dates_in_headers(table)):
+        table = _grid.unfolded(table, dated, meanings)
+    table.require("date", "modes" if table.has("modes") else "result")
+    reader = FindingReader(modes, meanings)
+    table, finding, findings = _inspected_rows(table, *reader.read(table))
+    day = _days(table)
+    device, devices = _devices(table, day)
+    arrays = core.order_rows(device, day, finding, devices.height, findings)
+    merged = tuple(Finding(outcome, *map(tuple, named)) for outcome, *named in arrays.pop("findings"))
+    history = History(devices=devices, findings=merged, modes=tuple(reader.modes), **arrays)
+    report_doubts(table, history)
+    return _log_of(table, history, ("device", "date", "result", "modes", "installed"))
+
+
+def _log_of(table: Table, records: History | pl.DataFrame, used: tuple[str, ...]) -> Log:
+    labels = [column for column in ("building", "kind") if table.has(column)]
+    others = [column for column in table.frame.columns if column not in (*labels, *used)]
+    columns = (*labels, *(["device"] if "device" in used else []), *others)
+    return Log(table.name, columns, dataclasses.replace(table, frame=table.frame[others]), records)
+
+
+def _without_empty_labels(table: Table) -> Table:
+    """A template's optional column that was never filled in is as good as absent."""
+    empty = [c for c in ("building", "kind") if table.has(c) and not table.frame[c].count()]
+    return dataclasses.replace(table, frame=table.frame.drop(empty))
+
+
+def _totals(table: Table) -> pl.DataFrame:
+    table.require("up_days", "failures")
+    columns = [buildings_of(table), kinds_of(table)]
+    for labels in columns:
+        if len(labels) > 1 and len(sums := labels.str.to_lowercase().is_in(TOTAL_WORDS).arg_true()):
+            raise table.error(sums[0], labels.name, "no row that adds up others, as it would count twice")
+    for column, allowed in _TOTALS.items():
+        values = np.full(table.frame.height, math.nan)
+        if table.has(column):
+            values = table.numbers(
+                column, allowed, blank=None if column in ("up_days", "failures") else math.nan
+            )
+        if allowed is _COUNT and (broken := np.flatnonzero(values % 1 > 0)).size:
+            raise table.error(broken[0], column, allowed.expected)
+        series = pl.Series(column, values, nan_to_null=True)
+        columns.append(series.cast(pl.Int64) if allowed is _COUNT else series)
+    totals = pl.DataFrame(columns)
+    if len(impossible := ((totals["up_days"] == 0) & (totals["failures"] > 0)).arg_true()):
+        raise table.error(impossible[0], "up_days", "some up time in a row that has failures")
+    return totals
+
+
+def _inspected_rows(
+    table: Table, finding: Indices, findings: list[Finding | None]
+) -> tuple[Table, Indices, list[Finding]]:
+    inspected = np.array([found is not None for found in findings], dtype=np.bool_)
+    if not inspected.any():
+        raise InputError(f"{table.name}: no row holds an inspection")
+    if not inspected.all():
+        kept = inspected[finding]
+        skipped = np.flatnonzero(~kept)
+        entries = counted(skipped.size, "such entry", "such entries")
+        note(f"{table.place(skipped[0])}: no inspection took place; left out {entries}")
+        table = table.take(np.flatnonzero(kept).astype(np.uint32))
+        finding = (np.cumsum(inspected) - 1).astype(np.uint32)[finding[kept]]
+    return table, finding, [found for found in findings if found is not None]
+
+
+def _days(table: Table) -> NDArray[np.int32]:
+    # The other columns come along because they may settle the order of day and month.
+    numbers, first_rows = number_rows(without_plain_times(table.frame["date"]).to_frame())
+    written = table.take(first_rows)
+    dates = written.dates("date")
+    if len(late := (dates > datetime.date.today() + datetime.timedelta(1)).arg_true()):
+        warn(
+            f"{written.place(late[0])}: the inspection of {dates[late[0]]} lies in the future, yet is counted"
+        )
+    return dates.to_physical().gather(numbers).to_numpy()
+
+
+def _devices(table: Table, day: NDArray[np.int32]) -> tuple[Indices, pl.DataFrame]:
+    """Each row's device, and the table of devices."""
+    numbers, first_rows = number_rows(table.frame[[c for c in (*DEVICE_KEYS, "installed") if table.has(c)]])
+    written = table.take(first_rows, *(c for c in (*DEVICE_KEYS, "installed", "date") if table.has(c)))
+    ids = written.text("device")
+    if len(nameless := ids.str.to_lowercase().is_in(_NO_ID).arg_true()):
+        raise written.error(nameless[0], "device", "the id of a device")
+    installed = written.dates("installed", allow_blank=True) if table.has("installed") else None
+    devices = pl.DataFrame([buildings_of(written), kinds_of(written), ids])
+    devices = devices.with_columns(
+        _unified_ids(written, devices, numbers, day), installed=pl.lit(installed, pl.Date)
+    )
+    merged, first_rows = number_rows(devices[list(DEVICE_KEYS)])
+    if len(first_rows) == len(merged):
+        return numbers, devices
+    dates = pl.col("installed").drop_nulls()
+    devices = devices.with_columns(
+        installed=dates.min().over(DEVICE_KEYS), clash=dates.n_unique().over(DEVICE_KEYS) > 1
+    )
+    if len(clashes := devices["clash"].arg_true()):
+        warn(
+            f"{written.place(clashes[0])}: device {ids[clashes[0]]!r} has several installed dates; "
+            "took the first"
+        )
+    return merged[numbers], devices.drop("clash")[first_rows]
+
+
+def _unified_ids(
+    written: Table, devices: pl.DataFrame, numbers: Indices, day: NDArray[np.int32]
+) -> pl.Series:
+    """``d1`` is ``D1``, unless two such ids were inspected on one date, which shows that case matters."""
+    given = devices["device"]
+    ids = one_spelling(given)
+    if ids.equals(given):
+        return given
+    rows = np.flatnonzero(ids.is_in(ids.filter(ids != given).unique().implode()).to_numpy()[numbers])
+    visits = devices.with_columns(unified=ids)[numbers[rows]].with_columns(day=day[rows])
+    together = visits.filter(pl.col("device").n_unique().over("building", "kind", "unified", "day") > 1)
+    if together.height:
+        example = " and ".join(
+            map(repr, together.filter(unified=together["unified"][0])["device"].unique().sort())
+        )
+        warn(f"{written.name}: {example} were inspected on one date, so they are taken as different devices")
+        ids = given.zip_with(ids.is_in(together["unified"].unique().implode()), ids)
+    note_respelling(written, given, ids)
+    return ids

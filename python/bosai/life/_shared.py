@@ -1,0 +1,8 @@
+"""What bosai's other packages may use of this one, beside its public names."""
+
+from ._constant_rate import mtbf_bounds
+from ._distributions import check_distribution, parameters_of
+from ._fit import CHARTS
+from ._points import paper_points
+
+__all__ = ["CHARTS", "check_distribution", "mtbf_bounds", "paper_points", "parameters_of"]

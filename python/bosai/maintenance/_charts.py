@@ -1,0 +1,179 @@
+"""The charts of maintenance."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from numpy.typing import ArrayLike
+
+from .._base import checks
+from .._base.checks import OPEN_SHARE, Floats
+from .._base.text import figure, percent
+from .._results.chart import BLUE, GREY, RED, SKY, chart, label, plain_ticks
+from ._availability import maintainability
+from ._closed_form import availability_from
+from ._interval import NEAR_BEST
+from ._orders import still_in_test
+
+if TYPE_CHECKING:
+    from . import Availability, Downtime, Maintainability, Overhaul, Replacement, Spares
+
+_MOST_POINTS = 2000
+_MOST_NAMES = 12
+_MOST_GROUPS = 24
+
+
+@chart
+def availability_chart(ax: Axes, answer: "Availability", availabilities: ArrayLike | None) -> None:
+    mttf, mdt = (values.ravel() for values in np.broadcast_arrays(answer.mttf, answer.mdt))
+    step = 1 + len(mttf) // _MOST_POINTS
+    mttf, mdt = mttf[mdt > 0][::step], mdt[mdt > 0][::step]
+    up, down = (mttf, mdt) if len(mttf) else (np.array([1e4]), np.array([1.0]))
+    if availabilities is None:
+        nines = np.log10(up) - np.log10(down)
+        powers = np.arange(max(1, math.floor(nines.min()) - 1), max(2, math.ceil(nines.max()) + 2)).clip(
+            1, 12
+        )
+        availabilities = np.unique(1 - 10.0**-powers)
+    span = np.array([up.min() / 50, up.max() * 50])
+    for share in checks.numbers("availabilities", availabilities, OPEN_SHARE).ravel():
+        ax.plot(span, span * (1 - share) / share, linewidth=1.3, label=percent(share, 13))
+    ax.plot(mttf, mdt, "o", color="black", markersize=7 if len(mttf) < 20 else 2)
+    ax.set(xscale="log", yscale="log", xlim=span, xlabel="Mean time between failures", ylabel="Mean downtime")
+    plain_ticks(ax.xaxis)
+    plain_ticks(ax.yaxis)
+    ax.legend(title="Availability", fontsize="small", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+
+
+@chart
+def maintainability_chart(ax: Axes, answer: "Maintainability") -> None:
+    times = np.linspace(0, max(5 * answer.mdt, 1.1 * answer.time), 300)
+    ax.plot(times, maintainability(times, answer.mdt).maintainability)
+    ax.plot(answer.time, answer.maintainability, "o", color=RED)
+    ax.set(xlabel="Time since the failure", ylabel="Repairs done", xlim=(0, None), ylim=(0, 1.03))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+
+
+@chart
+def interval_chart(
+    ax: Axes, answer: "Overhaul | Replacement", title: str, never: float | None = None
+) -> None:
+    def shown(loss: float | Floats) -> Floats:
+        return np.asarray(loss if answer.objective == "cost" else availability_from(loss))
+
+    best, span = answer.interval, answer.near_best
+    middle = best if best < math.inf else answer._life.quantile(0.63) if answer._life else 1.0
+    ages = np.linspace(0.02, 3, 400) * min(middle, 1e300)
+    with np.errstate(all="ignore"):
+        losses = answer._loss(ages)
+    # Both ends of the curve may soar, which would flatten the part that matters.
+    kept = losses <= max(2.5 * losses.min(), 1.15 * (never or 0))
+    ax.plot(ages[kept], shown(losses[kept]), color=BLUE)
+    if span is not None:
+        near = (
+            f"Within {percent(NEAR_BEST)} of the least {'cost' if answer.objective == 'cost' else 'downtime'}"
+        )
+        ax.axvspan(span[0], min(span[1], ages[-1]), color=SKY, alpha=0.2, linewidth=0, label=near)
+        ax.plot(best, shown(answer._loss(best)), "o", color=RED, label=f"Best: {figure(best)}")
+    else:
+        ax.set_title("No interval is best: longer is always better", fontsize="medium")
+    if never is not None:
+        ax.axhline(float(shown(never)), color=GREY, linestyle="--", label="Running to failure")
+    ax.set(xlabel=title, xlim=(0, ages[-1]))
+    ax.set_ylabel("Cost per unit of running time" if answer.objective == "cost" else "Availability")
+    plain_ticks(ax.xaxis)
+    plain_ticks(ax.yaxis)
+    if answer.objective != "cost":
+        ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: percent(share, 9)))
+    if span is not None or never is not None:
+        ax.legend(fontsize="small")
+
+
+@chart
+def check_chart(ax: Axes, parts: pl.DataFrame) -> None:
+    def found(table: pl.DataFrame) -> Floats:
+        return np.cumsum([0.0, *table["probability"]])
+
+    given = parts.sort("given_position")
+    _both_orders(ax, parts["name"], (parts["check_time"], found(parts)), (given["check_time"], found(given)))
+    ax.set(xlabel="Time spent checking", ylabel="Faults found")
+
+
+@chart
+def screen_chart(ax: Axes, tests: pl.DataFrame) -> None:
+    best, given = (
+        (table["cost"], still_in_test(table["reject_share"].to_numpy()))
+        for table in (tests, tests.sort("given_position"))
+    )
+    _both_orders(ax, tests["name"], best, given)
+    ax.set(xlabel="Cost of the tests so far", ylabel="Items still in test")
+
+
+def _both_orders(
+    ax: Axes, names: pl.Series, best: tuple[pl.Series, Floats], given: tuple[pl.Series, Floats]
+) -> None:
+    for (efforts, shares), colour, name in ((given, GREY, "Order given"), (best, BLUE, "Best order")):
+        spent = np.cumsum([0.0, *efforts])
+        ax.step(spent, shares, where="post", color=colour, label=name, linewidth=2 if colour == BLUE else 1.2)
+    # Steps can lie too close together for their names, so they get numbers and a key.
+    for step, name in enumerate(names[:_MOST_NAMES], start=1):
+        at = spent[step], shares[step]
+        ax.plot(*at, "o", color=BLUE, markersize=4, label=f"{step}  {label(name, 22)}")
+        side = 4 if shares[step] < shares[step - 1] else -9
+        ax.annotate(str(step), at, xytext=(side, 3), textcoords="offset points", size="small", color=BLUE)
+    ax.set_xlim(left=0)
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+
+
+@chart
+def spares_chart(ax: Axes, answer: "Spares") -> None:
+    options = answer.options.filter(pl.col("shortage_probability") > 0)
+    errors = 2 * options["standard_error"].to_numpy() if answer.samples else None
+    ax.errorbar(
+        options["spares"], options["shortage_probability"], errors, marker="o", markersize=4, capsize=3
+    )
+    ax.plot(answer.spares, answer.shortage_probability or np.nan, "o", color=RED, markersize=9, zorder=3)
+    if answer.target is not None:
+        ax.axhline(answer.target, color=GREY, linestyle="--", label="Target")
+        ax.legend(fontsize="small")
+    ax.set(xlabel="Spares", ylabel="Share of time short", yscale="log")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    plain_ticks(ax.yaxis)
+
+
+@chart
+def states_chart(ax: Axes, answer: "Spares") -> None:
+    states = answer.states.filter(pl.col("probability") > 1e-4 * pl.max("probability"))
+    for short, colour, name in ((False, BLUE, "All units in service"), (True, RED, "Shortage")):
+        part = states.filter((pl.col("failed") > answer.spares) == short)
+        if part.height:
+            ax.bar(part["failed"], part["probability"], color=colour, label=name)
+    ax.set(xlabel="Units failed", ylabel="Share of time")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.legend(fontsize="small")
+
+
+@chart
+def downtime_chart(ax: Axes, answer: "Downtime") -> None:
+    tables = [answer.shifts, answer.symptoms, answer.parts] if answer.by == ("shift",) else [answer.groups]
+    tables = [table for table in tables if table.height]
+    names, rows = [], []
+    for table in tables:
+        keys = table.columns[: table.columns.index("outages")]
+        for row in table.head(_MOST_GROUPS // len(tables)).iter_rows(named=True):
+            prefix = f"{keys[0]}: " if len(keys) == 1 and keys != ["shift"] else ""
+            names.append(f"{label(prefix + ', '.join(row[key] for key in keys))} ({row['outages']:,})")
+            rows.append([row[f"{key}_hours"] for key in ("shortest", "longest", "mean", "bound")])
+    shortest, longest, mean, bound = np.array(rows, dtype=np.float64).T
+    places = np.arange(len(names))
+    ax.hlines(places, shortest, longest, color=SKY, linewidth=4, label="Shortest to longest")
+    ax.plot(mean, places, "o", color=BLUE, label="Mean")
+    ax.plot(bound, places, "|", color=RED, markersize=11, markeredgewidth=2, label="Upper bound")
+    ax.set_yticks(places, names, fontsize="small")
+    ax.set(xlabel="Hours of one outage", xlim=(0, None), ylim=(len(names) - 0.5, -0.5))
+    ax.legend(fontsize="small", ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)

@@ -1,0 +1,5 @@
+//! The building: its doors, its layout, and the travel times in it.
+
+pub(super) mod door;
+pub(super) mod graph;
+pub(super) mod layout;

@@ -1,0 +1,215 @@
+//! Sets of worlds as binary decision diagrams over the links.
+
+use rustc_hash::FxHashMap;
+
+use super::sparse::Sparse;
+use super::worlds::Worlds;
+use crate::fire::model::graph::Step;
+use crate::{Context, Error, Result};
+
+pub(crate) const NEVER: u32 = 0;
+pub(crate) const ALWAYS: u32 = 1;
+/// The operations recurse once per link, and a thread's stack is finite.
+const MOST_LINKS: u32 = 2000;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum LinkState {
+    Shut,
+    Open,
+    Uncertain,
+}
+
+impl LinkState {
+    pub fn of(open: f64) -> Self {
+        match open {
+            0.0 => Self::Shut,
+            1.0 => Self::Open,
+            _ => Self::Uncertain,
+        }
+    }
+}
+
+/// Asks one question. Nodes 0 and 1 are [`NEVER`] and [`ALWAYS`]; a node comes after both its answers.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Node {
+    pub asks: u32,
+    pub if_shut: u32,
+    pub if_open: u32,
+}
+
+pub(crate) const LEAVES: [Node; 2] = [Node { asks: 0, if_shut: 0, if_open: 0 }; 2];
+
+/// When one origin's fire reaches each compartment. Its nodes ask about links.
+pub(crate) struct Bdd {
+    pub nodes: Vec<Node>,
+    /// A compartment, and its node.
+    pub targets: Vec<(u32, u32)>,
+}
+
+/// Builds one origin's diagram. Links are ranked from 1 as the fire meets them, with the latest on top,
+/// so that extending a route adds one node and shares the rest.
+pub(crate) struct Builder<'a> {
+    context: &'a Context<'a>,
+    states: &'a [LinkState],
+    rank_of: Sparse<u32>,
+    nodes: Vec<Node>,
+    unique: FxHashMap<Node, u32>,
+    known: FxHashMap<(bool, u32, u32), u32>,
+    /// Operations since `clear`. Past `most_work` the results are void, and `check` fails.
+    pub work: usize,
+    most_work: usize,
+    checked_at: usize,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(context: &'a Context<'a>, states: &'a [LinkState], most_work: usize) -> Self {
+        Self {
+            context,
+            states,
+            rank_of: Sparse::new(states.len()),
+            nodes: LEAVES.to_vec(),
+            unique: FxHashMap::default(),
+            known: FxHashMap::default(),
+            work: 0,
+            most_work,
+            checked_at: 0,
+        }
+    }
+
+    pub fn too_large() -> Error {
+        Error::NoSolution("too many routes for an exact answer".into())
+    }
+
+    pub fn clear(&mut self) {
+        self.rank_of.clear();
+        self.nodes.truncate(2);
+        self.unique.clear();
+        self.known.clear();
+        (self.work, self.checked_at) = (0, 0);
+    }
+
+    pub fn rank(&mut self, link: u32) -> u32 {
+        let next = self.rank_of.len() as u32 + 1;
+        *self.rank_of.entry(link, || next)
+    }
+
+    /// Both answers must ask only about ranks below `asks`.
+    pub fn node(&mut self, asks: u32, if_shut: u32, if_open: u32) -> u32 {
+        if if_shut == if_open {
+            return if_shut;
+        }
+        let node = Node { asks, if_shut, if_open };
+        *self.unique.entry(node).or_insert_with(|| {
+            self.nodes.push(node);
+            self.nodes.len() as u32 - 1
+        })
+    }
+
+    /// The intersection if `both`, else the union.
+    fn combine(&mut self, both: bool, a: u32, b: u32) -> u32 {
+        let (a, b) = (a.min(b), a.max(b));
+        if a == b || self.work > self.most_work {
+            return a;
+        }
+        if a <= ALWAYS {
+            return if both == (a == ALWAYS) { b } else { a };
+        }
+        if let Some(&known) = self.known.get(&(both, a, b)) {
+            return known;
+        }
+        self.work += 1;
+        let (first, second) = (self.nodes[a as usize], self.nodes[b as usize]);
+        let asks = first.asks.max(second.asks);
+        let split =
+            |index, node: Node| if node.asks == asks { (node.if_shut, node.if_open) } else { (index, index) };
+        let ((a_shut, a_open), (b_shut, b_open)) = (split(a, first), split(b, second));
+        let (if_shut, if_open) = (self.combine(both, a_shut, b_shut), self.combine(both, a_open, b_open));
+        let combined = self.node(asks, if_shut, if_open);
+        self.known.insert((both, a, b), combined);
+        combined
+    }
+
+    /// The nodes that these targets need, and no others.
+    pub fn extract(&self, mut targets: Vec<(u32, u32)>) -> Bdd {
+        let mut needed = vec![false; self.nodes.len()];
+        targets.iter().for_each(|&(_, node)| needed[node as usize] = true);
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            if needed[index] {
+                (needed[node.if_shut as usize], needed[node.if_open as usize]) = (true, true);
+            }
+        }
+        let links: Vec<u32> = self.rank_of.iter().map(|(link, _)| link).collect();
+        let mut nodes = LEAVES.to_vec();
+        let mut moved_to = vec![NEVER, ALWAYS];
+        for (node, &needed) in self.nodes.iter().zip(&needed).skip(2) {
+            moved_to.push(nodes.len() as u32);
+            if needed {
+                let (if_shut, if_open) = (moved_to[node.if_shut as usize], moved_to[node.if_open as usize]);
+                nodes.push(Node { asks: links[node.asks as usize - 1], if_shut, if_open });
+            }
+        }
+        targets.iter_mut().for_each(|(_, node)| *node = moved_to[*node as usize]);
+        nodes.shrink_to_fit();
+        targets.shrink_to_fit();
+        Bdd { nodes, targets }
+    }
+}
+
+impl Worlds for Builder<'_> {
+    type Set = u32;
+    const EMPTY: u32 = NEVER;
+
+    fn is_empty(set: &u32) -> bool {
+        *set == NEVER
+    }
+
+    fn union(&mut self, into: &mut u32, more: &u32) {
+        *into = self.combine(false, *into, *more);
+    }
+
+    fn take(&mut self, set: &u32, step: &Step, passed: Option<&u32>) -> u32 {
+        self.work += 1;
+        match self.states[step.link as usize] {
+            _ if passed == Some(&ALWAYS) || passed == Some(set) => NEVER,
+            LinkState::Shut => NEVER,
+            LinkState::Open => *set,
+            LinkState::Uncertain => {
+                let rank = self.rank(step.link);
+                if rank > MOST_LINKS {
+                    self.work = self.work.max(self.most_work + 1);
+                }
+                let link_is_open = self.node(rank, NEVER, ALWAYS);
+                self.combine(true, *set, link_is_open)
+            }
+        }
+    }
+
+    fn pass(&mut self, passed: &mut u32, set: &mut u32, _stop: u32, _minutes: f64) -> bool {
+        let before = *passed;
+        self.union(passed, set);
+        *passed != before
+    }
+
+    fn check(&mut self) -> Result<()> {
+        if self.work > self.most_work {
+            return Err(Self::too_large());
+        }
+        if self.work > self.checked_at + 4096 {
+            self.checked_at = self.work;
+            self.context.check()?;
+        }
+        Ok(())
+    }
+}
+
+impl Bdd {
+    /// Fills `values` with each node's probability.
+    pub fn evaluate(&self, open: &[f64], values: &mut Vec<f64>) {
+        values.clear();
+        values.extend([0.0, 1.0]);
+        for node in &self.nodes[2..] {
+            let (if_shut, if_open) = (values[node.if_shut as usize], values[node.if_open as usize]);
+            values.push(if_shut + open[node.asks as usize] * (if_open - if_shut));
+        }
+    }
+}
