@@ -43,3 +43,17 @@ def tower(levels: int, halls: int, offices_per_hall: int, seed: int = 0) -> dict
         "closed": {"closed_share": 0.8},
     }
     return {"compartments": rooms, "openings": openings, "kinds": kinds}
+
+
+def corridor(doors: int) -> dict[str, Any]:
+    """One corridor with a room behind each door."""
+    rooms = [{"id": f"room{number}", "level": 1, "area_m2": 20 + number % 30} for number in range(doors)]
+    openings = [
+        {"id": f"D{n}", "between": [room["id"], "corridor"], "kind": "door", "distance_m": [3, 1 + n % 9]}
+        for n, room in enumerate(rooms)
+    ]
+    return {
+        "compartments": [{"id": "corridor", "level": 1, "area_m2": 400}, *rooms],
+        "openings": openings,
+        "kinds": {"door": {"mtbf_days": 3000, "interval_days": 182.5}},
+    }

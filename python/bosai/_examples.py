@@ -8,8 +8,8 @@ from importlib import resources
 from pathlib import Path
 
 from . import fire, inspections
-from ._base import fork
 from ._base.errors import InputError, listing
+from ._base.fork import uses_polars
 from ._base.text import counted
 from ._results.result import Result, result
 from .files._shared import PathLike, write_new, write_workbook
@@ -54,14 +54,15 @@ class Examples(Result):
     written: tuple[str, ...]
     kept: tuple[str, ...]
 
-    def _sentence(self) -> str:
-        lines = [f"Wrote {counted(len(self.written), 'file')} to {self.folder}"]
+    def _paragraphs(self) -> list[str]:
+        lines = [f"Wrote {counted(len(self.written), 'file', 'files')} to {self.folder}"]
         lines += [f"  {name}" for name in self.written]
         if self.kept:
             lines.append(f"Already there, and left unchanged: {listing(self.kept, len(self.kept))}")
-        return "\n".join(lines)
+        return lines
 
 
+@uses_polars
 def write_examples(folder: PathLike = ".") -> Examples:
     """Write the bundled inputs, and Excel templates of a log and a building, into a folder.
 
@@ -110,6 +111,3 @@ def _write_log_template(path: Path) -> None:
     modes = inspections.mode_catalogue()
     sheets = {"log": (_LOG_COLUMNS, rows), "modes": (modes.columns, modes.rows())}
     write_workbook(path, sheets, text_columns=("building", "device", "modes"))
-
-
-fork.guard(__name__)

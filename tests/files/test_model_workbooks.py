@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bosai import BosaiWarning, InputError
-from bosai.files._models._loading import load_model, validate, write_model
+from bosai.files._models import load_model, validate, write_model
 from bosai.fire._building._schema import BuildingFile
 
 

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from bosai import InputError
 from bosai.files import _limits
-from bosai.files._models._loading import Model, load_model, validate, write_model
+from bosai.files._models import Model, load_model, validate, write_model
 from bosai.files._models._toml import to_toml
 
 

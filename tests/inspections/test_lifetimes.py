@@ -9,6 +9,7 @@ import pytest
 from scipy import optimize
 
 from bosai import BosaiWarning, InputError, NoSolutionError, inspections, life
+from bosai._results.view import View
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*ages count from the first inspection")
 
@@ -319,5 +320,5 @@ def test_the_commands(bosai_command, tmp_path):
 def test_every_chart_is_drawn_from_a_pickled_result(cases, source):
     log = inspections.read(EXAMPLE if source == "example" else cases / "small-log.csv")
     found = pickle.loads(pickle.dumps(inspections.fit_lifetimes(log, kind="door")))
-    for plot in (found.plot, *found._charts().values()):
+    for plot in (found.plot, *View(found).charts().values()):
         assert plot(None).has_data()

@@ -126,8 +126,10 @@ def test_the_cores_own_threads_are_made_anew_after_a_fork():
         import os, signal
         from bosai import fire
 
-        office = fire.example()
-        loss = lambda: office._site.geometry.spread(office._leaks, 60.0, (200_000, 0.01, 1))[0]
+        from bosai.fire._shared import SpreadOptions, model_of
+
+        office, options = model_of(fire.example()), SpreadOptions(60.0, "all-routes", 200_000, 0.01, 1)
+        loss = lambda: office.arrays.geometry.spread(office.leaks, options)["loss"]
         expected = loss()
         if not os.fork():
             signal.alarm(60)

@@ -3,6 +3,7 @@ import polars as pl
 import pytest
 
 from bosai import InputError, plant
+from bosai._results.view import View
 from tests.plant.reference import INF, chain, one_resource, quiet_outage, units
 
 pytestmark = pytest.mark.filterwarnings("ignore::bosai.BosaiWarning")
@@ -70,8 +71,8 @@ def test_each_command_prints_and_saves(bosai_command, tmp_path, arguments):
 
 def test_the_page_is_given_diagrams_and_assumptions():
     found = plant.outage(plant.example())
-    assert found._charts()["The states of chillers"](None).get_title().startswith("chillers")
-    assert any("outlast the store" in note for note in found._notes())
+    assert View(found).charts()["The states of chillers"](None).get_title().startswith("chillers")
+    assert any("outlast the store" in note for note in View(found).notes())
 
 
 def test_commands_end_with_the_status_of_their_error(bosai_command, cases):

@@ -1,19 +1,18 @@
 """`assess`, for one building or many."""
 
-import inspect
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from typing import Any, TypedDict, Unpack, overload
 
-from .. import inspections
 from .._base import checks
 from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
-from .._base.errors import InputError, recording_remarks, suggest
-from ..files import TableOptions
+from .._base.errors import InputError, recording_remarks
+from .._base.fork import uses_polars
 from ..files._shared import TableSource
-from ..fire._shared import ALL_ROUTES, PER_YEAR, BuildingSource, How
+from ..fire._shared import ALL_ROUTES, PER_YEAR, BuildingSource, SpreadOptions
+from ..inspections._shared import LogOptions
 from ._assessment import Assessment, assess_one
-from ._inputs import Input, Terms, read_log
+from ._inputs import AssessOptions, Input, read_log
 from ._portfolio import Portfolio, assess_many
 
 
@@ -41,6 +40,7 @@ def assess(
 ) -> Portfolio: ...
 
 
+@uses_polars
 def assess(
     building: BuildingSource | list[Any] | tuple[Any, ...],
     log: TableSource | None = None,
@@ -82,31 +82,17 @@ def assess(
     >>> bosai.assess("office.toml", "survey-1984.csv").inspections_per_year
     2.0
     """
-    how = How.checked(tmax_min, ALL_ROUTES, samples, relative_error, seed)
+    spreading = SpreadOptions.checked(tmax_min, ALL_ROUTES, samples, relative_error, seed)
     if min_per_year is not None:
         min_per_year = checks.number("min_per_year", min_per_year, PER_YEAR)
     confidence = checks.number("confidence", confidence, checks.OPEN_SHARE)
     if isinstance(building, list | tuple) and not building:
         raise InputError("the list of buildings is empty")
-    options = _checked_log_options(log_options or {})
+    reading = LogOptions.checked(log_options or {})
     log_inputs: tuple[Input, ...]
     with recording_remarks() as remarks:
-        evidence, log_inputs = (None, ()) if log is None else read_log(log, options, confidence)
-    terms = Terms(how, min_per_year, confidence, encoding, evidence, options, log_inputs)
+        rates, log_inputs = (None, ()) if log is None else read_log(log, reading, confidence)
+    options = AssessOptions(spreading, min_per_year, confidence, encoding, rates, reading, log_inputs)
     if isinstance(building, list | tuple):
-        return assess_many(building, terms, tuple(remarks), executor)
-    return assess_one(building, terms, tuple(remarks))
-
-
-def _checked_log_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    checks.instance("log_options", options, Mapping, "the options of inspections.read")
-    own = inspect.signature(inspections.read).parameters.values()
-    known: Iterable[str] = [*(p.name for p in own if p.kind is p.KEYWORD_ONLY), *TableOptions.__annotations__]
-    for name in options:
-        if name not in known:
-            raise InputError(f"log_options has {name!r}; {suggest(name, known)}")
-    return {name: value for name, value in options.items() if not (value is None or _is_empty_dict(value))}
-
-
-def _is_empty_dict(value: object) -> bool:
-    return isinstance(value, dict) and not value
+        return assess_many(building, options, tuple(remarks), executor)
+    return assess_one(building, options, tuple(remarks))

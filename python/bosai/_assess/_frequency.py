@@ -1,14 +1,23 @@
-"""How often to inspect: the loss at each frequency, and the rule that picks one."""
+"""The loss at each inspection frequency, and the rule that picks one: I. Watanabe (1984), section 3."""
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import polars as pl
 
 from .._base.checks import Floats
-from ..fire import Building, _scenarios
-from ..fire._shared import BEST_ROUTE, DAYS_PER_YEAR, FREQUENCIES_PER_YEAR, How
+from ..fire._shared import (
+    BEST_ROUTE,
+    DAYS_PER_YEAR,
+    FREQUENCIES_PER_YEAR,
+    Bounds,
+    BuildingModel,
+    SpreadOptions,
+    inspected_kinds,
+    losses,
+)
 
 COST_RULE, GAIN_RULE = "least-cost", "most-of-the-gain"
 ENOUGH_GAIN = 0.9
@@ -30,84 +39,92 @@ class Inspected:
     others: dict[str, float]
 
     @classmethod
-    def of(cls, building: Building) -> "Inspected":
-        kinds = _scenarios.inspected_kinds(building)
-        regular = building.replace({f"{kind}.interval_days": DAYS_PER_YEAR for kind in kinds})
-        variants, variant_of = regular._variants
-        following = [
-            n for kind in kinds for n in _scenarios.variants_following(regular, f"{kind}.interval_days")
-        ]
-        counts = np.bincount(variant_of, minlength=len(variants))[following]
-        costs = np.array([variants[n].figures.get("inspection_cost", math.nan) for n in following])
-        unpriced = int(counts[np.isnan(costs)].sum())
-        own_per_year = {
-            number: DAYS_PER_YEAR / variant.figures.get("interval_days", math.inf)
-            for number, variant in enumerate(variants)
-            if "mtbf_days" in variant.figures
-        }
-        for number in following:
-            del own_per_year[number]
-        ids = building._site.opening_index_of
-        others = {
-            name: own_per_year[n]
-            for name, n in zip(ids, variant_of.tolist(), strict=True)
-            if n in own_per_year
-        }
-        return cls(
-            tuple(kinds), int(counts.sum()), unpriced, None if unpriced else float(counts @ costs), others
-        )
+    def of(cls, building: BuildingModel) -> Self:
+        kinds = inspected_kinds(building)
+        doors = building.replace({f"{kind}.interval_days": DAYS_PER_YEAR for kind in kinds}).doors
+        follows, parameters = doors.following("interval_days"), doors.parameters
+        costs = parameters["inspection_cost"][follows]
+        unpriced = int(np.isnan(costs).sum())
+        apart = np.flatnonzero(~follows & ~np.isnan(parameters["mtbf_days"]))
+        ids = list(building.arrays.opening_index_of)
+        per_year = np.nan_to_num(DAYS_PER_YEAR / parameters["interval_days"][apart]).tolist()
+        others = dict(zip(map(ids.__getitem__, apart), per_year, strict=True))
+        return cls(tuple(kinds), len(costs), unpriced, None if unpriced else math.fsum(costs), others)
 
     @property
     def rule(self) -> str | None:
         return None if not self.kinds else GAIN_RULE if self.round_cost is None else COST_RULE
 
-    def scenarios(self, per_year: Floats) -> dict[str, Floats]:
-        return {f"{kind}.interval_days": DAYS_PER_YEAR / per_year for kind in self.kinds}
 
+@dataclass(frozen=True)
+class Frequencies:
+    """The loss at each frequency tried: Watanabe's, and the minimum. Each has the same samples."""
 
-def frequency_table(
-    building: Building, inspected: Inspected, how: How, min_per_year: float | None
-) -> pl.DataFrame:
-    """A row per frequency tried: the paper's, and the minimum. Sampling uses the same samples for each."""
-    tried = np.unique([*FREQUENCIES_PER_YEAR, *([min_per_year] if min_per_year else [])])
-    per_year = tried if inspected.kinds else tried[:0]
-    loss = error = best_route = share = np.zeros(len(per_year))
-    if inspected.kinds:
-        scenarios = inspected.scenarios(per_year)
-        loss, error = _scenarios.losses(building, scenarios, how)
-        best_route = _scenarios.losses(building, scenarios, how.having(method=BEST_ROUTE, samples=None))[0]
-        share = _share_of_gain(per_year, loss)
-    cost = per_year * (math.nan if inspected.round_cost is None else inspected.round_cost)
-    columns = {
-        "inspections_per_year": per_year,
-        "interval_days": DAYS_PER_YEAR / per_year,
-        "all_routes_loss": loss,
-        "standard_error": error,
-        "best_route_loss": best_route,
-        "share_of_gain": share,
-        "inspection_cost": cost,
-        "loss_plus_cost": loss + cost,
-    }
-    return pl.DataFrame(columns, nan_to_null=True)
+    per_year: Floats
+    loss: Floats
+    standard_error: Floats
+    lower: Floats
+    upper: Floats
+    best_route_loss: Floats
+    share_of_gain: Floats
+    cost: Floats
+
+    @classmethod
+    def of(
+        cls,
+        building: BuildingModel,
+        inspected: Inspected,
+        options: SpreadOptions,
+        min_per_year: float | None,
+        mtbf_bounds: Bounds,
+    ) -> Self:
+        if not inspected.kinds:
+            return cls(*np.empty((8, 0)))
+        per_year = np.array(sorted({*FREQUENCIES_PER_YEAR, min_per_year or RAREST}))
+        scenarios = {f"{kind}.interval_days": DAYS_PER_YEAR / per_year for kind in inspected.kinds}
+        all_routes = losses(building, scenarios, options, mtbf_bounds)
+        best_route = losses(building, scenarios, options.having(method=BEST_ROUTE, samples=None)).loss
+        cost = per_year * (math.nan if inspected.round_cost is None else inspected.round_cost)
+        return cls(per_year, *all_routes, best_route, _share_of_gain(per_year, all_routes.loss), cost)
+
+    def row_of(self, per_year: float) -> int:
+        return int(np.searchsorted(self.per_year, per_year))
+
+    def table(self) -> pl.DataFrame:
+        columns = {
+            "inspections_per_year": self.per_year,
+            "interval_days": DAYS_PER_YEAR / self.per_year,
+            "all_routes_loss": self.loss,
+            "standard_error": self.standard_error,
+            "best_route_loss": self.best_route_loss,
+            "share_of_gain": self.share_of_gain,
+            "inspection_cost": self.cost,
+            "loss_plus_cost": self.loss + self.cost,
+        }
+        return pl.DataFrame(columns, nan_to_null=True)
+
+    @property
+    def shown_share_of_gain(self) -> Floats:
+        """Rounded down, so that a share just short of the rule does not seem to meet it."""
+        return np.floor(self.share_of_gain * 1000 + 1e-6) / 1000
+
+    def recommend(self, rule: str, min_per_year: float | None) -> tuple[float, float]:
+        """The frequency to recommend, and the one that the rule picks among Watanabe's with no minimum."""
+
+        def pick(rows: list[int]) -> float:
+            if rule == COST_RULE:
+                return float(self.per_year[min(rows, key=(self.loss + self.cost).__getitem__)])
+            return next(
+                float(self.per_year[row]) for row in rows if not self.share_of_gain[row] < ENOUGH_GAIN
+            )
+
+        unbound = pick([self.row_of(per_year) for per_year in FREQUENCIES_PER_YEAR])
+        if unbound >= (min_per_year or 0):
+            return unbound, unbound
+        return pick(np.flatnonzero(self.per_year >= (min_per_year or 0)).tolist()), unbound
 
 
 def _share_of_gain(per_year: Floats, loss: Floats) -> Floats:
     """Undefined where inspection changes nothing."""
     worst, best = float(loss[per_year == RAREST][0]), float(loss[per_year == MOST_OFTEN][0])
     return (worst - loss) / (worst - best if worst - best > _NO_GAIN * worst else math.nan)
-
-
-def recommend(frequencies: pl.DataFrame, rule: str, min_per_year: float | None) -> tuple[float, float]:
-    """The frequency to recommend, and the one that the rule picks among the paper's with no minimum."""
-
-    def pick(rows: pl.DataFrame) -> float:
-        if rule == COST_RULE:
-            return float(rows["inspections_per_year"][int(rows["loss_plus_cost"].to_numpy().argmin())])
-        is_enough = (rows["share_of_gain"] >= ENOUGH_GAIN).fill_null(True)
-        return float(rows["inspections_per_year"].filter(is_enough)[0])
-
-    per_year = pl.col("inspections_per_year")
-    unbound = pick(frequencies.filter(per_year.is_in(FREQUENCIES_PER_YEAR)))
-    if unbound >= (min_per_year or 0):
-        return unbound, unbound
-    return pick(frequencies.filter(per_year >= min_per_year)), unbound

@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from .._base.errors import BosaiError, InputError, Remark, holding_remarks, recording_remarks, warn
-from .._base.executors import map_pieces
+from .._base.executors import MOST_IN_FLIGHT, map_pieces
+from .._base.fork import uses_polars
+from .._base.language import joined, tr
 from .._base.text import counted, figure, percent
 from .._results.result import result
-from ..files import _limits
-from ..files._shared import Loaded
+from ..files._shared import Loaded, limits
 from ..fire._shared import KIND_COLUMNS, within
 from . import _wording
-from ._assessment import assess_one
-from ._inputs import Repeatable, Terms, loaded
+from ._analysis import Analysis
+from ._inputs import AssessOptions, Repeatable, loaded, read_building
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Small enough to keep many workers busy, large enough to repay sending the log's totals.
-_PIECES, _MOST_IN_A_PIECE = 64, 25
+_MOST_IN_A_PIECE = 25
 _MOST_ERRORS_TOLD = 20
 
 _FIGURES = {
@@ -57,22 +57,26 @@ class Portfolio(Repeatable):
     kinds: pl.DataFrame
     failed: pl.DataFrame
 
-    def _sentence(self) -> str:
+    def _paragraphs(self) -> list[str]:
         first, total = self.buildings.row(0, named=True), float(self.buildings["all_routes_loss"].sum())
-        share = f", {percent(first['all_routes_loss'] / total)} of the total" if total else ""
-        failed = f" {self.failed.height:,} more could not be assessed." if self.failed.height else ""
-        return (
-            f"Of {counted(self.buildings.height, 'building')}, {first['building']} has the largest "
-            f"expected loss from fire spreading {within(self.tmax_min)}: "
-            f"{figure(first['all_routes_loss'])}{share}.{failed}\n\n{' '.join(self._cautions())}"
+        answer = tr(
+            "Of {buildings}, {name} has the largest expected loss from fire spreading {within}: {loss}, "
+            "{share} of the total.",
+            buildings=counted(self.buildings.height, "building", "buildings"),
+            name=first["building"],
+            within=within(self.tmax_min),
+            loss=figure(first["all_routes_loss"]),
+            share=percent(first["all_routes_loss"] / (total or 1)),
         )
+        failed = tr("{count} more could not be assessed.", count=figure(self.failed.height))
+        return [joined([answer, failed]) if self.failed.height else answer, "", joined(self._notes())]
 
-    def _cautions(self) -> list[str]:
+    def _notes(self) -> list[str]:
         cautions = _wording.cautions(
             are_relative=False, has_log=self.inputs.height > 0, min_per_year=self.min_per_year
         )
-        relative = "Losses are relative, not money: they rank buildings only if all use the same scale."
-        return [relative] * self.buildings["losses_are_relative"].any() + cautions
+        relative = tr("Losses are relative, not money: they rank buildings only if all use the same scale.")
+        return [relative, *cautions] if self.buildings["losses_are_relative"].any() else cautions
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         columns = ("all_routes_loss", "best_route_loss", "inspections_per_year", "recommended_loss")
@@ -90,11 +94,12 @@ class Portfolio(Repeatable):
             else None
         )
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The losses of the buildings most at risk."""
         from ._charts import ranking
 
-        return ranking(ax, self)
+        return ranking(ax, self.buildings)
 
 
 @dataclass(frozen=True)
@@ -109,7 +114,7 @@ class _Piece:
     """Files travel as their bytes, since a worker may not see the same disk."""
 
     sources: list[tuple[int, Any]]
-    terms: Terms
+    options: AssessOptions
 
     def work(self) -> list[_Outcome]:
         return [self._assess(position, source) for position, source in self.sources]
@@ -121,33 +126,39 @@ class _Piece:
         }
         with holding_remarks() as remarks:
             try:
-                found = assess_one(source, self.terms)
+                building, described = read_building(source, self.options.encoding)
+                analysis = Analysis.of(building, self.options)
             except BosaiError as error:
                 return _Outcome({**row, "error": str(error)}, [], remarks)
-        row |= {name: getattr(found, name) for name in _FIGURES} | {"sha256": found.inputs["sha256"][0]}
-        in_use = found.kinds.filter(pl.col("mtbf_days").is_not_null(), pl.col("openings") > 0)
-        row["mtbfs_from"] = (
-            ", ".join(dict.fromkeys(_MTBF_SOURCES[rows] for rows in in_use["log_rows"])) or None
+        kinds = analysis.calibrated.kind_rows
+        sources = (
+            _MTBF_SOURCES[kind["log_rows"]] for kind in kinds if kind["mtbf_days"] and kind["openings"]
         )
-        owner = {"position": position, "building": found.building}
-        return _Outcome(row, [owner | kind for kind in found.kinds.to_dicts()], remarks)
+        row |= analysis.headline() | {
+            "samples": analysis.options.samples,
+            "sha256": described.sha256,
+            "mtbfs_from": ", ".join(dict.fromkeys(sources)) or None,
+        }
+        owner = {"position": position, "building": building.title}
+        return _Outcome(row, [owner | kind for kind in kinds], list(dict.fromkeys(remarks)))
 
 
 def assess_many(
-    sources: Sequence[Any], terms: Terms, earlier: tuple[Remark, ...], executor: Executor | None
+    sources: Sequence[Any], options: AssessOptions, earlier: tuple[Remark, ...], executor: Executor | None
 ) -> Portfolio:
     outcomes, readable = [], []
     for position, source in enumerate(sources, start=1):
         try:
-            readable.append((position, loaded(source, _limits.MODEL_BYTES)))
+            readable.append((position, loaded(source, limits.MODEL_BYTES)))
         except InputError as error:
             outcomes.append(
                 _Outcome({"position": position, "file": str(source), "error": str(error)}, [], [])
             )
-    size = min(max(len(readable) // _PIECES, 1), _MOST_IN_A_PIECE)
-    pieces = [_Piece(readable[start : start + size], terms) for start in range(0, len(readable), size)]
-    for found in map_pieces(_Piece.work, pieces, executor=executor, label="Assessing"):
-        outcomes += found
+    # As many pieces as the largest cluster can take at once.
+    size = min(max(len(readable) // MOST_IN_FLIGHT, 1), _MOST_IN_A_PIECE)
+    pieces = [_Piece(readable[start : start + size], options) for start in range(0, len(readable), size)]
+    for assessed in map_pieces(_Piece.work, pieces, executor=executor, label="Assessing"):
+        outcomes += assessed
     outcomes.sort(key=lambda outcome: outcome.row["position"])
     failed = [outcome.row for outcome in outcomes if "error" in outcome.row]
     if len(failed) == len(outcomes):
@@ -168,7 +179,7 @@ def assess_many(
         buildings=ranked.with_row_index("rank", 1).cast({"rank": pl.Int64}),
         kinds=pl.DataFrame([kind for o in outcomes for kind in o.kinds], schema=owner | KIND_COLUMNS),
         failed=pl.DataFrame(failed, schema=_FAILED_COLUMNS),
-        **terms.echo(terms.how.samples, [], [*earlier, *remarks]),
+        **options.echo(options.spread.samples, [], [*earlier, *remarks]),
     )
 
 

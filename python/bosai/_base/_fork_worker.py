@@ -1,13 +1,16 @@
 """A fresh process that makes the calls of a forked one. It ends when its owner does."""
 
+import functools
+import importlib
 import os
 import pickle
+import select
 import signal
 import subprocess
 import sys
-from collections.abc import Callable
 from typing import Any
 
+from . import stopping
 from .errors import BosaiError, InputError, holding_remarks
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from bosai._base._fork_worker import serve; serve()"
@@ -16,9 +19,9 @@ _START = "import sys; sys.path[:] = sys.argv[1:]; from bosai._base._fork_worker 
 _idle: dict[int, list["subprocess.Popen[bytes]"]] = {}
 
 
-def delegate(function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+def delegate(module: str, name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
     try:
-        request = pickle.dumps((os.getcwd(), function, args, kwargs))
+        request = pickle.dumps((os.getcwd(), module, name, args, kwargs))
     except (pickle.PicklingError, TypeError, AttributeError) as error:
         raise InputError(f"after a fork, a call's arguments must be picklable: {error}") from None
     idle = _idle.setdefault(os.getpid(), [])
@@ -32,12 +35,14 @@ def delegate(function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[s
     try:
         pickle.dump(request, process.stdin)
         process.stdin.flush()
+        while not select.select([process.stdout], [], [], stopping.POLL_SECONDS)[0]:
+            stopping.check()
         answer, failure, remarks = pickle.load(process.stdout)
     except BaseException as error:
         process.kill()
         process.wait()
         if isinstance(error, EOFError | BrokenPipeError):
-            raise BosaiError("the process that stands in for this forked one ended early") from None
+            raise BosaiError("the process that works for this forked one ended early") from None
         raise
     idle.append(process)
     for remark in remarks:
@@ -63,8 +68,10 @@ def serve() -> None:
 def _answer(request: bytes) -> bytes:
     with holding_remarks() as remarks:
         try:
-            folder, function, args, kwargs = pickle.loads(request)
+            folder, module, name, args, kwargs = pickle.loads(request)
             os.chdir(folder)
-            return pickle.dumps((function(*args, **kwargs), None, remarks))
+            target: Any = functools.reduce(getattr, name.split("."), importlib.import_module(module))
+            answer = target(*args, **kwargs) if callable(target) else target.__get__(*args)
+            return pickle.dumps((answer, None, remarks))
         except Exception as error:
             return pickle.dumps((None, error, remarks))

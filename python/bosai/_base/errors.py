@@ -1,9 +1,9 @@
 """How bosai speaks up: errors, warnings, and notes on what was assumed."""
 
 import difflib
+import inspect
 import logging
 import os
-import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -11,7 +11,9 @@ from contextvars import ContextVar
 from types import FrameType
 from typing import NamedTuple
 
-_OWN_CODE = (os.path.dirname(__file__) + os.sep, contextmanager.__code__.co_filename)
+from .language import joined
+
+_OWN_CODE = (os.path.dirname(os.path.dirname(__file__)) + os.sep, contextmanager.__code__.co_filename)
 
 
 class BosaiError(Exception):
@@ -43,7 +45,7 @@ class Remark(NamedTuple):
     is_warning: bool
 
     def make(self, prefix: str = "") -> None:
-        (warn if self.is_warning else note)(prefix + self.message)
+        (warn if self.is_warning else note)(joined([prefix, self.message], ""))
 
 
 _held: ContextVar[list[Remark] | None] = ContextVar("remarks", default=None)
@@ -77,7 +79,7 @@ def warn(message: str) -> None:
         held.append(Remark(message, is_warning=True))
         return
     level = 1
-    frame: FrameType | None = sys._getframe()
+    frame: FrameType | None = inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(_OWN_CODE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, BosaiWarning, stacklevel=level)

@@ -2,18 +2,20 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future, wait
 from typing import TypeVar
 
-from . import fork
-from .errors import InputError
+from . import stopping
+from ._cluster import Cluster
+from .errors import BosaiError, InputError
+from .fork import uses_polars
 from .progress import report_progress
 
 _Piece = TypeVar("_Piece")
 _Answer = TypeVar("_Answer")
 
 # Enough to keep a large cluster busy, without holding every answer at once.
-_MOST_IN_FLIGHT = 1024
+MOST_IN_FLIGHT = 4096
 
 
 def map_pieces(
@@ -35,14 +37,46 @@ def map_pieces(
 def _submitted(
     work: Callable[[_Piece], _Answer], pieces: Sequence[_Piece], executor: Executor
 ) -> Iterator[_Answer]:
+    cluster, mark = Cluster.behind(executor), stopping.new_mark()
     waiting: deque[Future[_Answer]] = deque()
+
+    def first_answer() -> _Answer:
+        while not wait([waiting[0]], stopping.POLL_SECONDS).done:
+            stopping.check()
+            if cluster:
+                cluster.check()
+        return waiting.popleft().result()
+
     try:
         for piece in pieces:
-            waiting.append(executor.submit(fork.call, work, piece))
-            if len(waiting) >= _MOST_IN_FLIGHT:
-                yield waiting.popleft().result()
+            submit = cluster.submit if cluster else executor.submit
+            waiting.append(submit(_work_until_stopped, mark, work, piece))
+            if len(waiting) >= MOST_IN_FLIGHT:
+                yield first_answer()
         while waiting:
-            yield waiting.popleft().result()
+            yield first_answer()
+    except BrokenExecutor as error:
+        raise BosaiError(f"the executor stopped working: {error}") from None
+    except Exception as error:
+        if cluster:
+            cluster.explain(error)
+        raise
     finally:
+        if waiting:
+            stopping.stop(mark)
         for future in waiting:
             future.cancel()
+
+
+def _work_until_stopped(mark: str, work: Callable[[_Piece], _Answer], piece: _Piece) -> _Answer:
+    token = stopping.mark_to_obey.set(mark)
+    try:
+        stopping.check()
+        return _work(work, piece)
+    finally:
+        stopping.mark_to_obey.reset(token)
+
+
+@uses_polars
+def _work(work: Callable[[_Piece], _Answer], piece: _Piece) -> _Answer:
+    return work(piece)

@@ -5,6 +5,8 @@ import math
 import re
 from typing import TYPE_CHECKING
 
+from .language import Text, trn
+
 if TYPE_CHECKING:
     import polars as pl
 
@@ -24,9 +26,9 @@ def percent(share: float, digits: int = 3) -> str:
     return f"{figure(100 * share, digits)}%"
 
 
-def counted(count: float, noun: str, plural: str | None = None) -> str:
+def counted(count: float, singular: str, plural: str) -> Text:
     """``1 door`` or ``2,400 doors``."""
-    return f"{figure(count)} {noun if count == 1 else plural or noun + 's'}"
+    return trn(f"{{count}} {singular}", f"{{count}} {plural}", count, count=figure(count))
 
 
 def printable(text: str) -> str:
@@ -55,5 +57,9 @@ def html_table(table: "pl.DataFrame", most_rows: int) -> str:
         "<tr>" + "".join(f"<td>{html.escape(cell(value))}</td>" for value in row) + "</tr>"
         for row in table.head(most_rows).iter_rows()
     )
-    more = f"<p>… and {counted(table.height - most_rows, 'more row')}</p>" if table.height > most_rows else ""
+    more = (
+        f"<p>… and {counted(table.height - most_rows, 'more row', 'more rows')}</p>"
+        if table.height > most_rows
+        else ""
+    )
     return f"<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>{more}"

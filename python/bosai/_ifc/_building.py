@@ -204,7 +204,7 @@ def _way_ids(survey: Survey, ways: list[Way]) -> list[str]:
 
 
 def _kinds(survey: Survey, ways: list[Way]) -> dict[Way, str]:
-    """No model says which doors are held open, so this follows the paper's building."""
+    """No model says which doors are held open, so this follows the building in I. Watanabe (1984)."""
     doors = [way for way in ways if way.what == "door"]
     stairs = {room for way in survey.ways if way.what == "stair" for room in way.rooms}
     if any(way.rated or way.in_rated_wall for way in survey.ways):
@@ -310,8 +310,9 @@ def _tell_of_doubts(survey: Survey) -> None:
             f"Holes in the floor of {listing(dict.fromkeys(holes), 5)} are taken as open, as nothing is said "
             "to fill them. If they are skylights or hatches, change those openings."
         )
-    for what in ("space", "door", "passage"):
+    for what, whats in (("space", "spaces"), ("door", "doors"), ("passage", "passages")):
         if names := [name_of(o.element) for o in survey.left_out if o.doubtful and o.what == what]:
             warn(
-                f"could not place {counted(len(names), what)}, so a route may be missing: {listing(names, 4)}"
+                f"could not place {counted(len(names), what, whats)}, so a route may be missing: "
+                f"{listing(names, 4)}"
             )

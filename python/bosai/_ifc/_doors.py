@@ -95,15 +95,15 @@ def look_through(survey: Survey, gap: Gap, level: int | None) -> list[Room]:
 def _at_height(survey: Survey, rooms: list[Room], height_m: float, level: int | None) -> list[Room]:
     """The rooms that reach this height. If a model draws all storeys at one height, those of `level`."""
     flat_level = survey.level_at(height_m) if level is None else level
-    found = [
+    candidates = [
         room
         for room in rooms
         if (
             room.heights_m[0] <= height_m <= room.heights_m[1] if room.heights_m else room.level == flat_level
         )
     ]
-    on_level = [room for room in found if room.level == level]
-    return on_level if len(on_level) > 1 else found or [room for room in rooms if room.level == level]
+    on_level = [room for room in candidates if room.level == level]
+    return on_level if len(on_level) > 1 else candidates or [room for room in rooms if room.level == level]
 
 
 def find_doors(survey: Survey) -> None:

@@ -11,20 +11,19 @@ from typing import Any
 import ifcopenshell
 
 from .._base.errors import InputError, listing, warn
-from ..files import _limits
-from ..files._shared import PathLike, decode, read_bytes
+from ..files._shared import PathLike, decode, limits, read_bytes
 
 # Models pack about 7 to 1. Far past that, a large archive holds something else.
 _MOST_PACKING = 200
 _ANY_PACKING_BYTES = 100_000_000
 _DEEPEST_PLACEMENT = 200
-_DEEP_LIST = re.compile(rb"\((?:\s*\(){%d}" % _limits.MODEL_DEPTH)
+_DEEP_LIST = re.compile(rb"\((?:\s*\(){%d}" % limits.MODEL_DEPTH)
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
 
 
 def open_model(path: PathLike, encoding: str | None) -> Any:
     name = str(path)
-    content = read_bytes(path, most_bytes=_limits.UNZIPPED_BYTES)
+    content = read_bytes(path, most_bytes=limits.UNZIPPED_BYTES)
     if content.startswith(b"PK"):
         content = _unzipped(content, name)
     content = _as_standard_text(content, encoding, name)
@@ -52,10 +51,10 @@ def _unzipped(content: bytes, name: str) -> bytes:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             member = _only_model(archive, name)
-            if member.file_size > _limits.UNZIPPED_BYTES:
+            if member.file_size > limits.UNZIPPED_BYTES:
                 raise InputError(
                     f"{name}: the model unpacks to {member.file_size / 1e6:,.0f} MB; "
-                    f"the limit is {_limits.UNZIPPED_BYTES / 1e6:,.0f} MB"
+                    f"the limit is {limits.UNZIPPED_BYTES / 1e6:,.0f} MB"
                 )
             if member.file_size > max(_ANY_PACKING_BYTES, _MOST_PACKING * member.compress_size):
                 raise InputError(
@@ -96,12 +95,12 @@ def _as_standard_text(content: bytes, encoding: str | None, name: str) -> bytes:
     if b"END-ISO-10303-21" not in content[-4096:]:
         raise InputError(f"{name}: the file is cut short: it does not end with END-ISO-10303-21")
     if _DEEP_LIST.search(content):
-        raise InputError(f"{name}: lists are nested deeper than the limit of {_limits.MODEL_DEPTH}")
+        raise InputError(f"{name}: lists are nested deeper than the limit of {limits.MODEL_DEPTH}")
     return content
 
 
-def _escaped(found: re.Match[str]) -> str:
-    text = found.group()
+def _escaped(match: re.Match[str]) -> str:
+    text = match.group()
     size, encoding = (4, "utf-32-be") if max(text) > "\uffff" else (2, "utf-16-be")
     return f"\\X{size}\\{text.encode(encoding).hex().upper()}\\X0\\"
 

@@ -146,7 +146,7 @@ def _by_zone(survey: Survey, zones: dict[str, list[Room]]) -> Labels:
 def _tell_of_the_rest(survey: Survey, labels: Labels, where: str) -> None:
     if rest := len(survey.rooms) - len(labels):
         survey.assumptions.append(
-            f"Each room that is not in {where} is a compartment: {counted(rest, 'room')}."
+            f"Each room that is not in {where} is a compartment: {counted(rest, 'room', 'rooms')}."
         )
 
 

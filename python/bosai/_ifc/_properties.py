@@ -62,7 +62,7 @@ class Properties:
         """Entries with their values, in the order of `keys`; the element's own come before its type's."""
         entries = [entry for definition in _definitions(element) for entry in self._entries(definition)]
         ranks = {key: rank for rank, key in reversed(list(enumerate(keys)))}
-        for _, entry in sorted((e for e in entries if e[0] in ranks), key=lambda found: ranks[found[0]]):
+        for _, entry in sorted((e for e in entries if e[0] in ranks), key=lambda match: ranks[match[0]]):
             if (value := _value(entry)) is not None:
                 yield entry, value
 
@@ -93,6 +93,6 @@ def _value(entry: Entity) -> object:
 
 
 def _area_in_text(text: str) -> float | None:
-    if (found := _AREA_TEXT.fullmatch(_words.folded(text))) is None:
+    if (match := _AREA_TEXT.fullmatch(_words.folded(text))) is None:
         return None
-    return float(found[1].replace(",", ".")) * (_M2_PER_FT2 if "f" in (found[2] or "") else 1)
+    return float(match[1].replace(",", ".")) * (_M2_PER_FT2 if "f" in (match[2] or "") else 1)

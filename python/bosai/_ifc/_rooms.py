@@ -233,10 +233,10 @@ def _fill_in_areas(survey: Survey, source: str) -> None:
     }
     for area_source, doubt in doubts.items():
         if names := [room.name for room in survey.rooms if room.area_source == area_source]:
-            warn(f"{counted(len(names), 'room')} ({listing(names, 5)}): {doubt}")
+            warn(f"{counted(len(names), 'room', 'rooms')} ({listing(names, 5)}): {doubt}")
     if drawn := sum(room.area_source == "outline" for room in survey.rooms):
         survey.assumptions.append(
-            f"Areas come from the geometry for {counted(drawn, 'room')} that state none."
+            f"Areas come from the geometry for {counted(drawn, 'room', 'rooms')} that state none."
         )
 
 
@@ -254,7 +254,8 @@ def _fill_in_positions(survey: Survey) -> None:
             room.position_m = float(origin[0]), float(origin[1])
     if shapeless := sum(room.outline is None for room in survey.rooms):
         survey.assumptions.append(
-            f"The model gives no shape for {counted(shapeless, 'room')}, so distances there are rough."
+            f"The model gives no shape for {counted(shapeless, 'room', 'rooms')}, so distances there are "
+            "rough."
         )
 
 

@@ -131,8 +131,8 @@ def _corners(kernel: Any, element: Entity, form: Entity, pieces: str, corners: i
     except RuntimeError:
         return np.empty((0, corners, 3))
     points = np.array(geometry.verts, dtype=np.float64).reshape(-1, 3)
-    found: Floats = points[np.array(getattr(geometry, pieces), dtype=np.intp).reshape(-1, corners)]
-    return found if np.isfinite(found).all() else found[:0]
+    corner_points: Floats = points[np.array(getattr(geometry, pieces), dtype=np.intp).reshape(-1, corners)]
+    return corner_points if np.isfinite(corner_points).all() else corner_points[:0]
 
 
 def middle(plan: Plan) -> tuple[float, float]:

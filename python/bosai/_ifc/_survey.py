@@ -126,8 +126,8 @@ class Survey:
     def rooms_near(self, plan: Plan, distance_m: float = 0.0, *, level: int | None = None) -> list[Room]:
         """The rooms with an outline within a distance of a plan, in the model's order."""
         drawn, tree = self._outlines
-        found = (drawn[i] for i in sorted(tree.query(plan, predicate="dwithin", distance=distance_m)))
-        return [room for room in found if level is None or room.level == level]
+        nearby = (drawn[i] for i in sorted(tree.query(plan, predicate="dwithin", distance=distance_m)))
+        return [room for room in nearby if level is None or room.level == level]
 
     @functools.cached_property
     def _outlines(self) -> tuple[list[Room], Any]:

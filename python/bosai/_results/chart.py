@@ -114,9 +114,9 @@ def _glyph_warning(form: str) -> Iterator[None]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", message="Glyph .* missing")
         yield
-    others = [found for found in caught if not str(found.message).startswith("Glyph ")]
-    for found in others:
-        warnings.warn_explicit(found.message, found.category, found.filename, found.lineno)
+    others = [warning for warning in caught if not str(warning.message).startswith("Glyph ")]
+    for warning in others:
+        warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
     if len(others) < len(caught) and form != "svg":
         warn("no installed font has all of this chart's characters: install Noto Sans CJK, or save as .svg")
 

@@ -5,7 +5,7 @@ import datetime
 import html
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self, TypeVar, dataclass_transform
 
@@ -14,13 +14,16 @@ import polars as pl
 
 from .._base import text
 from .._base.errors import InputError, suggest
-from ..files._shared import TABLE_SUFFIXES, PathLike, write_tables, write_text
+from .._base.fork import uses_polars
+from .._base.language import Text
+from ..files._shared import TABLE_SUFFIXES, PathLike, replacing, write_tables
 
 if TYPE_CHECKING:
     from .chart import Plot
 
 CHART_SUFFIXES = (".png", ".svg", ".pdf")
 _NOTEBOOK_ROWS = 20
+_CELLS_AT_ONCE = 100_000
 
 _Class = TypeVar("_Class")
 _Value = TypeVar("_Value")
@@ -70,6 +73,10 @@ class Result:
         """The answer in plain words, with its numbers."""
         raise NotImplementedError
 
+    def _paragraphs(self) -> list[str]:
+        """An answer that takes more than one. An empty one sets those around it further apart."""
+        return [self._sentence()]
+
     def _values(self) -> dict[str, Any]:
         """What `to_dict` gives, before it is made plain."""
         names = (field.name for field in dataclasses.fields(self))
@@ -99,10 +106,12 @@ class Result:
         """Bad input that the answer does without. The command gives the answer, then ends in this error."""
         return None
 
+    @uses_polars
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values, ready for JSON. What is infinite or undefined is ``None``."""
         return {name: plain(value) for name, value in self._values().items()}
 
+    @uses_polars
     def save(self, path: PathLike, *, table: str | None = None) -> None:
         """Write the result in the form that the file's suffix names. A failed write leaves the old file.
 
@@ -111,7 +120,8 @@ class Result:
         """
         suffix = Path(path).suffix.lower()
         if suffix == ".json":
-            write_text(path, to_json(self) + "\n")
+            with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="\n") as file:
+                file.writelines(self._json())
         elif suffix in TABLE_SUFFIXES:
             tables = self._tables() or {"result": self._one_row()}
             if table is not None and table not in tables:
@@ -125,23 +135,34 @@ class Result:
             forms = [*TABLE_SUFFIXES, ".json", *(CHART_SUFFIXES if hasattr(self, "plot") else ())]
             raise InputError(f"{path}: this result can be saved as {', '.join(forms)}, not {suffix!r}")
 
+    def _json(self) -> Iterator[str]:
+        """`to_dict` as JSON, in pieces: as plain values, a large table takes many times its size."""
+        opening = "{"
+        for name, value in self._values().items():
+            yield f"{opening}\n {json.dumps(name)}: "
+            yield from _json_pieces(value)
+            opening = ","
+        yield "\n}\n"
+
     def _one_row(self) -> pl.DataFrame:
         return pl.json_normalize([self.to_dict()]).select(~pl.selectors.nested())
 
+    @uses_polars
     def __repr__(self) -> str:
         with pl.Config(tbl_hide_column_data_types=True, tbl_hide_dataframe_shape=True, tbl_cols=12):
             tables = [f"{title}:\n{table}" for title, table in self._shown_tables().items() if table.height]
-        return "\n".join([f"{type(self).__name__}: {text.printable(self._sentence())}", *tables])
+        words = text.printable("\n".join(self._paragraphs()))
+        return "\n".join([f"{type(self).__name__}: {words}", *tables])
 
+    @uses_polars
     def _repr_html_(self) -> str:
         tables = (
             f"<p><b>{html.escape(title)}</b></p>{text.html_table(table, _NOTEBOOK_ROWS)}"
             for title, table in self._shown_tables().items()
             if table.height
         )
-        return (
-            f"<div><p style='white-space:pre-line'>{html.escape(self._sentence())}</p>{''.join(tables)}</div>"
-        )
+        words = (f"<p>{html.escape(paragraph)}</p>" for paragraph in self._paragraphs() if paragraph)
+        return f"<div>{''.join(words)}{''.join(tables)}</div>"
 
 
 def filled_columns(table: pl.DataFrame) -> pl.DataFrame:
@@ -153,12 +174,16 @@ def plain(value: Any) -> Any:
     """A value as JSON holds it."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
+    if isinstance(value, Text):
+        return str(value)
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Result):
         return value.to_dict()
     if isinstance(value, pl.DataFrame):
         return plain(value.to_dicts())
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
+        return value.tolist()
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
     if isinstance(value, Mapping):
@@ -170,5 +195,13 @@ def plain(value: Any) -> Any:
     return str(value)
 
 
-def to_json(answer: Result) -> str:
-    return json.dumps(answer.to_dict(), indent=1, allow_nan=False)
+def _json_pieces(value: Any) -> Iterator[str]:
+    cells = math.prod(value.shape) if isinstance(value, pl.DataFrame | np.ndarray) else 0
+    if cells <= _CELLS_AT_ONCE:
+        yield json.dumps(plain(value), indent=1, allow_nan=False).replace("\n", "\n ")
+        return
+    rows = max(_CELLS_AT_ONCE * len(value) // cells, 1)
+    for start in range(0, len(value), rows):
+        listed = json.dumps(plain(value[start : start + rows]), allow_nan=False, separators=(",", ":"))
+        yield ("," if start else "[") + f"\n  {listed[1:-1]}"
+    yield "\n ]"

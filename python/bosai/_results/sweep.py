@@ -15,6 +15,7 @@ from .._base import checks
 from .._base.checks import Floats, Range
 from .._base.errors import InputError, suggest
 from .._base.executors import map_pieces
+from .._base.fork import uses_polars
 from .._base.text import counted, figure
 from .result import Result, result
 
@@ -109,6 +110,7 @@ class SweepResult(Result):
     axes: Mapping[str, NDArray[Any]]
 
     @functools.cached_property
+    @uses_polars
     def table(self) -> pl.DataFrame:
         """A row per scenario: its value of each key, then its results."""
         shape = tuple(len(values) for values in self.axes.values())
@@ -129,9 +131,10 @@ class SweepResult(Result):
         values = getattr(self, name)
         return (
             f"{title} runs from {figure(values.min())} to {figure(values.max())} "
-            f"over {counted(values.size, 'scenario')}."
+            f"over {counted(values.size, 'scenario', 'scenarios')}."
         )
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The main quantity against the longest axis, with a line for up to eight settings of the others."""
         from .chart import chart

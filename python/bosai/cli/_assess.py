@@ -8,17 +8,17 @@ from ._command import command, group
 from ._fire import Files, LogFile
 from ._inspections import log_reading
 from ._options import (
+    BuildingEncoding,
     Confidence,
     Example,
     MinPerYear,
     RelativeError,
     Samples,
-    Scheduler,
     Seed,
     Tmax,
-    executor_at,
     file_or_example,
 )
+from ._scheduler import Scheduler, executor_at
 
 if TYPE_CHECKING:
     from .._results.result import Result
@@ -38,6 +38,7 @@ def assess(
     relative_error: RelativeError = DEFAULT_FIRE_ERROR,
     seed: Seed = DEFAULT_SEED,
     scheduler: Scheduler = None,
+    building_encoding: BuildingEncoding = None,
     *,
     reading: dict[str, Any],
 ) -> "Result":
@@ -63,6 +64,6 @@ def assess(
             relative_error=relative_error,
             seed=seed,
             log_options=reading if source else None,
-            encoding=None if source else reading["encoding"],
+            encoding=building_encoding or (None if source else reading["encoding"]),
             executor=executor,
         )

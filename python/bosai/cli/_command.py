@@ -100,10 +100,12 @@ def command(app: typer.Typer, name: str | None = None, **bundles: Bundle) -> Cal
         signature = inspect.Signature([*parameters, *([] if "out" in own else [_OUT]), _JSON])
 
         def run(**arguments: Any) -> None:
+            from .._results.view import View
+
             as_json = arguments.pop("json")
             paths = [] if "out" in own else arguments.pop("out") or []
             with _reporting():
-                _refuse_to_overwrite_input(paths, arguments)
+                refuse_to_overwrite_input(paths, arguments)
                 with _terminal.progress():
                     for key, shared in used.items():
                         arguments[key] = shared.taken_from(arguments)
@@ -111,13 +113,14 @@ def command(app: typer.Typer, name: str | None = None, **bundles: Bundle) -> Cal
                     if answer is None:
                         return
                     for path in paths:
-                        _save(answer, path)
-                _terminal.show(answer, as_json=as_json)
+                        save_result(answer, path)
+                view = View(answer)
+                _terminal.show(view, as_json=as_json)
                 for path in paths:
                     _terminal.say(f"Wrote {path}")
-                if answer._out_hint and not (paths or as_json):
-                    _terminal.say(answer._out_hint)
-                if left_out := answer._left_out():
+                if (hint := view.out_hint()) and not (paths or as_json):
+                    _terminal.say(hint)
+                if left_out := view.left_out():
                     raise InputError(left_out)
 
         run.__signature__ = signature  # type: ignore[attr-defined]
@@ -128,7 +131,7 @@ def command(app: typer.Typer, name: str | None = None, **bundles: Bundle) -> Cal
     return register
 
 
-def _refuse_to_overwrite_input(paths: list[Path], arguments: dict[str, Any]) -> None:
+def refuse_to_overwrite_input(paths: list[Path], arguments: dict[str, Any]) -> None:
     given = [item for value in arguments.values() for item in (value if isinstance(value, list) else [value])]
     inputs = {item.resolve() for item in given if isinstance(item, Path)}
     for path in paths:
@@ -136,7 +139,7 @@ def _refuse_to_overwrite_input(paths: list[Path], arguments: dict[str, Any]) -> 
             raise InputError(f"--out {path} would overwrite an input; choose another name")
 
 
-def _save(answer: "Result", path: Path) -> None:
+def save_result(answer: "Result", path: Path) -> None:
     if path.suffix.lower() in (".html", ".htm"):
         from .. import report
 

@@ -23,10 +23,10 @@ def _selection(
     kind: Annotated[str | None, typer.Option(help="Only this kind of device.")] = None,
     building: Annotated[str | None, typer.Option(help="Only this building.")] = None,
     cut_off_days: Annotated[
-        float | None, typer.Option(help="Stop watching each device at this age; the paper used 2800.")
+        float | None, typer.Option(help="Stop watching each device at this age; Ishikawa used 2800.")
     ] = None,
     survivors: Annotated[
-        str, typer.Option(help="all, or never-failed: the paper's selection, which shortens life.")
+        str, typer.Option(help="all, or never-failed: Ishikawa's selection, which shortens life.")
     ] = "all",
     logged_since: Annotated[
         str, typer.Option(help="Since when the log is complete: installation, first-inspection or auto.")

@@ -9,26 +9,26 @@ import typer
 from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._base.errors import InputError
 from . import _fire_import, _terminal
-from ._command import Bundle, _refuse_to_overwrite_input, bundle, command, group
+from ._command import Bundle, bundle, command, group, refuse_to_overwrite_input
 from ._inspections import log_reading
 from ._options import (
+    BuildingEncoding,
     Confidence,
     Encoding,
     Example,
     MinPerYear,
     RelativeError,
     Samples,
-    Scheduler,
     Seed,
     Tmax,
     Vary,
     axes,
-    executor_at,
     file_and_name,
     file_or_example,
     numbers,
     pairs,
 )
+from ._scheduler import Scheduler, executor_at
 
 if TYPE_CHECKING:
     from .._results.result import Result
@@ -58,7 +58,7 @@ def _building(file: _File = None, example: Example = False, encoding: Encoding =
     return _read(file, example, encoding)
 
 
-def _how(default_method: str) -> Bundle:
+def _spread_options(default_method: str) -> Bundle:
     def collect(
         tmax: Tmax = DEFAULT_TMAX_MIN,
         method: _Method = default_method,
@@ -77,21 +77,21 @@ def _how(default_method: str) -> Bundle:
     return bundle(collect)
 
 
-_fire_command = command(app, building=_building, how=_how("best-route"), reading=log_reading)
+_fire_command = command(app, building=_building, options=_spread_options("best-route"), reading=log_reading)
 
 
 @_fire_command
-def spread(building: "Building", how: dict[str, Any]) -> "Result":
+def spread(building: "Building", options: dict[str, Any]) -> "Result":
     """The expected loss from fires that spread, in all and by compartment."""
     from .. import fire
 
-    return fire.spread(building, **how)
+    return fire.spread(building, **options)
 
 
 @_fire_command
 def doors(
     building: "Building",
-    how: dict[str, Any],
+    options: dict[str, Any],
     as_kind: Annotated[
         str | None, typer.Option(help="Also what making each door this kind would save.")
     ] = None,
@@ -99,13 +99,13 @@ def doors(
     """For each door, what making it perfect saves and what wedging it open costs."""
     from .. import fire
 
-    return fire.doors(building, as_kind=as_kind, **how)
+    return fire.doors(building, as_kind=as_kind, **options)
 
 
 @_fire_command
 def what_if(
     building: "Building",
-    how: dict[str, Any],
+    options: dict[str, Any],
     change: Annotated[
         list[str] | None, typer.Option(metavar="OPENING=KIND", help="A door's new kind. May be repeated.")
     ] = None,
@@ -113,13 +113,13 @@ def what_if(
     """The loss if some doors were of another kind, such as with a hold-open fitted."""
     from .. import fire
 
-    return fire.what_if(building, pairs("--change", change), **how)
+    return fire.what_if(building, pairs("--change", change), **options)
 
 
-@command(app, building=_building, how=_how("all-routes"))
+@command(app, building=_building, options=_spread_options("all-routes"))
 def plan(
     building: "Building",
-    how: dict[str, Any],
+    options: dict[str, Any],
     budget_visits: Annotated[float | None, typer.Option(help="Visits a year, over all doors.")] = None,
     budget_cost: Annotated[float | None, typer.Option(help="Money a year.")] = None,
     intervals_days: Annotated[
@@ -138,7 +138,7 @@ def plan(
         intervals_days=None if intervals_days is None else numbers("--intervals-days", intervals_days),
         min_per_year=min_per_year,
         start=start,
-        **how,
+        **options,
     )
 
 
@@ -147,18 +147,19 @@ def sweep(
     files: Files = None,
     vary: Vary = None,
     *,
-    how: dict[str, Any],
+    options: dict[str, Any],
     log: LogFile = None,
     confidence: Confidence = DEFAULT_CONFIDENCE,
     scheduler: Scheduler = None,
     example: Example = False,
+    building_encoding: BuildingEncoding = None,
     reading: dict[str, Any],
 ) -> "Result":
     """The loss over a grid of figures, such as --vary door.interval_days=91,182,365."""
     from .. import fire, inspections
 
     grid = axes(vary)
-    encoding = reading["encoding"] if log is None else None
+    encoding = building_encoding or (reading["encoding"] if log is None else None)
     buildings = [_read(file, example, encoding) for file in files or []] or [_read(None, example)]
     with executor_at(scheduler) as executor:
         return fire.sweep(
@@ -167,7 +168,7 @@ def sweep(
             log=None if log is None else inspections.read(log, **reading),
             confidence=confidence,
             executor=executor,
-            **how,
+            **options,
         )
 
 
@@ -177,8 +178,9 @@ def loss_interval(
     log: LogFile = None,
     confidence: Confidence = DEFAULT_CONFIDENCE,
     *,
-    how: dict[str, Any],
+    options: dict[str, Any],
     example: Example = False,
+    building_encoding: BuildingEncoding = None,
     reading: dict[str, Any],
 ) -> "Result":
     """The loss with a log's MTBFs, and bounds on it from their uncertainty."""
@@ -187,7 +189,10 @@ def loss_interval(
     if log is None:
         raise InputError("give --log, whose MTBFs and their bounds are carried through to the loss")
     return fire.loss_interval(
-        _read(file, example), inspections.read(log, **reading), confidence=confidence, **how
+        _read(file, example, building_encoding),
+        inspections.read(log, **reading),
+        confidence=confidence,
+        **options,
     )
 
 
@@ -202,15 +207,15 @@ def study(
         str | None, typer.Option(metavar="ID", help="A compartment of the stair to study.")
     ] = None,
     *,
-    how: dict[str, Any],
+    options: dict[str, Any],
     example: Example = False,
     encoding: Encoding = None,
 ) -> "Result":
-    """The paper's five studies, or one of them, on this building."""
+    """Watanabe's five studies, or one of them, on this building."""
     from .. import fire
 
     file, name = file_and_name(file, name, example)
-    return fire.study(_read(file, example, encoding), name or "all", stair=stair, **how)
+    return fire.study(_read(file, example, encoding), name or "all", stair=stair, **options)
 
 
 @_fire_command
@@ -226,7 +231,7 @@ def one_fire(
 @_fire_command
 def reach(
     building: "Building",
-    how: dict[str, Any],
+    options: dict[str, Any],
     origin: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="May be repeated. Default: all.")
     ] = None,
@@ -234,19 +239,19 @@ def reach(
     """The probability that a fire in one compartment reaches each of the others."""
     from .. import fire
 
-    return fire.reach(building, origins=origin, **how)
+    return fire.reach(building, origins=origin, **options)
 
 
 @_fire_command
 def show(
     building: "Building",
-    how: dict[str, Any],
+    options: dict[str, Any],
     colour_by: Annotated[str, typer.Option(help="loss_received, loss_caused or own_loss.")] = "loss_received",
 ) -> "Result":
     """Draw each level, coloured by risk, into the file given by --out."""
     from .. import fire
 
-    return fire.show(building, colour_by=colour_by, **how)
+    return fire.show(building, colour_by=colour_by, **options)
 
 
 @command(app)
@@ -258,7 +263,7 @@ def convert(
     """Check a building file and write it in another form, such as a workbook."""
     from .. import fire
 
-    _refuse_to_overwrite_input([out], {"file": file})
+    refuse_to_overwrite_input([out], {"file": file})
     fire.read(file, encoding=encoding).save(out)
     _terminal.say(f"Wrote {out}")
 

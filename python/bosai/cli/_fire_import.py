@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from . import _terminal
-from ._command import _refuse_to_overwrite_input, _save, command, group
+from ._command import command, group, refuse_to_overwrite_input, save_result
 
 if TYPE_CHECKING:
     from .._results.result import Result
@@ -44,8 +44,8 @@ def import_model(
     from .. import fire
 
     reports = report or []
-    _refuse_to_overwrite_input([out] if out else [], {"inputs": [model, mapping]})
-    _refuse_to_overwrite_input(reports, {"inputs": [model, mapping, out]})
+    refuse_to_overwrite_input([out] if out else [], {"inputs": [model, mapping]})
+    refuse_to_overwrite_input(reports, {"inputs": [model, mapping, out]})
     imported = fire.import_ifc(model, merge=merge, mapping=mapping, encoding=encoding)
     if out is None:
         _terminal.say("no building file is written without --out", "note")
@@ -53,6 +53,6 @@ def import_model(
         imported.save_building(out)
         _terminal.say(f"Wrote {out}")
     for path in reports:
-        _save(imported, path)
+        save_result(imported, path)
         _terminal.say(f"Wrote {path}")
     return imported

@@ -62,7 +62,7 @@ def fit(
     from ..life._shared import CHARTS
 
     common: dict[str, Any] = {"distribution": distribution, "shape": shape, "confidence": confidence}
-    how: dict[str, Any] = {"method": method, "bin_width": bin_width, "bounds": bounds}
+    method_options: dict[str, Any] = {"method": method, "bin_width": bin_width, "bounds": bounds}
     listed = asked(failed_shares, ages)
     if covariates is not None:
         changed = {name: value for name, value in how.items() if value not in ("likelihood", "wald")}
@@ -75,9 +75,9 @@ def fit(
     _refuse("without --covariates", at=at or None)
     if by is not None:
         _refuse("with --by", chart=chart, **listed)
-        return life.fit_groups(life.read(file, **reading), by=words(by), **common, **how)
-    found = life.fit(life.read(file, **reading), **common, **how, **listed)
-    return found if chart is None else replace(found, _chart=checks.choice("--chart", chart, CHARTS))
+        return life.fit_groups(life.read(file, **reading), by=words(by), **common, **method_options)
+    fitted = life.fit(life.read(file, **reading), **common, **method_options, **listed)
+    return fitted if chart is None else replace(fitted, _chart=checks.choice("--chart", chart, CHARTS))
 
 
 def _refuse(when: str, **options: object) -> None:

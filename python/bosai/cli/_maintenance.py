@@ -50,9 +50,9 @@ def _distribution(flag: str, given: Path | None, fitted: Any, reading: "TableOpt
     if given is None:
         return None
     text = str(given)
-    if not (found := re.fullmatch(r"\s*([A-Za-z-]{2,})\s*:([^/\\]*)", text)):
+    if not (match := re.fullmatch(r"\s*([A-Za-z-]{2,})\s*:([^/\\]*)", text)):
         return life.fit(life.read(given, **reading), distribution=fitted)
-    name, listed = found[1].lower(), found[2]
+    name, listed = match[1].lower(), match[2]
     if name not in _FORMS:
         raise InputError(f"{flag} names the distribution {name!r}; {suggest(name, _FORMS)}")
     parameters = numbers(flag, listed)

@@ -1,8 +1,5 @@
 """Options that mean the same in every topic, and the parsing of their values."""
 
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,8 +10,6 @@ from .._base.errors import InputError
 if TYPE_CHECKING:
     from ..files._shared import PathLike
 
-_CONNECT_SECONDS = 10
-
 
 def flag(name: str, help: str, **more: Any) -> Any:
     """An option that takes no value, and shows none in the help."""
@@ -23,6 +18,9 @@ def flag(name: str, help: str, **more: Any) -> Any:
 
 Confidence = Annotated[float, typer.Option(help="The confidence of two-sided bounds.")]
 Encoding = Annotated[str | None, typer.Option(help="The file's encoding, such as cp932.")]
+BuildingEncoding = Annotated[
+    str | None, typer.Option(help="The building's encoding, where --encoding is the log's.")
+]
 Example = Annotated[bool, flag("--example", "Use the bundled example in place of a file.")]
 Tmax = Annotated[float, typer.Option(metavar="MINUTES", help="How long a fire spreads; may be inf.")]
 MinPerYear = Annotated[
@@ -39,9 +37,6 @@ Vary = Annotated[
         metavar="KEY=VALUES",
         help="An axis: 1,2,5 or FIRST:LAST:COUNT, with :log for equal ratios. Repeat it for a grid.",
     ),
-]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Spread the work over this Dask scheduler's workers.")
 ]
 
 
@@ -69,15 +64,15 @@ def words(text: str | None) -> list[str] | None:
 
 def pairs(flag: str, given: list[str] | None) -> dict[str, str]:
     """The values of a repeated ``NAME=VALUE`` option."""
-    found: dict[str, str] = {}
+    values: dict[str, str] = {}
     for pair in given or []:
         name, equals, value = (part.strip() for part in pair.partition("="))
         if not (name and equals):
             raise InputError(f"{flag} is {pair!r}; expected NAME=VALUE")
-        if name in found:
+        if name in values:
             raise InputError(f"{flag} gives {name!r} twice")
-        found[name] = value
-    return found
+        values[name] = value
+    return values
 
 
 def numbers(flag: str, text: str) -> Any:
@@ -105,20 +100,3 @@ def axes(vary: list[str] | None) -> dict[str, Any]:
     if not vary:
         raise InputError("nothing to sweep; give at least one --vary KEY=VALUES")
     return {key: numbers(f"--vary {key}", text) for key, text in pairs("--vary", vary).items()}
-
-
-@contextmanager
-def executor_at(scheduler: str | None) -> Iterator[Executor | None]:
-    if scheduler is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask: install bosai with its 'dask' extra") from None
-    try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler {scheduler}: cannot connect: {error}") from None
-    with client:
-        yield client.get_executor(pure=False)

@@ -14,15 +14,14 @@ from ._options import (
     Example,
     RelativeError,
     Samples,
-    Scheduler,
     Seed,
     Vary,
     axes,
-    executor_at,
     file_and_name,
     file_or_example,
     pairs,
 )
+from ._scheduler import Scheduler, executor_at
 
 if TYPE_CHECKING:
     from .._results.result import Result
@@ -38,13 +37,13 @@ _Method = Annotated[
     typer.Option(
         parser=str,
         metavar="per-state|carried-heat",
-        help="The paper's method, or one that keeps the room's heat.",
+        help="Watanabe et al.'s method, or one that keeps the room's heat.",
     ),
 ]
 
 
 @bundle
-def _how(
+def _method_options(
     method: _Method = "per-state",
     samples: Samples = None,
     relative_error: RelativeError = DEFAULT_PLANT_ERROR,
@@ -60,11 +59,11 @@ def _read(file: Path | None, example: bool, encoding: str | None) -> "Plant":
     return plant.example() if file is None else plant.read(file, encoding=encoding)
 
 
-@command(app, how=_how)
+@command(app, method_options=_method_options)
 def outage(
     file: _File = None,
     *,
-    how: dict[str, Any],
+    method_options: dict[str, Any],
     recovery_hours: Annotated[
         float | None, typer.Option(help="For carried-heat: how long the room takes to cool down.")
     ] = None,
@@ -75,15 +74,15 @@ def outage(
     from .. import plant
 
     site = _read(file, example, encoding)
-    return plant.outage(site, recovery_hours=recovery_hours, **how)
+    return plant.outage(site, recovery_hours=recovery_hours, **method_options)
 
 
-@command(app, how=_how)
+@command(app, method_options=_method_options)
 def sweep(
     file: _File = None,
     vary: Vary = None,
     *,
-    how: dict[str, Any],
+    method_options: dict[str, Any],
     scheduler: Scheduler = None,
     example: Example = False,
     encoding: Encoding = None,
@@ -93,10 +92,10 @@ def sweep(
 
     site, grid = _read(file, example, encoding), axes(vary)
     with executor_at(scheduler) as executor:
-        return plant.sweep(site, grid, executor=executor, **how)
+        return plant.sweep(site, grid, executor=executor, **method_options)
 
 
-@command(app, how=_how)
+@command(app, method_options=_method_options)
 def design(
     file: _File = None,
     vary: Vary = None,
@@ -106,7 +105,7 @@ def design(
     ] = None,
     target: Annotated[float | None, typer.Option(help="The highest unavailability allowed.")] = None,
     *,
-    how: dict[str, Any],
+    method_options: dict[str, Any],
     scheduler: Scheduler = None,
     example: Example = False,
     encoding: Encoding = None,
@@ -117,7 +116,7 @@ def design(
     site, grid = _read(file, example, encoding), axes(vary)
     prices = {key: _price(key, text) for key, text in pairs("--price", price).items()}
     with executor_at(scheduler) as executor:
-        return plant.design(site, grid, prices=prices, target=target, executor=executor, **how)
+        return plant.design(site, grid, prices=prices, target=target, executor=executor, **method_options)
 
 
 def _price(key: str, text: str) -> float:
@@ -136,7 +135,7 @@ def bracket(
     example: Example = False,
     encoding: Encoding = None,
 ) -> "Result":
-    """The paper's bracket on the unavailability, narrowing step by step."""
+    """Watanabe et al.'s bracket on the unavailability, narrowing step by step."""
     from .. import plant
 
     return plant.bracket(_read(file, example, encoding), tolerance=tolerance)
@@ -158,7 +157,7 @@ def chain(
     return plant.chain(_read(file, example, encoding), subsystem)
 
 
-@command(app, how=_how)
+@command(app, method_options=_method_options)
 def study(
     file: _File = None,
     name: Annotated[
@@ -173,16 +172,16 @@ def study(
         str | None, typer.Option(help="The subsystem to vary, if not the first that suits.")
     ] = None,
     *,
-    how: dict[str, Any],
+    method_options: dict[str, Any],
     example: Example = False,
     encoding: Encoding = None,
 ) -> "Result":
-    """One of the paper's studies, on this plant."""
+    """One of Watanabe et al.'s studies, on this plant."""
     from .. import plant
 
     file, chosen = file_and_name(file, name, example)
     site = _read(file, example, encoding)
-    return plant.study(site, chosen, subsystem=subsystem, **how)
+    return plant.study(site, chosen, subsystem=subsystem, **method_options)
 
 
 @app.command()

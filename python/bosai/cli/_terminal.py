@@ -12,13 +12,14 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from .._base import progress as _progress
+from .._base.language import translated
+from .._base.progress import listener
 from .._base.text import cell, counted, printable
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from .._results.result import Result
+    from .._results.view import View
 
 _MOST_ROWS = 40
 _STYLES = {"note": "dim", "warning": "yellow", "error": "bold red"}
@@ -26,19 +27,17 @@ _STYLES = {"note": "dim", "warning": "yellow", "error": "bold red"}
 
 def say(message: str, kind: str | None = None) -> None:
     """A line on standard error."""
-    line = Text.assemble((f"{kind}: ", _STYLES[kind]) if kind else "", printable(message))
+    line = Text.assemble((f"{kind}: ", _STYLES[kind]) if kind else "", printable(translated(message)))
     Console(file=sys.stderr).print(line, soft_wrap=True)
 
 
-def show(answer: "Result", *, as_json: bool) -> None:
-    from .._results.result import to_json
-
+def show(view: "View", *, as_json: bool) -> None:
     if as_json:
-        print(to_json(answer))
+        sys.stdout.writelines(view.json())
         return
     console = Console()
-    console.print(Text(printable(answer._sentence())), soft_wrap=not console.is_terminal)
-    for title, table in answer._shown_tables().items():
+    console.print(Text(printable("\n".join(view.paragraphs()))), soft_wrap=not console.is_terminal)
+    for title, table in view.tables().items():
         if table.height:
             _show_table(title, table)
 
@@ -59,7 +58,9 @@ def _show_table(title: str, table: "pl.DataFrame") -> None:
     console.print(Text("\n" + printable(title[:1].upper() + title[1:]).replace("_", " "), style="bold"))
     console.print(shown)
     if table.height > _MOST_ROWS:
-        console.print(Text(f"… and {counted(table.height - _MOST_ROWS, 'more row')}: use --out or --json"))
+        console.print(
+            Text(f"… and {counted(table.height - _MOST_ROWS, 'more row', 'more rows')}: use --out or --json")
+        )
 
 
 @contextmanager
@@ -71,10 +72,10 @@ def progress() -> Iterator[None]:
     columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     with Progress(*columns, console=Console(file=sys.stderr), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("Working", total=None)
-        token = _progress.listener.set(
+        token = listener.set(
             lambda label, done, total: bar.update(task, description=label, completed=done, total=total)
         )
         try:
             yield
         finally:
-            _progress.listener.reset(token)
+            listener.reset(token)

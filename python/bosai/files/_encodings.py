@@ -117,12 +117,12 @@ def _decode_legacy(content: bytes, name: str) -> str:
 def _odd_share(text: str, encoding: str) -> float:
     """The share of the characters beyond ASCII that would be out of place in this encoding's languages."""
     odd, total = 0.0, 0
-    for found in _BEYOND_ASCII.finditer(text):
-        run, before = found.group(), text[found.start() - 1 : found.start()]
+    for match in _BEYOND_ASCII.finditer(text):
+        run, before = match.group(), text[match.start() - 1 : match.start()]
         total += len(run)
         if encoding == "cp1252":
             opens_cell = not before.isalnum() and before != " "
-            stray_dash = opens_cell and run in "–—•…™" and text[found.end() : found.end() + 1].isalpha()
+            stray_dash = opens_cell and run in "–—•…™" and text[match.end() : match.end() + 1].isalpha()
             odd += len(run) * (stray_dash or not _WESTERN_RUN.fullmatch(run))
         elif len(run) == 1 and (before.islower() or "｡" <= run <= "ﾟ"):
             odd += 1

@@ -1,7 +1,8 @@
 """What bosai's other packages may use of this one, beside its public names."""
 
+from . import _limits as limits
 from ._encodings import decode
-from ._models import Model, ModelSource, load_model, place_of, validate, write_model
+from ._models import Model, ModelSource, load_model, place_of, validate, validate_stated, write_model
 from ._sources import Loaded, PathLike, bundled, read_bytes
 from ._tables import (
     TOTAL_WORDS,
@@ -30,6 +31,7 @@ __all__ = [
     "decode",
     "folded",
     "keyword",
+    "limits",
     "load_model",
     "looks_like_date",
     "mended",
@@ -40,6 +42,7 @@ __all__ = [
     "split_times",
     "tidy",
     "validate",
+    "validate_stated",
     "without_plain_times",
     "write_model",
     "write_new",

@@ -16,6 +16,7 @@ import polars as pl
 
 from .._base import checks
 from .._base.errors import InputError
+from .._base.fork import uses_polars
 from . import _limits
 from ._sources import PathLike
 from ._tables import cell_text
@@ -61,6 +62,7 @@ def write_new(path: PathLike, content: bytes) -> bool:
     return True
 
 
+@uses_polars
 def write_table(table: pl.DataFrame, path: PathLike) -> None:
     """Save a table as CSV, TSV, Excel or Parquet, by the file's suffix.
 

@@ -1,6 +1,5 @@
 """Fire spread over a building's compartments: its cost, the doors that matter, and how to inspect them."""
 
-from .._base import fork
 from ._building import Building, example, read, schema
 from ._doors import Doors, WhatIf, doors, what_if
 from ._import_ifc import IfcImport, import_ifc
@@ -41,5 +40,3 @@ __all__ = [
     "sweep",
     "what_if",
 ]
-
-fork.guard(__name__)

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from .._base.checks import Floats
 from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._base.errors import InputError, suggest
+from .._base.fork import uses_polars
 from .._base.text import counted, figure, percent
 from .._results.result import result
-from ._building import Building, BuildingSource, as_building
-from ._building import _doors as _kinds
-from ._options import BEST_ROUTE, FireResult, How, with_error
+from ._building import BuildingModel, BuildingSource, model_of
+from ._options import BEST_ROUTE, FireResult, SpreadOptions, with_error
 from ._spread import spread_by
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Doors(FireResult):
     openings: pl.DataFrame
 
     def _sentence(self) -> str:
-        loss = f"Spread loss {self._how()}: {with_error(self.spread_loss, self.standard_error)}."
+        loss = f"Spread loss {self._conditions()}: {with_error(self.spread_loss, self.standard_error)}."
         if not self.openings.height or not self.spread_loss:
             return loss
         first = self.openings.row(0, named=True)
@@ -53,6 +53,7 @@ class Doors(FireResult):
         hidden = ["level", "open_probability"] if self.samples else [pl.selectors.ends_with("standard_error")]
         return {"doors": self.openings.drop(*hidden)}
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The saving and the cost of the doors that matter most."""
         from ._charts import door_effects
@@ -60,6 +61,7 @@ class Doors(FireResult):
         return door_effects(ax, self.openings)
 
 
+@uses_polars
 def doors(
     building: BuildingSource,
     *,
@@ -82,28 +84,30 @@ def doors(
     'closed'
     """
     return doors_by(
-        as_building(building), How.checked(tmax_min, method, samples, relative_error, seed), as_kind
+        model_of(building), SpreadOptions.checked(tmax_min, method, samples, relative_error, seed), as_kind
     )
 
 
-def doors_by(building: Building, how: How, as_kind: str | None = None) -> Doors:
+def doors_by(building: BuildingModel, options: SpreadOptions, as_kind: str | None = None) -> Doors:
     # Each column's leak, and whether it counts a fall or a rise of the loss.
     columns = {"saving_if_perfect": (0.0, -1), "cost_if_wedged": (1.0, 1)}
     if as_kind is not None:
-        columns["saving_if_changed"] = (_kinds.leak(building._figures_of(as_kind)), -1)
-    is_door = building._places["kind"] != _kinds.OPEN
-    indices = np.flatnonzero(is_door.to_numpy()).astype(np.uintp)
-    leaks = [leak for leak, _ in columns.values()]
-    (loss, error, samples), found = building._site.geometry.doors(
-        building._leaks, indices, leaks, how.tmax_min, how.core
+        as_leak = building.doors.of_kinds.parameters["leak"][building.doors.number_of(as_kind)]
+        columns["saving_if_changed"] = (as_leak, -1)
+    indices = np.flatnonzero(building.doors.is_door).astype(np.uintp)
+    effects = building.arrays.geometry.doors(
+        building.leaks, indices, [leak for leak, _ in columns.values()], options
     )
-    how.check_error(loss, error)
-    changes, errors = (values.reshape(len(columns), len(indices)) for values in found)
-    figures: dict[str, Floats] = {}
+    loss, error = effects["spread"]["loss"], effects["spread"]["standard_error"]
+    options.check_error(loss, error)
+    changes = effects["changes"]["value"].reshape(len(columns), len(indices))
+    errors = effects["changes"]["standard_error"].reshape(changes.shape)
+    effect_of: dict[str, Floats] = {"open_probability": building.leaks[indices]}
     for (name, (_, sign)), change, change_error in zip(columns.items(), changes, errors, strict=True):
-        figures |= {name: sign * change + 0.0, f"{name}_standard_error": change_error}
-    table = building.openings.filter(is_door).with_columns(**figures)[_ranking(figures["saving_if_perfect"])]
-    return Doors(**how.echo(samples), as_kind=as_kind, spread_loss=loss, standard_error=error, openings=table)
+        effect_of |= {name: sign * change + 0.0, f"{name}_standard_error": change_error}
+    table = building.places[indices].with_columns(**effect_of)[_ranking(effect_of["saving_if_perfect"])]
+    echo = options.echo(effects["spread"]["samples"])
+    return Doors(**echo, as_kind=as_kind, spread_loss=loss, standard_error=error, openings=table)
 
 
 def _ranking(values: Floats) -> NDArray[np.intp]:
@@ -125,12 +129,14 @@ class WhatIf(FireResult):
 
     def _sentence(self) -> str:
         return (
-            f"Changing {counted(len(self.changes), 'opening')} takes the spread loss {self._how()} from "
+            f"Changing {counted(len(self.changes), 'opening', 'openings')} takes the spread loss "
+            f"{self._conditions()} from "
             f"{figure(self.spread_loss_before)} to {figure(self.spread_loss)}: it "
             f"{'saves' if self.saving >= 0 else 'adds'} {with_error(abs(self.saving), self.standard_error)}."
         )
 
 
+@uses_polars
 def what_if(
     building: BuildingSource,
     changes: Mapping[str, str],
@@ -145,22 +151,25 @@ def what_if(
 
     The options are those of `spread`. Sampling uses the same samples before and after.
     """
-    building, how = as_building(building), How.checked(tmax_min, method, samples, relative_error, seed)
+    model, options = (
+        model_of(building),
+        SpreadOptions.checked(tmax_min, method, samples, relative_error, seed),
+    )
     if not isinstance(changes, Mapping) or not changes:
         raise InputError("nothing to change; expected opening ids, each with its new kind")
-    openings, index_of = list(building._content.get("openings", [])), building._site.opening_index_of
-    for opening, kind in changes.items():
+    index_of = model.arrays.opening_index_of
+    for opening in changes:
         if opening not in index_of:
             raise InputError(
                 f"cannot change {opening!r}: there is no such opening; {suggest(opening, index_of)}"
             )
-        place = {key: value for key, value in openings[index_of[opening]].items() if key not in _kinds.RANGES}
-        openings[index_of[opening]] = {**place, "kind": kind}
-    changed = Building({**building._content, "openings": openings}, building._site, building._source)
-    before = spread_by(building, how)
-    after = spread_by(changed, how.having(samples=before.samples))
+    changed = model.with_doors(
+        model.doors.changed_to([*map(index_of.__getitem__, changes)], [*changes.values()])
+    )
+    before = spread_by(model, options)
+    after = spread_by(changed, options.having(samples=before.samples))
     return WhatIf(
-        **how.echo(after.samples),
+        **options.echo(after.samples),
         changes=dict(changes),
         spread_loss_before=before.spread_loss,
         spread_loss=after.spread_loss,

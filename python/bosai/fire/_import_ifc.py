@@ -10,11 +10,12 @@ import polars as pl
 
 from .._base import checks
 from .._base.errors import InputError, listing, note, warn
+from .._base.fork import uses_polars
 from .._base.text import counted, figure
 from .._results.result import Result, result
 from ..files._shared import PathLike, TableSource, read_table
 from ._building import Building, read
-from ._show import show
+from ._show import show, size_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,7 +37,7 @@ _CUT_OFF: dict[str, Any] = {"compartments": pl.List(pl.String), "levels": pl.Lis
 
 @result
 class IfcImport(Result):
-    """A building made from a BIM model, with an account of how.
+    """A building made from a BIM model, with an account of options.
 
     Attributes
     ----------
@@ -75,6 +76,7 @@ class IfcImport(Result):
     def building(self) -> Building:
         return self._building
 
+    @uses_polars
     def save_building(self, path: PathLike) -> None:
         """Write the building file, with what was assumed and what is cut off as a comment on top."""
         cut_off = [
@@ -83,22 +85,26 @@ class IfcImport(Result):
         paragraphs = [f"Imported from {self.source}. {self._sentence()}", *self.assumptions, *cut_off]
         self._building.save(path, comment="\n".join(textwrap.fill(text, 100) for text in paragraphs))
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Each level's compartments and openings, coloured by risk, as `bosai.fire.show` draws them."""
         return show(self._building).plot(ax)
 
     def _chart_inches(self) -> tuple[float, float] | None:
-        return show(self._building)._chart_inches()
+        return size_of(self._building.compartments["level"].n_unique())
 
     def _sentence(self) -> str:
         doors = int((self.openings["kind"] != "open").sum())
         upward = int(((self.openings["kind"] == "open") & self.openings["upward"]).sum())
         parts, compartments = self.cut_off.height, self.rooms["compartment"].n_unique()
         return (
-            f"{counted(self.rooms.height, 'room')} of {figure(self.rooms['area_m2'].to_numpy().sum())} m² on "
-            f"{counted(self.levels.height, 'level')} give {counted(compartments, 'compartment')}, joined by "
-            f"{counted(doors, 'door')}, {counted(self.openings.height - doors - upward, 'passage')} "
-            f"and {counted(upward, 'upward link')}. {_RULES[self.merged_by]} "
+            f"{counted(self.rooms.height, 'room', 'rooms')} of "
+            f"{figure(self.rooms['area_m2'].to_numpy().sum())} m² on "
+            f"{counted(self.levels.height, 'level', 'levels')} give "
+            f"{counted(compartments, 'compartment', 'compartments')}, joined by "
+            f"{counted(doors, 'door', 'doors')}, "
+            f"{counted(self.openings.height - doors - upward, 'passage', 'passages')} "
+            f"and {counted(upward, 'upward link', 'upward links')}. {_RULES[self.merged_by]} "
             f"{counted(self.left_out.height, 'element is', 'elements are')} left out, and "
             f"{counted(parts, 'part is', 'parts are') if parts else 'nothing is'} cut off from the rest."
         )
@@ -117,6 +123,7 @@ class IfcImport(Result):
         }
 
 
+@uses_polars
 def import_ifc(
     path: PathLike,
     *,
@@ -159,7 +166,10 @@ def import_ifc(
     for assumption in draft.assumptions:
         note(assumption)
     if names := [name for part in draft.cut_off for name in part["compartments"]]:
-        warn(f"no opening joins {counted(len(names), 'compartment')} to the rest: {listing(names, 5)}")
+        warn(
+            f"no opening joins {counted(len(names), 'compartment', 'compartments')} to the rest: "
+            f"{listing(names, 5)}"
+        )
     rooms = pl.DataFrame(draft.rooms)
     totals = rooms.group_by("level").agg(
         compartments=pl.col("compartment").n_unique(), area_m2=pl.sum("area_m2")

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Self
 
-import numpy as np
 import polars as pl
 
 from .. import inspections
@@ -16,9 +15,8 @@ from .._base.text import counted
 from .._results.result import filled_columns
 from ..files._shared import TableSource, folded
 from ..inspections._shared import sort_of, usual_kind
-from . import _scenarios
-from ._building import Building
-from ._building import _doors as _kinds
+from ._building import BuildingModel
+from ._scenarios import Bounds
 
 FROM_LOG, FROM_FILE = "log", "building file"
 
@@ -49,7 +47,7 @@ KIND_COLUMNS = {
 
 
 @dataclass(frozen=True)
-class Evidence:
+class LogRates:
     """A log's totals by kind: over all its rows, and building by building."""
 
     overall: dict[str, dict[str, Any]]
@@ -87,70 +85,78 @@ def _match(name: str | None, known: dict[str, Any], what: str) -> str | None:
 class Calibrated:
     """A building with the log's MTBFs, the table of its kinds, and the bounds of those from the log."""
 
-    building: Building
-    kinds: pl.DataFrame
-    mtbf_bounds: _scenarios.Bounds
+    building: BuildingModel
+    kind_rows: list[dict[str, Any]]
+    mtbf_bounds: Bounds
+
+    @property
+    def kinds(self) -> pl.DataFrame:
+        return pl.DataFrame(self.kind_rows, schema=KIND_COLUMNS)
 
 
-def calibrate(building: Building, evidence: Evidence | None) -> Calibrated:
-    found = {} if evidence is None else _rows_for(building, evidence)
-    building = building.replace({f"{kind}.mtbf_days": row["mtbf_days"] for kind, row in found.items()})
-    counts = dict(building._places["kind"].value_counts().iter_rows())
-    rows = []
-    for kind, figures in building._kinds.items():
-        row = {
-            **{key: figures.get(key) for key in ("mtbf_days", "interval_days", "closed_share")},
-            **found.get(kind, {}),
+def calibrate(building: BuildingModel, rates: LogRates | None) -> Calibrated:
+    logged = {} if rates is None else _rows_for(building, rates)
+    building = building.replace({f"{kind}.mtbf_days": row["mtbf_days"] for kind, row in logged.items()})
+    doors = building.doors
+    counts, ratios = doors.count_by_kind(), doors.of_kinds.parameters["downtime_ratio"].tolist()
+    kinds = [
+        {
+            **dict.fromkeys(KIND_COLUMNS),
+            **{key: parameters.get(key) for key in ("mtbf_days", "interval_days", "closed_share")},
+            **logged.get(kind, {}),
             "kind": kind,
-            "source": FROM_LOG if kind in found else FROM_FILE,
-            "openings": counts.get(kind, 0),
-            "downtime_ratio_predicted": _kinds.downtime_ratio(figures) if "mtbf_days" in figures else None,
+            "source": FROM_LOG if kind in logged else FROM_FILE,
+            "openings": counts[kind],
+            "downtime_ratio_predicted": ratio if "mtbf_days" in parameters else None,
         }
-        rows.append([row.get(column) for column in KIND_COLUMNS])
+        for (kind, parameters), ratio in zip(doors.named_kinds.items(), ratios, strict=False)
+    ]
     bounds = {
-        kind: (row["mtbf_lower_days"], row["mtbf_upper_days"] or math.inf) for kind, row in found.items()
+        kind: (row["mtbf_lower_days"], row["mtbf_upper_days"] or math.inf) for kind, row in logged.items()
     }
-    return Calibrated(building, pl.DataFrame(rows, schema=KIND_COLUMNS, orient="row"), bounds)
+    return Calibrated(building, kinds, bounds)
 
 
-def _rows_for(building: Building, evidence: Evidence) -> dict[str, dict[str, Any]]:
-    name = _match(building.name, evidence.by_building, "building")
-    own = evidence.by_building[name] if name else {}
-    kinds = [kind for kind, figures in building._kinds.items() if "mtbf_days" in figures]
-    found, unused = {}, dict(own or evidence.overall)
+def _rows_for(building: BuildingModel, rates: LogRates) -> dict[str, dict[str, Any]]:
+    name = _match(building.name, rates.by_building, "building")
+    own = rates.by_building[name] if name else {}
+    kinds = [kind for kind, parameters in building.doors.named_kinds.items() if "mtbf_days" in parameters]
+    taken, unused = {}, dict(own or rates.overall)
     for kind in kinds:
-        logged = _match(kind, evidence.overall, "kind") or _match(usual_kind(kind), evidence.overall, "kind")
+        logged = _match(kind, rates.overall, "kind") or _match(usual_kind(kind), rates.overall, "kind")
         if logged is None:
             note(f"the log has no up time for the kind {kind!r}, which keeps the building file's MTBF")
             continue
         unused.pop(logged, None)
-        totals = own.get(logged) or evidence.overall[logged]
-        found[kind] = _figures_from(kind, totals) | {"log_rows": "this building" if logged in own else "all"}
-        _remark_on_own_figures(building, kind)
-    if not found:
+        totals = own.get(logged) or rates.overall[logged]
+        taken[kind] = _estimates_from(kind, totals) | {
+            "log_rows": "this building" if logged in own else "all"
+        }
+        _remark_on_own_parameters(building, kind)
+    if not taken:
         raise InputError(
-            f"the log matches no kind of {building._source}: it has up time for "
-            f"{listing(evidence.overall) or 'no kind, as no device was inspected twice'}, and the kinds with "
+            f"the log matches no kind of {building.source}: it has up time for "
+            f"{listing(rates.overall) or 'no kind, as no device was inspected twice'}, and the kinds with "
             f"an mtbf_days are {listing(kinds) or 'none'}"
         )
     _remark_on_unused(unused, kinds)
-    if evidence.by_building and (pooled := [kind for kind, row in found.items() if row["log_rows"] == "all"]):
+    if rates.by_building and (pooled := [kind for kind, row in taken.items() if row["log_rows"] == "all"]):
         note(
             f"the log has no rows of {listing(pooled)} under this building's name, so all its rows are pooled"
-            + ("" if name else _nearest_name(building.name, evidence.by_building))
+            + ("" if name else _nearest_name(building.name, rates.by_building))
         )
-    return found
+    return taken
 
 
-def _figures_from(kind: str, totals: dict[str, Any]) -> dict[str, Any]:
+def _estimates_from(kind: str, totals: dict[str, Any]) -> dict[str, Any]:
     row = {key: totals[key] for key in (*_TOTALS, *_OBSERVED.values())}
     if not row["up_days"]:
         raise InputError(f"the log has failures of the kind {kind!r} but no up time, so it gives no MTBF")
     if not row["failures"]:
         row |= {"mtbf_days": row["mtbf_lower_days"], "mtbf_upper_days": None}
         warn(
-            f"the log has no failures of the kind {kind!r} in {counted(row['up_days'], 'day')} of up "
-            f"time, so its MTBF is taken as the lower bound, {counted(row['mtbf_days'], 'day')}"
+            f"the log has no failures of the kind {kind!r} in {counted(row['up_days'], 'day', 'days')} of up "
+            f"time, so its MTBF is taken as the lower bound, {counted(row['mtbf_days'], 'day', 'days')}"
         )
     return row
 
@@ -163,14 +169,12 @@ def _nearest_name(name: str | None, known: Iterable[str]) -> str:
     return f"; if {nearest[0]!r} is this building, spell it the same in both" if nearest else ""
 
 
-def _remark_on_own_figures(building: Building, kind: str) -> None:
-    variants, variant_of = building._variants
-    of_kind = [number for number, variant in enumerate(variants) if variant.kind == kind]
-    apart = set(of_kind) - set(_scenarios.variants_following(building, f"{kind}.mtbf_days"))
-    if apart:
+def _remark_on_own_parameters(building: BuildingModel, kind: str) -> None:
+    doors = building.doors
+    if doors.own and (apart := doors.count_by_kind(~doors.following("mtbf_days"))[kind]):
         warn(
-            f"the log's MTBF for {kind!r} is not used for {np.isin(variant_of, list(apart)).sum():,} of its "
-            f"{counted(np.isin(variant_of, of_kind).sum(), 'opening')}, which have an mtbf_days or a "
+            f"the log's MTBF for {kind!r} is not used for {apart:,} of its "
+            f"{counted(doors.count_by_kind()[kind], 'opening', 'openings')}, which have an mtbf_days or a "
             "closed_share of their own"
         )
 
@@ -184,7 +188,8 @@ def _remark_on_unused(unused: dict[str, dict[str, Any]], kinds: list[str]) -> No
     if doubtful := [kind for kind in unused if not is_other_equipment[kind]]:
         failures = sum(unused[kind]["failures"] for kind in doubtful)
         warn(
-            f"the log's rows of {listing(doubtful)}, with {counted(failures, 'failure')}, are not "
+            f"the log's rows of {listing(doubtful)}, with {counted(failures, 'failure', 'failures')}, are "
+            "not "
             f"used, as the building's kinds with an MTBF are {listing(kinds)}; if they are the "
             "same devices, name them alike in both, or take all rows as 'door' with --column kind="
         )

@@ -1,16 +1,16 @@
 """Bounds on the loss, from the uncertainty of a log's MTBFs."""
 
-import numpy as np
 import polars as pl
 
 from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._base.fork import uses_polars
 from .._base.text import figure, percent
 from .._results.result import result
 from ..files._shared import TableSource
-from . import _scenarios
-from ._building import BuildingSource, as_building
-from ._log_rates import Evidence, calibrate, shown_kinds
-from ._options import BEST_ROUTE, FireResult, How
+from ._building import BuildingSource, model_of
+from ._log_rates import LogRates, calibrate, shown_kinds
+from ._options import BEST_ROUTE, FireResult, SpreadOptions
+from ._scenarios import losses
 from ._spread import spread_by
 
 
@@ -27,7 +27,8 @@ class LossInterval(FireResult):
 
     def _sentence(self) -> str:
         return (
-            f"With the log's MTBFs the spread loss {self._how()} is {figure(self.spread_loss)}, and between "
+            f"With the log's MTBFs the spread loss {self._conditions()} is {figure(self.spread_loss)}, "
+            "and between "
             f"{figure(self.spread_loss_lower)} and {figure(self.spread_loss_upper)} with "
             f"{percent(self.confidence)} confidence."
         )
@@ -36,6 +37,7 @@ class LossInterval(FireResult):
         return {"kinds": shown_kinds(self.kinds)}
 
 
+@uses_polars
 def loss_interval(
     building: BuildingSource,
     log: TableSource,
@@ -52,22 +54,16 @@ def loss_interval(
     `log` is what `bosai.inspections.read` takes or gives. Each kind with an MTBF takes it from the log's rows
     of that kind: this building's if it has any, else all. The other options are those of `spread`.
     """
-    how = How.checked(tmax_min, method, samples, relative_error, seed)
-    calibrated = calibrate(as_building(building), Evidence.from_log(log, confidence))
-    found = spread_by(calibrated.building, how)
-    lower, upper = _scenarios.loss_bounds(
-        calibrated.building,
-        {},
-        how.having(samples=found.samples),
-        np.array([found.spread_loss]),
-        calibrated.mtbf_bounds,
-    )
+    options = SpreadOptions.checked(tmax_min, method, samples, relative_error, seed)
+    calibrated = calibrate(model_of(building), LogRates.from_log(log, confidence))
+    spread = spread_by(calibrated.building, options)
+    bounded = losses(calibrated.building, {}, options.having(samples=spread.samples), calibrated.mtbf_bounds)
     return LossInterval(
-        **how.echo(found.samples),
+        **options.echo(spread.samples),
         confidence=confidence,
-        spread_loss=found.spread_loss,
-        standard_error=found.standard_error,
-        spread_loss_lower=float(lower[0]),
-        spread_loss_upper=float(upper[0]),
+        spread_loss=spread.spread_loss,
+        standard_error=spread.standard_error,
+        spread_loss_lower=float(bounded.lower[0]),
+        spread_loss_upper=float(bounded.upper[0]),
         kinds=calibrated.kinds,
     )

@@ -7,10 +7,11 @@ import polars as pl
 
 from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._base.errors import NoSolutionError
+from .._base.fork import uses_polars
 from .._base.text import counted, figure
 from .._results.result import Result, result
-from ._building import BuildingSource, as_building
-from ._options import ALL_ROUTES, How, within
+from ._building import BuildingSource, model_of
+from ._options import ALL_ROUTES, SpreadOptions, within
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,19 +44,21 @@ class OneFire(Result):
             f"One fire destroys {figure(self.mean_loss)} on average {within(self.tmax_min)}, of a "
             f"building worth {figure(self.building_worth)}. One in 20 destroys "
             f"{figure(self.loss_95)} or more, and one in 100 {figure(self.loss_99)} or more "
-            f"(all-routes, {counted(self.samples, 'sample')})."
+            f"(all-routes, {counted(self.samples, 'sample', 'samples')})."
         )
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         return {"worst origins": self.origins}
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The exceedance curve, with the two percentiles."""
         from ._charts import exceedance
 
-        return exceedance(ax, self)
+        return exceedance(ax, self.exceedance, self.samples, self.loss_95, self.loss_99)
 
 
+@uses_polars
 def one_fire(
     building: BuildingSource,
     *,
@@ -75,25 +78,28 @@ def one_fire(
     >>> bad.mean_loss < bad.loss_95 <= bad.loss_99 < bad.building_worth
     True
     """
-    building = as_building(building)
-    how, site = How.checked(tmax_min, ALL_ROUTES, samples, DEFAULT_FIRE_ERROR, seed), building._site
-    if not site.ignitions.any():
-        raise NoSolutionError(f"{building._title}: no fire can start, as ignition_per_m2 is 0 everywhere")
-    taken = how.samples or min(max(_FIRES // len(site.worth), _LEAST_SAMPLES), _MOST_SAMPLES)
-    summaries, curve = site.geometry.one_fire(building._leaks, how.tmax_min, taken, how.seed)
-    columns = dict(zip(("mean_loss", "loss_95", "loss_99"), summaries.reshape(-1, 3).T, strict=True))
-    origins = site.compartments.select("id", "level").with_columns(
-        share_of_fires=site.ignitions / site.ignitions.sum(),
-        **{name: values[1:] for name, values in columns.items()},
+    model = model_of(building)
+    options, arrays = (
+        SpreadOptions.checked(tmax_min, ALL_ROUTES, samples, DEFAULT_FIRE_ERROR, seed),
+        model.arrays,
     )
-    loss, probability = curve.reshape(-1, 2).T
+    rooms = arrays.compartments
+    if not rooms.ignitions.any():
+        raise NoSolutionError(f"{model.title}: no fire can start, as ignition_per_m2 is 0 everywhere")
+    taken = options.samples or min(max(_FIRES // len(rooms.level), _LEAST_SAMPLES), _MOST_SAMPLES)
+    columns = arrays.geometry.one_fire(model.leaks, taken, options)
+    loss, probability = columns.pop("loss"), columns.pop("exceedance")
+    by_origin = {name: values[1:] for name, values in columns.items()}
+    origins = pl.DataFrame(
+        {**arrays.labels, "share_of_fires": rooms.ignitions / rooms.ignitions.sum(), **by_origin}
+    )
     error = np.sqrt(probability * np.maximum(1 - probability, 0) / taken)
     return OneFire(
-        tmax_min=how.tmax_min,
+        tmax_min=options.tmax_min,
         samples=taken,
-        seed=how.seed,
+        seed=options.seed,
         **{name: float(values[0]) for name, values in columns.items()},
-        building_worth=float(site.worth.sum()),
-        origins=origins.filter(site.ignitions > 0).sort("mean_loss", descending=True, maintain_order=True),
+        building_worth=float(rooms.worth.sum()),
+        origins=origins.filter(rooms.ignitions > 0).sort("mean_loss", descending=True, maintain_order=True),
         exceedance=pl.DataFrame({"loss": loss, "probability": probability, "standard_error": error}),
     )

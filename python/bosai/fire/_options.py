@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from .._base import checks
 from .._base.errors import note, warn
+from .._base.language import tr
 from .._base.text import counted, figure, percent
 from .._results.result import Result, result
 
@@ -15,7 +16,7 @@ _MOST_SAMPLES = 10**12
 
 
 @dataclass(frozen=True)
-class How:
+class SpreadOptions:
     tmax_min: float
     method: str
     samples: int | None
@@ -26,7 +27,7 @@ class How:
     def checked(
         cls, tmax_min: float, method: str, samples: int | None, relative_error: float, seed: int
     ) -> Self:
-        how = cls(
+        options = cls(
             checks.number("tmax_min", tmax_min, checks.NON_NEGATIVE_OR_INFINITE),
             checks.choice("method", method, (BEST_ROUTE, ALL_ROUTES)),
             None if samples is None else checks.whole("samples", samples, 2, _MOST_SAMPLES),
@@ -35,15 +36,11 @@ class How:
         )
         if method == BEST_ROUTE and samples is not None:
             note("best-route is exact, so it takes no samples; they are for the method all-routes")
-            return how.having(samples=None)
-        return how
+            return options.having(samples=None)
+        return options
 
     def having(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)
-
-    @property
-    def core(self) -> tuple[int | None, float, int] | None:
-        return None if self.method == BEST_ROUTE else (self.samples, self.relative_error, self.seed)
 
     def echo(self, samples_taken: int | None) -> dict[str, Any]:
         return {**vars(self), "samples": samples_taken}
@@ -67,13 +64,14 @@ class FireResult(Result):
     relative_error: float
     seed: int
 
-    def _how(self) -> str:
-        sampled = f", {counted(self.samples, 'sample')}" if self.samples else ""
+    def _conditions(self) -> str:
+        sampled = f", {counted(self.samples, 'sample', 'samples')}" if self.samples else ""
         return f"{within(self.tmax_min)} ({self.method}{sampled})"
 
 
 def within(tmax_min: float) -> str:
-    return f"within {counted(tmax_min, 'minute')}" if math.isfinite(tmax_min) else "with no time limit"
+    is_limited, minutes = math.isfinite(tmax_min), counted(tmax_min, "minute", "minutes")
+    return tr("within {minutes}", minutes=minutes) if is_limited else tr("with no time limit")
 
 
 def with_error(value: float, standard_error: float) -> str:

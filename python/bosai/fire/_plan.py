@@ -5,7 +5,7 @@ import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -15,12 +15,11 @@ from .._base import checks
 from .._base.checks import Floats
 from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._base.errors import InputError, NoSolutionError, note
+from .._base.fork import uses_polars
 from .._base.text import counted, figure, percent
-from .._core import fire as core
 from .._results.result import result
-from ._building import Building, BuildingSource, as_building
-from ._building import _doors as _kinds
-from ._options import ALL_ROUTES, FireResult, How, with_error
+from ._building import BuildingModel, BuildingSource, model_of
+from ._options import ALL_ROUTES, FireResult, SpreadOptions, with_error
 from ._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR, PER_YEAR
 
 if TYPE_CHECKING:
@@ -58,6 +57,7 @@ class Plan(FireResult):
     alike: pl.DataFrame
 
     @property
+    @uses_polars
     def visits(self) -> pl.DataFrame:
         """The calendar: every door on the first day, then each at its interval, for one to five years."""
         longest = float(self.schedule["interval_days"].to_numpy().max())
@@ -80,29 +80,31 @@ class Plan(FireResult):
         unknown = ["cost_per_year"] if self.cost_per_year is None else []
         return {"schedule": self.schedule.drop(unknown).sort("interval_days", maintain_order=True)}
 
-    def _sentence(self) -> str:
+    def _paragraphs(self) -> list[str]:
         cost = "" if self.cost_per_year is None else f", costing {figure(self.cost_per_year)}"
         has_budget = self.budget_visits is not None or self.budget_cost is not None
         share = f" ({percent(self.gain / self.alike_spread_loss, 2)})" if has_budget and self.gain > 0 else ""
-        return (
-            f"The plan for {counted(self.schedule.height, 'door')} takes "
-            f"{counted(self.visits_per_year, 'visit')} a year{cost}. It leaves a spread loss of "
-            f"{with_error(self.spread_loss, self.standard_error)} {self._how()}.\nThe best that "
-            f"treats all doors alike, every {counted(self.alike_interval_days, 'day')}, takes "
-            f"{counted(self.alike_visits_per_year, 'visit')} and leaves "
+        return [
+            f"The plan for {counted(self.schedule.height, 'door', 'doors')} takes "
+            f"{counted(self.visits_per_year, 'visit', 'visits')} a year{cost}. It leaves a spread loss of "
+            f"{with_error(self.spread_loss, self.standard_error)} {self._conditions()}.",
+            f"The best that "
+            f"treats all doors alike, every {counted(self.alike_interval_days, 'day', 'days')}, takes "
+            f"{counted(self.alike_visits_per_year, 'visit', 'visits')} and leaves "
             f"{figure(self.alike_spread_loss)}. The plan gains {figure(self.gain)}{share} in "
-            f"{'loss' if has_budget else 'loss plus cost'}."
-        )
+            f"{'loss' if has_budget else 'loss plus cost'}.",
+        ]
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Loss against visits for all doors alike, and where the plan lies below it."""
         from ._charts import plan_against_alike
 
-        return plan_against_alike(ax, self)
+        return plan_against_alike(ax, self.alike, self.visits_per_year, self.spread_loss)
 
 
 @dataclass(frozen=True)
-class _Options:
+class _Choices:
     """The doors to plan, with a column per allowed interval, longest first."""
 
     doors: NDArray[np.uintp]
@@ -112,6 +114,15 @@ class _Options:
     costs: Floats
 
 
+class _PlanTables(NamedTuple):
+    doors: NDArray[np.uintp]
+    leaks: Floats
+    prices: Floats
+    budget: float
+    pay_prices: bool
+
+
+@uses_polars
 def plan(
     building: BuildingSource,
     *,
@@ -149,52 +160,53 @@ def plan(
     >>> best.visits_per_year <= 100 and best.spread_loss < best.alike_spread_loss
     True
     """
-    building, how = as_building(building), How.checked(tmax_min, method, samples, relative_error, seed)
+    model, options = (
+        model_of(building),
+        SpreadOptions.checked(tmax_min, method, samples, relative_error, seed),
+    )
     first_day = None if start is None else _date(start)
     if min_per_year is not None:
         min_per_year = checks.number("min_per_year", min_per_year, PER_YEAR)
-    options = _options(building, _allowed_intervals(intervals_days, min_per_year))
-    budget_visits, budget_cost = _budgets(building, options, budget_visits, budget_cost)
+    choices = _choices(model, _allowed_intervals(intervals_days, min_per_year))
+    budget_visits, budget_cost = _budgets(model, choices, budget_visits, budget_cost)
     pays = budget_visits is None and budget_cost is None
-    prices = options.costs if budget_visits is None else options.visits
+    prices = choices.costs if budget_visits is None else choices.visits
     budget = next(limit for limit in (budget_visits, budget_cost, math.inf) if limit is not None)
-    geometry, rows = building._site.geometry, np.arange(len(options.doors))
-    found, is_proven_best = geometry.plan(
-        (building._leaks, options.doors),
-        (len(options.intervals), options.leaks.ravel(), prices.ravel()),
-        (budget, pays),
-        how.tmax_min,
-        how.core,
+    geometry, rows = model.arrays.geometry, np.arange(len(choices.doors))
+    planned = geometry.plan(
+        model.leaks, _PlanTables(choices.doors, choices.leaks, prices, budget, pays), options
     )
+    chosen = planned["choices"]
 
-    def total(choices: list[int] | int, samples: int | None) -> tuple[float, float, int | None]:
-        leaks = building._leaks.copy()
-        leaks[options.doors] = options.leaks[rows, choices]
+    def total(intervals: list[int] | int, samples: int | None) -> tuple[float, float, int | None]:
+        leaks = model.leaks.copy()
+        leaks[choices.doors] = choices.leaks[rows, intervals]
         # Fresh samples, since the plan was chosen to suit the first ones.
-        return geometry.spread(leaks, how.tmax_min, how.having(samples=samples, seed=how.seed ^ 1).core)[0]
+        spread = geometry.spread(leaks, options.having(samples=samples, seed=options.seed ^ 1))
+        return spread["loss"], spread["standard_error"], spread["samples"]
 
-    loss, error, taken = total(found, how.samples)
-    how.check_error(loss, error)
-    alike_losses = np.array([total(option, taken)[0] for option in range(len(options.intervals))])
+    loss, error, taken = total(chosen, options.samples)
+    options.check_error(loss, error)
+    alike_losses = np.array([total(interval, taken)[0] for interval in range(len(choices.intervals))])
     alike_objectives = np.where(
         prices.sum(0) <= budget * _ROUNDING, alike_losses + pays * prices.sum(0), np.inf
     )
     best = int(alike_objectives.argmin())
-    visits, costs = options.visits[rows, found], options.costs[rows, found]
-    schedule = building._places[options.doors].with_columns(
-        interval_days=options.intervals[found],
+    visits, costs = choices.visits[rows, chosen], choices.costs[rows, chosen]
+    schedule = model.places[choices.doors].with_columns(
+        interval_days=choices.intervals[chosen],
         visits_per_year=visits,
         cost_per_year=pl.Series(costs, nan_to_null=True),
     )
     alike = {
-        "interval_days": options.intervals,
-        "visits_per_year": options.visits.sum(0),
-        "cost_per_year": options.costs.sum(0),
+        "interval_days": choices.intervals,
+        "visits_per_year": choices.visits.sum(0),
+        "cost_per_year": choices.costs.sum(0),
         "spread_loss": alike_losses,
     }
     return Plan(
-        **how.echo(taken),
-        intervals_days=tuple(options.intervals.tolist()),
+        **options.echo(taken),
+        intervals_days=tuple(choices.intervals.tolist()),
         min_per_year=min_per_year,
         budget_visits=budget_visits,
         budget_cost=budget_cost,
@@ -203,11 +215,11 @@ def plan(
         standard_error=error,
         visits_per_year=math.fsum(visits),
         cost_per_year=None if np.isnan(costs).any() else math.fsum(costs),
-        alike_interval_days=float(options.intervals[best]),
+        alike_interval_days=float(choices.intervals[best]),
         alike_spread_loss=float(alike_losses[best]),
-        alike_visits_per_year=math.fsum(options.visits[:, best]),
-        gain=float(alike_losses[best] - loss + pays * (prices[:, best] - prices[rows, found]).sum()),
-        is_proven_best=is_proven_best,
+        alike_visits_per_year=math.fsum(choices.visits[:, best]),
+        gain=float(alike_losses[best] - loss + pays * (prices[:, best] - prices[rows, chosen]).sum()),
+        is_proven_best=planned["is_proven_best"],
         schedule=schedule.sort("level", maintain_order=True),
         alike=pl.DataFrame(alike, nan_to_null=True),
     )
@@ -235,53 +247,50 @@ def _allowed_intervals(given: Sequence[float] | None, min_per_year: float | None
     return lawful
 
 
-def _options(building: Building, intervals: Floats) -> _Options:
-    variants, variant_of = building._variants
-    can_fail = np.array(["mtbf_days" in variant.figures for variant in variants], dtype=bool)
-    doors = np.flatnonzero(can_fail[variant_of]).astype(np.uintp)
+def _choices(building: BuildingModel, intervals: Floats) -> _Choices:
+    parameters = building.doors.parameters
+    doors = np.flatnonzero(~np.isnan(parameters["mtbf_days"])).astype(np.uintp)
     if not len(doors):
-        raise NoSolutionError(
-            f"{building._title}: no opening has an mtbf_days, so inspection changes nothing"
-        )
-    figures = np.repeat(building._doors[:, None], len(intervals), axis=1)
-    figures[:, :, _kinds.CORE_KEYS.index("interval_days")] = intervals
-    leaks = core.leaks(figures.ravel()).reshape(len(variants), -1)
-    visit_costs = np.array([variant.figures.get("inspection_cost", math.nan) for variant in variants])
-    visits = np.tile(DAYS_PER_YEAR / intervals, (len(doors), 1))
-    return _Options(
-        doors, intervals, leaks[variant_of[doors]], visits, visits * visit_costs[variant_of[doors], None]
+        raise NoSolutionError(f"{building.title}: no opening has an mtbf_days, so inspection changes nothing")
+    inspected = (
+        building.doors.with_own("interval_days", parameters["mtbf_days"] * 0 + days) for days in intervals
     )
+    leaks = np.column_stack([one.parameters["leak"][doors] for one in inspected])
+    visits = np.tile(DAYS_PER_YEAR / intervals, (len(doors), 1))
+    return _Choices(doors, intervals, leaks, visits, visits * parameters["inspection_cost"][doors, None])
 
 
 def _budgets(
-    building: Building, options: _Options, visits: float | None, cost: float | None
+    building: BuildingModel, choices: _Choices, visits: float | None, cost: float | None
 ) -> tuple[float | None, float | None]:
     """The two budgets, checked; at most one is not ``None``."""
-    unpriced = options.doors[np.isnan(options.costs[:, 0])]
+    unpriced = choices.doors[np.isnan(choices.costs[:, 0])]
     if visits is not None and cost is not None:
         raise InputError("give budget_visits or budget_cost, not both")
     if cost is not None:
         if len(unpriced):
-            door = building._places.row(int(unpriced[0]), named=True)
+            door = building.places.row(int(unpriced[0]), named=True)
             raise InputError(
                 f"budget_cost needs an inspection_cost for every door, and {door['id']!r} of kind "
                 f"{door['kind']!r} has none; add it to the building, or use budget_visits"
             )
-        return None, _enough("budget_cost", cost, options.costs, options)
+        return None, _enough("budget_cost", cost, choices.costs, choices)
     if visits is None and len(unpriced):
-        today = building._doors[building._variants[1][options.doors], _kinds.CORE_KEYS.index("interval_days")]
-        visits = max(float(np.nansum(DAYS_PER_YEAR / today)), float(options.visits[:, 0].sum()))
+        today = building.doors.parameters["interval_days"][choices.doors]
+        visits = max(float(np.nansum(DAYS_PER_YEAR / today)), float(choices.visits[:, 0].sum()))
         note(
-            f"no budget and not all costs are given, so the plan shares out {counted(visits, 'visit')} a year"
+            "no budget and not all costs are given, so the plan shares out "
+            f"{counted(visits, 'visit', 'visits')} a year"
         )
-    return None if visits is None else _enough("budget_visits", visits, options.visits, options), None
+    return None if visits is None else _enough("budget_visits", visits, choices.visits, choices), None
 
 
-def _enough(name: str, budget: float, prices: Floats, options: _Options) -> float:
+def _enough(name: str, budget: float, prices: Floats, choices: _Choices) -> float:
     budget, least = checks.number(name, budget, checks.NON_NEGATIVE), float(prices[:, 0].sum())
     if budget * _ROUNDING < least:
         raise InputError(
-            f"{name} is {budget:g}, below the minimum: inspecting {counted(len(prices), 'door')} every "
-            f"{counted(options.intervals[0], 'day')}, the least allowed, takes {least:g} a year"
+            f"{name} is {budget:g}, below the minimum: inspecting {counted(len(prices), 'door', 'doors')} "
+            "every "
+            f"{counted(choices.intervals[0], 'day', 'days')}, the least allowed, takes {least:g} a year"
         )
     return budget

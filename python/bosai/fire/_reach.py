@@ -9,12 +9,14 @@ import polars as pl
 from .._base.checks import Floats
 from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._base.errors import InputError, suggest
+from .._base.fork import uses_polars
 from .._base.text import counted
 from .._results.result import result
-from ._building import BuildingSource, as_building
-from ._options import BEST_ROUTE, FireResult, How
+from ._building import BuildingSource, model_of
+from ._options import BEST_ROUTE, FireResult, SpreadOptions
 
 _MOST_PAIRS = 150_000_000
+_MOST_PAIRS_LISTED = 4_000_000
 
 
 @result
@@ -26,28 +28,43 @@ class Reach(FireResult):
     probability: Floats
 
     @property
+    @uses_polars
     def pairs(self) -> pl.DataFrame:
         """A row for each origin and other compartment that it may reach, likeliest first."""
         rows, columns = np.nonzero(self.probability)
         probability = self.probability[rows, columns]
+        is_other = (
+            np.array([*map({name: at for at, name in enumerate(self.targets)}.get, self.origins)])[rows]
+            != columns
+        )
+        order = np.flatnonzero(is_other)[np.argsort(-probability[is_other], kind="stable")]
+        rows, columns, probability = rows[order], columns[order], probability[order]
         error = np.sqrt(probability * (1 - probability) / self.samples) if self.samples else 0.0 * probability
         names = {
             "origin": pl.Series(self.origins).gather(rows),
             "target": pl.Series(self.targets).gather(columns),
         }
-        table = pl.DataFrame({**names, "probability": probability, "standard_error": error})
-        others = table.filter(pl.col("origin") != pl.col("target"))
-        return others.sort("probability", descending=True, maintain_order=True)
+        return pl.DataFrame({**names, "probability": probability, "standard_error": error})
 
     def _values(self) -> dict[str, Any]:
+        if (count := np.count_nonzero(self.probability)) > _MOST_PAIRS_LISTED:
+            raise InputError(
+                f"fire reaches {count:,} pairs of compartments, and the limit for JSON or a page is "
+                f"{_MOST_PAIRS_LISTED:,}; name fewer origins, or save the pairs as .parquet or .csv"
+            )
         return {**super()._values(), "pairs": self.pairs}
+
+    def _tables(self) -> dict[str, pl.DataFrame]:
+        return {"pairs": self.pairs}
 
     def _sentence(self) -> str:
         reached = (self.probability.sum() - len(self.origins)) / len(self.origins)
         where = repr(self.origins[0]) if len(self.origins) == 1 else f"one of {len(self.origins):,} origins"
-        return f"A fire in {where} reaches {counted(reached, 'other compartment')} on average {self._how()}."
+        others = counted(reached, "other compartment", "other compartments")
+        return f"A fire in {where} reaches {others} on average {self._conditions()}."
 
 
+@uses_polars
 def reach(
     building: BuildingSource,
     *,
@@ -62,8 +79,11 @@ def reach(
 
     The other options are those of `spread`.
     """
-    building, how = as_building(building), How.checked(tmax_min, method, samples, relative_error, seed)
-    index_of = building._site.index_of
+    model, options = (
+        model_of(building),
+        SpreadOptions.checked(tmax_min, method, samples, relative_error, seed),
+    )
+    index_of = model.arrays.index_of
     names = tuple(index_of if origins is None else [origins] if isinstance(origins, str) else origins)
     for name in names:
         if name not in index_of:
@@ -74,7 +94,8 @@ def reach(
             "so that the matrix fits in memory"
         )
     rows = [index_of[name] for name in names]
-    matrix, taken = building._site.geometry.reach_from(building._leaks, rows, how.tmax_min, how.core)
+    reached = model.arrays.geometry.reach_from(model.leaks, rows, options)
+    probability = reached["matrix"].reshape(len(rows), -1)
     return Reach(
-        **how.echo(taken), origins=names, targets=tuple(index_of), probability=matrix.reshape(len(rows), -1)
+        **options.echo(reached["samples"]), origins=names, targets=tuple(index_of), probability=probability
     )

@@ -1,82 +1,83 @@
 """The loss in a list of scenarios, which sweeps, studies and assessments all ask for."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from .._base.checks import Floats, Range
-from ._building import SPEED, Building
-from ._building import _doors as _kinds
-from ._options import How
+from ._building import SPEED, BuildingModel
+from ._options import SpreadOptions
 
 TMAX = "tmax_min"
 DAYS_PER_YEAR = 365.0
+# Those of the first study in I. Watanabe (1984), section 3.
 FREQUENCIES_PER_YEAR = (0.2, 0.5, 1.0, 2.0, 3.0, 4.0, 6.0, 12.0)
 PER_YEAR = Range("a number from 0 to 365", 0, DAYS_PER_YEAR, high_allowed=True)
-
-# An MTBF that stands for "never fails".
-_NEVER_DAYS = 1e30
 
 Bounds = Mapping[str, tuple[float, float]]
 
 
-def first_scenario(building: Building, columns: Mapping[str, Floats]) -> Building:
-    """The building with each kind's first values, which settles which alternatives it uses."""
+class _Setting(NamedTuple):
+    kind: int
+    key: str
+    values: Floats
+
+
+class _KindBounds(NamedTuple):
+    kind: int
+    lower_days: float
+    upper_days: float
+
+
+class _Scenarios(NamedTuple):
+    settings: list[_Setting]
+    speed_m_per_min: Floats
+    tmax_min: Floats
+    mtbf_bounds: list[_KindBounds]
+
+
+class Losses(NamedTuple):
+    """An entry per scenario. With no bounds on an MTBF, both bounds are the loss."""
+
+    loss: Floats
+    standard_error: Floats
+    lower: Floats
+    upper: Floats
+
+
+def first_scenario(building: BuildingModel, columns: Mapping[str, Floats]) -> BuildingModel:
+    """The building with each kind's first values. It refuses changes that would leave a door undefined."""
     return building.replace(
         {key: float(values[0]) for key, values in columns.items() if key not in (SPEED, TMAX)}
     )
 
 
-def variants_following(building: Building, key: str) -> list[int]:
-    """The doors whose leak depends on a kind's key."""
-    kind, _, figure = key.rpartition(".")
-    needs = "interval_days" if figure == "deferred_share" else figure
-    return [
-        number
-        for number, variant in enumerate(building._variants[0])
-        if variant.kind == kind
-        and figure in _kinds.CORE_KEYS
-        and figure not in variant.own
-        and (needs in variant.figures or needs in _kinds.DEFAULTS)
-    ]
-
-
-def losses(building: Building, columns: Mapping[str, Floats], how: How) -> tuple[Floats, Floats]:
-    """The loss and its standard error in each scenario. Speed and Tmax should change slowest."""
-    count = len(next(iter(columns.values())))
+def losses(
+    building: BuildingModel,
+    columns: Mapping[str, Floats],
+    options: SpreadOptions,
+    mtbf_bounds: Bounds | None = None,
+) -> Losses:
+    """With no columns, the one scenario is the building as it is. Speed and Tmax should change slowest."""
+    count, doors = len(next(iter(columns.values()), [0])), building.doors
     columns = {key: np.ascontiguousarray(values, dtype=np.float64) for key, values in columns.items()}
-    building = first_scenario(building, columns)
-    settings = [
-        (variant, _kinds.CORE_KEYS.index(key.rpartition(".")[2]), values)
-        for key, values in columns.items()
-        for variant in variants_following(building, key)
-    ]
-    speed = columns[SPEED] if SPEED in columns else np.full(count, building._site.speed_m_per_min)
-    tmax = columns[TMAX] if TMAX in columns else np.full(count, how.tmax_min)
-    doors = (building._doors.ravel(), building._variants[1])
-    return building._site.geometry.sweep(doors, settings, speed, tmax, how.core)
+    named = ((key.rpartition("."), values) for key, values in columns.items())
+    scenarios = _Scenarios(
+        [_Setting(doors.number_of(kind), key, values) for (kind, _, key), values in named if kind],
+        columns[SPEED] if SPEED in columns else np.full(count, building.arrays.speed_m_per_min),
+        columns[TMAX] if TMAX in columns else np.full(count, options.tmax_min),
+        [_KindBounds(doors.number_of(kind), *bounds) for kind, bounds in (mtbf_bounds or {}).items()],
+    )
+    swept = building.arrays.geometry.sweep(doors, scenarios, options)
+    loss, error = swept["losses"]["value"], swept["losses"]["standard_error"]
+    return Losses(loss, error, *((swept["lower"], swept["upper"]) if mtbf_bounds else (loss, loss)))
 
 
-def loss_bounds(
-    building: Building, columns: Mapping[str, Floats], how: How, loss: Floats, mtbf_bounds: Bounds
-) -> tuple[Floats, Floats]:
-    """Bounds on each scenario's `loss`, from bounds on the MTBFs of independent kinds.
-
-    The loss falls as an MTBF rises, so one kind's bounds carry over exactly. For several, the distances to
-    their bounds add in squares, each side by itself: the method of variance estimates recovery.
-    """
-    squares = np.zeros((2, len(loss)))
-    for kind, bounds in mtbf_bounds.items():
-        for side, mtbf in enumerate(reversed(bounds)):
-            at_bound = {**columns, f"{kind}.mtbf_days": np.full(len(loss), min(mtbf, _NEVER_DAYS))}
-            squares[side] += (losses(building, at_bound, how)[0] - loss) ** 2
-    return np.maximum(loss - np.sqrt(squares[0]), 0), loss + np.sqrt(squares[1])
-
-
-def inspected_kinds(building: Building) -> list[str]:
+def inspected_kinds(building: BuildingModel) -> list[str]:
     """The kinds in use that have an inspection interval; failing those, the ones never inspected so far."""
-    for figure in ("interval_days", "age_days"):
-        kinds = [kind for kind in building._kinds if figure in building._kinds[kind]]
-        if in_use := [kind for kind in kinds if variants_following(building, f"{kind}.{figure}")]:
+    for key in ("interval_days", "age_days"):
+        counts = building.doors.count_by_kind(building.doors.following(key))
+        if in_use := [kind for kind, count in counts.items() if count]:
             return in_use
     return []

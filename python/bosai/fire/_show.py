@@ -9,16 +9,18 @@ import polars as pl
 from .._base import checks
 from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._base.errors import InputError, listing, note
+from .._base.fork import uses_polars
 from .._base.text import counted, figure
 from .._results.result import result
-from ._building import Building, BuildingSource, as_building
-from ._options import BEST_ROUTE, FireResult, How
+from ._building import BuildingModel, BuildingSource, model_of
+from ._options import BEST_ROUTE, FireResult, SpreadOptions
 from ._spread import Spread, spread_by
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .._results.chart import Plot
+    from ._charts import FloorPlans
 
 _COLOURINGS = ("loss_received", "loss_caused", "own_loss", "total_received", "total_caused")
 _MOST_LEVELS_DRAWN = 24
@@ -36,32 +38,27 @@ class Drawing(FireResult):
     cut_off: tuple[str, ...]
     levels: pl.DataFrame
     compartments: pl.DataFrame
-    _building: Building
+    _building: BuildingModel
 
     def _sentence(self) -> str:
         alone = f" No opening leads to {listing(self.cut_off, 6)}." if self.cut_off else ""
-        return f"{self._building!r}. Spread loss {self._how()}: {figure(self.spread_loss)}.{alone}"
+        loss = f"Spread loss {self._conditions()}: {figure(self.spread_loss)}."
+        return f"{self._building.describe()}. {loss}{alone}"
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         return {"levels": self.levels}
 
-    def _drawn_levels(self, most: int = _MOST_LEVELS_DRAWN) -> list[float]:
-        """All levels, or the riskiest of a tall building, from the lowest up."""
-        riskiest = self.levels.sort("loss_received", descending=True, maintain_order=True).head(most)
-        return sorted(riskiest["level"])
-
     def _charts(self) -> dict[str, "Plot"]:
-        return {f"Level {level:g}": partial(self.plot, level=level) for level in self._drawn_levels()}
+        return {f"Level {level:g}": partial(self.plot, level=level) for level in riskiest_levels(self.levels)}
 
     def _notes(self) -> list[str]:
-        drawn = len(self._drawn_levels())
+        drawn = len(riskiest_levels(self.levels))
         return [f"Only the {drawn} levels most at risk are drawn."] if drawn < self.levels.height else []
 
     def _chart_inches(self) -> tuple[float, float] | None:
-        from ._charts import size_for
+        return size_of(self.levels.height)
 
-        return size_for(len(self._drawn_levels()))
-
+    @uses_polars
     def plot(self, ax: "Axes | None" = None, *, level: float | None = None) -> "Axes":
         """One level, or all side by side. Rooms with no ``position_m`` are laid out by their doors."""
         from .._results.chart import axes_of_size
@@ -69,14 +66,20 @@ class Drawing(FireResult):
 
         if level is not None and level not in self.levels["level"].to_list():
             raise InputError(f"level is {level!r}; expected one of {listing(self.levels['level'])}")
-        levels = self._drawn_levels() if level is None else [level]
+        levels = riskiest_levels(self.levels) if level is None else [level]
         if level is None and len(levels) < self.levels.height:
-            note(f"of {counted(self.levels.height, 'level')}, the {len(levels)} most at risk are drawn")
+            note(
+                f"of {counted(self.levels.height, 'level', 'levels')}, the {len(levels)} most at risk are "
+                "drawn"
+            )
         ax = axes_of_size(ax, self._chart_inches() if level is None else None)
         risk = self.compartments[self.colour_by].to_numpy()
-        return draw_levels(ax, self._building, levels, risk, self.colour_by.replace("_", " ").capitalize())
+        return draw_levels(
+            ax, _floor_plans(self._building), levels, risk, self.colour_by.replace("_", " ").capitalize()
+        )
 
 
+@uses_polars
 def show(
     building: BuildingSource,
     *,
@@ -88,15 +91,18 @@ def show(
     seed: int = DEFAULT_SEED,
 ) -> Drawing:
     """Each level's compartments and openings, coloured by one of `spread`'s losses; see `Drawing.plot`."""
-    building, how = as_building(building), How.checked(tmax_min, method, samples, relative_error, seed)
-    return drawing_of(building, spread_by(building, how), checks.choice("colour_by", colour_by, _COLOURINGS))
+    model, options = (
+        model_of(building),
+        SpreadOptions.checked(tmax_min, method, samples, relative_error, seed),
+    )
+    return drawing_of(model, spread_by(model, options), checks.choice("colour_by", colour_by, _COLOURINGS))
 
 
-def drawing_of(building: Building, spread: Spread, colour_by: str = "loss_received") -> Drawing:
-    site = building._site
-    rooms = spread.compartments.with_columns(site.compartments["area_m2"])
+def drawing_of(building: BuildingModel, spread: Spread, colour_by: str = "loss_received") -> Drawing:
+    arrays = building.arrays
+    rooms = spread.compartments.with_columns(area_m2=arrays.compartments.area_m2)
     sums = pl.col("area_m2", "loss_caused", "loss_received").sum()
-    is_alone = np.bincount(site.ends.ravel(), minlength=rooms.height) == 0
+    is_alone = np.bincount(arrays.openings.between.ravel(), minlength=rooms.height) == 0
     return Drawing(
         **{name: getattr(spread, name) for name in FireResult.__annotations__},
         colour_by=colour_by,
@@ -105,4 +111,32 @@ def drawing_of(building: Building, spread: Spread, colour_by: str = "loss_receiv
         levels=rooms.group_by("level").agg(pl.len().alias("compartments"), sums).sort("level"),
         compartments=rooms,
         _building=building,
+    )
+
+
+def riskiest_levels(levels: pl.DataFrame, most: int = _MOST_LEVELS_DRAWN) -> list[float]:
+    """All levels, or the riskiest of a tall building, from the lowest up."""
+    return sorted(levels.sort("loss_received", descending=True, maintain_order=True).head(most)["level"])
+
+
+def size_of(levels: int) -> tuple[float, float]:
+    """In inches, for the drawing of a building with this many levels."""
+    from ._charts import size_for
+
+    return size_for(min(levels, _MOST_LEVELS_DRAWN))
+
+
+def _floor_plans(building: BuildingModel) -> "FloorPlans":
+    from ._charts import FloorPlans
+
+    rooms, openings, doors = building.arrays.compartments, building.arrays.openings, building.doors
+    return FloorPlans(
+        list(building.arrays.index_of),
+        rooms.level,
+        rooms.area_m2,
+        rooms.position_m,
+        openings.between,
+        openings.position_m,
+        doors.kind_names,
+        doors.kind_of,
     )

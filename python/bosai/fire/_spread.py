@@ -1,19 +1,21 @@
-"""The expected loss from fire spread."""
+"""The expected loss from fire spread: I. Watanabe (1984), section 3, equations 3-2 to 3-12."""
 
 from typing import TYPE_CHECKING
 
 import polars as pl
 
 from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._base.fork import uses_polars
+from .._base.language import tr
 from .._base.text import figure
 from .._results.result import result
-from ._building import Building, BuildingSource, as_building
-from ._options import BEST_ROUTE, FireResult, How, with_error
+from ._building import BuildingModel, BuildingSource, model_of
+from ._options import BEST_ROUTE, FireResult, SpreadOptions, with_error
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-RELATIVE_LOSSES = "Losses are relative: they compare options for this building, and are not money."
+RELATIVE_LOSSES = tr("Losses are relative: they compare options for this building, and are not money.")
 
 
 @result
@@ -32,29 +34,27 @@ class Spread(FireResult):
     losses_are_relative: bool
     compartments: pl.DataFrame
 
-    def _sentence(self) -> str:
+    def _paragraphs(self) -> list[str]:
         lines = [
-            f"Spread loss {self._how()}: {with_error(self.spread_loss, self.standard_error)}, "
+            f"Spread loss {self._conditions()}: {with_error(self.spread_loss, self.standard_error)}, "
             f"on top of {figure(self.own_loss)} in the compartments where fires start."
         ]
         if self.method == BEST_ROUTE:
             lines.append("Best-route is a lower bound; the method all-routes counts every route.")
-        return "\n".join(lines + [RELATIVE_LOSSES] * self.losses_are_relative)
-
-    def _most_at_risk(self) -> pl.DataFrame:
-        ranked = self.compartments.sort("loss_received", descending=True, maintain_order=True)
-        return ranked.select("id", "level", "own_loss", "loss_caused", "loss_received")
+        return lines + [RELATIVE_LOSSES] * self.losses_are_relative
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
-        return {"compartments, most at risk first": self._most_at_risk()}
+        return {"compartments, most at risk first": most_at_risk(self.compartments)}
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The received and caused loss of the compartments most at risk."""
         from ._charts import compartment_losses
 
-        return compartment_losses(ax, self._most_at_risk())
+        return compartment_losses(ax, most_at_risk(self.compartments))
 
 
+@uses_polars
 def spread(
     building: BuildingSource,
     *,
@@ -87,14 +87,22 @@ def spread(
     >>> fire.spread(office).spread_loss < fire.spread(office, method="all-routes").spread_loss
     True
     """
-    return spread_by(as_building(building), How.checked(tmax_min, method, samples, relative_error, seed))
+    return spread_by(
+        model_of(building), SpreadOptions.checked(tmax_min, method, samples, relative_error, seed)
+    )
 
 
-def spread_by(building: Building, how: How) -> Spread:
-    site = building._site
-    (loss, error, samples), caused, received = site.geometry.spread(building._leaks, how.tmax_min, how.core)
-    how.check_error(loss, error)
-    own = site.ignitions * site.worth
+def spread_by(building: BuildingModel, options: SpreadOptions) -> Spread:
+    arrays = building.arrays
+    solved = arrays.geometry.spread(building.leaks, options)
+    loss, error, caused, received = (
+        solved["loss"],
+        solved["standard_error"],
+        solved["caused"],
+        solved["received"],
+    )
+    options.check_error(loss, error)
+    own = arrays.compartments.ignitions * arrays.compartments.worth
     losses = {
         "own_loss": own,
         "loss_caused": caused,
@@ -103,13 +111,16 @@ def spread_by(building: Building, how: How) -> Spread:
         "total_received": own + received,
     }
     return Spread(
-        **how.echo(samples),
+        **options.echo(solved["samples"]),
         spread_loss=loss,
         standard_error=error,
         own_loss=float(own.sum()),
         total_loss=float(own.sum()) + loss,
-        losses_are_relative=site.is_relative,
-        compartments=pl.DataFrame(
-            {"id": site.compartments["id"], "level": site.compartments["level"], **losses}
-        ),
+        losses_are_relative=arrays.is_relative,
+        compartments=pl.DataFrame({**arrays.labels, **losses}),
     )
+
+
+def most_at_risk(compartments: pl.DataFrame) -> pl.DataFrame:
+    ranked = compartments.sort("loss_received", descending=True, maintain_order=True)
+    return ranked.select("id", "level", "own_loss", "loss_caused", "loss_received")

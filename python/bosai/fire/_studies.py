@@ -1,4 +1,7 @@
-"""The five studies of I. Watanabe's thesis, on any building."""
+"""The five studies of I. Watanabe's thesis, on any building.
+
+Source: I. Watanabe (1984), section 3.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -11,13 +14,13 @@ from .._base import checks
 from .._base.checks import Floats
 from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._base.errors import InputError, NoSolutionError, note, suggest
+from .._base.fork import uses_polars
 from .._base.progress import report_progress
 from .._base.text import figure
 from .._results.result import result
 from . import _scenarios
-from ._building import Building, BuildingSource, as_building
-from ._building import _doors as _kinds
-from ._options import BEST_ROUTE, FireResult, How
+from ._building import BuildingModel, BuildingSource, model_of
+from ._options import BEST_ROUTE, FireResult, SpreadOptions
 from ._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR, TMAX
 from ._spread import spread_by
 
@@ -48,7 +51,7 @@ class Study(FireResult):
 
     tables: Mapping[str, pl.DataFrame]
 
-    def _sentence(self) -> str:
+    def _paragraphs(self) -> list[str]:
         lines = []
         for name, table in self.tables.items():
             if name == "stair":
@@ -62,7 +65,7 @@ class Study(FireResult):
             shown = table if name == "tmax" else table.filter(pl.col(TMAX) == self.tmax_min)
             first, last = (f"{figure(row[-2])} at {figure(row[0])}" for row in (shown.row(0), shown.row(-1)))
             lines.append(f"{TITLES[name]}: from {first} to {last}.")
-        return "\n".join([f"Spread losses {self._how()}, unless a time is given.", *lines])
+        return [f"Spread losses {self._conditions()}, unless a time is given.", *lines]
 
     def _tables(self) -> dict[str, pl.DataFrame]:
         return dict(self.tables)
@@ -85,15 +88,17 @@ class Study(FireResult):
     def _chart_inches(self) -> tuple[float, float] | None:
         return (11.0, 3.6 * -(-len(self.tables) // 2)) if len(self.tables) > 1 else None
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None, *, name: str | None = None) -> "Axes":
         """The chart of the study `name`, or of all that were run."""
-        from ._charts import _losses as _plots
+        from ._charts import studies
 
         names = list(self.tables) if name is None else [checks.choice("name", name, self.tables)]
         tables = {name: self.tables[name] for name in names}
-        return _plots.studies(ax, tables, TITLES, self._chart_inches() if name is None else None)
+        return studies(ax, tables, TITLES, self._chart_inches() if name is None else None)
 
 
+@uses_polars
 def study(
     building: BuildingSource,
     name: str = "all",
@@ -105,7 +110,7 @@ def study(
     relative_error: float = DEFAULT_FIRE_ERROR,
     seed: int = DEFAULT_SEED,
 ) -> Study:
-    """Run the paper's five studies, or one of them.
+    """Run Watanabe's five studies, or one of them.
 
     Parameters
     ----------
@@ -123,24 +128,27 @@ def study(
     >>> list(fire.study(fire.example()).tables)
     ['frequency', 'age', 'tmax', 'stair', 'closed-share']
     """
-    building, how = as_building(building), How.checked(tmax_min, method, samples, relative_error, seed)
+    model, options = (
+        model_of(building),
+        SpreadOptions.checked(tmax_min, method, samples, relative_error, seed),
+    )
     name = checks.choice("name", name, [*TITLES, "all"])
     runs: dict[str, Callable[[], pl.DataFrame]] = {
         "frequency": lambda: _against(
-            building,
-            how,
+            model,
+            options,
             "inspections_per_year",
             FREQUENCIES_PER_YEAR,
             "interval_days",
             lambda n: DAYS_PER_YEAR / n,
         ),
         "age": lambda: _against(
-            building, how, "age_years", _AGES_YEARS, "age_days", lambda age: DAYS_PER_YEAR * age
+            model, options, "age_years", _AGES_YEARS, "age_days", lambda age: DAYS_PER_YEAR * age
         ),
-        "tmax": lambda: _curve(building, how, {TMAX: np.array(_TIMES_MIN)}, {TMAX: np.array(_TIMES_MIN)}),
-        "stair": lambda: _up_a_stair(building, how, stair),
+        "tmax": lambda: _curve(model, options, {TMAX: np.array(_TIMES_MIN)}, {TMAX: np.array(_TIMES_MIN)}),
+        "stair": lambda: _up_a_stair(model, options, stair),
         "closed-share": lambda: _against(
-            building, how, "closed_share", _CLOSED_SHARES, "closed_share", np.array
+            model, options, "closed_share", _CLOSED_SHARES, "closed_share", np.array
         ),
     }
     tables = {}
@@ -152,12 +160,12 @@ def study(
             if name != "all":
                 raise
             note(f"the study {one!r} is left out: {error}")
-    return Study(**how.echo(how.samples), name=name, tables=tables)
+    return Study(**options.echo(options.samples), name=name, tables=tables)
 
 
 def _against(
-    building: Building,
-    how: How,
+    building: BuildingModel,
+    options: SpreadOptions,
     title: str,
     values: tuple[float, ...],
     key: str,
@@ -165,43 +173,51 @@ def _against(
 ) -> pl.DataFrame:
     """The loss with `key` of every kind that has a use for it set alike, at each Tmax."""
     needs = "closed_share" if key == "closed_share" else "mtbf_days"
-    in_use = {variant.kind for variant in building._variants[0]}
-    kinds = [kind for kind, figures in building._kinds.items() if needs in figures and kind in in_use]
+    counts = building.doors.count_by_kind()
+    kinds = [
+        kind
+        for kind, parameters in building.doors.named_kinds.items()
+        if needs in parameters and counts[kind]
+    ]
     if key == "interval_days":
         kinds = _scenarios.inspected_kinds(building)
     if not kinds:
-        raise NoSolutionError(f"no opening of {building._title} takes its {needs} from its kind")
+        raise NoSolutionError(f"no opening of {building.title} takes its {needs} from its kind")
     times, shown = (
-        grid.ravel() for grid in np.meshgrid(sorted({*_PAPERS_TMAX_MIN, how.tmax_min}), values, indexing="ij")
+        grid.ravel()
+        for grid in np.meshgrid(sorted({*_PAPERS_TMAX_MIN, options.tmax_min}), values, indexing="ij")
     )
     columns = {TMAX: times, **{f"{kind}.{key}": setting(shown) for kind in kinds}}
-    return _curve(building, how, {title: shown, TMAX: times}, columns)
+    return _curve(building, options, {title: shown, TMAX: times}, columns)
 
 
 def _curve(
-    building: Building, how: How, shown: dict[str, Floats], columns: dict[str, Floats]
+    building: BuildingModel, options: SpreadOptions, shown: dict[str, Floats], columns: dict[str, Floats]
 ) -> pl.DataFrame:
-    loss, error = _scenarios.losses(building, columns, how)
+    loss, error, *_ = _scenarios.losses(_scenarios.first_scenario(building, columns), columns, options)
     return pl.DataFrame({**shown, "spread_loss": loss, "standard_error": error})
 
 
-def _up_a_stair(building: Building, how: How, member: str | None) -> pl.DataFrame:
-    rooms = spread_by(building, how).compartments[_stair(building, member)]
+def _up_a_stair(building: BuildingModel, options: SpreadOptions, member: str | None) -> pl.DataFrame:
+    rooms = spread_by(building, options).compartments[_stair(building, member)]
     return rooms.select("level", "id", "loss_caused", "loss_received").sort("level", maintain_order=True)
 
 
-def _stair(building: Building, member: str | None) -> list[int]:
+def _stair(building: BuildingModel, member: str | None) -> list[int]:
     """Compartments that are joined from level to level with no door between."""
     from scipy.sparse import coo_array, csgraph
 
-    site = building._site
-    levels = site.column("level")[site.ends]
-    flights = site.ends[(levels[:, 0] != levels[:, 1]) & (building._places["kind"] == _kinds.OPEN).to_numpy()]
-    joined = coo_array((np.ones(len(flights)), tuple(flights.T)), shape=(len(site.worth),) * 2)
+    arrays = building.arrays
+    ends = arrays.openings.between
+    levels = arrays.compartments.level[ends]
+    flights = ends[(levels[:, 0] != levels[:, 1]) & ~building.doors.is_door]
+    joined = coo_array((np.ones(len(flights)), tuple(flights.T)), shape=(len(arrays.index_of),) * 2)
     _, stair_of = csgraph.connected_components(joined, directed=False)
-    if member is not None and member not in site.index_of:
-        raise InputError(f"stair is {member!r}, which is not a compartment; {suggest(member, site.index_of)}")
-    chosen = np.bincount(stair_of).argmax() if member is None else stair_of[site.index_of[member]]
+    if member is not None and member not in arrays.index_of:
+        raise InputError(
+            f"stair is {member!r}, which is not a compartment; {suggest(member, arrays.index_of)}"
+        )
+    chosen = np.bincount(stair_of).argmax() if member is None else stair_of[arrays.index_of[member]]
     members: list[int] = np.flatnonzero(stair_of == chosen).tolist()
     if len(members) < 2:
         subject = "no compartment is" if member is None else f"{member!r} is not"

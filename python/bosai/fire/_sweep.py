@@ -12,13 +12,14 @@ from .._base import checks
 from .._base.checks import Floats
 from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._base.errors import InputError, warn
+from .._base.fork import uses_polars
 from .._results.result import result
 from .._results.sweep import Grid, SweepResult, run_sweep
 from ..files._shared import TableSource
 from . import _scenarios
-from ._building import SPEED, Building, BuildingSource, as_building
-from ._log_rates import Evidence, calibrate
-from ._options import BEST_ROUTE, How
+from ._building import SPEED, BuildingModel, BuildingSource, model_of
+from ._log_rates import LogRates, calibrate
+from ._options import BEST_ROUTE, SpreadOptions
 from ._scenarios import TMAX
 
 # A sweep is cut into about this many pieces, each large enough to repay working out the routes.
@@ -54,24 +55,20 @@ class Sweep(SweepResult):
 
 @dataclass(frozen=True)
 class _Piece:
-    building: Building
+    building: BuildingModel
     mtbf_bounds: _scenarios.Bounds | None
     grid: Grid
     scenarios: range
-    how: How
+    options: SpreadOptions
 
     def work(self) -> list[Floats]:
-        columns = self.grid.columns(self.scenarios)
-        loss, error = _scenarios.losses(self.building, columns, self.how)
-        if self.mtbf_bounds is None:
-            return [loss, error]
-        return [
-            loss,
-            error,
-            *_scenarios.loss_bounds(self.building, columns, self.how, loss, self.mtbf_bounds),
-        ]
+        losses = _scenarios.losses(
+            self.building, self.grid.columns(self.scenarios), self.options, self.mtbf_bounds
+        )
+        return [*losses[: 2 if self.mtbf_bounds is None else 4]]
 
 
+@uses_polars
 def sweep(
     building: BuildingSource | Sequence[BuildingSource],
     axes: Mapping[str, ArrayLike],
@@ -108,16 +105,16 @@ def sweep(
     >>> fire.sweep(fire.example(), axes).spread_loss.shape
     (3, 2)
     """
-    how = How.checked(tmax_min, method, samples, relative_error, seed)
+    options = SpreadOptions.checked(tmax_min, method, samples, relative_error, seed)
     sources: list[Any] = list(building) if isinstance(building, list | tuple) else [building]
     if not sources:
         raise InputError("the list of buildings is empty")
-    buildings = [as_building(source) for source in sources]
+    buildings = [model_of(source) for source in sources]
     grid = _checked_grid(buildings, axes)
     bounds: list[_scenarios.Bounds | None] = [None] * len(buildings)
     if log is not None:
-        evidence = Evidence.from_log(log, confidence)
-        calibrated = [calibrate(one, evidence) for one in buildings]
+        rates = LogRates.from_log(log, confidence)
+        calibrated = [calibrate(one, rates) for one in buildings]
         buildings = [one.building for one in calibrated]
         bounds = [{k: b for k, b in one.mtbf_bounds.items() if _keeps_mtbf(k, grid)} for one in calibrated]
 
@@ -127,21 +124,23 @@ def sweep(
     least = _LEAST_BEST_ROUTE_PIECE if method == BEST_ROUTE else _LEAST_PIECE
     ranges = worked.pieces(min(max(-(-worked.size * len(buildings) // _PIECES), least), _LARGEST_PIECE))
     pieces = [
-        _Piece(*pair, worked, part, how) for pair in zip(buildings, bounds, strict=True) for part in ranges
+        _Piece(*pair, worked, part, options)
+        for pair in zip(buildings, bounds, strict=True)
+        for part in ranges
     ]
     order = [0, *(1 + keys.index(key) for key in grid.axes)]
-    found = run_sweep(_Piece.work, pieces, (len(buildings), *worked.shape), executor=executor)
-    arrays: list[Any] = [np.ascontiguousarray(array.transpose(order)) for array in found]
+    swept = run_sweep(_Piece.work, pieces, (len(buildings), *worked.shape), executor=executor)
+    arrays: list[Any] = [np.ascontiguousarray(array.transpose(order)) for array in swept]
 
     named: dict[str, NDArray[Any]] = dict(grid.axes)
     if isinstance(building, list | tuple):
         named = {"building": np.array(_titles(buildings)), **named}
     else:
         arrays = [array[0] for array in arrays]
-    worst = np.argmax(arrays[1] - how.relative_error * arrays[0])
-    how.check_error(arrays[0].flat[worst], arrays[1].flat[worst])
+    worst = np.argmax(arrays[1] - options.relative_error * arrays[0])
+    options.check_error(arrays[0].flat[worst], arrays[1].flat[worst])
     return Sweep(
-        **{**how.echo(how.samples), TMAX: None if TMAX in named else how.tmax_min},
+        **{**options.echo(options.samples), TMAX: None if TMAX in named else options.tmax_min},
         axes=named,
         confidence=None if log is None else confidence,
         spread_loss=arrays[0],
@@ -155,25 +154,28 @@ def _keeps_mtbf(kind: str, grid: Grid) -> bool:
     return f"{kind}.mtbf_days" not in grid.axes and f"{kind}.closed_share" not in grid.axes
 
 
-def _checked_grid(buildings: list[Building], axes: Mapping[str, ArrayLike]) -> Grid:
+def _checked_grid(buildings: list[BuildingModel], axes: Mapping[str, ArrayLike]) -> Grid:
     idle: set[str] | None = None
     for building in buildings:
         try:
-            allowed = {**building._ranges(), TMAX: checks.NON_NEGATIVE_OR_INFINITE}
+            allowed = {**building.ranges(), TMAX: checks.NON_NEGATIVE_OR_INFINITE}
             grid = Grid.checked(axes, allowed, repeats=len(buildings))
-            first = _scenarios.first_scenario(building, grid.axes)
+            doors = _scenarios.first_scenario(building, grid.axes).doors
         except InputError as error:
-            raise InputError(f"{building._title}: {error}") from None
-        unused = {key for key in grid.axes if "." in key and not _scenarios.variants_following(first, key)}
+            raise InputError(f"{building.title}: {error}") from None
+        named = (key.rpartition(".") for key in grid.axes if "." in key)
+        unused = {
+            f"{kind}.{key}" for kind, _, key in named if not doors.count_by_kind(doors.following(key))[kind]
+        }
         idle = unused if idle is None else idle & unused
     for key in sorted(idle or ()):
         warn(f"no opening's chance of being open depends on {key}, so the loss is the same along that axis")
     return grid
 
 
-def _titles(buildings: list[Building]) -> list[str]:
+def _titles(buildings: list[BuildingModel]) -> list[str]:
     """Each building's name, with its number if that is needed to tell them apart."""
-    titles = [building._title for building in buildings]
+    titles = [building.title for building in buildings]
     if len(set(titles)) == len(titles):
         return titles
     return [f"{number}: {title}" for number, title in enumerate(titles, start=1)]

@@ -1,6 +1,5 @@
 """From an inspection log to failure rates and downtime."""
 
-from .._base import fork
 from ._downtime import longest_interval, predict_downtime_ratio, predict_uninspected_downtime_ratio
 from ._lifetimes import (
     LifeTable,
@@ -32,5 +31,3 @@ __all__ = [
     "summarize",
     "timeline",
 ]
-
-fork.guard(__name__)

@@ -1,4 +1,7 @@
-"""The downtime that a constant failure rate and an inspection interval lead to."""
+"""The downtime that a constant failure rate and an inspection interval lead to.
+
+Source: I. Watanabe (1984), section 2; RDR corrects its equation 2-48.
+"""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,4 +1,7 @@
-"""Rates, bounds and downtime ratios from a log's counts and times."""
+"""Rates, bounds and downtime ratios from a log's counts and times.
+
+Source: I. Watanabe (1984), section 2; the MTBF is its equation 2-42, which is printed upside down.
+"""
 
 import numpy as np
 import polars as pl

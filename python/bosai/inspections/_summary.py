@@ -4,16 +4,19 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
+import numpy as np
 import polars as pl
 
 from .._base import checks
 from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_DEFERRED_SHARE
 from .._base.errors import InputError, suggest, warn
+from .._base.fork import uses_polars
 from .._base.text import counted, figure, percent
 from .._results.result import Result, result
 from ..files._shared import keyword
+from ._downtime import predict_downtime_ratio
 from ._estimates import estimates, pooled_rates
-from ._log import COLUMNS, Log
+from ._log import COLUMNS, Log, content_of
 from ._tally import Tally, tally
 
 if TYPE_CHECKING:
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
 Chart = Literal["mtbf", "modes", "downtime"]
 CHARTS: tuple[Chart, ...] = get_args(Chart)
 _MOST_KINDS_TOLD = 6
+_MOST_CURVES = 4
 
 
 @result
@@ -51,18 +55,20 @@ class Summary(Result):
     target: float | None
     _chart: Chart = "mtbf"
 
-    def _sentence(self) -> str:
+    def _paragraphs(self) -> list[str]:
         lines = [self._about(kind) for kind in self.kinds.head(_MOST_KINDS_TOLD).iter_rows(named=True)]
         more = self.kinds.height - len(lines)
-        return "\n".join([*lines, *([f"… and {counted(more, 'more kind')}."] if more else [])])
+        return [*lines, *([f"… and {counted(more, 'more kind', 'more kinds')}."] if more else [])]
 
     def _about(self, kind: dict[str, Any]) -> str:
-        devices = "" if kind["devices"] is None else f" ({counted(kind['devices'], 'device')})"
+        devices = "" if kind["devices"] is None else f" ({counted(kind['devices'], 'device', 'devices')})"
         start, sure = f"{kind['kind']}{devices}: ", percent(self.confidence)
         if not kind["up_days"]:
             cause = "there is no up time" if kind["down_days"] != 0 else "no device was inspected twice"
             return f"{start}{cause}, so there is no failure rate."
-        seen = f"{counted(kind['failures'], 'failure')} in {figure(kind['up_days'])} days of up time"
+        seen = (
+            f"{counted(kind['failures'], 'failure', 'failures')} in {figure(kind['up_days'])} days of up time"
+        )
         lower, upper = figure(kind["mtbf_lower_days"]), figure(kind["mtbf_upper_days"])
         if math.isinf(kind["mtbf_days"]):
             text = f"{seen}; the lower {sure} bound of the MTBF is {lower} days."
@@ -112,18 +118,34 @@ class Summary(Result):
             "Modes": self.modes if self.modes["description"].count() else self.modes.drop("description"),
         }
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None, *, chart: Chart | None = None) -> "Axes":
         """Draw one of three charts.
 
         ``"mtbf"``, the default, shows each group's MTBF with its bounds. ``"modes"`` shows the findings by
         mode. ``"downtime"`` shows each kind's downtime ratio against the inspection interval.
         """
-        from ._charts import _log as _plots
+        from . import _charts
 
-        charts = {"mtbf": _plots.mtbf_by_group, "modes": _plots.findings_by_mode, "downtime": _plots.downtime}
-        return charts[checks.choice("chart", self._chart if chart is None else chart, CHARTS)](ax, self)
+        chosen = checks.choice("chart", self._chart if chart is None else chart, CHARTS)
+        if chosen == "mtbf":
+            return _charts.mtbf_by_group(ax, self.groups, self.by, self.confidence)
+        if chosen == "modes":
+            return _charts.findings_by_mode(
+                ax, self.modes, by_kind="kind" in self.by and self.kinds.height > 1
+            )
+        kinds = self.kinds.filter(pl.col("mtbf_lower_days") > 0).head(_MOST_CURVES)
+        days = np.linspace(0, max([730.0, *(1.2 * kinds["mean_interval_days"].drop_nulls())]), 200)
+        mtbf = np.where(kinds["failures"] > 0, kinds["mtbf_days"], kinds["mtbf_lower_days"])
+        curves = kinds.with_columns(
+            drawn_mtbf_days=mtbf,
+            with_deferral=predict_downtime_ratio(days, mtbf[:, None], self.deferred_share),
+            on_the_spot=predict_downtime_ratio(days, mtbf[:, None], 0),
+        )
+        return _charts.downtime(ax, curves, days, self.deferred_share, self.target)
 
 
+@uses_polars
 def summarize(
     log: Log,
     *,
@@ -167,13 +189,15 @@ def summarize(
     target = None if target is None else checks.number("target", target, checks.OPEN_SHARE)
     columns = _group_columns(log, by)
 
-    def tables(keys: list[str], found: Tally) -> tuple[pl.DataFrame, pl.DataFrame]:
-        figures = estimates(found.counts, pooled_rates(log, keys, found), confidence, deferred_share, target)
-        labels = found.labels.rename(
-            lambda key: f"{key} (label)" if key in (*figures.columns, *found.modes.columns[1:]) else key
+    def tables(keys: list[str], tallied: Tally) -> tuple[pl.DataFrame, pl.DataFrame]:
+        figures = estimates(
+            tallied.counts, pooled_rates(log, keys, tallied), confidence, deferred_share, target
         )
-        of_modes = [label.gather(found.modes["group"]) for label in labels]
-        return pl.DataFrame([*labels, *figures]), pl.DataFrame([*of_modes, *found.modes.drop("group")])
+        labels = tallied.labels.rename(
+            lambda key: f"{key} (label)" if key in (*figures.columns, *tallied.modes.columns[1:]) else key
+        )
+        of_modes = [label.gather(tallied.modes["group"]) for label in labels]
+        return pl.DataFrame([*labels, *figures]), pl.DataFrame([*of_modes, *tallied.modes.drop("group")])
 
     of_groups, of_kinds = tally(log, columns, ["kind"])
     groups, modes = tables(columns, of_groups)
@@ -197,7 +221,7 @@ def _group_columns(log: Log, by: Sequence[str] | str | None) -> list[str]:
         raise InputError(f"by is {by!r}; expected a list of column names")
     available = list(dict.fromkeys(["building", "kind", *log.columns]))
     spellings = {keyword(other): column for column in available for other in COLUMNS.get(column, ())}
-    spellings |= {keyword(log._others.headers.get(column, column)): column for column in available}
+    spellings |= {keyword(content_of(log).others.headers.get(column, column)): column for column in available}
     spellings |= {keyword(column): column for column in available}
     columns = []
     for name in [by] if isinstance(by, str) else by:

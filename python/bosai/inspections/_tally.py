@@ -13,6 +13,7 @@ from ._log import (
     History,
     Indices,
     Log,
+    content_of,
     distinct,
     labels_of,
     natural_order,
@@ -41,7 +42,7 @@ class Tally(NamedTuple):
 
 def tally(log: Log, *groupings: list[str]) -> list[Tally]:
     """A tally for each grouping, which holds `building`, `kind` or any of `log.columns`. They run at once."""
-    history = log._records
+    history = content_of(log).records
     if not isinstance(history, History):
         return [_tally_totals(log, history, by) for by in groupings]
     grouped = {
@@ -50,13 +51,13 @@ def tally(log: Log, *groupings: list[str]) -> list[Tally]:
     }
     numbered = [(group, max(labels.height, 1)) for group, labels in grouped.values()]
     tables = core.tally(history.starts, history.day, history.finding, history.findings, numbered)
-    found = {
+    tallies = {
         keys: Tally(
             labels, pl.DataFrame(counts, nan_to_null=True), _named_modes(pl.DataFrame(modes), history)
         )
         for (keys, (_, labels)), (counts, modes) in zip(grouped.items(), tables, strict=True)
     }
-    return [found[tuple(by)] for by in groupings]
+    return [tallies[tuple(by)] for by in groupings]
 
 
 def _groups_of_inspections(log: Log, history: History, by: list[str]) -> tuple[Indices, pl.DataFrame]:
@@ -68,7 +69,7 @@ def _groups_of_inspections(log: Log, history: History, by: list[str]) -> tuple[I
         parts.append((np.repeat(of_device, np.diff(history.starts)), labels))
     for column in by:
         if column not in own:
-            numbers, written = distinct(log._others, column)
+            numbers, written = distinct(content_of(log).others, column)
             of_written, labels = number_groups(labels_of(written, column, allow_blank=True).to_frame())
             # Where one inspection's rows disagree, the first label in order wins, whatever the rows' order.
             parts.append((np.minimum.reduceat(of_written[numbers[history.rows]], history.row_starts), labels))
@@ -117,7 +118,7 @@ def _tally_totals(log: Log, totals: pl.DataFrame, by: list[str]) -> Tally:
     group, labels = np.zeros(totals.height, dtype=np.uint32), pl.DataFrame()
     if by:
         keys = [
-            totals[c] if c in ("building", "kind") else labels_of(log._others, c, allow_blank=True)
+            totals[c] if c in ("building", "kind") else labels_of(content_of(log).others, c, allow_blank=True)
             for c in by
         ]
         group, labels = number_groups(pl.DataFrame(keys))

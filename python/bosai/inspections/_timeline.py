@@ -8,10 +8,11 @@ import polars as pl
 
 from .._base import checks
 from .._base.errors import InputError, suggest
+from .._base.fork import uses_polars
 from .._base.text import counted
 from .._results.result import Result, result
 from ..files._shared import folded
-from ._log import DEVICE_KEYS, OUTCOMES, History, Log, natural_order
+from ._log import DEVICE_KEYS, OUTCOMES, History, Log, history_of, natural_order
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,23 +38,26 @@ class Timeline(Result):
     def _sentence(self) -> str:
         table, dates = self.inspections, self.inspections["date"]
         return (
-            f"{counted(table.height, 'inspection')} of {counted(table.n_unique(DEVICE_KEYS), 'device')} from "
+            f"{counted(table.height, 'inspection', 'inspections')} of "
+            f"{counted(table.n_unique(DEVICE_KEYS), 'device', 'devices')} from "
             f"{dates.min()!s} to {dates.max()!s} found "
-            f"{counted(int(table['new_failure'].sum()), 'new failure')}."
+            f"{counted(int(table['new_failure'].sum()), 'new failure', 'new failures')}."
         )
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
-        found = self.inspections.filter((pl.col("result") != "ok") | pl.col("modes").is_not_null())
-        unused = ["failed", "left_failed", *([] if found["building"].count() else ["building"])]
-        return {"Inspections that found something": found.drop(unused)}
+        notable = self.inspections.filter((pl.col("result") != "ok") | pl.col("modes").is_not_null())
+        unused = ["failed", "left_failed", *([] if notable["building"].count() else ["building"])]
+        return {"Inspections that found something": notable.drop(unused)}
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """A line per device, with its results and its up and down time. Of many, those most often failed."""
-        from ._charts import _log as _plots
+        from ._charts import timelines
 
-        return _plots.timelines(ax, self.inspections)
+        return timelines(ax, self.inspections)
 
 
+@uses_polars
 def timeline(
     log: Log, *, building: str | None = None, devices: Sequence[str] | str | None = None
 ) -> Timeline:
@@ -76,7 +80,7 @@ def timeline(
     'ok'
     """
     checks.instance("log", log, Log, "inspections.read")
-    history = log._history("a timeline")
+    history = history_of(log, "a timeline")
     ids = (
         None if devices is None else tuple(map(str, [devices] if isinstance(devices, str | int) else devices))
     )

@@ -1,6 +1,5 @@
 """Life data: how long units last, from their failures and their survivors, in the data's own unit of time."""
 
-from .._base import fork
 from ._compare import Comparison, compare
 from ._constant_rate import (
     ConstantRate,
@@ -61,5 +60,3 @@ __all__ = [
     "renewal",
     "turnbull",
 ]
-
-fork.guard(__name__)

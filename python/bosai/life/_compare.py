@@ -1,17 +1,23 @@
-"""Which distribution suits the data best."""
+"""Which distribution suits the data best.
+
+Source: Akaike (1974).
+"""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
 import polars as pl
 
 from .._base import checks
 from .._base.errors import InputError, NoSolutionError
+from .._base.fork import uses_polars
 from .._base.text import figure
 from .._results.result import Result, result
-from ._distributions import DISTRIBUTIONS, DistributionName
-from ._fit import Fit, fit
-from ._model import Lifetimes, check_data
+from ._distributions import DISTRIBUTIONS, DistributionName, Family
+from ._fit import Fit, fit, fitted_in
+from ._fit_curves import on_paper
+from ._model import Lifetimes, sample_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,24 +44,31 @@ class Comparison(Result):
         """The fits by name, the best first."""
         return self._fits
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw every fit over the data, on Weibull probability paper."""
-        from ._charts import comparison_chart
+        from ._charts import paper_chart
 
-        return comparison_chart(ax, list(self._fits.values()))
+        named = [
+            (f"{name.capitalize()}, AIC {one.aic:,.1f}", fitted_in(one)) for name, one in self._fits.items()
+        ]
+        with np.errstate(all="ignore"):
+            shown = on_paper(named[0][1], paper := Family("weibull"), "probability-paper", named)
+            return paper_chart(ax, shown, paper, "Fits on Weibull probability paper")
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         return {"distributions": self.distributions.drop("reason", "shape", "scale")}
 
-    def _sentence(self) -> str:
+    def _paragraphs(self) -> list[str]:
         close = self.distributions.slice(1).filter(pl.col("aic_difference") < _CLOSE)["distribution"]
         lines = [f"The {self.best} fits best, with an AIC of {figure(self._fits[self.best].aic, 6)}."]
         if len(close):
             lines[0] += f" The data hardly tells it from the {' or the '.join(close)}."
         refused = self.distributions.select("distribution", "reason").drop_nulls()
-        return "\n".join(lines + [f"No {name} fit: {reason}." for name, reason in refused.iter_rows()])
+        return lines + [f"No {name} fit: {reason}." for name, reason in refused.iter_rows()]
 
 
+@uses_polars
 def compare(data: Lifetimes, *, distributions: Sequence[DistributionName] = DISTRIBUTIONS) -> Comparison:
     """Fit several distributions by likelihood, and rank them by Akaike's information criterion.
 
@@ -64,7 +77,7 @@ def compare(data: Lifetimes, *, distributions: Sequence[DistributionName] = DIST
     >>> compare(Lifetimes([1, 2, 2, 3, 3, 4, 6, 9, 30], [True] * 9)).best
     'lognormal'
     """
-    check_data(data)
+    sample_of(data)
     if isinstance(distributions, str) or not isinstance(distributions, Sequence) or not distributions:
         raise InputError(f"distributions is {distributions!r}; expected a list of one or more names")
     fits, reasons = {}, {}

@@ -1,4 +1,7 @@
-"""What a count of failures in a total time says about a constant failure rate."""
+"""What a count of failures in a total time says about a constant failure rate.
+
+Source: Reliability of communication equipment (Hitachi), part 1.
+"""
 
 import math
 from typing import TYPE_CHECKING, Any, Literal
@@ -10,6 +13,7 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.checks import DEFAULT_CONFIDENCE, OPEN_SHARE, POSITIVE, Range
 from .._base.errors import InputError, NoSolutionError
+from .._base.fork import uses_polars
 from .._base.text import counted, figure, percent
 from .._results.result import Result, result
 from ._distributions import Exponential
@@ -69,7 +73,7 @@ class Mtbf(Result):
 
     def _sentence(self) -> str:
         seen, level = (
-            f"{counted(self.failures, 'failure')} in {figure(self.total_time)}",
+            f"{counted(self.failures, 'failure', 'failures')} in {figure(self.total_time)}",
             percent(self.confidence),
         )
         one_sided = f"at least {figure(self.mtbf_at_least)} ({level}, one-sided)"
@@ -81,6 +85,7 @@ class Mtbf(Result):
         )
 
 
+@uses_polars
 def mtbf(
     total_time: float,
     failures: int,
@@ -157,6 +162,7 @@ class DesignCheck(Result):
         )
 
 
+@uses_polars
 def check_design(
     total_time: float,
     failures: int,
@@ -210,11 +216,12 @@ class FailureCounts(Result):
     spares: int
     counts: pl.DataFrame
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the probability of each count."""
         from ._charts import counts_chart
 
-        return counts_chart(ax, self)
+        return counts_chart(ax, self.counts, self.spares, self.time, self.mtbf)
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         likely = self.counts.filter(pl.min_horizontal("at_most", "at_least") > 1e-4)
@@ -223,11 +230,12 @@ class FailureCounts(Result):
     def _sentence(self) -> str:
         return (
             f"In {figure(self.time)} at an MTBF of {figure(self.mtbf)}, "
-            f"expect {counted(self.expected, 'failure')}. "
+            f"expect {counted(self.expected, 'failure', 'failures')}. "
             f"With probability {percent(self.confidence)} or more, there are at most {self.spares:,}."
         )
 
 
+@uses_polars
 def failure_counts(time: float, mtbf: float, *, confidence: float = DEFAULT_CONFIDENCE) -> FailureCounts:
     """The Poisson distribution of the failures in a total time, at a constant rate.
 
@@ -271,6 +279,7 @@ class ConstantRate(Result):
         )
 
 
+@uses_polars
 def constant_rate(
     *, survival: float | None = None, time: float | None = None, failure_rate: float | None = None
 ) -> ConstantRate:

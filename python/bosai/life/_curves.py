@@ -1,4 +1,7 @@
-"""The cumulative hazard and the Kaplan–Meier estimate, which assume no distribution."""
+"""The cumulative hazard and the Kaplan–Meier estimate, which assume no distribution.
+
+Source: Nelson (1972), and Kaplan and Meier (1958).
+"""
 
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
@@ -10,11 +13,12 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.checks import DEFAULT_CONFIDENCE, NON_NEGATIVE_OR_INFINITE, OPEN_SHARE, Floats
 from .._base.errors import note, warn
+from .._base.fork import uses_polars
 from .._base.text import figure, percent
 from .._results.result import Result, result
 from ._distributions import reciprocal_sum, two_sided_score
 from ._fitting import RiskSets
-from ._model import Lifetimes, check_data
+from ._model import Lifetimes, Sample, sample_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,6 +38,7 @@ class CumulativeHazard(Result):
     _sets: RiskSets
 
     @cached_property
+    @uses_polars
     def steps(self) -> pl.DataFrame:
         """Time, units at risk, failures, hazard, its variance and its bounds."""
         at_risk, failures = self._sets.at_risk, self._sets.failures
@@ -59,15 +64,17 @@ class CumulativeHazard(Result):
         """The upper bound of each `hazard`, taken on a log scale."""
         return self.steps["upper"].to_numpy()
 
+    @uses_polars
     def at(self, time: ArrayLike) -> Any:
         """The cumulative hazard at any ages."""
         return _step_at(self.time, self.hazard, 0.0, time)
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the steps with their bounds."""
         from ._charts import hazard_steps_chart
 
-        return hazard_steps_chart(ax, self)
+        return hazard_steps_chart(ax, self.steps, self.confidence)
 
     def _values(self) -> dict[str, Any]:
         return {**super()._values(), "steps": self.steps}
@@ -106,15 +113,17 @@ class SurvivalCurve(Result):
         """The upper bound of each `survival`; NaN where the curve has fallen to 0."""
         return self.steps["upper"].to_numpy()
 
+    @uses_polars
     def at(self, time: ArrayLike) -> Any:
         """The survival at any ages. Within one of Turnbull's steps, it is that at the step's start."""
         return _step_at(self.time, self.survival, 1.0, time)
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the steps with their bounds."""
         from ._charts import survival_steps_chart
 
-        return survival_steps_chart(ax, self)
+        return survival_steps_chart(ax, self.steps, self.confidence, self.method)
 
     def _sentence(self) -> str:
         if not len(self.time):
@@ -128,6 +137,7 @@ class SurvivalCurve(Result):
         return f"By {name} estimate, {percent(self.survival[-1])} survive age {figure(self.time[-1])}. {half}"
 
 
+@uses_polars
 def cumulative_hazard(
     data: Lifetimes, *, ties: Ties = "together", confidence: float = DEFAULT_CONFIDENCE
 ) -> CumulativeHazard:
@@ -154,6 +164,7 @@ def cumulative_hazard(
     return CumulativeHazard(ties=ties, confidence=confidence, time=sets.time, hazard=hazard, _sets=sets)
 
 
+@uses_polars
 def kaplan_meier(data: Lifetimes, *, confidence: float = DEFAULT_CONFIDENCE) -> SurvivalCurve:
     """Kaplan and Meier's estimate of survival from exact failures and survivors, with Greenwood's variance.
 
@@ -164,7 +175,9 @@ def kaplan_meier(data: Lifetimes, *, confidence: float = DEFAULT_CONFIDENCE) -> 
     """
     confidence = checks.number("confidence", confidence, OPEN_SHARE)
     sets = _risk_sets(data, "the Kaplan–Meier estimate")
-    return survival_curve("kaplan-meier", data, _counts(sets), *kaplan_meier_hazards(sets), confidence)
+    return survival_curve(
+        "kaplan-meier", sample_of(data), _counts(sets), *kaplan_meier_hazards(sets), confidence
+    )
 
 
 def kaplan_meier_hazards(sets: RiskSets) -> tuple[Floats, Floats]:
@@ -176,7 +189,7 @@ def kaplan_meier_hazards(sets: RiskSets) -> tuple[Floats, Floats]:
 
 def survival_curve(
     method: Literal["kaplan-meier", "turnbull"],
-    data: Lifetimes,
+    data: Sample,
     columns: dict[str, Any],
     hazard: Floats,
     variance: Floats,
@@ -205,16 +218,16 @@ def hazard_bounds(hazard: Floats, variance: Floats, confidence: float) -> tuple[
         return hazard / factor, hazard * factor
 
 
-def note_first_entry(data: Lifetimes) -> None:
-    if (first := data._first_entry()) > 0:
+def note_first_entry(data: Sample) -> None:
+    if (first := data.first_entry()) > 0:
         note(f"no unit was watched before age {first:g}, so the curve is that of units which reach it")
 
 
 def _risk_sets(data: Lifetimes, what: str) -> RiskSets:
-    check_data(data)
-    data._require_exact(what, "Turnbull's estimate (life.turnbull, or bosai life survival)")
-    note_first_entry(data)
-    return RiskSets.of(data)
+    sample = sample_of(data)
+    sample.require_exact(what, "Turnbull's estimate (life.turnbull, or bosai life survival)")
+    note_first_entry(sample)
+    return RiskSets.of(sample)
 
 
 def _counts(sets: RiskSets) -> dict[str, Any]:

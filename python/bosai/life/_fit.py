@@ -13,11 +13,27 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.checks import DEFAULT_CONFIDENCE, OPEN_SHARE, POSITIVE, Floats
 from .._base.errors import InputError, NoSolutionError, warn
+from .._base.fork import uses_polars
 from .._base.text import counted, figure, percent
 from .._results.result import Result, result
 from ._distributions import Distribution, DistributionName, Family, parameters_of
-from ._fitting import BOUNDS, Bounds, Estimate, _likelihood, bounded_table, listed, paper_fit, shares
-from ._model import Lifetimes, check_data
+from ._fit_curves import hazard_curve, histogram, on_paper, survival_curves
+from ._fitting import (
+    BOUNDS,
+    OUT_OF_RANGE,
+    Bounds,
+    Estimate,
+    bounded_table,
+    listed,
+    maximum_likelihood,
+    out_of_range,
+    paper_fit,
+    refuse,
+    shares,
+    weibull_terms,
+)
+from ._model import Lifetimes, Sample, sample_of
+from ._points import Fitted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -79,50 +95,67 @@ class Fit(Result):
     covariance: Floats | None
     failed_shares: Floats
     ages: Floats
-    _estimate: Estimate
-    _data: Lifetimes
+    _fitted: Fitted
     _chart: Chart = "probability-paper"
 
     @property
     def model(self) -> Distribution:
         """The fitted distribution."""
-        return self._estimate.family.model(self._estimate.mu, self._estimate.sigma)
+        return self._fitted.model
 
     @cached_property
+    @uses_polars
     def estimates(self) -> pl.DataFrame:
         """The parameters, mean, σ, B-lives, and survival and residual life at `ages`, each with bounds."""
-        return self._estimate.table(self.failed_shares, self.ages)
+        return self._fitted.estimate.table(self.failed_shares, self.ages)
 
+    @uses_polars
     def b_life(self, failed_shares: ArrayLike) -> pl.DataFrame:
         """The age by which each share has failed, with bounds: 0.1 gives the B10 life."""
         asked = shares(failed_shares)
-        return bounded_table("failed_share", asked, "life", self._estimate.b_life(asked))
+        return bounded_table("failed_share", asked, "life", self._fitted.estimate.b_life(asked))
 
+    @uses_polars
     def survival(self, ages: ArrayLike) -> pl.DataFrame:
         """The share still working at each age, with bounds."""
         asked = listed("ages", ages)
-        return bounded_table("age", asked, "survival", self._estimate.survival(asked))
+        return bounded_table("age", asked, "survival", self._fitted.estimate.survival(asked))
 
+    @uses_polars
     def residual_life(self, ages: ArrayLike) -> pl.DataFrame:
         """The mean life left at each age, with bounds."""
         asked = listed("ages", ages)
         return bounded_table(
-            "age", asked, "residual_life", self._estimate.of_model("mean_residual_life", asked)
+            "age", asked, "residual_life", self._fitted.estimate.of_model("mean_residual_life", asked)
         )
 
     def to_scipy(self) -> Any:
         """The fitted distribution as a frozen `scipy.stats` one."""
         return self.model.to_scipy()
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None, *, chart: Chart | None = None) -> "Axes":
         """Draw the data, the fit and its bounds.
 
         `chart` is ``"probability-paper"`` (the default), ``"hazard-paper"``, ``"histogram"``, ``"hazard"``
         or ``"survival"``.
         """
-        from ._charts import fit_chart
+        from . import _charts
 
-        return fit_chart(ax, self, checks.choice("chart", chart or self._chart, CHARTS))
+        kind, fitted = checks.choice("chart", chart or self._chart, CHARTS), self._fitted
+        with np.errstate(all="ignore"):
+            if kind == "histogram":
+                return _charts.histogram_chart(ax, histogram(fitted))
+            if kind == "hazard":
+                return _charts.hazard_chart(ax, hazard_curve(fitted))
+            if kind == "survival":
+                return _charts.survival_chart(ax, *survival_curves(fitted))
+            is_hazard_paper = kind == "hazard-paper"
+            paper = Family("weibull") if is_hazard_paper else fitted.estimate.family
+            title = f"{paper.core_name.capitalize()} {kind.replace('-', ' ')}"
+            return _charts.paper_chart(
+                ax, on_paper(fitted, paper, kind), paper, title, is_hazard_paper=is_hazard_paper
+            )
 
     def _values(self) -> dict[str, Any]:
         return {**super()._values(), "estimates": self.estimates}
@@ -133,14 +166,15 @@ class Fit(Result):
         kind = "Wald" if self.bounds == "wald" else "profile"
         return {f"estimates with {percent(self.confidence)} {kind} bounds": self.estimates}
 
-    def _sentence(self) -> str:
+    def _paragraphs(self) -> list[str]:
         values = ", ".join(f"{name} {figure(value)}" for name, value in self.parameters.items())
         if self.distribution == "weibull":
             values = values.replace(", ", " (fixed), " if self.fixed_shape else ", ", 1)
             values += f", t₀ {figure(self.t0)}"
         lines = [
-            f"{self._estimate.family.title} fit by {self.method} to {counted(self.failures, 'failure')} "
-            f"among {counted(self.units, 'unit')}: {values}. The mean life is {figure(self.mean)}, "
+            f"{self._fitted.estimate.family.title} fit by {self.method} to "
+            f"{counted(self.failures, 'failure', 'failures')} "
+            f"among {counted(self.units, 'unit', 'units')}: {values}. The mean life is {figure(self.mean)}, "
             f"and the log-likelihood {figure(self.log_likelihood, 6)}."
         ]
         if self.pattern is not None:
@@ -149,7 +183,11 @@ class Fit(Result):
             lines.append("This method gives no bounds; likelihood does.")
         elif self.bounds == "wald" and self.failures < _FEW_FAILURES:
             lines.append("With so few failures, profile bounds are more reliable than these Wald bounds.")
-        return "\n".join(lines)
+        return lines
+
+
+def fitted_in(fit: Fit) -> Fitted:
+    return fit._fitted  # noqa: SLF001
 
 
 @dataclass(frozen=True)
@@ -198,25 +236,24 @@ class Options:
             "bounds": self.bounds,
         }
 
-    def estimate(self, data: Lifetimes) -> tuple[Estimate, float, float, float]:
+    def estimate(self, data: Sample) -> tuple[Estimate, float, float, float]:
         """The estimate, its log-likelihood, and the numbers of units and of failures."""
         if self.method == "likelihood":
-            estimate, log_likelihood, *counts = _likelihood.maximum_likelihood(
-                data, self.family, self.confidence
-            )
+            estimate, log_likelihood, *counts = maximum_likelihood(data, self.family, self.confidence)
             if self.bounds == "profile":
                 estimate = estimate.profiled(data, log_likelihood)
             return estimate, log_likelihood, counts[0], counts[1]
         log_scale, shape = paper_fit(
             data, self.method, self.family.fixed_shape, self.bin_width, self.confidence
         )
-        if _likelihood.out_of_range(self.family, log_scale):
-            _likelihood.refuse(_likelihood.OUT_OF_RANGE, data, self.confidence)
-        log_likelihood = float(_likelihood.weibull_terms(data, log_scale, shape)[0])
+        if out_of_range(self.family, log_scale):
+            refuse(OUT_OF_RANGE, data, self.confidence)
+        log_likelihood = float(weibull_terms(data, log_scale, shape)[0])
         estimate = Estimate(self.family, log_scale, 1 / shape, self.confidence)
-        return estimate, log_likelihood, data.count.sum(), data._failures()
+        return estimate, log_likelihood, data.count.sum(), data.failures()
 
 
+@uses_polars
 def fit(
     data: Lifetimes,
     *,
@@ -259,12 +296,12 @@ def fit(
     >>> round(found.shape, 3), round(found.scale), found.pattern
     (1.421, 846, 'undecided')
     """
-    check_data(data)
+    sample = sample_of(data)
     options = Options.checked(distribution, method, shape, bin_width, confidence, bounds)
     asked = {"failed_shares": shares(failed_shares), "ages": listed("ages", ages)}
-    estimate, log_likelihood, units, failures = options.estimate(data)
+    estimate, log_likelihood, units, failures = options.estimate(sample)
     if options.method != "likelihood":
-        _doubt_paper_fit(data, options, log_likelihood, failures)
+        _doubt_paper_fit(sample, options, log_likelihood, failures)
     figures: dict[str, Any] = {name: float(value) for name, value in summary(estimate).items()}
     return Fit(
         **options.echo(),
@@ -277,15 +314,14 @@ def fit(
         aic=aic(options.family.free_parameters, log_likelihood) if options.bounds else math.nan,
         parameters=parameters_of(options.family.model(estimate.mu, estimate.sigma)),
         covariance=_covariance(estimate),
-        _estimate=estimate,
-        _data=data,
+        _fitted=Fitted(sample, estimate, options.method, options.bin_width, options.bounds),
     )
 
 
-def _doubt_paper_fit(data: Lifetimes, options: Options, log_likelihood: float, failures: float) -> None:
+def _doubt_paper_fit(data: Sample, options: Options, log_likelihood: float, failures: float) -> None:
     """A line through the failures alone can be far from what the survivors show."""
     with contextlib.suppress(NoSolutionError):
-        best = _likelihood.maximum_likelihood(data, options.family, options.confidence)[1]
+        best = maximum_likelihood(data, options.family, options.confidence)[1]
         if not best - log_likelihood < _FAR_BELOW + failures:
             warn(
                 f"the {options.method} fit explains this data badly: its log-likelihood is "

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._base.checks import DEFAULT_CONFIDENCE
 from .._base.errors import InputError, NoSolutionError
+from .._base.fork import uses_polars
 from .._base.progress import report_progress
 from .._base.text import counted, percent
 from .._core import life as core
@@ -28,7 +29,7 @@ from ._fitting import (
     runs_by_columns,
     runs_of_labels,
 )
-from ._model import Lifetimes, check_data
+from ._model import Lifetimes, Sample, sample_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,31 +54,36 @@ class GroupFits(Result):
     by: tuple[str, ...]
     groups: pl.DataFrame
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each group's scale with its bounds, or the shapes against the scales of many groups."""
         from ._charts import groups_chart
 
-        return groups_chart(ax, self)
+        has_shapes = self.fixed_shape is None and self.distribution != "normal"
+        confidence = self.confidence if self.bounds else None
+        return groups_chart(ax, self.groups, self.distribution, self.by, confidence, has_shapes=has_shapes)
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         wanted = ("units", "failures", "shape", "shape_lower", "shape_upper", "scale", "mean", "pattern")
         known = [name for name in wanted if self.groups[name].null_count() < self.groups.height]
         return {"groups": self.groups.select(*self.by, *known)}
 
-    def _sentence(self) -> str:
+    def _paragraphs(self) -> list[str]:
         refused = self.groups.filter(pl.col("reason").is_not_null())
         bounds = f", with {percent(self.confidence)} bounds" if self.bounds else ""
         lines = [
             f"{self.distribution.capitalize()} fits by {self.method} to "
-            f"{self.groups.height - refused.height:,} of {counted(self.groups.height, 'group')}{bounds}."
+            f"{self.groups.height - refused.height:,} of "
+            f"{counted(self.groups.height, 'group', 'groups')}{bounds}."
         ]
         for *label, reason in refused.select(*self.by, "reason").head(_MOST_REASONS_SHOWN).iter_rows():
             lines.append(f"No fit for {', '.join(map(str, label))}: {reason}.")
         if refused.height > _MOST_REASONS_SHOWN:
             lines.append("The column 'reason' explains the others.")
-        return "\n".join(lines)
+        return lines
 
 
+@uses_polars
 def fit_groups(
     data: Lifetimes,
     labels: Any = None,
@@ -108,15 +114,15 @@ def fit_groups(
     >>> round(groups["shape"][0], 2), groups["reason"][1][:21]
     (2.49, 'there are no failures')
     """
-    check_data(data)
+    sample = sample_of(data)
     options = Options.checked(distribution, method, shape, bin_width, confidence, bounds)
     if (labels is None) == (by is None):
         raise InputError("give either labels, one for each row, or by, the name of a column")
     if by is None and not isinstance(labels, str):
-        runs = runs_of_labels(labels, len(data))
+        runs = runs_of_labels(labels, len(sample))
     else:
-        runs = runs_by_columns(data, labels if by is None else by)
-    columns = (_all_at_once if options.bounds == "wald" else _one_by_one)(data, runs, options)
+        runs = runs_by_columns(sample, labels if by is None else by)
+    columns = (_all_at_once if options.bounds == "wald" else _one_by_one)(sample, runs, options)
     reason, counts = (
         columns.pop("reason"),
         {name: columns.pop(name).astype(np.int64) for name in ("units", "failures")},
@@ -127,18 +133,18 @@ def fit_groups(
     return GroupFits(**options.echo(), by=tuple(keys.columns), groups=keys.hstack(figures))
 
 
-def likelihood_fits(data: Lifetimes, runs: Runs, family: Family) -> NDArray[np.float64]:
+def likelihood_fits(data: Sample, runs: Runs, family: Family) -> NDArray[np.float64]:
     """Refusal, units, failures, μ, σ, log-likelihood and three covariances, with a column per group."""
     flat = core.fit_groups(
-        data._columns(), (runs.edges, runs.groups), runs.keys.height, family.core_name, family.fixed_shape
+        data.columns(), (runs.edges, runs.groups), runs.keys.height, family.core_name, family.fixed_shape
     )
-    found = flat.reshape(-1, 9).T
-    if (beyond := out_of_range(family, found[3])).any():
-        found[0, beyond], found[3:, beyond] = OUT_OF_RANGE, math.nan
-    return found
+    by_group = flat.reshape(-1, 9).T
+    if (beyond := out_of_range(family, by_group[3])).any():
+        by_group[0, beyond], by_group[3:, beyond] = OUT_OF_RANGE, math.nan
+    return by_group
 
 
-def _all_at_once(data: Lifetimes, runs: Runs, options: Options) -> dict[str, Any]:
+def _all_at_once(data: Sample, runs: Runs, options: Options) -> dict[str, Any]:
     refusal, units, failures, mu, sigma, log_likelihood, *covariance = likelihood_fits(
         data, runs, options.family
     )
@@ -153,14 +159,14 @@ def _all_at_once(data: Lifetimes, runs: Runs, options: Options) -> dict[str, Any
     }
 
 
-def _one_by_one(data: Lifetimes, runs: Runs, options: Options) -> dict[str, Any]:
+def _one_by_one(data: Sample, runs: Runs, options: Options) -> dict[str, Any]:
     if options.method != "likelihood":
         check_suits(data, options.method)
     columns: dict[str, list[Any]] = defaultdict(list)
     reasons: list[str | None] = []
     for done, rows in enumerate(runs.rows_of_each()):
         report_progress("Fitting groups", done, runs.keys.height)
-        own = data._take(rows)
+        own = data.take(rows)
         estimate, log_likelihood = Estimate(options.family, math.nan, math.nan, options.confidence), math.nan
         try:
             estimate, log_likelihood, *_ = options.estimate(own)
@@ -168,7 +174,7 @@ def _one_by_one(data: Lifetimes, runs: Runs, options: Options) -> dict[str, Any]
         except NoSolutionError as error:
             # A row's number within its group would point at the wrong row of the data.
             reasons.append(str(error).split("(counting from 0): ")[-1])
-        counts = {"units": own.count.sum(), "failures": own._failures()}
+        counts = {"units": own.count.sum(), "failures": own.failures()}
         for name, value in {**counts, **summary(estimate), "log_likelihood": log_likelihood}.items():
             columns[name].append(value)
     return {name: np.array(values) for name, values in columns.items()} | {

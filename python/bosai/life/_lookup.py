@@ -1,4 +1,7 @@
-"""The look-up charts of a reliability handbook."""
+"""The look-up charts of a reliability handbook.
+
+Source: Reliability of communication equipment (Hitachi), part 1.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +12,7 @@ import polars as pl
 
 from .._base import checks
 from .._base.checks import Floats
+from .._base.fork import uses_polars
 from .._base.text import figure, percent
 from .._results.result import Result, result
 from ._constant_rate import mtbf_bounds
@@ -109,11 +113,14 @@ class LookupChart(Result):
     name: ChartName
     curves: pl.DataFrame
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the chart."""
         from ._charts import lookup_curves
 
-        return lookup_curves(ax, LAYOUTS[self.name], self.curves)
+        layout = LAYOUTS[self.name]
+        names = layout.x_name, layout.y_name
+        return lookup_curves(ax, self.curves, layout.title, names, layout.scales, layout.y_limits)
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         return {LAYOUTS[self.name].y_name: self.curves.gather_every(self.curves.height // 15)}
@@ -123,6 +130,7 @@ class LookupChart(Result):
         return f"{layout.title}, with {layout.x_name} from {figure(layout.x[0])} to {figure(layout.x[-1])}."
 
 
+@uses_polars
 def lookup_chart(name: ChartName) -> LookupChart:
     """One of the look-up charts, as curves to plot or to save.
 

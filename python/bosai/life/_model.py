@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NoReturn, Self
+from dataclasses import dataclass
+from typing import Any, NoReturn, Self, TypeVar
 
 import numpy as np
 import polars as pl
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._base import checks
 from .._base.checks import NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE, Floats, Range
 from .._base.errors import InputError, suggest
+from .._base.fork import uses_polars
 from .._base.text import counted
 from .._core import life as core
 from ..files._shared import Table, TableSource, read_table
@@ -22,73 +24,21 @@ Flags = NDArray[np.bool_]
 Columns = tuple[Floats, NDArray[np.uint8], Floats | None, Floats | None, Floats | None]
 
 
-class Lifetimes:
-    """The ages at which units failed, or were last seen working, in any one unit of time.
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The checked columns of `Lifetimes`, on which every question works."""
 
-    Parameters
-    ----------
-    time
-        The age of each row.
-    failed
-        True or 1 where the unit failed at that age; false or 0 where it was still working.
-    count
-        How many units each row stands for. The default is 1.
-    entry
-        The age at which each row came under watch. A unit that had failed by then would not be in the data.
-    covariates
-        Other columns by name, or a table, for `regress` and `fit_groups`.
-
-    Examples
-    --------
-    >>> Lifetimes([120, 340, 900], [True, True, False], count=[1, 1, 8])
-    Lifetimes: 10 units in 3 rows, 2 failures
-    >>> Lifetimes.between([0, 365, 730], [365, 730, float("inf")])
-    Lifetimes: 3 units in 3 rows, 2 failures
-    """
-
-    _lower: Floats
-    _failed: Flags
+    lower: Floats
+    failed: Flags
     # Each is None where it would say nothing: every failure exact, every count 1, every entry 0.
-    _upper: Floats | None
-    _count: Floats | None
-    _entry: Floats | None
-    _table: Table | None
-
-    def __init__(
-        self,
-        time: ArrayLike,
-        failed: ArrayLike,
-        *,
-        count: ArrayLike | None = None,
-        entry: ArrayLike | None = None,
-        covariates: TableSource = None,
-    ) -> None:
-        ages = _column("time", time, NON_NEGATIVE)
-        flags = _flags(failed, len(ages))
-        self._fill(ages, flags, None, count, entry, _covariates(covariates, len(ages)), _array_row, "time")
+    uppers: Floats | None
+    counts: Floats | None
+    entries: Floats | None
+    table: Table | None
 
     @classmethod
-    def between(
+    def checked(
         cls,
-        lower: ArrayLike,
-        upper: ArrayLike,
-        *,
-        count: ArrayLike | None = None,
-        entry: ArrayLike | None = None,
-        covariates: TableSource = None,
-    ) -> Self:
-        """Units that failed after `lower` and by `upper`.
-
-        Equal ends are an exact failure. `upper` is infinite for a survivor. A `lower` of 0 is a failure
-        before the first look, and means the entry age where there is one.
-        """
-        starts = _column("lower", lower, NON_NEGATIVE)
-        ends = _column("upper", upper, NON_NEGATIVE_OR_INFINITE, len(starts))
-        table = _covariates(covariates, len(starts))
-        return cls.__new__(cls)._fill(starts, ends < math.inf, ends, count, entry, table, _array_row, "lower")
-
-    def _fill(
-        self,
         lower: Floats,
         failed: Flags,
         upper: Floats | None,
@@ -126,97 +76,190 @@ class Lifetimes:
             upper = None
         if counts is not None and counts.min() == 1 == counts.max():
             counts = None
-        state = {"_lower": lower, "_failed": failed, "_upper": upper, "_count": counts, "_entry": entries}
-        self.__setstate__({**state, "_table": table})
-        return self
+        return cls(lower, failed, upper, counts, entries, table)
+
+    def __post_init__(self) -> None:
+        self.__setstate__({})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        for value in state.values():
+        vars(self).update(state)
+        for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 value.setflags(write=False)
-        self.__dict__.update(state)
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    @property
+    def upper(self) -> Floats:
+        return np.where(self.failed, self.lower, math.inf) if self.uppers is None else self.uppers
+
+    @property
+    def count(self) -> Floats:
+        return np.broadcast_to(1.0, len(self)) if self.counts is None else self.counts
+
+    @property
+    def entry(self) -> Floats:
+        return np.broadcast_to(0.0, len(self)) if self.entries is None else self.entries
+
+    def failures(self) -> float:
+        return float(self.count[self.failed].sum())
+
+    def first_entry(self) -> float:
+        return (
+            0.0
+            if self.entries is None
+            else float(self.entries[self.count > 0].min(initial=self.entries.max()))
+        )
+
+    def columns(self) -> Columns:
+        return self.lower, self.failed.view(np.uint8), self.uppers, self.counts, self.entries
+
+    def take(self, rows: Any) -> "Sample":
+        """Some rows, without covariates."""
+        optional = [
+            None if column is None else column[rows] for column in (self.uppers, self.counts, self.entries)
+        ]
+        return Sample(self.lower[rows], self.failed[rows], optional[0], optional[1], optional[2], None)
+
+    def place(self, row: int) -> str:
+        return _array_row(row) if self.table is None else self.table.place(row)
+
+    def with_column(self, name: str) -> Table:
+        if self.table is None:
+            raise InputError(f"the data has no column {name!r}: read it from a table, or give it covariates=")
+        if not self.table.has(name):
+            raise InputError(
+                f"{self.table.name}: no column {name!r}; {suggest(name, self.table.frame.columns)}"
+            )
+        return self.table
+
+    def intervals(self) -> Flags:
+        return self.failed & (self.upper > self.lower) & (self.count > 0)
+
+    def require_exact(self, what: str, instead: str) -> None:
+        if self.uppers is not None and (inexact := self.intervals()).any():
+            row = int(inexact.argmax())
+            raise InputError(
+                f"{self.place(row)}: the failure lies between {self.lower[row]:g} and "
+                f"{self.uppers[row]:g}; {what} needs exact failure times, so use {instead}"
+            )
+
+
+class Lifetimes:
+    """The ages at which units failed, or were last seen working, in any one unit of time.
+
+    Parameters
+    ----------
+    time
+        The age of each row.
+    failed
+        True or 1 where the unit failed at that age; false or 0 where it was still working.
+    count
+        How many units each row stands for. The default is 1.
+    entry
+        The age at which each row came under watch. A unit that had failed by then would not be in the data.
+    covariates
+        Other columns by name, or a table, for `regress` and `fit_groups`.
+
+    Examples
+    --------
+    >>> Lifetimes([120, 340, 900], [True, True, False], count=[1, 1, 8])
+    Lifetimes: 10 units in 3 rows, 2 failures
+    >>> Lifetimes.between([0, 365, 730], [365, 730, float("inf")])
+    Lifetimes: 3 units in 3 rows, 2 failures
+    """
+
+    _sample: Sample
+
+    def __init__(
+        self,
+        time: ArrayLike,
+        failed: ArrayLike,
+        *,
+        count: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+        covariates: TableSource = None,
+    ) -> None:
+        ages = _column("time", time, NON_NEGATIVE)
+        flags = _flags(failed, len(ages))
+        vars(self)["_sample"] = Sample.checked(
+            ages, flags, None, count, entry, _covariates(covariates, len(ages)), _array_row, "time"
+        )
+
+    @classmethod
+    def between(
+        cls,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        *,
+        count: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+        covariates: TableSource = None,
+    ) -> Self:
+        """Units that failed after `lower` and by `upper`.
+
+        Equal ends are an exact failure. `upper` is infinite for a survivor. A `lower` of 0 is a failure
+        before the first look, and means the entry age where there is one.
+        """
+        starts = _column("lower", lower, NON_NEGATIVE)
+        ends = _column("upper", upper, NON_NEGATIVE_OR_INFINITE, len(starts))
+        table = _covariates(covariates, len(starts))
+        return holding(
+            Sample.checked(starts, ends < math.inf, ends, count, entry, table, _array_row, "lower"), cls
+        )
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("life data cannot be changed")
 
     def __len__(self) -> int:
-        return len(self._lower)
+        return len(self._sample)
 
     def __repr__(self) -> str:
-        units, failures = counted(self.count.sum(), "unit"), counted(self._failures(), "failure")
-        return f"Lifetimes: {units} in {counted(len(self), 'row')}, {failures}"
+        units, failures = (
+            counted(self.count.sum(), "unit", "units"),
+            counted(self._sample.failures(), "failure", "failures"),
+        )
+        return f"Lifetimes: {units} in {counted(len(self), 'row', 'rows')}, {failures}"
 
     @property
     def lower(self) -> Floats:
         """The last age at which each row was known to work."""
-        return self._lower
+        return self._sample.lower
 
     @property
     def upper(self) -> Floats:
         """The age by which each row had failed; infinite for a survivor."""
-        return np.where(self._failed, self._lower, math.inf) if self._upper is None else self._upper
+        return self._sample.upper
 
     @property
     def failed(self) -> Flags:
         """Whether each row failed."""
-        return self._failed
+        return self._sample.failed
 
     @property
     def count(self) -> Floats:
         """How many units each row stands for."""
-        return np.broadcast_to(1.0, len(self)) if self._count is None else self._count
+        return self._sample.count
 
     @property
     def entry(self) -> Floats:
         """The age at which each row came under watch."""
-        return np.broadcast_to(0.0, len(self)) if self._entry is None else self._entry
-
-    def _failures(self) -> float:
-        return float(self.count[self._failed].sum())
-
-    def _first_entry(self) -> float:
-        return (
-            0.0 if self._entry is None else float(self._entry[self.count > 0].min(initial=self._entry.max()))
-        )
-
-    def _columns(self) -> Columns:
-        return self._lower, self._failed.view(np.uint8), self._upper, self._count, self._entry
-
-    def _take(self, rows: Any) -> "Lifetimes":
-        """Some rows, without covariates."""
-        taken = Lifetimes.__new__(Lifetimes)
-        state = {
-            name: value[rows] if isinstance(value, np.ndarray) else None for name, value in vars(self).items()
-        }
-        taken.__setstate__(state)
-        return taken
-
-    def _place(self, row: int) -> str:
-        return _array_row(row) if self._table is None else self._table.place(row)
-
-    def _with_column(self, name: str) -> Table:
-        if self._table is None:
-            raise InputError(f"the data has no column {name!r}: read it from a table, or give it covariates=")
-        if not self._table.has(name):
-            raise InputError(
-                f"{self._table.name}: no column {name!r}; {suggest(name, self._table.frame.columns)}"
-            )
-        return self._table
-
-    def _intervals(self) -> Flags:
-        return self._failed & (self.upper > self._lower) & (self.count > 0)
-
-    def _require_exact(self, what: str, instead: str) -> None:
-        if self._upper is not None and (inexact := self._intervals()).any():
-            row = int(inexact.argmax())
-            raise InputError(
-                f"{self._place(row)}: the failure lies between {self._lower[row]:g} and "
-                f"{self._upper[row]:g}; {what} needs exact failure times, so use {instead}"
-            )
+        return self._sample.entry
 
 
-def check_data(data: object) -> None:
+_Holder = TypeVar("_Holder", bound=Lifetimes)
+
+
+def holding(sample: Sample, kind: type[_Holder]) -> _Holder:
+    data = kind.__new__(kind)
+    vars(data)["_sample"] = sample
+    return data
+
+
+def sample_of(data: Lifetimes) -> Sample:
     checks.instance("data", data, Lifetimes, "life.read(path) or life.Lifetimes(time, failed)")
+    return data._sample  # noqa: SLF001
 
 
 def _array_row(row: int) -> str:
@@ -285,8 +328,11 @@ def _flags(values: ArrayLike, rows: int) -> Flags:
 
 
 def _covariates(source: TableSource, rows: int) -> Table | None:
-    if source is None:
-        return None
+    return None if source is None else _covariate_table(source, rows)
+
+
+@uses_polars
+def _covariate_table(source: TableSource, rows: int) -> Table:
     if isinstance(source, dict):
         source = pl.DataFrame([series(str(name), values, rows) for name, values in source.items()])
     table = read_table(source, {})

@@ -5,9 +5,10 @@ from typing import Unpack
 
 from .._base.checks import NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE
 from .._base.errors import InputError, listing, note, warn
+from .._base.fork import uses_polars
 from ..files import TableOptions
 from ..files._shared import TableSource, keyword, read_table
-from ._model import COUNT, Lifetimes
+from ._model import COUNT, Lifetimes, Sample, holding
 
 # "status" and "censored" are left out: programs disagree on which of their values is a failure.
 _COLUMNS = {
@@ -25,6 +26,7 @@ _MAY_MEAN = {
 }
 
 
+@uses_polars
 def read(source: TableSource, **options: Unpack[TableOptions]) -> Lifetimes:
     """Read lifetimes from a file, or from a pandas, Polars or Arrow table.
 
@@ -66,4 +68,4 @@ def read(source: TableSource, **options: Unpack[TableOptions]) -> Lifetimes:
         )
     count = table.numbers("count", COUNT) if table.has("count") else None
     entry = table.numbers("entry", NON_NEGATIVE, blank=0.0) if table.has("entry") else None
-    return Lifetimes.__new__(Lifetimes)._fill(lower, failed, upper, count, entry, table, table.place, name)
+    return holding(Sample.checked(lower, failed, upper, count, entry, table, table.place, name), Lifetimes)

@@ -1,4 +1,7 @@
-"""Regression of life on stress, with its tests, and prediction at the stress of service."""
+"""Regression of life on stress, with its tests, and prediction at the stress of service.
+
+Source: Reliability of communication equipment (Hitachi), part 1, which proposes it.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -12,6 +15,7 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.checks import DEFAULT_CONFIDENCE, OPEN_SHARE, Floats
 from .._base.errors import InputError, NoSolutionError, listing, suggest
+from .._base.fork import uses_polars
 from .._base.text import counted, figure, percent
 from .._core import life as core
 from .._results.result import Result, result
@@ -34,12 +38,14 @@ from ._fitting import (
     terms_of,
 )
 from ._groups import likelihood_fits
-from ._model import Lifetimes, check_data
+from ._model import Lifetimes, Sample, sample_of
+from ._shown import Line, StressLives
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_TESTED_LEVELS = 200
+_MOST_POINTS = 2000
 _FEW_FAILURES_A_LEVEL = 10
 _COMMON_SHAPE, _LACK_OF_FIT = "common shape", "lack of fit"
 
@@ -80,24 +86,73 @@ class Regression(Result):
     prediction: pl.DataFrame | None
     _solution: Solution
     _terms: dict[Term, pl.Series]
-    _data: Lifetimes
+    _data: Sample
 
+    @uses_polars
     def predict(
         self, at: Mapping[str, Any], *, failed_shares: ArrayLike = (0.1, 0.5), ages: ArrayLike = ()
     ) -> pl.DataFrame:
         """The table of `Fit.estimates` at one set of conditions, such as ``{"voltage": 20}``."""
         return self._at(self._design_row(at)).table(shares(failed_shares), listed("ages", ages))
 
+    @uses_polars
     def model_at(self, at: Mapping[str, Any]) -> Distribution:
         """The life distribution at one set of conditions."""
         estimate = self._at(self._design_row(at))
         return estimate.family.model(estimate.mu, estimate.sigma)
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw life against the first term, with the other terms held at `at`, or else at their means."""
         from ._charts import stress_chart
 
-        return stress_chart(ax, self)
+        return stress_chart(ax, self._lives())
+
+    def _lives(self) -> StressLives:
+        """Ages are moved along the fitted relation to the held values of the other terms."""
+        (term, values), *others = self._terms.items()
+        design, family, sample = design_of(self._terms), self._family, self._data
+        held = design.mean(axis=0) if self.at is None else self._design_row(self.at)
+
+        def rows_at(stress: pl.Series) -> Any:
+            rows, start = np.tile(held, (len(stress), 1)), 1
+            for other in self._terms:
+                width = len(other.coefficient_names)
+                if other == term or (other.column == term.column and not other.levels and not term.levels):
+                    rows[:, start : start + width] = other.columns(stress)
+                start += width
+            return rows
+
+        def places(stress: pl.Series) -> Any:
+            return np.array([term.levels.index(one) for one in stress]) if term.levels else stress.to_numpy()
+
+        shown = np.arange(0, len(sample), len(sample) // _MOST_POINTS + 1)
+        shift = (rows_at(values[shown]) - design[shown]) @ self._solution.coefficients
+        with np.errstate(all="ignore"):
+            lower, upper = (
+                family.age(family.axis(ends[shown]) + shift) for ends in (sample.lower, sample.upper)
+            )
+        service = None if self.at is None else places(term.checked(self.at[term.column]))[0]
+        seen = np.append(places(values), [] if service is None else service)
+        grid = pl.Series(term.levels or np.linspace(seen.min(), seen.max(), 100))
+        estimate = self._at(rows_at(grid))
+        median, least, most = estimate.b_life(np.array(0.5))
+        rest = ", ".join(sorted({other.column for other, _ in others} - {term.column}))
+        return StressLives(
+            column=term.column,
+            ruling=term.kind,
+            levels=term.levels,
+            held=rest and f", at {'the mean' if self.at is None else 'the service'} {rest}",
+            is_log_life=family.name != "normal",
+            x=places(values[shown]),
+            lower=lower,
+            upper=upper,
+            median=Line(
+                "Median life", places(grid), median, (f"{percent(self.confidence)} bounds", least, most)
+            ),
+            b10=estimate.b_life(np.array(0.1))[0],
+            service=service,
+        )
 
     def _design_row(self, at: Mapping[str, Any]) -> Floats:
         needed = list(dict.fromkeys(term.column for term in self._terms))
@@ -136,7 +191,7 @@ class Regression(Result):
             tables["at " + ", ".join(f"{name} {value}" for name, value in self.at.items())] = self.prediction
         return tables
 
-    def _sentence(self) -> str:
+    def _paragraphs(self) -> list[str]:
         intercept, *slopes = self.coefficients.items()
         relation = "".join(
             f" {'−' if value < 0 else '+'} {figure(abs(value))} × {name}" for name, value in slopes
@@ -146,8 +201,9 @@ class Regression(Result):
             f"shape {figure(self.shape)}" if self._family.is_weibull else f"σ {figure(self._solution.sigma)}"
         )
         lines = [
-            f"{self._family.title} regression on {counted(self.failures, 'failure')} among "
-            f"{counted(self.units, 'unit')}: {left} = {figure(intercept[1])}{relation}, with {spread}."
+            f"{self._family.title} regression on {counted(self.failures, 'failure', 'failures')} among "
+            f"{counted(self.units, 'unit', 'units')}: {left} = {figure(intercept[1])}{relation}, with "
+            f"{spread}."
         ]
         rejected = set(
             self.tests.slice(len(self._terms)).filter(pl.col("p_value") < 1 - self.confidence)["test"]
@@ -160,9 +216,10 @@ class Regression(Result):
             lines.append("The levels depart from this relation by more than chance allows: try other terms.")
         if rejected and self.failures < _FEW_FAILURES_A_LEVEL * _levels(self._terms).keys.height:
             lines.append("With so few failures at each level, though, that test rejects too readily.")
-        return "\n".join(lines)
+        return lines
 
 
+@uses_polars
 def regress(
     data: Lifetimes,
     covariates: str | Sequence[str],
@@ -194,42 +251,44 @@ def regress(
     >>> round(found.model_at({"voltage": 50}).scale / found.model_at({"voltage": 100}).scale, 6)
     4.0
     """
-    check_data(data)
+    sample = sample_of(data)
     family, confidence = (
         Family.checked(distribution, shape),
         checks.number("confidence", confidence, OPEN_SHARE),
     )
-    terms = {term: values.filter(data.count > 0) for term, values in terms_of(data, covariates).items()}
-    start = _start(data, family, confidence)
-    data = data._take(data.count > 0)
-    _check_identifiable(data, terms)
-    solution = solve(data, family, design_of(terms), start)
+    terms = {term: values.filter(sample.count > 0) for term, values in terms_of(sample, covariates).items()}
+    start = _start(sample, family, confidence)
+    sample = sample.take(sample.count > 0)
+    _check_identifiable(sample, terms)
+    solution = solve(sample, family, design_of(terms), start)
     names = ["intercept", *(name for term in terms for name in term.coefficient_names)]
-    found = Regression(
+    regression = Regression(
         distribution=family.name,
         covariates=tuple(term.name for term in terms),
         fixed_shape=family.fixed_shape,
         confidence=confidence,
         at=None,
-        units=int(data.count.sum()),
-        failures=int(data._failures()),
+        units=int(sample.count.sum()),
+        failures=int(sample.failures()),
         shape=float(family.shape(solution.sigma)),
         coefficients=dict(zip(names, solution.coefficients.tolist(), strict=True)),
         log_likelihood=solution.log_likelihood,
         aic=aic(len(names) - 1 + family.free_parameters, solution.log_likelihood),
         covariance=solution.covariance,
         estimates=_estimates(family, names, solution, confidence),
-        tests=_tests(data, family, terms, solution, start),
+        tests=_tests(sample, family, terms, solution, start),
         prediction=None,
         _solution=solution,
         _terms=terms,
-        _data=data,
+        _data=sample,
     )
     if at is None:
-        return found
-    prediction = found.predict(at, failed_shares=failed_shares, ages=ages)
+        return regression
+    prediction = regression.predict(at, failed_shares=failed_shares, ages=ages)
     return replace(
-        found, at={term.column: term.checked(at[term.column])[0] for term in terms}, prediction=prediction
+        regression,
+        at={term.column: term.checked(at[term.column])[0] for term in terms},
+        prediction=prediction,
     )
 
 
@@ -242,9 +301,9 @@ def _levels(terms: Mapping[Term, pl.Series]) -> Runs:
     return Runs.of(pl.DataFrame({term.name: values for term, values in terms.items()}))
 
 
-def _start(data: Lifetimes, family: Family, confidence: float) -> tuple[float, float]:
+def _start(data: Sample, family: Family, confidence: float) -> tuple[float, float]:
     """The fit that ignores stress. Mixing the levels may hide the spread, and then any near start will do."""
-    refusal, _, _, mu, sigma, *_ = core.fit(data._columns(), family.core_name, family.fixed_shape)
+    refusal, _, _, mu, sigma, *_ = core.fit(data.columns(), family.core_name, family.fixed_shape)
     if not refusal:
         return mu, sigma
     if refusal < ENDLESS_SPREAD:
@@ -253,7 +312,7 @@ def _start(data: Lifetimes, family: Family, confidence: float) -> tuple[float, f
     return (math.exp(mu), math.exp(mu)) if family.name == "normal" else (mu, 1.0)
 
 
-def _check_identifiable(data: Lifetimes, terms: dict[Term, pl.Series]) -> None:
+def _check_identifiable(data: Sample, terms: dict[Term, pl.Series]) -> None:
     earlier: dict[Term, pl.Series] = {}
     for term, values in terms.items():
         earlier[term] = values
@@ -292,7 +351,7 @@ def _estimates(family: Family, names: list[str], solution: Solution, confidence:
 
 
 def _tests(
-    data: Lifetimes, family: Family, terms: dict[Term, pl.Series], full: Solution, start: tuple[float, float]
+    data: Sample, family: Family, terms: dict[Term, pl.Series], full: Solution, start: tuple[float, float]
 ) -> pl.DataFrame:
     from scipy.special import chdtrc
 
@@ -308,13 +367,13 @@ def _tests(
         gains.append((term.name, full.log_likelihood - best(others), len(term.coefficient_names)))
     levels = _levels(terms)
     # A stress that varies from unit to unit has no levels to compare.
-    if levels.keys.height <= min(_MOST_TESTED_LEVELS, data._failures() / 2):
+    if levels.keys.height <= min(_MOST_TESTED_LEVELS, data.failures() / 2):
         level = levels.of_each_row()
 
         def with_own_scales(kept: Any) -> float:
             rows = kept[level]
             try:
-                return best_with_own_scales(data._take(rows), family, (kept.cumsum() - 1)[level[rows]], start)
+                return best_with_own_scales(data.take(rows), family, (kept.cumsum() - 1)[level[rows]], start)
             except NoSolutionError:
                 return math.nan
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._base.checks import Floats
 from .._base.errors import NoSolutionError, warn
+from .._base.fork import uses_polars
 from .._base.text import counted, figure, percent
 from .._results.result import Result, result
 from ._distributions import Distribution, check_distribution
@@ -37,21 +38,26 @@ class Renewal(Result):
     times: pl.DataFrame
     _model: Distribution
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the rate of failures against time, with the rate that it tends to."""
         from ._charts import renewal_chart
 
-        return renewal_chart(ax, self)
+        end = self.times["time"].to_numpy().max(initial=0.0) or 5 * self.mean
+        return renewal_chart(ax, renewal(self._model, np.linspace(0, end, 401)[1:]).times, self.long_run_rate)
 
     def _sentence(self) -> str:
         last = self.times.sort("time").tail(1).rows()
-        lead = f"Expect {counted(last[0][1], 'failure')} by {figure(last[0][0])}. " if last else ""
+        lead = (
+            f"Expect {counted(last[0][1], 'failure', 'failures')} by {figure(last[0][0])}. " if last else ""
+        )
         return (
             f"{lead}The rate of failures tends to {figure(self.long_run_rate)}, one in {figure(self.mean)}. "
             f"At a random moment in the long run, the mean life left is {figure(self.mean_life_left)}."
         )
 
 
+@uses_polars
 def renewal(model: Distribution, times: ArrayLike | None = None) -> Renewal:
     """Solve the renewal equation for a part that is new at time 0 and renewed at each failure.
 

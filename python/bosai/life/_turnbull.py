@@ -1,4 +1,7 @@
-"""Turnbull's estimate of survival, for failures known only to lie within intervals."""
+"""Turnbull's estimate of survival, for failures known only to lie within intervals.
+
+Source: Turnbull (1976).
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,9 +11,10 @@ from numpy.typing import NDArray
 
 from .._base import checks
 from .._base.checks import DEFAULT_CONFIDENCE, OPEN_SHARE, Floats
+from .._base.fork import uses_polars
 from .._core import life as core
 from ._curves import SurvivalCurve, note_first_entry, survival_curve
-from ._model import Lifetimes, check_data
+from ._model import Lifetimes, Sample, sample_of
 
 Places = NDArray[np.intp]
 
@@ -31,6 +35,7 @@ class Steps:
     count: Floats
 
 
+@uses_polars
 def turnbull(data: Lifetimes, *, confidence: float = DEFAULT_CONFIDENCE) -> SurvivalCurve:
     """The survival curve of greatest likelihood for any mix of rows.
 
@@ -43,16 +48,16 @@ def turnbull(data: Lifetimes, *, confidence: float = DEFAULT_CONFIDENCE) -> Surv
     >>> print(turnbull(data).at(3).round(6))
     0.75
     """
-    check_data(data)
+    sample = sample_of(data)
     confidence = checks.number("confidence", confidence, OPEN_SHARE)
-    note_first_entry(data)
-    steps = steps_of(data)
+    note_first_entry(sample)
+    steps = steps_of(sample)
     columns = {"after": steps.after, "time": steps.time}
-    return survival_curve("turnbull", data, columns, steps.hazards.cumsum(), _variance(steps), confidence)
+    return survival_curve("turnbull", sample, columns, steps.hazards.cumsum(), _variance(steps), confidence)
 
 
-def steps_of(data: Lifetimes) -> Steps:
-    data = data._take(data.count > 0)
+def steps_of(data: Sample) -> Steps:
+    data = data.take(data.count > 0)
     after, time, entry, start, end = _cells(data)
     exposure = _covering(entry, start, data.count, len(time))
     start, end, count = start[data.failed], end[data.failed], data.count[data.failed]
@@ -74,7 +79,7 @@ def steps_of(data: Lifetimes) -> Steps:
     return Steps(after[kept], time[kept], hazards[kept], places[start], places[end], count)
 
 
-def _cells(data: Lifetimes) -> tuple[Floats, Floats, Places, Places, Places]:
+def _cells(data: Sample) -> tuple[Floats, Floats, Places, Places, Places]:
     """The innermost intervals, and how many of them come before each row's entry, lower end and upper end.
 
     Such an interval runs from a lower end to the next upper end or, as Frydman showed, entry age.

@@ -4,7 +4,6 @@ After *Reliability of communication equipment, part 2* (Hitachi). Times are in a
 outage log, where they are hours.
 """
 
-from .._base import fork
 from ._availability import Availability, Maintainability, availability, maintainability
 from ._downtime import Downtime, downtime
 from ._orders import CheckOrder, ScreenOrder, check_order, screen_order
@@ -33,5 +32,3 @@ __all__ = [
     "screen_order",
     "spares",
 ]
-
-fork.guard(__name__)

@@ -1,4 +1,7 @@
-"""Availability and maintainability from mean times."""
+"""Availability and maintainability from mean times.
+
+Source: Reliability of communication equipment (Hitachi), part 2.
+"""
 
 from typing import TYPE_CHECKING, Any
 
@@ -6,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.checks import NON_NEGATIVE, POSITIVE
+from .._base.fork import uses_polars
 from .._base.text import figure, percent
 from .._results.result import result
 from ._closed_form import ClosedForm, availability_from, evaluate, nines, unwrapped
@@ -25,9 +29,9 @@ class Availability(ClosedForm):
     unavailability
         Its complement, in full precision.
     approximate_availability
-        The paper's 1 − MDT / MTTF, which is close when the MDT is small. It stops at 0.
+        Hitachi's 1 − MDT / MTTF, which is close when the MDT is small. It stops at 0.
     downtime_index
-        MDT / MTTF, the paper's λ / μ.
+        MDT / MTTF, Hitachi's λ / μ.
     """
 
     _MAIN = "downtime_index"
@@ -59,13 +63,15 @@ class Availability(ClosedForm):
             f"The approximation 1 − MDT/MTTF gives {nines(self.approximate_availability)}."
         )
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None, *, availabilities: ArrayLike | None = None) -> "Axes":
         """MDT against MTBF, with a line for each of `availabilities`: by default the nines near this case."""
         from ._charts import availability_chart
 
-        return availability_chart(ax, self, availabilities)
+        return availability_chart(ax, self.mttf, self.mdt, availabilities)
 
 
+@uses_polars
 def availability(mttf: ArrayLike, mdt: ArrayLike) -> Availability:
     """Availability from the mean time to failure and the mean downtime, in the same unit. Broadcasts.
 
@@ -99,14 +105,18 @@ class Maintainability(ClosedForm):
             f"within {figure(self.time)}, if their lengths are exponential."
         )
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The share of repairs done against time."""
         from ._charts import maintainability_chart
 
         self._refuse_to_plot_arrays()
-        return maintainability_chart(ax, self)
+        times = np.linspace(0, max(5 * self.mdt, 1.1 * self.time), 300)
+        done = maintainability(times, self.mdt).maintainability
+        return maintainability_chart(ax, times, done, (self.time, self.maintainability))
 
 
+@uses_polars
 def maintainability(time: ArrayLike, mdt: ArrayLike) -> Maintainability:
     """The share of repairs done within a time, given the mean downtime. Broadcasts.
 

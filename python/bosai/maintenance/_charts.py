@@ -1,7 +1,6 @@
-"""The charts of maintenance."""
+"""The charts of maintenance. They take tables, and calculate nothing."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
@@ -13,13 +12,7 @@ from .._base import checks
 from .._base.checks import OPEN_SHARE, Floats
 from .._base.text import figure, percent
 from .._results.chart import BLUE, GREY, RED, SKY, chart, label, plain_ticks
-from ._availability import maintainability
-from ._closed_form import availability_from
-from ._interval import NEAR_BEST
-from ._orders import still_in_test
-
-if TYPE_CHECKING:
-    from . import Availability, Downtime, Maintainability, Overhaul, Replacement, Spares
+from ._interval import NEAR_BEST, IntervalCurve
 
 _MOST_POINTS = 2000
 _MOST_NAMES = 12
@@ -27,8 +20,8 @@ _MOST_GROUPS = 24
 
 
 @chart
-def availability_chart(ax: Axes, answer: "Availability", availabilities: ArrayLike | None) -> None:
-    mttf, mdt = (values.ravel() for values in np.broadcast_arrays(answer.mttf, answer.mdt))
+def availability_chart(ax: Axes, mttf: Floats, mdt: Floats, availabilities: ArrayLike | None) -> None:
+    mttf, mdt = (values.ravel() for values in np.broadcast_arrays(mttf, mdt))
     step = 1 + len(mttf) // _MOST_POINTS
     mttf, mdt = mttf[mdt > 0][::step], mdt[mdt > 0][::step]
     up, down = (mttf, mdt) if len(mttf) else (np.array([1e4]), np.array([1.0]))
@@ -49,44 +42,30 @@ def availability_chart(ax: Axes, answer: "Availability", availabilities: ArrayLi
 
 
 @chart
-def maintainability_chart(ax: Axes, answer: "Maintainability") -> None:
-    times = np.linspace(0, max(5 * answer.mdt, 1.1 * answer.time), 300)
-    ax.plot(times, maintainability(times, answer.mdt).maintainability)
-    ax.plot(answer.time, answer.maintainability, "o", color=RED)
+def maintainability_chart(ax: Axes, times: Floats, done: Floats, asked: tuple[float, float]) -> None:
+    ax.plot(times, done)
+    ax.plot(*asked, "o", color=RED)
     ax.set(xlabel="Time since the failure", ylabel="Repairs done", xlim=(0, None), ylim=(0, 1.03))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
 
 
 @chart
-def interval_chart(
-    ax: Axes, answer: "Overhaul | Replacement", title: str, never: float | None = None
-) -> None:
-    def shown(loss: float | Floats) -> Floats:
-        return np.asarray(loss if answer.objective == "cost" else availability_from(loss))
-
-    best, span = answer.interval, answer.near_best
-    middle = best if best < math.inf else answer._life.quantile(0.63) if answer._life else 1.0
-    ages = np.linspace(0.02, 3, 400) * min(middle, 1e300)
-    with np.errstate(all="ignore"):
-        losses = answer._loss(ages)
-    # Both ends of the curve may soar, which would flatten the part that matters.
-    kept = losses <= max(2.5 * losses.min(), 1.15 * (never or 0))
-    ax.plot(ages[kept], shown(losses[kept]), color=BLUE)
+def interval_chart(ax: Axes, curve: IntervalCurve, title: str) -> None:
+    span, never, ages = curve.near_best, curve.never, curve.ages
+    ax.plot(ages, curve.values, color=BLUE)
     if span is not None:
-        near = (
-            f"Within {percent(NEAR_BEST)} of the least {'cost' if answer.objective == 'cost' else 'downtime'}"
-        )
-        ax.axvspan(span[0], min(span[1], ages[-1]), color=SKY, alpha=0.2, linewidth=0, label=near)
-        ax.plot(best, shown(answer._loss(best)), "o", color=RED, label=f"Best: {figure(best)}")
+        near = f"Within {percent(NEAR_BEST)} of the least {'cost' if curve.is_cost else 'downtime'}"
+        ax.axvspan(span[0], min(span[1], curve.last_age), color=SKY, alpha=0.2, linewidth=0, label=near)
+        ax.plot(*curve.best, "o", color=RED, label=f"Best: {figure(curve.best[0])}")
     else:
         ax.set_title("No interval is best: longer is always better", fontsize="medium")
     if never is not None:
-        ax.axhline(float(shown(never)), color=GREY, linestyle="--", label="Running to failure")
-    ax.set(xlabel=title, xlim=(0, ages[-1]))
-    ax.set_ylabel("Cost per unit of running time" if answer.objective == "cost" else "Availability")
+        ax.axhline(never, color=GREY, linestyle="--", label="Running to failure")
+    ax.set(xlabel=title, xlim=(0, curve.last_age))
+    ax.set_ylabel("Cost per unit of running time" if curve.is_cost else "Availability")
     plain_ticks(ax.xaxis)
     plain_ticks(ax.yaxis)
-    if answer.objective != "cost":
+    if not curve.is_cost:
         ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: percent(share, 9)))
     if span is not None or never is not None:
         ax.legend(fontsize="small")
@@ -103,12 +82,10 @@ def check_chart(ax: Axes, parts: pl.DataFrame) -> None:
 
 
 @chart
-def screen_chart(ax: Axes, tests: pl.DataFrame) -> None:
-    best, given = (
-        (table["cost"], still_in_test(table["reject_share"].to_numpy()))
-        for table in (tests, tests.sort("given_position"))
-    )
-    _both_orders(ax, tests["name"], best, given)
+def screen_chart(
+    ax: Axes, names: pl.Series, best: tuple[pl.Series, Floats], given: tuple[pl.Series, Floats]
+) -> None:
+    _both_orders(ax, names, best, given)
     ax.set(xlabel="Cost of the tests so far", ylabel="Items still in test")
 
 
@@ -130,15 +107,14 @@ def _both_orders(
 
 
 @chart
-def spares_chart(ax: Axes, answer: "Spares") -> None:
-    options = answer.options.filter(pl.col("shortage_probability") > 0)
-    errors = 2 * options["standard_error"].to_numpy() if answer.samples else None
+def spares_chart(ax: Axes, options: pl.DataFrame, chosen: tuple[int, float], target: float | None) -> None:
+    errors = 2 * options["standard_error"].to_numpy() if options["standard_error"].sum() else None
     ax.errorbar(
         options["spares"], options["shortage_probability"], errors, marker="o", markersize=4, capsize=3
     )
-    ax.plot(answer.spares, answer.shortage_probability or np.nan, "o", color=RED, markersize=9, zorder=3)
-    if answer.target is not None:
-        ax.axhline(answer.target, color=GREY, linestyle="--", label="Target")
+    ax.plot(chosen[0], chosen[1] or np.nan, "o", color=RED, markersize=9, zorder=3)
+    if target is not None:
+        ax.axhline(target, color=GREY, linestyle="--", label="Target")
         ax.legend(fontsize="small")
     ax.set(xlabel="Spares", ylabel="Share of time short", yscale="log")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -146,10 +122,10 @@ def spares_chart(ax: Axes, answer: "Spares") -> None:
 
 
 @chart
-def states_chart(ax: Axes, answer: "Spares") -> None:
-    states = answer.states.filter(pl.col("probability") > 1e-4 * pl.max("probability"))
+def states_chart(ax: Axes, states: pl.DataFrame, spares: int) -> None:
+    states = states.filter(pl.col("probability") > 1e-4 * pl.max("probability"))
     for short, colour, name in ((False, BLUE, "All units in service"), (True, RED, "Shortage")):
-        part = states.filter((pl.col("failed") > answer.spares) == short)
+        part = states.filter((pl.col("failed") > spares) == short)
         if part.height:
             ax.bar(part["failed"], part["probability"], color=colour, label=name)
     ax.set(xlabel="Units failed", ylabel="Share of time")
@@ -159,8 +135,7 @@ def states_chart(ax: Axes, answer: "Spares") -> None:
 
 
 @chart
-def downtime_chart(ax: Axes, answer: "Downtime") -> None:
-    tables = [answer.shifts, answer.symptoms, answer.parts] if answer.by == ("shift",) else [answer.groups]
+def downtime_chart(ax: Axes, tables: list[pl.DataFrame]) -> None:
     tables = [table for table in tables if table.height]
     names, rows = [], []
     for table in tables:

@@ -100,7 +100,7 @@ class ClosedForm(Result):
         if not values.size:
             return "There are no cases."
         span = f"from {shown(values.min())} to {shown(values.max())}"
-        return f"{title} runs {span} over {counted(values.size, 'case')}."
+        return f"{title} runs {span} over {counted(values.size, 'case', 'cases')}."
 
     def _refuse_to_plot_arrays(self) -> None:
         if not self._is_single:

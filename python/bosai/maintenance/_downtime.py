@@ -1,4 +1,7 @@
-"""Downtime and availability from a log of outages."""
+"""Downtime and availability from a log of outages.
+
+Source: Reliability of communication equipment (Hitachi), part 2.
+"""
 
 import datetime
 from collections.abc import Sequence
@@ -10,6 +13,7 @@ import polars as pl
 from .._base import checks
 from .._base.checks import Floats, Range
 from .._base.errors import InputError, suggest, warn
+from .._base.fork import uses_polars
 from .._base.text import counted, figure
 from .._results.result import Result, result
 from ..files import TableOptions
@@ -41,7 +45,7 @@ class Downtime(Result):
     availability
         As observed: only time inside the period counts, and time in overlapping outages counts once.
     availability_from_means, availability_from_bounds
-        The paper's 1 − MDT / MTTF, with every outage at the mean length for its day or night, and at the
+        Hitachi's 1 − MDT / MTTF, with every outage at the mean length for its day or night, and at the
         upper bound. The second is the cautious figure.
     outages, down_hours, mttf_hours, mdt_hours, mdt_bound_hours
         The count, the observed downtime, unit-hours per outage, and the two mean downtimes.
@@ -93,13 +97,13 @@ class Downtime(Result):
         )
         return " ".join(
             [
-                f"{counted(self.outages, 'outage')} of {counted(self.units, 'unit')} in "
-                f"{counted(days, 'day')} took {figure(self.down_hours)} hours: an availability of "
+                f"{counted(self.outages, 'outage', 'outages')} of {counted(self.units, 'unit', 'units')} in "
+                f"{counted(days, 'day', 'days')} took {figure(self.down_hours)} hours: an availability of "
                 f"{nines(self.availability)}. It is {nines(self.availability_from_means)} from the mean "
                 f"downtime of {figure(self.mdt_hours, 3)} hours, "
                 f"and {nines(self.availability_from_bounds)} from the cautious bound of "
                 f"{figure(self.mdt_bound_hours, 3)} hours.",
-                *(text.format(counted(count, "outage")) for count, text in handled if count),
+                *(text.format(counted(count, "outage", "outages")) for count, text in handled if count),
             ]
         )
 
@@ -116,13 +120,17 @@ class Downtime(Result):
             for title, table in tables.items()
         }
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Each group's mean outage, its range and its upper bound."""
         from ._charts import downtime_chart
 
-        return downtime_chart(ax, self)
+        return downtime_chart(
+            ax, [self.shifts, self.symptoms, self.parts] if self.by == ("shift",) else [self.groups]
+        )
 
 
+@uses_polars
 def downtime(
     log: TableSource,
     *,
@@ -221,12 +229,12 @@ def _day_hours(given: Any) -> tuple[float, float]:
 def _keys(table: Table, by: object) -> tuple[str, ...]:
     keys = []
     for key in by if isinstance(by, list | tuple) else [by]:
-        found = table.find(key) if isinstance(key, str) else None
-        if found is None and str(key).lower() != "shift":
+        matching = table.find(key) if isinstance(key, str) else None
+        if matching is None and str(key).lower() != "shift":
             raise InputError(
                 f"{table.name}: cannot group by {key!r}; {suggest(key, ['shift', *table.frame.columns])}"
             )
-        keys.append(found or "shift")
+        keys.append(matching or "shift")
     return tuple(dict.fromkeys(keys)) or ("shift",)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from .._base.errors import InputError, warn
 from .._base.text import figure, percent
 from ..life import Distribution, Weibull
 from ..life._shared import check_distribution
-from ._closed_form import nines
+from ._closed_form import availability_from, nines
 
 Curve = Callable[[Any], Any]
 
@@ -77,6 +77,41 @@ def near_best(life: Distribution, loss: Curve, best: float) -> tuple[float, floa
         low = _root(lambda age: limit - loss(age), below[-1], best) if len(below) else 0.0
         high = _root(lambda age: loss(age) - limit, best, above[0]) if len(above) else math.inf
     return low, high
+
+
+class IntervalCurve(NamedTuple):
+    """Cost or availability against the interval, with its best point and its value for no planned work."""
+
+    is_cost: bool
+    ages: Floats
+    values: Floats
+    last_age: float
+    best: tuple[float, float]
+    near_best: tuple[float, float] | None
+    never: float | None
+
+
+def curve(
+    life: Distribution | None, loss: Curve, objective: str, best: float, never: float | None = None
+) -> IntervalCurve:
+    shown: Curve = np.asarray if objective == "cost" else availability_from
+    ages = np.linspace(0.02, 3, 400) * min(
+        best if best < math.inf else life.quantile(0.63) if life else 1.0, 1e300
+    )
+    with np.errstate(all="ignore"):
+        losses = loss(ages)
+    # Both ends of the curve may soar, which would flatten the part that matters.
+    kept = losses <= max(2.5 * losses.min(), 1.15 * (never or 0))
+    span = near_best(life, loss, best) if life else None
+    at_best = float(shown(loss(best))) if span else math.nan
+    return IntervalCurve(
+        objective == "cost",
+        ages,
+        values,
+        (best, at_best),
+        span,
+        None if never is None else float(shown(never)),
+    )
 
 
 def outcome(cost_rate: float | None, availability: float | None) -> str:

@@ -1,4 +1,7 @@
-"""The best order in which to look for a fault, and in which to run screening tests."""
+"""The best order in which to look for a fault, and in which to run screening tests.
+
+Source: Reliability of communication equipment (Hitachi), part 2.
+"""
 
 from typing import TYPE_CHECKING, Unpack
 
@@ -8,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._base.checks import Floats
 from .._base.errors import InputError
+from .._base.fork import uses_polars
 from .._base.text import figure, percent
 from .._results.result import Result, result
 from ..files import TableOptions
@@ -52,6 +56,7 @@ class CheckOrder(Result):
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         return {"parts": self.parts.drop("failure_rate")}
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The chance of having found the fault against the time spent checking, in both orders."""
         from ._charts import check_chart
@@ -86,13 +91,19 @@ class ScreenOrder(Result):
             f"{_against(self.saving, self.given_mean_cost)}."
         )
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The share of items still in test against the cost of the tests so far, in both orders."""
         from ._charts import screen_chart
 
-        return screen_chart(ax, self.tests)
+        best, given = (
+            (table["cost"], still_in_test(table["reject_share"].to_numpy()))
+            for table in (self.tests, self.tests.sort("given_position"))
+        )
+        return screen_chart(ax, self.tests["name"], best, given)
 
 
+@uses_polars
 def check_order(parts: TableSource, **options: Unpack[TableOptions]) -> CheckOrder:
     """The best order in which to check parts when one has failed: by falling failure rate over check time.
 
@@ -138,6 +149,7 @@ def check_order(parts: TableSource, **options: Unpack[TableOptions]) -> CheckOrd
     )
 
 
+@uses_polars
 def screen_order(tests: TableSource, **options: Unpack[TableOptions]) -> ScreenOrder:
     """The cheapest order of screening tests: by rising cost over reject share.
 

@@ -139,7 +139,7 @@ def _is_whole_day(given: Moment, moment: datetime.datetime) -> bool:
 def _units(table: Table, outages: pl.DataFrame, units: int | None) -> int:
     named = outages["unit"].n_unique()
     if units is None:
-        which = f"the {counted(named, 'unit')} that it names" if table.has("unit") else "one unit"
+        which = f"the {counted(named, 'unit', 'units')} that it names" if table.has("unit") else "one unit"
         note(f"{table.name}: taken to cover {which}; if more were in service, give --units")
         return named
     if (count := checks.whole("units", units, 1)) < named:

@@ -1,4 +1,7 @@
-"""The best interval between overhauls, when the repairs in between leave the wear as it was."""
+"""The best interval between overhauls, when the repairs in between leave the wear as it was.
+
+Source: Reliability of communication equipment (Hitachi), part 2.
+"""
 
 import math
 from collections.abc import Iterator
@@ -10,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .._base.checks import NON_NEGATIVE, POSITIVE, Floats
 from .._base.errors import InputError, warn
+from .._base.fork import uses_polars
 from .._base.text import figure
 from .._results.result import result
 from ..life import Distribution, Exponential, Weibull
@@ -85,14 +89,20 @@ class Overhaul(ClosedForm):
             why = "the repairs that it would prevent never make up for it"
         return f"Never overhaul: {why}. In the long run that tends to {figures}."
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Availability or cost against the interval, with the span that is nearly as good as the best."""
         from ._charts import interval_chart
 
         self._refuse_to_plot_arrays()
-        return interval_chart(ax, self, "Running time between overhauls")
+        return interval_chart(
+            ax,
+            _interval.curve(self._life, self._loss, self.objective, self.interval),
+            "Running time between overhauls",
+        )
 
 
+@uses_polars
 def overhaul(
     life: object = None,
     *,

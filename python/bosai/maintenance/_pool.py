@@ -107,8 +107,10 @@ def solve(pool: Pool, spares: int) -> Solution:
     # With no restarts, a state's number is its count of failed units.
     probabilities = plant.chain(group).probabilities
     failure_rates = pool.in_service(spares) * probabilities / pool.life.mean
-    found = _figures(pool, spares, probabilities, failure_rates.sum(), failure_rates[spares])
-    return Solution(spares, probabilities, {k: float(v) for k, v in found.items()}, dict.fromkeys(found, 0.0))
+    solution = _figures(pool, spares, probabilities, failure_rates.sum(), failure_rates[spares])
+    return Solution(
+        spares, probabilities, {k: float(v) for k, v in solution.items()}, dict.fromkeys(solution, 0.0)
+    )
 
 
 def simulate(pool: Pool, spares: int, samples: int, seed: int) -> Solution:
@@ -121,10 +123,10 @@ def simulate(pool: Pool, spares: int, samples: int, seed: int) -> Solution:
     total = times.sum(axis=0)
     if not total.any():
         raise InputError("no time passes in the simulation; expected lives longer than 0")
-    found = _figures(pool, spares, total, each * RUNS, shortages.sum())
+    solution = _figures(pool, spares, total, each * RUNS, shortages.sum())
     without_one = _figures(pool, spares, total - times, each * (RUNS - 1), shortages.sum() - shortages)
     errors = {name: float(np.std(values) * math.sqrt(RUNS - 1)) for name, values in without_one.items()}
-    figures = {name: float(value) for name, value in found.items()}
+    figures = {name: float(value) for name, value in solution.items()}
     return Solution(spares, total / total.sum(), figures, errors, each * RUNS, int(shortages.sum()))
 
 

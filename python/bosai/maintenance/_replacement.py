@@ -1,4 +1,7 @@
-"""The best age at which to replace a unit that is also replaced when it fails."""
+"""The best age at which to replace a unit that is also replaced when it fails.
+
+Source: Barlow and Proschan (1965).
+"""
 
 import math
 from typing import TYPE_CHECKING, Any
@@ -7,6 +10,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.checks import NON_NEGATIVE, POSITIVE
+from .._base.fork import uses_polars
 from .._base.text import figure, percent
 from .._results.result import Result, result
 from ..life import Distribution, Weibull
@@ -74,13 +78,16 @@ class Replacement(Result):
             f"{_interval.flatness(self.near_best, self.objective)}"
         )
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Availability or cost against the age, with the span that is nearly as good as the best."""
         from ._charts import interval_chart
 
-        return interval_chart(ax, self, "Age at planned replacement", self._loss(math.inf))
+        curve = _interval.curve(self._life, self._loss, self.objective, self.interval, self._loss(math.inf))
+        return interval_chart(ax, curve, "Age at planned replacement")
 
 
+@uses_polars
 def replacement(
     life: object = None,
     *,

@@ -1,4 +1,7 @@
-"""The safety index of the Japanese National Railways."""
+"""The safety index of the Japanese National Railways.
+
+Source: Reliability of communication equipment (Hitachi), part 2.
+"""
 
 from typing import Any
 
@@ -6,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.checks import NON_NEGATIVE, SHARE
+from .._base.fork import uses_polars
 from .._base.text import figure, percent
 from .._results.result import result
 from ._closed_form import ClosedForm, evaluate
@@ -35,6 +39,7 @@ class SafetyIndex(ClosedForm):
         )
 
 
+@uses_polars
 def safety_index(failure_rate: ArrayLike, mdt: ArrayLike, dangerous_share: ArrayLike) -> SafetyIndex:
     """The safety index, 1 / (dangerous share × failure rate × mean downtime). Broadcasts.
 

@@ -30,33 +30,35 @@ class Sampling:
             return simulate(pool, spares, self.samples, self.seed)
         samples = math.ceil(min(max(_FIRST_SAMPLES, RUNS * pool.settling(spares) / 2), _MOST_SAMPLES))
         while True:
-            report_progress(f"Simulating {counted(spares, 'spare')}", samples, _MOST_SAMPLES)
-            found = simulate(pool, spares, samples, self.seed)
-            comparing = target is not None and found.shortages_seen >= _FEW_SHORTAGES
+            report_progress(f"Simulating {counted(spares, 'spare', 'spares')}", samples, _MOST_SAMPLES)
+            solution = simulate(pool, spares, samples, self.seed)
+            comparing = target is not None and solution.shortages_seen >= _FEW_SHORTAGES
             most = _MOST_TO_COMPARE if comparing else _MOST_SAMPLES
-            if samples >= most or self.is_precise(found) or _is_clear(pool, found, target):
-                return found
-            needed = (found.error / found.shortage / self.relative_error) ** 2 if found.shortage else 16
+            if samples >= most or self.is_precise(solution) or _is_clear(pool, solution, target):
+                return solution
+            needed = (
+                (solution.error / solution.shortage / self.relative_error) ** 2 if solution.shortage else 16
+            )
             samples = min(math.ceil(samples * min(max(1.3 * needed, 2), 16)), most)
 
-    def is_precise(self, found: Solution) -> bool:
-        seen = found.shortages_seen >= _FEW_SHORTAGES or found.shortage > 0.5
-        return seen and found.error <= self.relative_error * found.shortage
+    def is_precise(self, solution: Solution) -> bool:
+        seen = solution.shortages_seen >= _FEW_SHORTAGES or solution.shortage > 0.5
+        return seen and solution.error <= self.relative_error * solution.shortage
 
 
-def _is_clear(pool: Pool, found: Solution, target: float | None) -> bool:
+def _is_clear(pool: Pool, solution: Solution, target: float | None) -> bool:
     if target is None:
         return False
-    if found.shortages_seen >= _FEW_SHORTAGES or found.shortage > 0.5:
-        return abs(found.shortage - target) > _CLEAR * found.error
-    return _at_most(pool, found) < target
+    if solution.shortages_seen >= _FEW_SHORTAGES or solution.shortage > 0.5:
+        return abs(solution.shortage - target) > _CLEAR * solution.error
+    return _at_most(pool, solution) < target
 
 
-def _at_most(pool: Pool, found: Solution) -> float:
+def _at_most(pool: Pool, solution: Solution) -> float:
     """A generous bound on a rare shortage: many more than were seen, each as long as a whole turnaround."""
     # Behind busy crews, shortages come in clusters.
-    unseen = max(_FEW_SHORTAGES * found.figures["mean_failed"], pool.queue_memory(found.spares))
-    return found.shortage + unseen / found.samples
+    unseen = max(_FEW_SHORTAGES * solution.figures["mean_failed"], pool.queue_memory(solution.spares))
+    return solution.shortage + unseen / solution.samples
 
 
 def fewest_spares(pool: Pool, target: float, sampling: Sampling | None) -> tuple[int, dict[int, Solution]]:
@@ -74,13 +76,15 @@ def fewest_spares(pool: Pool, target: float, sampling: Sampling | None) -> tuple
     if sampling is not None:
 
         def by_sampling(spares: int) -> bool:
-            found = tried[spares] = sampling.run(pool, spares, target)
-            if found.shortages_seen < _FEW_SHORTAGES and found.shortage <= target < _at_most(pool, found):
+            solution = tried[spares] = sampling.run(pool, spares, target)
+            if solution.shortages_seen < _FEW_SHORTAGES and solution.shortage <= target < _at_most(
+                pool, solution
+            ):
                 raise NoSolutionError(
                     f"a shortage probability of {figure(target)} is too rare to check by simulating "
-                    f"{found.samples:,} failures; give more samples, a higher target, or exponential times"
+                    f"{solution.samples:,} failures; give more samples, a higher target, or exponential times"
                 )
-            return found.shortage <= target
+            return solution.shortage <= target
 
         tried.clear()
         fewest = _first(by_sampling, fewest or 0, most)
@@ -100,7 +104,8 @@ def _refuse_if_overloaded(pool: Pool, target: float) -> None:
     if least >= target:
         raise NoSolutionError(
             f"the target of {percent(target)} cannot be met with any number of spares: the units make "
-            f"work for {figure(pool.load, 3)} crews, so with {counted(pool.crews, 'crew')} they are short "
+            f"work for {figure(pool.load, 3)} crews, so with {counted(pool.crews, 'crew', 'crews')} they "
+            "are short "
             f"at least {percent(least)} of the time; "
             f"use {math.floor(pool.load) + 1:,} crews or more, or repair faster"
         )
@@ -126,24 +131,28 @@ def doubt(
     pool: Pool, tried: dict[int, Solution], spares: int, target: float | None, sampling: Sampling
 ) -> None:
     """Warn where a simulation leaves its answer open."""
-    found = tried[spares]
+    solution = tried[spares]
     if pool.settling(spares) > 2 * MOST_SETTLING:
         warn("this pool settles too slowly to simulate well, so shortages may be more common than shown")
-    if found.shortages_seen < _FEW_SHORTAGES and found.shortage <= 0.5:
+    if solution.shortages_seen < _FEW_SHORTAGES and solution.shortage <= 0.5:
         warn(
-            f"only {counted(found.shortages_seen, 'shortage')} came in {found.samples:,} failures, so the "
-            f"shortage figures are rough; the probability is below about {figure(_at_most(pool, found), 1)}"
+            f"only {counted(solution.shortages_seen, 'shortage', 'shortages')} came in {solution.samples:,} "
+            "failures, so the "
+            "shortage figures are rough; the probability is below about "
+            f"{figure(_at_most(pool, solution), 1)}"
         )
-    elif sampling.samples is None and not sampling.is_precise(found):
+    elif sampling.samples is None and not sampling.is_precise(solution):
         warn(
-            f"after {found.samples:,} failures the standard error is still "
-            f"{percent(found.error / found.shortage, 2)} of the shortage probability; give more samples"
+            f"after {solution.samples:,} failures the standard error is still "
+            f"{percent(solution.error / solution.shortage, 2)} of the shortage probability; give more samples"
         )
     fewer = tried.get(spares - 1)
     if target is not None and (
-        found.shortage + 2 * found.error > target or (fewer and fewer.shortage - 2 * fewer.error < target)
+        solution.shortage + 2 * solution.error > target
+        or (fewer and fewer.shortage - 2 * fewer.error < target)
     ):
         warn(
-            f"near {counted(spares, 'spare')} the shortage probability is within sampling error of the "
+            f"near {counted(spares, 'spare', 'spares')} the shortage probability is within sampling error "
+            "of the "
             "target, so the true answer may be a little higher or lower; give more samples"
         )

@@ -1,4 +1,7 @@
-"""How well a number of spares and crews keep units in service, and how many spares a target needs."""
+"""How well a number of spares and crews keep units in service, and how many spares a target needs.
+
+Source: Reliability of communication equipment (Hitachi), part 2, table 4.
+"""
 
 import math
 from collections.abc import Mapping
@@ -11,6 +14,7 @@ from .._base import checks
 from .._base.checks import DEFAULT_SEED, OPEN_SHARE, POSITIVE
 from .._base.defaults import DEFAULT_SPARES_ERROR
 from .._base.errors import InputError, warn
+from .._base.fork import uses_polars
 from .._base.text import counted, figure, percent
 from .._results.result import Result, result
 from ..life import Distribution, Exponential
@@ -46,7 +50,7 @@ class Spares(Result):
     mean_busy_crews
         The repairs under way, or the orders outstanding.
     downtime_index
-        The mean repair time over the mean life: the paper's λ / μ.
+        The mean repair time over the mean life: Hitachi's λ / μ.
     standard_errors
         Of each of the figures from `shortage_probability` to `mean_busy_crews`, by name.
     options
@@ -86,14 +90,16 @@ class Spares(Result):
     seed: int
 
     def _sentence(self) -> str:
-        keep = f"Keep {counted(self.spares, 'spare')} to be short at most {percent(self.target or 0)}"
+        keep = (
+            f"Keep {counted(self.spares, 'spare', 'spares')} to be short at most {percent(self.target or 0)}"
+        )
         resupply = f"a resupply time of {figure(self.mean_repair)}"
-        crews = resupply if self.crews is None else counted(self.crews, "crew")
+        crews = resupply if self.crews is None else counted(self.crews, "crew", "crews")
         error = f" (simulated, ± {percent(self.standard_error, 2)})" if self.samples else ""
         length = f", for {figure(self.mean_shortage_length)} on average"
         return (
-            f"{keep + ' of the time. ' if self.target else ''}With {counted(self.units, 'unit')} "
-            f"in service, {counted(self.spares, 'spare')} and {crews}, there is a shortage "
+            f"{keep + ' of the time. ' if self.target else ''}With {counted(self.units, 'unit', 'units')} "
+            f"in service, {counted(self.spares, 'spare', 'spares')} and {crews}, there is a shortage "
             f"{percent(self.shortage_probability)} of the time{error}"
             f"{length if math.isfinite(self.mean_shortage_length) else ''}."
         )
@@ -111,15 +117,18 @@ class Spares(Result):
             tables["by number of spares"] = self.options
         return tables if self.samples else {name: t.drop("standard_error") for name, t in tables.items()}
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The shortage probability against the number of spares, or else the time in each state."""
         from ._charts import spares_chart, states_chart
 
-        return (spares_chart if (self.options["shortage_probability"] > 0).sum() > 1 else states_chart)(
-            ax, self
-        )
+        options = self.options.filter(pl.col("shortage_probability") > 0)
+        if options.height > 1:
+            return spares_chart(ax, options, (self.spares, self.shortage_probability), self.target)
+        return states_chart(ax, self.states, self.spares)
 
 
+@uses_polars
 def spares(
     *,
     units: int,

@@ -4,7 +4,6 @@ After H. Watanabe, M. Hayashi and H. Hayama, *Reliability evaluation method for 
 co-generation system, part 1* (2003).
 """
 
-from .._base import fork
 from ._bracket import Bracket, bracket
 from ._chain import Chain, chain
 from ._design import Design, design
@@ -35,5 +34,3 @@ __all__ = [
     "study",
     "sweep",
 ]
-
-fork.guard(__name__)

@@ -1,13 +1,17 @@
-"""The paper's bracket on the per-state unavailability."""
+"""Watanabe et al.'s bracket on the per-state unavailability.
+
+Source: H. Watanabe, Hayashi and Hayama (2003).
+"""
 
 from typing import TYPE_CHECKING
 
 import polars as pl
 
 from .._base import checks
+from .._base.fork import uses_polars
 from .._base.text import counted, figure
 from .._results.result import Result, result
-from ._model import Plant
+from ._model import Plant, parts_of
 from ._notes import notes_on
 from ._outage import outage
 
@@ -46,26 +50,30 @@ class Bracket(Result):
     warnings: tuple[str, ...]
     _plant: Plant
 
-    def _sentence(self) -> str:
-        return (
+    def _paragraphs(self) -> list[str]:
+        return [
             f"{self.name}: with {self.steps.height - 1} of "
-            f"{counted(len(self._plant.subsystems), 'subsystem')} restored, the per-state unavailability "
+            f"{counted(len(self._plant.subsystems), 'subsystem', 'subsystems')} restored, the per-state "
+            "unavailability "
             f"lies between {figure(self.lower)} and {figure(self.upper)}. It is exactly "
-            f"{figure(self.unavailability)}.\n{self.caveat}"
-        )
+            f"{figure(self.unavailability)}.",
+            self.caveat,
+        ]
 
     def _notes(self) -> list[str]:
         return notes_on(self._plant, "per-state", self.warnings)
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The bracket at each step."""
         from ._charts import bracket_chart
 
-        return bracket_chart(ax, self)
+        return bracket_chart(ax, self.steps, self.unavailability)
 
 
+@uses_polars
 def bracket(plant: Plant, *, tolerance: float | None = None) -> Bracket:
-    """Bracket the per-state unavailability as the paper does, narrowing step by step.
+    """Bracket the per-state unavailability as Watanabe et al. do, narrowing step by step.
 
     It starts with every subsystem simplified, and restores first those that most often lose capacity. The
     paper does this to save work. `outage` needs no such saving, so the use of this is to see which subsystems
@@ -90,7 +98,7 @@ def bracket(plant: Plant, *, tolerance: float | None = None) -> Bracket:
     exact, names = outage(plant), plant.subsystems
     rows = [
         (step, None if restored is None else names[restored], dropped, lower, upper, max(upper - lower, 0.0))
-        for step, (restored, dropped, lower, upper) in enumerate(plant._solved.bracket(tolerance))
+        for step, (restored, dropped, lower, upper) in enumerate(parts_of(plant).solved.bracket(tolerance))
     ]
     figures = dict.fromkeys(("paper_low", "lower", "upper", "width"), pl.Float64)
     steps = pl.DataFrame(rows, schema={"step": pl.Int64, "restored": pl.String, **figures}, orient="row")

@@ -1,4 +1,7 @@
-"""The Markov chain of one subsystem."""
+"""The Markov chain of one subsystem.
+
+Source: H. Watanabe, Hayashi and Hayama (2003).
+"""
 
 import functools
 from collections.abc import Callable, Iterable, Mapping
@@ -9,9 +12,10 @@ import polars as pl
 
 from .._base.checks import Floats
 from .._base.errors import InputError
+from .._base.fork import uses_polars
 from .._base.text import counted, percent
 from .._results.result import Result, result
-from ._model import Plant, check_plant
+from ._model import Plant, check_plant, parts_of
 from ._notes import store_note
 from ._schema import MOST_UNITS, Fuel, Power, Subsystem, Transitions, Units
 
@@ -51,12 +55,13 @@ class Chain(Result):
     _plant: Plant
 
     @functools.cached_property
+    @uses_polars
     def states(self) -> pl.DataFrame:
         """A row for each state."""
         plant, size = self._plant, len(self.probabilities)
-        index = plant._index(self.name)
-        _, exit_rates, counts, supports = plant._solved.states(index)
-        keys = _COUNTS[type(plant._model.subsystems[index])]
+        index = parts_of(plant).index(self.name)
+        _, exit_rates, counts, supports = parts_of(plant).solved.states(index)
+        keys = _COUNTS[type(parts_of(plant).model.subsystems[index])]
         limits = zip(plant.resources, supports.reshape(size, -1).T.astype(np.int64), strict=True)
         return pl.DataFrame(
             {
@@ -74,9 +79,10 @@ class Chain(Result):
         )
 
     @functools.cached_property
+    @uses_polars
     def transitions(self) -> pl.DataFrame:
         """A row for each transition."""
-        columns = self._plant._solved.transitions(self._plant._index(self.name))
+        columns = parts_of(self._plant).solved.transitions(parts_of(self._plant).index(self.name))
         return pl.DataFrame(dict(zip(("from", "to", "rate_per_hour"), columns, strict=True)))
 
     def _values(self) -> dict[str, Any]:
@@ -92,8 +98,8 @@ class Chain(Result):
         likeliest = int(self.probabilities.argmax())
         return " ".join(
             [
-                f"{self.name} has {counted(len(self.probabilities), 'state')} and "
-                f"{counted(self.transitions.height, 'transition')}. It spends "
+                f"{self.name} has {counted(len(self.probabilities), 'state', 'states')} and "
+                f"{counted(self.transitions.height, 'transition', 'transitions')}. It spends "
                 f"{percent(self.probabilities[likeliest], 5)} of the time in state {likeliest} "
                 f"({self.states['name'][likeliest]}).",
                 *self._notes(),
@@ -101,16 +107,18 @@ class Chain(Result):
         )
 
     def _notes(self) -> list[str]:
-        subsystem = self._plant._model.subsystems[self._plant._index(self.name)]
+        subsystem = parts_of(self._plant).model.subsystems[parts_of(self._plant).index(self.name)]
         return [store_note(subsystem)] if isinstance(subsystem, Fuel) and subsystem.lpg_hours else []
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The state diagram. A large chain shows its likeliest states."""
         from ._charts import state_diagram
 
-        return state_diagram(ax, self)
+        return state_diagram(ax, self.name, self.states, self.transitions, self._plant.resources)
 
 
+@uses_polars
 def chain(plant: Plant | Mapping[str, Any], subsystem: str | None = None) -> Chain:
     """The Markov chain of one subsystem, solved.
 
@@ -134,9 +142,11 @@ def chain(plant: Plant | Mapping[str, Any], subsystem: str | None = None) -> Cha
     if isinstance(plant, Mapping):
         plant = _alone(plant)
     check_plant(plant)
-    index = 0 if subsystem is None and len(plant.subsystems) == 1 else plant._index(subsystem)
-    entry = plant._model.subsystems[index]
-    return Chain(name=entry.name, type=entry.type, probabilities=plant._solved.states(index)[0], _plant=plant)
+    index = 0 if subsystem is None and len(plant.subsystems) == 1 else parts_of(plant).index(subsystem)
+    entry = parts_of(plant).model.subsystems[index]
+    return Chain(
+        name=entry.name, type=entry.type, probabilities=parts_of(plant).solved.states(index)[0], _plant=plant
+    )
 
 
 def _alone(subsystem: Mapping[str, Any]) -> Plant:
@@ -155,15 +165,18 @@ def shortened(column: str, width: int) -> pl.Expr:
 
 
 def likeliest_states(plant: Plant) -> list[int]:
-    return [int(plant._solved.states(index)[0].argmax()) for index in range(len(plant._model.subsystems))]
+    return [
+        int(parts_of(plant).solved.states(index)[0].argmax())
+        for index in range(len(parts_of(plant).model.subsystems))
+    ]
 
 
 def state_names(plant: Plant, index: int, states: Iterable[int]) -> list[str]:
     """Some states of a subsystem, in words."""
-    subsystem = plant._model.subsystems[index]
+    subsystem = parts_of(plant).model.subsystems[index]
     if isinstance(subsystem, Transitions):
         return [subsystem.states[state] if subsystem.states else f"state {state}" for state in states]
-    counts = plant._solved.states(index)[2].reshape(-1, len(_COUNTS[type(subsystem)]))
+    counts = parts_of(plant).solved.states(index)[2].reshape(-1, len(_COUNTS[type(subsystem)]))
     return [_NAMERS[subsystem.type](*row) for row in counts[list(states)].tolist()]
 
 
@@ -175,13 +188,19 @@ def _units_name(running: int, restarting: int, in_repair: int) -> str:
 
 
 def _power_name(*counts: int) -> str:
-    def troubles(noun: str, restarting: int, in_repair: int) -> list[str]:
+    def troubles(noun: tuple[str, str], restarting: int, in_repair: int) -> list[str]:
         doings = {"restarting": restarting, "in repair": in_repair}
-        return [f"{counted(count, noun)} {doing}" for doing, count in doings.items() if count]
+        return [f"{counted(count, *noun)} {doing}" for doing, count in doings.items() if count]
 
     utility = [] if counts[3] else ["utility down"]
     return (
-        ", ".join([*utility, *troubles("engine", *counts[1:3]), *troubles("turbine", *counts[5:])])
+        ", ".join(
+            [
+                *utility,
+                *troubles(("engine", "engines"), *counts[1:3]),
+                *troubles(("turbine", "turbines"), *counts[5:]),
+            ]
+        )
         or "all well"
     )
 
@@ -190,7 +209,7 @@ def _fuel_name(mains_up: int, stages_left: int) -> str:
     return (
         "on mains"
         if mains_up
-        else f"on LPG, {counted(stages_left, 'stage')} left"
+        else f"on LPG, {counted(stages_left, 'stage', 'stages')} left"
         if stages_left
         else "no gas"
     )

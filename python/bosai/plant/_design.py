@@ -12,11 +12,12 @@ from .._base import checks
 from .._base.checks import Floats
 from .._base.defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
 from .._base.errors import InputError, NoSolutionError, listing, suggest
+from .._base.fork import uses_polars
 from .._base.text import counted, figure
 from .._results.result import Result, result
 from .._results.sweep import Grid
 from ._method import Method, MethodName, raise_doubts
-from ._model import Plant, check_plant
+from ._model import Plant, check_plant, parts_of
 from ._notes import notes_on
 from ._numbers import numbers_of
 from ._outage import minutes_a_year
@@ -71,7 +72,7 @@ class Design(Result):
         return self._plant.replace(self.choice)
 
     def _sentence(self) -> str:
-        compared = counted(self.designs, "design")
+        compared = counted(self.designs, "design", "designs")
         if self.choice is None or self.cost is None or self.unavailability is None or self.target is None:
             cheapest, best = self.front.row(0, named=True), self.front.row(-1, named=True)
             return (
@@ -92,13 +93,15 @@ class Design(Result):
     def _notes(self) -> list[str]:
         return notes_on(self._plant, self.method, self.warnings)
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Unavailability against cost along the front, with the target and the choice."""
         from ._charts import design_chart
 
-        return design_chart(ax, self)
+        return design_chart(ax, self.front, self.target, (self.cost, self.unavailability))
 
 
+@uses_polars
 def design(
     plant: Plant,
     axes: Mapping[str, ArrayLike],
@@ -151,7 +154,8 @@ def design(
     meeting = front[unavailability[front] <= target] if target is not None else front[:0]
     if target is not None and not meeting.size:
         raise NoSolutionError(
-            f"none of the {counted(grid.size, 'design')} meets the target of {figure(target)}; the best, "
+            f"none of the {counted(grid.size, 'design', 'designs')} meets the target of {figure(target)}; "
+            "the best, "
             f"with {described(settings_at(grid, front[-1]))}, gives {figure(unavailability[front[-1]])}. "
             "Allow more spares, or see from the outage which subsystem limits the plant"
         )
@@ -187,7 +191,7 @@ def design(
 
 def _with_full_keys(name: str, given: Mapping[str, _Value], plant: Plant) -> dict[str, _Value]:
     checks.instance(name, given, Mapping, "keys such as 'chillers.spare' and their values")
-    known = numbers_of(plant._model, ())
+    known = numbers_of(parts_of(plant).model, ())
     full = {f"{key}.spare" if f"{key}.spare" in known else key: value for key, value in given.items()}
     if len(full) < len(given):
         raise InputError(f"{name} gives a key both with and without '.spare'; expected each once")
@@ -225,7 +229,7 @@ def _front(cost: Floats, unavailability: Floats) -> NDArray[np.intp]:
 
 
 def _front_table(plant: Plant, grid: Grid, front: NDArray[np.intp]) -> pl.DataFrame:
-    numbers = numbers_of(plant._model, grid.axes)
+    numbers = numbers_of(parts_of(plant).model, grid.axes)
     indices = zip(grid.axes.items(), np.unravel_index(front, grid.shape), strict=True)
     return pl.DataFrame(
         {

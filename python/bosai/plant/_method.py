@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 from .._base import checks
 from .._base.errors import InputError, warn
 from .._base.text import figure, percent
-from ._model import Plant
+from ._model import Plant, parts_of
 
 MethodName = Literal["per-state", "carried-heat"]
 
@@ -57,16 +57,16 @@ def doubts(
     plant: Plant, method: Method, unavailability: float, standard_error: float, shortfall: float
 ) -> dict[str, str]:
     """What a reader of this figure must be told, by kind."""
-    found = {}
+    messages = {}
     if method.name == "per-state":
-        if unavailability not in plant._verdicts:
-            plant._verdicts[unavailability] = plant._solved.doubt(unavailability, shortfall)
-        never_enough, far_off, rough = plant._verdicts[unavailability]
+        if unavailability not in parts_of(plant).verdicts:
+            parts_of(plant).verdicts[unavailability] = parts_of(plant).solved.doubt(unavailability, shortfall)
+        never_enough, far_off, rough = parts_of(plant).verdicts[unavailability]
     else:
         # A per-state figure of 1 is never too low, so this asks only whether cooling ever suffices.
-        never_enough, far_off, rough = plant._solved.doubt(1.0, shortfall)
+        never_enough, far_off, rough = parts_of(plant).solved.doubt(1.0, shortfall)
     if never_enough:
-        found["never enough"] = (
+        messages["never enough"] = (
             "the plant is short of cooling even with everything running, so the room is always out"
             + (
                 ", whatever the per-state figure says: see method 'carried-heat'"
@@ -76,35 +76,41 @@ def doubts(
             + ". Check the resources, what each subsystem supports, and the allowable times"
         )
     if far_off:
-        found["far off"] = (
+        messages["far off"] = (
             f"the per-state unavailability of {figure(unavailability, 3)} may be far too low, as it forgets "
             "the room's heat at every transition"
             + ("" if rough is None else f"; with the heat carried over it is roughly {figure(rough, 2)}")
             + ". Use method 'carried-heat'"
         )
-    if method.name == "per-state" and plant._model.recovery_hours:
-        found["recovery"] = (
+    if method.name == "per-state" and parts_of(plant).model.recovery_hours:
+        messages["recovery"] = (
             "the per-state method ignores recovery_hours, and may be too low. Use method 'carried-heat'"
         )
-    if method.name != "per-state" and plant._model.recovery_hours and not plant._table.all():
-        found["no allowable time"] = (
+    if (
+        method.name != "per-state"
+        and parts_of(plant).model.recovery_hours
+        and not parts_of(plant).table.all()
+    ):
+        messages["no allowable time"] = (
             "where the allowable time is 0, heat goes only to 1, so the room is back as soon as cooling is, "
             "whatever recovery_hours says. A small allowable time in its place gives a higher, safer figure"
         )
     if standard_error and not unavailability:
-        found["unseen"] = "the simulation saw no outage, so the unavailability is too small for it to measure"
+        messages["unseen"] = (
+            "the simulation saw no outage, so the unavailability is too small for it to measure"
+        )
     elif standard_error > _UNTRUSTWORTHY * unavailability:
-        found["few episodes"] = (
+        messages["few episodes"] = (
             f"the standard error is {percent(standard_error / unavailability)} of the unavailability; with "
             "so few telling episodes, both may be far too low. Give more samples"
         )
     elif method.samples is None and standard_error > 1.5 * method.relative_error * unavailability:
-        found["imprecise"] = (
+        messages["imprecise"] = (
             "sampling stopped at its limit of work with a standard error of "
             f"{percent(standard_error / unavailability)}, above the {percent(method.relative_error)} asked "
             "for; give samples to run longer"
         )
-    return found
+    return messages
 
 
 def raise_doubts(messages: Collection[str]) -> tuple[str, ...]:

@@ -1,20 +1,38 @@
 """A checked plant, with its subsystems solved."""
 
-import functools
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
 
 from .._base import checks
+from .._base.checks import Floats
 from .._base.errors import InputError, NoSolutionError, suggest
 from .._base.text import counted, printable
 from .._core import plant as core
 from .._results.result import FrozenDict, plain
 from ..files._shared import PathLike, write_model
 from ._numbers import numbers_of
+from ._schema import PlantFile
 from ._validation import checked, resource_names
+
+
+@dataclass(frozen=True)
+class PlantParts:
+    """What the questions work on. `table` holds the allowable times."""
+
+    source: str
+    model: PlantFile
+    table: Floats
+    solved: core.Solved
+    # Whether the per-state figure is in doubt, kept because finding out may take a short simulation.
+    verdicts: dict[float, tuple[bool, bool, float | None]] = field(default_factory=dict)
+
+    def index(self, subsystem: object) -> int:
+        names = [entry.name for entry in self.model.subsystems]
+        return names.index(checks.choice("subsystem", subsystem, names))
 
 
 class Plant:
@@ -31,27 +49,29 @@ class Plant:
     """
 
     def __init__(self, content: Mapping[str, Any], source: str = "the model") -> None:
-        self._source = source
-        self._model, self._table = checked(content, source)
+        model, table = checked(content, source)
         try:
-            self._solved = core.Solved(self._model, resource_names(self._model), self._table.ravel())
+            solved = core.Solved(model, resource_names(model), table.ravel())
         except (InputError, NoSolutionError) as error:
             raise type(error)(f"{source}: {error}") from None
+        self._parts = PlantParts(source, model, table, solved)
 
     @property
     def name(self) -> str:
         """The plant's name."""
-        return self._model.name
+        return self._parts.model.name
 
     @property
     def resources(self) -> Mapping[str, int]:
         """How many of each kind of cooling unit can run at once, in alphabetical order."""
-        return FrozenDict({name: self._model.resources[name] for name in resource_names(self._model)})
+        return FrozenDict(
+            {name: self._parts.model.resources[name] for name in resource_names(self._parts.model)}
+        )
 
     @property
     def subsystems(self) -> tuple[str, ...]:
         """The subsystems' names."""
-        return tuple(subsystem.name for subsystem in self._model.subsystems)
+        return tuple(subsystem.name for subsystem in self._parts.model.subsystems)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of its file, which `read` takes back. An infinite time is ``None``, as in JSON."""
@@ -64,7 +84,7 @@ class Plant:
     def replace(self, numbers: Mapping[str, float]) -> "Plant":
         """A copy with some numbers changed. The keys are those of `sweep`, such as ``"chillers.spare"``."""
         checks.instance("numbers", numbers, Mapping, "keys such as 'chillers.spare' and their values")
-        known, content = numbers_of(self._model, numbers), self._content()
+        known, content = numbers_of(self._parts.model, numbers), self._content()
         for key, value in numbers.items():
             if key not in known:
                 raise InputError(f"cannot set {key!r}; {suggest(key, known)}")
@@ -74,31 +94,24 @@ class Plant:
             content["allowable_hours"] = np.array(content["allowable_hours"])[
                 tuple(slice(n + 1) for n in counts)
             ]
-        return Plant(content, self._source)
+        return Plant(content, self._parts.source)
 
     def _content(self) -> dict[str, Any]:
         """A fresh copy of what the file says, with infinite times as floats."""
-        content = self._model.model_dump(exclude_unset=True, exclude_none=True, exclude={"allowable_hours"})
+        content = self._parts.model.model_dump(
+            exclude_unset=True, exclude_none=True, exclude={"allowable_hours"}
+        )
         subsystems = [
             {"name": entry["name"], "type": entry["type"], **entry} for entry in content.pop("subsystems")
         ]
         for entry in subsystems:
             if "transitions" in entry:
                 entry["transitions"] = [list(move) for move in entry["transitions"]]
-        table = {"allowable_hours": self._table.tolist()} if self._model.room is None else {}
+        table = {"allowable_hours": self._parts.table.tolist()} if self._parts.model.room is None else {}
         return {"format": 1, **content, **table, "subsystems": subsystems}
 
-    def _index(self, subsystem: object) -> int:
-        names = self.subsystems
-        return names.index(checks.choice("subsystem", subsystem, names))
-
-    @functools.cached_property
-    def _verdicts(self) -> dict[float, tuple[bool, bool, float | None]]:
-        """Whether the per-state figure is in doubt, kept because finding out may take a short simulation."""
-        return {}
-
     def __setattr__(self, name: str, value: object) -> None:
-        if hasattr(self, "_solved"):
+        if hasattr(self, "_parts"):
             self.__delattr__(name)
         super().__setattr__(name, value)
 
@@ -106,7 +119,7 @@ class Plant:
         raise AttributeError("a plant cannot be changed; use replace()")
 
     def __reduce__(self) -> tuple[type["Plant"], tuple[dict[str, Any], str]]:
-        return Plant, (self._content(), self._source)
+        return Plant, (self._content(), self._parts.source)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Plant) and self._content() == other._content()
@@ -116,8 +129,14 @@ class Plant:
 
     def __repr__(self) -> str:
         units = ", ".join(f"{count} {name}" for name, count in self.resources.items())
-        return printable(f"Plant {self.name!r}: {units}; {counted(len(self.subsystems), 'subsystem')}")
+        return printable(
+            f"Plant {self.name!r}: {units}; {counted(len(self.subsystems), 'subsystem', 'subsystems')}"
+        )
 
 
 def check_plant(plant: object) -> None:
     checks.instance("plant", plant, Plant, "plant.read")
+
+
+def parts_of(plant: Plant) -> PlantParts:
+    return plant._parts  # noqa: SLF001

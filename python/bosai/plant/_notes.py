@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from .._base.text import figure, percent
-from ._model import Plant
+from ._model import Plant, parts_of
 from ._schema import Fuel, Power
 
 _METHODS = {
@@ -16,7 +16,7 @@ _METHODS = {
 
 
 def notes_on(plant: Plant, method: str, warnings: Iterable[str]) -> list[str]:
-    recovery_hours = plant._model.recovery_hours if method == "carried-heat" else 0
+    recovery_hours = parts_of(plant).model.recovery_hours if method == "carried-heat" else 0
     recovery = f"over {figure(recovery_hours)} hours" if recovery_hours else "at once"
     notes = [
         *(f"Warning: {message}." for message in warnings),
@@ -25,7 +25,7 @@ def notes_on(plant: Plant, method: str, warnings: Iterable[str]) -> list[str]:
         "Subsystems fail independently, at constant rates, and repairs take exponential times. A cause "
         "that strikes several at once, such as an earthquake, and planned maintenance are not counted.",
     ]
-    for subsystem in plant._model.subsystems:
+    for subsystem in parts_of(plant).model.subsystems:
         if isinstance(subsystem, Fuel) and subsystem.lpg_hours:
             notes.append(f"{subsystem.name}: {store_note(subsystem)}")
         if isinstance(subsystem, Power) and subsystem.engines and subsystem.engines.spare:

@@ -70,14 +70,14 @@ def numbers_of(model: PlantFile, wanted: Iterable[object]) -> dict[str, Number]:
     numbers = dict(_own_numbers(model, names, any(key.startswith("allowable_hours") for key in keys)))
     for index, subsystem in enumerate(model.subsystems):
         if isinstance(subsystem, Transitions):
-            found = (
+            own_numbers = (
                 _chain_numbers(subsystem, index, names)
                 if any(key.startswith(subsystem.name) for key in keys)
                 else ()
             )
         else:
-            found = _subsystem_numbers(subsystem, index, names)
-        numbers.update((f"{subsystem.name}.{key}", number) for key, number in found)
+            own_numbers = _subsystem_numbers(subsystem, index, names)
+        numbers.update((f"{subsystem.name}.{key}", number) for key, number in own_numbers)
     return numbers
 
 

@@ -1,4 +1,7 @@
-"""How much of the time, and how often, the room is too hot."""
+"""How much of the time, and how often, the room is too hot.
+
+Source: H. Watanabe, Hayashi and Hayama (2003).
+"""
 
 import functools
 import math
@@ -8,11 +11,12 @@ import numpy as np
 import polars as pl
 
 from .._base.defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
+from .._base.fork import uses_polars
 from .._base.text import figure
 from .._results.result import Result, result
 from ._chain import chain, likeliest_states, shortened, state_names
 from ._method import Method, MethodName, doubts, raise_doubts
-from ._model import Plant, check_plant
+from ._model import Plant, check_plant, parts_of
 from ._notes import notes_on
 
 if TYPE_CHECKING:
@@ -67,13 +71,14 @@ class Outage(Result):
     _plant: Plant
 
     @functools.cached_property
+    @uses_polars
     def subsystems(self) -> pl.DataFrame:
         """What making each subsystem perfect would save, the most first. Only for the per-state method.
 
         A perfect subsystem always supports what it does at its best. It keeps its chain, so no saving is
         negative.
         """
-        perfect = np.array(self._plant._solved.if_perfect() if self.method == "per-state" else [])
+        perfect = np.array(parts_of(self._plant).solved.if_perfect() if self.method == "per-state" else [])
         # A smaller difference is rounding.
         saving = np.where(perfect < self.unavailability * (1 - 1e-13), self.unavailability - perfect, 0)
         order, names = np.argsort(-saving, kind="stable"), self._plant.subsystems
@@ -87,14 +92,17 @@ class Outage(Result):
         )
 
     @functools.cached_property
+    @uses_polars
     def states(self) -> pl.DataFrame:
         """The ten states that contribute most. Only for the per-state method.
 
         `state` names each subsystem that is not in its likeliest state.
         """
         plant = self._plant
-        found = plant._solved.contributors(_LISTED_STATES) if self.method == "per-state" else []
-        usual, names = likeliest_states(plant) if found else [], plant.subsystems
+        worst_states = (
+            parts_of(plant).solved.contributors(_LISTED_STATES) if self.method == "per-state" else []
+        )
+        usual, names = likeliest_states(plant) if worst_states else [], plant.subsystems
 
         def described(states: list[int]) -> str:
             unusual = ((index, state) for index, state in enumerate(states) if state != usual[index])
@@ -103,7 +111,7 @@ class Outage(Result):
 
         rows = [
             (described(states), *running, hours, probability, part, part / self.unavailability)
-            for states, running, hours, probability, part in found
+            for states, running, hours, probability, part in worst_states
         ]
         counts = {f"{name}_running": pl.Int64 for name in plant.resources}
         figures = dict.fromkeys(("allowable_hours", "probability", "unavailability", "share"), pl.Float64)
@@ -130,7 +138,7 @@ class Outage(Result):
             ),
         }
 
-    def _sentence(self) -> str:
+    def _paragraphs(self) -> list[str]:
         error = f" ± {figure(self.standard_error, 2)}" if self.samples else ""
         how = f"from {self.samples:,} simulated episodes" if self.samples else "exact"
         states = (
@@ -142,13 +150,14 @@ class Outage(Result):
             if self.outages_per_hour
             else ""
         )
-        return (
+        return [
             f"{self.name}: the room is too hot for {figure(self.minutes_out_per_year, 3)} minutes a "
-            f"year{often}.\nThe unavailability is {figure(self.unavailability)}{error} ({self.method}, "
+            f"year{often}.",
+            f"The unavailability is {figure(self.unavailability)}{error} ({self.method}, "
             f"{how}, {states} states). With no "
             f"ride-through{' and instant recovery' * bool(self.recovery_hours)} it would be "
-            f"{figure(self.unavailability_no_ride_through)}."
-        )
+            f"{figure(self.unavailability_no_ride_through)}.",
+        ]
 
     def _notes(self) -> list[str]:
         return notes_on(self._plant, self.method, self.warnings)
@@ -157,13 +166,22 @@ class Outage(Result):
         names = self.subsystems["subsystem"].to_list() or self._plant.subsystems
         return {f"The states of {name}": chain(self._plant, name).plot for name in names[:_MOST_DIAGRAMS]}
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Minutes out a year: with no ride-through, as built, and with each subsystem made perfect."""
         from ._charts import outage_chart
 
-        return outage_chart(ax, self)
+        shares = [
+            self.unavailability_no_ride_through,
+            self.unavailability,
+            *self.subsystems["unavailability_if_perfect"],
+        ]
+        return outage_chart(
+            ax, self.method, [*map(minutes_a_year, shares)], self.subsystems["subsystem"].to_list()
+        )
 
 
+@uses_polars
 def outage(
     plant: Plant,
     *,
@@ -180,7 +198,7 @@ def outage(
     plant
         From `read`.
     method
-        ``"per-state"`` is the paper's: only the time in one state beyond its allowable time counts. It is
+        ``"per-state"`` is Watanabe et al.'s: only the time in one state beyond its allowable time counts. It is
         exact at any size, but it restarts the clock at every transition, and warns when that may matter.
         ``"carried-heat"`` lets heat build up until cooling suffices. It is exact where that is practical, and
         simulated beyond that or when there are `recovery_hours`.
@@ -206,8 +224,8 @@ def outage(
     chosen = Method.checked(method, samples, relative_error, seed)
     if recovery_hours is not None:
         plant = plant.replace({"recovery_hours": recovery_hours})
-    recovery_hours = plant._model.recovery_hours if chosen.name == "carried-heat" else 0.0
-    figures, shortfall, states_log10 = plant._solved.outage(recovery_hours, chosen.sampling)
+    recovery_hours = parts_of(plant).model.recovery_hours if chosen.name == "carried-heat" else 0.0
+    figures, shortfall, states_log10 = parts_of(plant).solved.outage(recovery_hours, chosen.sampling)
     unavailability, per_hour, standard_error, outages_standard_error, drawn = figures
     return Outage(
         name=plant.name,

@@ -4,7 +4,7 @@ from typing import Any
 
 from .._base.errors import note
 from ..files._shared import ModelSource, bundled, load_model
-from ._model import Plant
+from ._model import Plant, parts_of
 from ._schema import PlantFile, Transitions, Units
 
 _EXAMPLE = "cogeneration-plant.toml"
@@ -34,14 +34,14 @@ def read(source: ModelSource, *, encoding: str | None = None) -> Plant:
     """
     name, content = load_model(source, encoding=encoding)
     plant = Plant(content, name)
-    for subsystem in plant._model.subsystems:
+    for subsystem in parts_of(plant).model.subsystems:
         if isinstance(subsystem, Units | Transitions) and not subsystem.supports:
             note(f"{name}: subsystem {subsystem.name!r} has no supports, so it limits nothing")
     return plant
 
 
 def example() -> Plant:
-    """The bundled co-generation plant, after the paper's system. Its file gives each figure's source."""
+    """The bundled co-generation plant, after Watanabe et al.'s system. Its file gives each figure's source."""
     return Plant(load_model(bundled(_EXAMPLE))[1], _EXAMPLE)
 
 

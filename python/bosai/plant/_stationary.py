@@ -7,6 +7,7 @@ import polars as pl
 
 from .._base import checks
 from .._base.checks import Floats
+from .._base.fork import uses_polars
 from .._base.text import counted, figure
 from .._core import plant as core
 from .._results.result import Result, result
@@ -38,7 +39,7 @@ class Stationary(Result):
 
     def _sentence(self) -> str:
         return (
-            f"The likeliest of {counted(len(self.probabilities), 'state')} is state "
+            f"The likeliest of {counted(len(self.probabilities), 'state', 'states')} is state "
             f"{self.probabilities.argmax()}, with probability {figure(self.probabilities.max())}. The "
             f"residual is {figure(self.residual, 2)}."
         )
@@ -47,6 +48,7 @@ class Stationary(Result):
         return {"states": pl.DataFrame({"probability": self.probabilities}).with_row_index("state")}
 
 
+@uses_polars
 def stationary(generator: Any, *, method: Solver = "auto") -> Stationary:
     """The stationary probabilities of a chain, each to a small relative error however small it is.
 

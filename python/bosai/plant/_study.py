@@ -1,4 +1,7 @@
-"""The paper's studies, on any plant that has the parts they vary."""
+"""Watanabe et al.'s studies, on any plant that has the parts they vary.
+
+Source: H. Watanabe, Hayashi and Hayama (2003).
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -10,12 +13,13 @@ import polars as pl
 from .._base import checks
 from .._base.defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
 from .._base.errors import InputError
+from .._base.fork import uses_polars
 from .._base.progress import report_progress
 from .._base.text import figure
 from .._results.result import Result, result
 from ._bracket import CAVEAT
 from ._method import Method, MethodName, doubts, raise_doubts
-from ._model import Plant, check_plant
+from ._model import Plant, check_plant, parts_of
 from ._notes import notes_on
 from ._outage import HOURS_PER_YEAR
 from ._schema import Engines, Power, Units
@@ -39,7 +43,7 @@ _Case = tuple[dict[str, float], dict[str, float]]
 
 @result
 class Study(Result):
-    """One of the paper's studies.
+    """One of Watanabe et al.'s studies.
 
     Attributes
     ----------
@@ -80,13 +84,15 @@ class Study(Result):
     def _notes(self) -> list[str]:
         return notes_on(self._plant, self.method, self.warnings) + [CAVEAT] * (self.study == "bracket")
 
+    @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The study's curves."""
         from ._charts import study_chart
 
-        return study_chart(ax, self)
+        return study_chart(ax, self.table, self._varied, is_bracket=self.study == "bracket")
 
 
+@uses_polars
 def study(
     plant: Plant,
     name: StudyName,
@@ -97,7 +103,7 @@ def study(
     relative_error: float = DEFAULT_PLANT_ERROR,
     seed: int = DEFAULT_SEED,
 ) -> Study:
-    """Repeat one of the paper's studies on a plant. The paper prints no inputs, so its curves will differ.
+    """Repeat one of Watanabe et al.'s studies on a plant. They print no inputs, so the curves will differ.
 
     Parameters
     ----------
@@ -135,14 +141,14 @@ def study(
     for done, (shown, numbers) in enumerate(cases):
         report_progress("Studying", done, len(cases))
         variant = plant.replace(numbers)
-        (unavailability, _, error, *_), shortfall, _ = variant._solved.outage(
-            plant._model.recovery_hours, chosen.sampling
+        (unavailability, _, error, *_), shortfall, _ = parts_of(variant).solved.outage(
+            parts_of(plant).model.recovery_hours, chosen.sampling
         )
         for kind, message in doubts(variant, chosen, unavailability, error, shortfall).items():
             warnings.setdefault(kind, f"with {described(shown)}, {message}")
         row = {**shown, "unavailability": unavailability, "standard_error": error}
         if name == "bracket":
-            bounds = variant._solved.simplified(plant._index(subject.name))
+            bounds = parts_of(variant).solved.simplified(parts_of(plant).index(subject.name))
             row |= zip(("paper_low", "lower", "upper"), bounds, strict=True)
         rows.append(row)
     return Study(
@@ -190,20 +196,24 @@ class _Subject:
 def _subject(plant: Plant, study: str, name: str | None, kinds: tuple[str, ...]) -> _Subject:
     if study == "units" and name is not None:
         raise InputError("the study 'units' takes no subsystem: it varies those that provide the resources")
-    entries = plant._model.subsystems if name is None else [plant._model.subsystems[plant._index(name)]]
+    entries = (
+        parts_of(plant).model.subsystems
+        if name is None
+        else [parts_of(plant).model.subsystems[parts_of(plant).index(name)]]
+    )
     for entry in (entry for kind in kinds for entry in entries if entry.type == kind):
         if isinstance(entry, Units):
             return _Subject(entry.name, entry.name, entry, entry.supports, None)
         if isinstance(entry, Power) and entry.engines:
             return _Subject(entry.name, f"{entry.name}.engines", entry.engines, entry.supports, entry)
     needed = " or ".join("'power' with engines" if kind == "power" else repr(kind) for kind in kinds)
-    found = "the plant has none" if name is None else f"{name!r} is not one"
-    raise InputError(f"the study {study!r} needs a subsystem of type {needed}, and {found}")
+    lack = "the plant has none" if name is None else f"{name!r} is not one"
+    raise InputError(f"the study {study!r} needs a subsystem of type {needed}, and {lack}")
 
 
 def _units_cases(plant: Plant, _: _Subject) -> list[_Case]:
     """A resource is provided by the last subsystem whose units each support one of it and nothing else."""
-    groups = (entry for entry in plant._model.subsystems if isinstance(entry, Units))
+    groups = (entry for entry in parts_of(plant).model.subsystems if isinstance(entry, Units))
     providers = {
         next(iter(group.supports)): group for group in groups if list(group.supports.values()) == [1]
     }
@@ -218,7 +228,7 @@ def _units_cases(plant: Plant, _: _Subject) -> list[_Case]:
         numbers: dict[str, float] = {}
         for (resource, group), more in zip(varied, reversed(added), strict=True):
             shown[f"{resource}_installed"] = group.duty + group.spare + more
-            if plant._model.room is None:
+            if parts_of(plant).model.room is None:
                 numbers[f"{group.name}.spare"] = group.spare + more
             else:
                 numbers[f"{group.name}.duty"] = group.duty + more

@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 from .._base.checks import Floats
 from .._base.defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
 from .._base.errors import InputError, NoSolutionError
+from .._base.fork import uses_polars
 from .._base.text import figure
 from .._results.result import result
 from .._results.sweep import Grid, SweepResult, run_sweep
 from ._method import Method, MethodName, doubts, raise_doubts
-from ._model import Plant, check_plant
+from ._model import Plant, check_plant, parts_of
 from ._notes import notes_on
 from ._numbers import numbers_of
 
@@ -56,6 +57,7 @@ class Sweep(SweepResult):
         return notes_on(self._plant, self.method, self.warnings)
 
 
+@uses_polars
 def sweep(
     plant: Plant,
     axes: Mapping[str, ArrayLike],
@@ -107,7 +109,7 @@ def sweep(
 
 def checked_grid(plant: Plant, axes: Mapping[str, ArrayLike], method: Method) -> Grid:
     check_plant(plant)
-    numbers = numbers_of(plant._model, axes if isinstance(axes, Mapping) else ())
+    numbers = numbers_of(parts_of(plant).model, axes if isinstance(axes, Mapping) else ())
     grid = Grid.checked(axes, {key: number.allowed for key, number in numbers.items()})
     for key, values in grid.axes.items():
         numbers[key].check_all(key, values)
@@ -120,7 +122,7 @@ def checked_grid(plant: Plant, axes: Mapping[str, ArrayLike], method: Method) ->
 
 def run_grid(plant: Plant, grid: Grid, method: Method, executor: Executor | None) -> list[Floats]:
     """The unavailability, outages per hour and standard error, each in the grid's shape."""
-    numbers = numbers_of(plant._model, grid.axes)
+    numbers = numbers_of(parts_of(plant).model, grid.axes)
     work = functools.partial(_piece, plant, grid, [numbers[key].knob for key in grid.axes], method)
     return run_sweep(work, grid.pieces(_PIECE_SIZES[method.name]), grid.shape, executor=executor)
 
@@ -130,9 +132,9 @@ def _piece(
 ) -> list[Floats]:
     values = np.column_stack(list(grid.columns(scenarios).values()))
     try:
-        return plant._solved.sweep(knobs, values.ravel(), method.sampling)
+        return parts_of(plant).solved.sweep(knobs, values.ravel(), method.sampling)
     except (InputError, NoSolutionError) as error:
-        raise type(error)(f"{plant._source}, in one of the variants: {error}") from None
+        raise type(error)(f"{parts_of(plant).source}, in one of the variants: {error}") from None
 
 
 def spread_over(size: int) -> list[int]:
@@ -158,12 +160,12 @@ def grid_doubts(
     standard_error: Floats,
 ) -> list[str]:
     """Each kind of doubt that these scenarios raise, with the first that does."""
-    found: dict[str, str] = {}
+    messages: dict[str, str] = {}
     for scenario in dict.fromkeys(map(int, scenarios)):
         settings = settings_at(grid, scenario)
         variant = plant.replace(settings)
-        shortfall = variant._solved.outage(0.0, None)[1]
+        shortfall = parts_of(variant).solved.outage(0.0, None)[1]
         figures = float(unavailability.flat[scenario]), float(standard_error.flat[scenario]), shortfall
         for kind, message in doubts(variant, method, *figures).items():
-            found.setdefault(kind, f"with {described(settings)}, {message}")
-    return list(found.values())
+            messages.setdefault(kind, f"with {described(settings)}, {message}")
+    return list(messages.values())

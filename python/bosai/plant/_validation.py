@@ -148,9 +148,9 @@ def _table(model: PlantFile, source: str) -> Floats:
         for position, entry in enumerate(part):
             take(entry, (*index, position))
 
-    def refuse(index: tuple[int, ...], found: str, expected: str) -> None:
+    def refuse(index: tuple[int, ...], given: str, expected: str) -> None:
         raise InputError(
-            f"{source}: allowable_hours{''.join(f'[{i}]' for i in index)} {found}; expected {expected}"
+            f"{source}: allowable_hours{''.join(f'[{i}]' for i in index)} {given}; expected {expected}"
         )
 
     take(model.allowable_hours, ())

@@ -1,8 +1,5 @@
 """Results as one self-contained HTML page."""
 
-from .._base import fork
 from ._page import to_html, write
 
 __all__ = ["to_html", "write"]
-
-fork.guard(__name__)

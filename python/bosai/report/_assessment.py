@@ -5,13 +5,27 @@ from typing import Any
 
 import polars as pl
 
-from .._assess import COST_RULE, MOST_OFTEN, Assessment, _wording
-from .._assess import _charts as _plots
+from .._assess import (
+    COST_RULE,
+    Assessment,
+    analysis_in,
+    plot_kinds,
+    shown_frequencies,
+    wording,
+)
 from .._base.errors import recording_remarks
 from .._base.text import counted, figure
 from .._results.result import filled_columns
-from ..fire._building import _doors as _kinds
-from ..fire._shared import DAYS_PER_YEAR, FROM_LOG, drawing_of, within
+from .._results.view import View
+from ..fire._shared import (
+    DAYS_PER_YEAR,
+    FROM_LOG,
+    Parameters,
+    drawing_of,
+    most_at_risk,
+    riskiest_levels,
+    within,
+)
 from ._parts import NARROW_INCHES, Table, chart, table
 from ._repeat import checksums, command
 
@@ -22,54 +36,52 @@ _MOST_DOORS_NAMED = 300
 # A level with more compartments than this is drawn across the whole page.
 _FEW_COMPARTMENTS = 20
 _WIDE_INCHES = (8.4, 5.6)
-_MUCH_MORE = 1.25
 
 
-def contents(found: Assessment) -> dict[str, Any]:
+def contents(assessment: Assessment) -> dict[str, Any]:
     with recording_remarks() as remarks:
         sections = {
-            "evidence": _evidence(found),
-            "curve": _curve(found) if found.rule else None,
-            "doors": _doors(found),
-            "plan": _plan(found),
-            "levels": _levels(found),
-            "bad_cases": _bad_cases(found),
+            "evidence": _evidence(assessment),
+            "curve": _curve(assessment) if assessment.rule else None,
+            "doors": _doors(assessment),
+            "plan": _plan(assessment),
+            "levels": _levels(assessment),
+            "bad_cases": _bad_cases(assessment),
         }
-    building = found._calibrated.building
+    analysis = analysis_in(assessment)
+    building, levels = analysis.building, analysis.building.arrays.labels["level"]
     return {
-        "found": found,
-        "title": f"{found.building}: how often to inspect the fire doors",
-        "decision": _wording.decision(found),
-        "scope": _wording.scope(found),
-        "reason": _wording.reason(found),
-        "losses": _wording.losses(found),
-        "cautions": found._cautions(),
-        "warnings": list(dict.fromkeys([*found.warnings, *(r.message for r in remarks if r.is_warning)])),
-        "notes": found._notes_made,
-        "others": len(found._inspected.others),
-        "within": within(found.tmax_min),
-        "size": (
-            building.compartments.height,
-            building.compartments["level"].n_unique(),
-            building.openings.height,
+        "found": assessment,
+        "title": f"{assessment.building}: how often to inspect the fire doors",
+        "decision": wording.decision(analysis),
+        "scope": wording.scope(analysis),
+        "reason": wording.reason(analysis),
+        "losses": wording.losses(analysis),
+        "cautions": wording.cautions_on(analysis),
+        "warnings": list(
+            dict.fromkeys([*assessment.warnings, *(r.message for r in remarks if r.is_warning)])
         ),
-        "speed": building._site.speed_m_per_min,
-        "kinds": _assumed_kinds(found),
-        "checksums": checksums(found.inputs),
-        "command": command(found),
+        "notes": View(assessment).notes(),
+        "others": len(analysis.inspected.others),
+        "within": within(assessment.tmax_min),
+        "size": (len(levels), levels.n_unique(), len(building.leaks)),
+        "speed": building.arrays.speed_m_per_min,
+        "kinds": _assumed_kinds(assessment),
+        "checksums": checksums(assessment.inputs),
+        "command": command(assessment),
         **sections,
     }
 
 
-def _evidence(found: Assessment) -> dict[str, Any] | None:
-    kinds = found.kinds.filter(pl.col("mtbf_days").is_not_null())
+def _evidence(assessment: Assessment) -> dict[str, Any] | None:
+    kinds = assessment.kinds.filter(pl.col("mtbf_days").is_not_null())
     if kinds.is_empty():
         return None
     source = pl.when(pl.col("source") == FROM_LOG).then(
         "log: " + pl.col("log_rows").replace("all", "all rows")
     )
     seen = [
-        days and f"{failures:,} in {counted(days, 'day')}"
+        days and f"{failures:,} in {counted(days, 'day', 'days')}"
         for failures, days in kinds.select("failures", "up_days").iter_rows()
     ]
     bounds = [
@@ -86,49 +98,37 @@ def _evidence(found: Assessment) -> dict[str, Any] | None:
     )
     size = (NARROW_INCHES[0], 1.1 + 0.35 * min(kinds.height, 15))
     return {
-        "has_log": bool(found._calibrated.mtbf_bounds),
+        "has_log": bool(analysis_in(assessment).calibrated.mtbf_bounds),
         "is_pooled": "all" in kinds["log_rows"],
-        "more_downtime": _more_downtime(found),
+        "more_downtime": analysis_in(assessment).more_downtime(),
         "table": table(filled_columns(shown), _MOST_KINDS, percentages=("time out of order",)),
-        "chart": chart(lambda ax: _plots.mtbf_by_kind(ax, found), "Each kind's MTBF with its bounds", size),
+        "chart": chart(lambda ax: plot_kinds(assessment, ax), "Each kind's MTBF with its bounds", size),
     }
 
 
-def _more_downtime(found: Assessment) -> list[tuple[str, float, float]]:
-    """The kinds that the log shows out of order for clearly longer than the model would, at its intervals."""
-    rows = found.kinds.select("kind", "interval_days_observed", "downtime_ratio_observed").drop_nulls()
-    compared = []
-    for kind, interval, seen in rows.iter_rows():
-        figures = _kinds.overlaid(found._calibrated.building._kinds[kind], {"interval_days": interval})
-        compared.append((kind, seen, _kinds.downtime_ratio(figures)))
-    return [(kind, seen, modelled) for kind, seen, modelled in compared if seen > _MUCH_MORE * modelled]
-
-
-def _curve(found: Assessment) -> dict[str, Any]:
-    shown = found._shown_frequencies().rename(
+def _curve(assessment: Assessment) -> dict[str, Any]:
+    shown = shown_frequencies(analysis_in(assessment)).rename(
         {
             "inspections_per_year": "times a year",
             "all_routes_loss": "all routes",
             "best_route_loss": "best route",
         }
     )
-    marked = shown["times a year"].index_of(found.inspections_per_year)
-    cautious = found._recommended_at_lower_bounds()
+    marked = shown["times a year"].index_of(assessment.inspections_per_year)
+    cautious = analysis_in(assessment).per_year_at_lower_bounds()
     return {
-        "by_cost": found.rule == COST_RULE,
-        "floor_share": min(
-            found._row_at(MOST_OFTEN)["all_routes_loss"] / (found.all_routes_loss or math.inf), 1
-        ),
-        "at_lower_bounds": None if cautious is None else _wording.how_often(cautious),
-        "holds_at_lower_bounds": cautious == found.inspections_per_year,
+        "by_cost": assessment.rule == COST_RULE,
+        "floor_share": analysis_in(assessment).share_left_at_most_often(),
+        "at_lower_bounds": None if cautious is None else wording.how_often(cautious),
+        "holds_at_lower_bounds": cautious == assessment.inspections_per_year,
         "table": table(shown, shown.height, percentages=("share_of_gain",), marked_row=marked),
-        "chart": chart(found.plot, "Loss against inspection frequency", (NARROW_INCHES[0], 3.7)),
+        "chart": chart(assessment.plot, "Loss against inspection frequency", (NARROW_INCHES[0], 3.7)),
     }
 
 
-def _doors(found: Assessment) -> dict[str, Any] | None:
-    openings = found.doors.openings
-    if not (openings.height and found.all_routes_loss):
+def _doors(assessment: Assessment) -> dict[str, Any] | None:
+    openings = assessment.doors.openings
+    if not (openings.height and assessment.all_routes_loss):
         return None
     shown = openings.select(
         pl.col("id").alias("door"),
@@ -144,20 +144,20 @@ def _doors(found: Assessment) -> dict[str, Any] | None:
         "count": openings.height,
         "ties": (openings["saving_if_perfect"] >= 0.99 * first["saving_if_perfect"]).sum() - 1,
         "table": table(shown.head(_MOST_ROWS), _MOST_ROWS),
-        "chart": chart(found.doors.plot, "The doors that matter most", (NARROW_INCHES[0], 3.9)),
+        "chart": chart(assessment.doors.plot, "The doors that matter most", (NARROW_INCHES[0], 3.9)),
     }
 
 
-def _plan(found: Assessment) -> dict[str, Any] | None:
-    if (plan := found.plan) is None:
+def _plan(assessment: Assessment) -> dict[str, Any] | None:
+    if (plan := assessment.plan) is None:
         return None
     groups = plan.schedule.sort("interval_days", maintain_order=True).partition_by("interval_days")
     return {
         "found": plan,
-        "alike": _wording.how_often(round(DAYS_PER_YEAR / plan.alike_interval_days, 9)),
+        "alike": wording.how_often(round(DAYS_PER_YEAR / plan.alike_interval_days, 9)),
         "groups": [
             {
-                "how_often": _wording.how_often(round(group["visits_per_year"][0], 9)).capitalize(),
+                "how_often": wording.how_often(round(group["visits_per_year"][0], 9)).capitalize(),
                 "count": group.height,
                 "ids": group["id"].head(_MOST_DOORS_NAMED).to_list(),
             }
@@ -166,9 +166,9 @@ def _plan(found: Assessment) -> dict[str, Any] | None:
     }
 
 
-def _levels(found: Assessment) -> dict[str, Any]:
-    drawing = drawing_of(found._calibrated.building, found._spread)
-    drawn = drawing._drawn_levels(_MOST_LEVELS)
+def _levels(assessment: Assessment) -> dict[str, Any]:
+    drawing = drawing_of(analysis_in(assessment).building, analysis_in(assessment).spread)
+    drawn = riskiest_levels(drawing.levels, _MOST_LEVELS)
     is_wide = drawing.levels["compartments"].to_numpy().max() > _FEW_COMPARTMENTS
     charts = {
         f"Level {level:g}": chart(
@@ -178,7 +178,7 @@ def _levels(found: Assessment) -> dict[str, Any]:
         )
         for level in drawn
     }
-    at_risk = found._spread._most_at_risk().select(
+    at_risk = most_at_risk(assessment.compartments).select(
         compartment="id", level="level", from_fires_elsewhere="loss_received", caused_elsewhere="loss_caused"
     )
     return {
@@ -190,8 +190,8 @@ def _levels(found: Assessment) -> dict[str, Any]:
     }
 
 
-def _bad_cases(found: Assessment) -> dict[str, Any] | None:
-    if (one_fire := found.one_fire) is None or not one_fire.mean_loss:
+def _bad_cases(assessment: Assessment) -> dict[str, Any] | None:
+    if (one_fire := assessment.one_fire) is None or not one_fire.mean_loss:
         return None
     shown = one_fire.origins.select(
         pl.col("id").alias("fire starts in"),
@@ -208,27 +208,28 @@ def _bad_cases(found: Assessment) -> dict[str, Any] | None:
     }
 
 
-def _assumed_kinds(found: Assessment) -> Table:
-    def upkeep(figures: _kinds.Figures) -> str:
-        if "closed_share" in figures:
-            return f"closed {figure(100 * figures['closed_share'])}% of the time"
-        if "age_days" in figures:
-            return f"not inspected for {figure(figures['age_days'])} days"
-        deferred = figure(100 * figures["deferred_share"])
-        return f"inspected every {figure(figures['interval_days'])} days; {deferred}% of repairs deferred"
+def _assumed_kinds(assessment: Assessment) -> Table:
+    def upkeep(parameters: Parameters) -> str:
+        if "closed_share" in parameters:
+            return f"closed {figure(100 * parameters['closed_share'])}% of the time"
+        if "age_days" in parameters:
+            return f"not inspected for {figure(parameters['age_days'])} days"
+        deferred = figure(100 * parameters["deferred_share"])
+        return f"inspected every {figure(parameters['interval_days'])} days; {deferred}% of repairs deferred"
 
+    doors = analysis_in(assessment).building.doors
+    counts, leaks = doors.count_by_kind(), doors.of_kinds.parameters["leak"]
     rows = [
         {
             "kind": kind,
-            "openings": count,
-            "as it is now": upkeep(figures),
-            "holds when closed": figures["performance"],
-            "obstructed": figures["obstructed_share"],
-            "lets fire through": _kinds.leak(figures),
-            "cost of a visit": figures.get("inspection_cost"),
+            "openings": counts[kind],
+            "as it is now": upkeep(parameters),
+            "holds when closed": parameters["performance"],
+            "obstructed": parameters["obstructed_share"],
+            "lets fire through": leak,
+            "cost of a visit": parameters.get("inspection_cost"),
         }
-        for kind, count in found.kinds.select("kind", "openings").iter_rows()
-        for figures in [{**_kinds.DEFAULTS, **found._calibrated.building._kinds[kind]}]
+        for (kind, parameters), leak in zip(doors.named_kinds.items(), leaks, strict=False)
     ]
     shares = ("holds when closed", "obstructed", "lets fire through")
     return table(

@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING, Any
 from .._assess import Assessment, Portfolio
 from .._base import checks, text
 from .._base.errors import NoSolutionError
+from .._base.fork import uses_polars
+from .._base.language import Text, translated
 from .._core import __version__
 from .._results.result import Result
+from .._results.view import View
 from ..files._shared import PathLike, write_text
 
 if TYPE_CHECKING:
@@ -17,6 +20,7 @@ _MOST_ROWS = 200
 _MOST_BUILDINGS = 5000
 
 
+@uses_polars
 def to_html(result: Result) -> str:
     """The page of any result. It needs no network, and the same result always gives the same text.
 
@@ -32,6 +36,7 @@ def to_html(result: Result) -> str:
     return _filled("result.html", _any_result(result))
 
 
+@uses_polars
 def write(result: Result, path: PathLike) -> None:
     """Write the page of any result. A failed write leaves the old file."""
     write_text(path, to_html(result))
@@ -45,7 +50,7 @@ def _templates() -> "jinja2.Environment":
         loader=jinja2.PackageLoader("bosai.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        finalize=lambda value: text.printable(value) if type(value) is str else value,
+        finalize=lambda value: text.printable(translated(value)) if type(value) in (str, Text) else value,
         trim_blocks=True,
         lstrip_blocks=True,
     )
@@ -60,21 +65,20 @@ def _filled(template: str, contents: dict[str, Any]) -> str:
 def _any_result(result: Result) -> dict[str, Any]:
     from ._parts import chart, heading, table
 
-    plots = {"": plot} if (plot := getattr(result, "plot", None)) and not result._charts_replace_plot else {}
-    charts = {}
-    for title, plot in {**plots, **result._charts()}.items():
+    view, charts = View(result), {}
+    for title, (plot, inches) in view.charts().items():
         try:
-            charts[title] = chart(plot, title or "The result", None if title else result._chart_inches())
+            charts[title] = chart(plot, title or "The result", inches)
         except NoSolutionError:
             continue
     topic = type(result).__module__.split(".")[1]
-    values = result._values().items()
+    values = view.values().items()
     return {
         "title": f"{topic.capitalize()}: {heading(type(result).__name__).lower()}",
-        "paragraphs": result._sentence().splitlines(),
+        "paragraphs": view.paragraphs(),
         "charts": charts,
-        "tables": {heading(name): table(rows, _MOST_ROWS) for name, rows in result._shown_tables().items()},
-        "notes": result._notes(),
+        "tables": {heading(name): table(rows, _MOST_ROWS) for name, rows in view.tables().items()},
+        "notes": view.notes(),
         "figures": {name: text.cell(value) for name, value in values if isinstance(value, str | int | float)},
     }
 
@@ -83,15 +87,15 @@ def _portfolio(portfolio: Portfolio) -> dict[str, Any]:
     from ._parts import chart, table
     from ._repeat import checksums, command
 
-    answer, _, _ = portfolio._sentence().partition("\n")
+    view = View(portfolio)
     buildings = portfolio.buildings
     return {
         "found": portfolio,
-        "title": f"Fire spread and inspection in {text.counted(buildings.height, 'building')}",
-        "answer": answer,
-        "cautions": portfolio._cautions(),
+        "title": f"Fire spread and inspection in {text.counted(buildings.height, 'building', 'buildings')}",
+        "answer": view.paragraphs()[0],
+        "cautions": view.notes(),
         "chart": chart(portfolio.plot, "The losses of the buildings most at risk"),
-        "ranking": table(portfolio._shown_tables()["buildings"], _MOST_BUILDINGS),
+        "ranking": table(view.tables()["buildings"], _MOST_BUILDINGS),
         "failed": portfolio.failed.to_dicts(),
         "checksums": checksums(portfolio.inputs)
         + checksums(buildings.sort("position").head(_MOST_BUILDINGS)),

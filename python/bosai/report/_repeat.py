@@ -28,20 +28,24 @@ def _files_of(portfolio: Portfolio) -> list[str]:
     return [PurePath(file).name for file in files]
 
 
-def command(found: Repeatable) -> str:
-    files = {role: PurePath(file or role.upper()).name for role, file, _ in found.inputs.iter_rows()}
+def command(result: Repeatable) -> str:
+    files = {role: PurePath(file or role.upper()).name for role, file, _ in result.inputs.iter_rows()}
     options = {
         "log": files.get("log"),
-        **found.log_options,
+        **result.log_options,
         "catalogue": files.get("mode catalogue"),
-        "tmax": found.tmax_min,
-        "min_per_year": found.min_per_year,
-        "confidence": found.confidence,
-        "samples": found.samples,
-        "relative_error": found.relative_error if isinstance(found, Portfolio) else None,
-        "seed": found.seed,
+        "tmax": result.tmax_min,
+        "min_per_year": result.min_per_year,
+        "confidence": result.confidence,
+        "samples": result.samples,
+        "relative_error": result.relative_error if isinstance(result, Portfolio) else None,
+        "seed": result.seed,
     }
-    words = ["bosai", "assess", *(_files_of(found) if isinstance(found, Portfolio) else [files["building"]])]
+    words = [
+        "bosai",
+        "assess",
+        *(_files_of(result) if isinstance(result, Portfolio) else [files["building"]]),
+    ]
     for name, value in options.items():
         flag = _FLAGS.get(name, "--" + name.replace("_", "-"))
         if isinstance(value, Mapping):

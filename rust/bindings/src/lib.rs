@@ -2,6 +2,7 @@
 
 use pyo3::prelude::*;
 
+mod files;
 mod fire;
 mod inspections;
 mod life;
@@ -16,7 +17,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     let py = module.py();
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(runtime::thread_count, module)?)?;
-    let topics: [(&str, Register); 5] = [
+    let topics: [(&str, Register); 6] = [
+        ("files", files::register),
         ("inspections", inspections::register),
         ("life", life::register),
         ("fire", fire::register),

@@ -21,7 +21,7 @@ pub fn run<T: Send>(
 ) -> PyResult<T> {
     let pool = pool(py);
     let signal = OnceLock::new();
-    let should_stop = || Python::attach(|py| py.check_signals()).map_err(|error| signal.set(error)).is_err();
+    let should_stop = || Python::attach(check_for_stop).map_err(|error| signal.set(error)).is_err();
     let outcome =
         py.detach(|| catch_unwind(AssertUnwindSafe(|| work(&Context::new(pool, Some(&should_stop))))));
     if let Some(error) = signal.into_inner() {
@@ -33,6 +33,12 @@ pub fn run<T: Send>(
             Err(BosaiError::new_err("a fault in bosai itself stopped the calculation; please report it"))
         }
     }
+}
+
+/// Only the main thread sees Ctrl-C. Work on an executor hears of it from the caller.
+fn check_for_stop(py: Python<'_>) -> PyResult<()> {
+    py.check_signals()?;
+    py.import("bosai._base.stopping")?.call_method0("check").map(drop)
 }
 
 pub fn to_python(error: Error) -> PyErr {

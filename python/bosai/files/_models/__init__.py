@@ -1,5 +1,7 @@
 """Opening, checking and saving a model file."""
 
-from ._loading import Model, ModelSource, load_model, place_of, validate, write_model
+from ._checking import Model, validate, validate_stated
+from ._errors import place_of
+from ._loading import ModelSource, load_model, write_model
 
-__all__ = ["Model", "ModelSource", "load_model", "place_of", "validate", "write_model"]
+__all__ = ["Model", "ModelSource", "load_model", "place_of", "validate", "validate_stated", "write_model"]

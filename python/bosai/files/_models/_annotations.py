@@ -15,7 +15,7 @@ def alternatives(annotation: Any) -> list[Any]:
     if origin is Annotated:
         return alternatives(arguments[0])
     if origin in (typing.Union, types.UnionType):
-        return [found for member in arguments for found in alternatives(member)]
+        return [inner for member in arguments for inner in alternatives(member)]
     return [] if annotation is type(None) else [annotation]
 
 

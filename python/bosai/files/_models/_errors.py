@@ -93,7 +93,7 @@ def explain(
     error: pydantic.ValidationError, model: type[pydantic.BaseModel], content: Any, name: str
 ) -> InputError:
     """The one finding that helps most: the first, or the misspelt key that caused it."""
-    findings = [_located(found, model) for found in error.errors(include_url=False)[:_MOST_WEIGHED]]
+    findings = [_located(fault, model) for fault in error.errors(include_url=False)[:_MOST_WEIGHED]]
     chosen = findings[0]
     # Of the members of a union, the one that got furthest is the one that was meant.
     chosen = max(
@@ -106,11 +106,11 @@ def explain(
     return InputError(_describe(chosen, rivals, content, name))
 
 
-def _located(found: Mapping[str, Any], model: type[pydantic.BaseModel]) -> _Finding:
+def _located(fault: Mapping[str, Any], model: type[pydantic.BaseModel]) -> _Finding:
     path: list[str | int] = []
     annotation: Any = model
     owner: Any = Any
-    for step in found["loc"]:
+    for step in fault["loc"]:
         allowed = _annotations.alternatives(annotation) or [Any]
         if len(allowed) > 1:
             annotation = _annotations.member(allowed, step)
@@ -118,7 +118,7 @@ def _located(found: Mapping[str, Any], model: type[pydantic.BaseModel]) -> _Find
             owner, annotation = allowed[0], _annotations.inside(allowed[0], step)
             path.append(step)
     keys = list(_annotations.fields(owner))
-    return _Finding(tuple(path), found["type"], found["input"], found["msg"], found.get("ctx", {}), keys)
+    return _Finding(tuple(path), fault["type"], fault["input"], fault["msg"], fault.get("ctx", {}), keys)
 
 
 def nearest_key(word: object, keys: list[str]) -> str | None:

@@ -1,29 +1,25 @@
-"""Opening a model file, checking it against its pydantic model, and saving one."""
+"""Opening a model file, and saving one."""
 
-import itertools
 import json
 import os
 import re
 import tomllib
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
-
-import pydantic
+from typing import Any
 
 from ..._base.errors import InputError, note
+from ..._core import files as core
 from .. import _limits
 from .._encodings import decode
 from .._sources import PathLike, read_bytes
 from .._tables import is_workbook
 from .._writing import write_text
-from ._errors import explain, place_of
+from ._checking import too_deep
 from ._toml import to_toml
 from ._workbooks import Layout, read_model_workbook, write_model_workbook
-
-__all__ = ["Model", "ModelSource", "load_model", "place_of", "validate", "write_model"]
 
 ModelSource = PathLike | Mapping[str, Any]
 
@@ -35,16 +31,6 @@ _QUOTED_OR_WIDE = re.compile(
     r"|[\xa0\u202f\u3000\uff01-\uff5e]",
     re.DOTALL,
 )
-_SCALARS = {str, int, float, bool, type(None)}
-
-
-class Model(pydantic.BaseModel):
-    """A part of a model file: frozen, with no unknown keys, and no NaN or infinity by default."""
-
-    model_config = pydantic.ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-_Checked = TypeVar("_Checked", bound=pydantic.BaseModel)
 
 
 def load_model(
@@ -82,7 +68,7 @@ def _parse_as_meant(text: str, name: str) -> Any:
     except InputError:
         if text.isascii():
             raise
-        plain = _QUOTED_OR_WIDE.sub(lambda found: found[1] or unicodedata.normalize("NFKC", found[0]), text)
+        plain = _QUOTED_OR_WIDE.sub(lambda match: match[1] or unicodedata.normalize("NFKC", match[0]), text)
         if plain == text:
             raise
     note(f"{name}: took full-width characters and no-break spaces outside quotation marks as plain ones")
@@ -95,18 +81,20 @@ def _parse(text: str, name: str) -> Any:
     try:
         if is_json:
             return json.loads(text, object_pairs_hook=_without_repeats)
+        if (content := core.parse_toml(text)) is not None:
+            return content
         if _LONG_DOTTED_KEY.search(text):
-            raise _too_deep(name)
+            raise too_deep(name)
         return tomllib.loads(text)
     except RecursionError:
-        raise _too_deep(name) from None
+        raise too_deep(name) from None
     except json.JSONDecodeError as error:
         raise _syntax_error(name, "JSON", error.msg, text, error.lineno, error.colno) from None
     except InputError:
         raise
     except ValueError as error:
-        if found := re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", str(error), re.DOTALL):
-            raise _syntax_error(name, "TOML", found[1], text, int(found[2]), int(found[3])) from None
+        if match := re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", str(error), re.DOTALL):
+            raise _syntax_error(name, "TOML", match[1], text, int(match[2]), int(match[3])) from None
         raise InputError(f"{name}: not valid {'JSON' if is_json else 'TOML'}: {error}") from None
 
 
@@ -126,56 +114,6 @@ def _syntax_error(name: str, form: str, cause: str, text: str, line: int, column
         f"{name}, line {line}, column {column}: not valid {form}: {cause[:1].lower()}{cause[1:]}"
         + (f", in {excerpt!r}" if excerpt else "")
     )
-
-
-def _too_deep(name: str) -> InputError:
-    return InputError(f"{name}: nested more deeply than the limit of {_limits.MODEL_DEPTH} levels")
-
-
-def validate(model: type[_Checked], content: Mapping[str, Any], name: str) -> _Checked:
-    """Check the content. An error names the place, the value and what was expected."""
-    has_flags = bool in _types_within_limits(content, name)
-    try:
-        checked = model.model_validate(content)
-    except pydantic.ValidationError as error:
-        raise explain(error, model, content, name) from None
-    # pydantic would take true for 1.
-    if has_flags and (path := next(_flags_made_numbers(content, checked, ()), None)):
-        raise InputError(f"{place_of(name, content, *path)} is true or false; expected a number")
-    return checked
-
-
-def _types_within_limits(content: Mapping[str, Any], name: str) -> set[type]:
-    """The types of all values, found level by level so that a dict that holds itself is refused too."""
-    level: list[Any] = [content]
-    types: set[type] = set()
-    count = 0
-    for _ in range(_limits.MODEL_DEPTH):
-        parts = [
-            part.values() if isinstance(part, dict) else part
-            for part in level
-            if type(part) not in _SCALARS and isinstance(part, dict | list | tuple)
-        ]
-        if not parts:
-            return types
-        if (count := count + sum(map(len, parts))) > _limits.MODEL_VALUES:
-            raise InputError(f"{name}: holds more than the limit of {_limits.MODEL_VALUES:,} values")
-        level = list(itertools.chain.from_iterable(parts))
-        types.update(map(type, level))
-    raise _too_deep(name)
-
-
-def _flags_made_numbers(given: Any, checked: Any, path: tuple[Any, ...]) -> Iterator[tuple[Any, ...]]:
-    if isinstance(checked, pydantic.BaseModel):
-        checked = vars(checked)
-    if isinstance(given, bool) and type(checked) in (int, float):
-        yield path
-    elif isinstance(given, Mapping) and isinstance(checked, Mapping):
-        for key, value in given.items():
-            yield from _flags_made_numbers(value, checked.get(key), (*path, key))
-    elif isinstance(given, list | tuple) and isinstance(checked, list | tuple):
-        for index, pair in enumerate(zip(given, checked, strict=False)):
-            yield from _flags_made_numbers(*pair, (*path, index))
 
 
 def write_model(

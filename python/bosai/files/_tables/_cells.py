@@ -101,14 +101,14 @@ def data_rows(cells: Cells) -> NDArray[np.bool_]:
 
 def _footnotes(body: pl.DataFrame, filled: NDArray[np.bool_], first: int, last: int) -> list[int]:
     """The last rows of a wide table, if a blank row sets them off and each is one cell of several words."""
-    found: list[int] = []
+    row_numbers: list[int] = []
     below_a_gap: list[int] = []
     for row in range(last, max(first, last - _MOST_FOOTNOTE_ROWS) if body.width > 2 else last, -1):
         texts = [text for value in body.row(row) if value is not None and (text := tidy(str(value)))]
         if not filled[row]:
-            below_a_gap = found[::-1]
+            below_a_gap = row_numbers[::-1]
         elif len(texts) == 1 and (" " in texts[0] or len(texts[0]) > 8) and not _NUMBER.fullmatch(texts[0]):
-            found.append(row)
+            row_numbers.append(row)
         else:
             break
     return below_a_gap

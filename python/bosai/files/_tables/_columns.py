@@ -209,7 +209,7 @@ class Table:
         parts = _dates.split_times(text)
         written = parts["date"].drop_nulls().unique(maintain_order=True)
         try:
-            found, inferred = _dates.parse_dates(written, self.date_order, lambda: self._other_dates(column))
+            parsed, inferred = _dates.parse_dates(written, self.date_order, lambda: self._other_dates(column))
         except _dates.UnsettledOrder as doubt:
             readings = " or ".join(f"{date} ({order})" for order, date in doubt.readings.items())
             raise InputError(
@@ -217,8 +217,8 @@ class Table:
                 f"which could be {readings}; say which with --date-order"
             ) from None
         for order, example in inferred.items():
-            note(f"{self.name}: read {column} {order}, so that {example!r} is {found[example]}")
-        meanings = pl.Series(list(found.values()), dtype=pl.Date)
+            note(f"{self.name}: read {column} {order}, so that {example!r} is {parsed[example]}")
+        meanings = pl.Series(list(parsed.values()), dtype=pl.Date)
         dates = parts["date"].replace_strict(written, meanings, default=None, return_dtype=pl.Date)
         bad = (dates.is_null() | parts["seconds"].is_nan()) & (text.is_not_null() | (not allow_blank))
         order_used = self.date_order or next(iter(inferred), None)

@@ -104,15 +104,17 @@ def spelling_of(text: str, order: Order | None = None) -> Spelling:
     text = unicodedata.normalize("NFKC", text[:80]).lower().translate(str.maketrans("‐‑–−", "----"))
     text = _WEEKDAY.sub("", text).strip().translate(_KANJI_DIGITS)
     text = re.sub("([1-9]?)十([1-9]?)", lambda tens: (tens[1] or "1") + (tens[2] or "0"), text)
-    if found := _YEAR_FIRST.fullmatch(text) or _PACKED.fullmatch(text):
-        return Spelling(_date(*map(int, found.groups())))
-    if found := _ERA_DATE.fullmatch(text) or _PACKED_ERA_DATE.fullmatch(text):
-        (start, length), year = _ERAS[found[1]], 1 if found[2] == "元" else int(found[2])
-        return Spelling(_date(start + year, int(found[3]), int(found[4])) if 1 <= year <= length else None)
+    if reading := _YEAR_FIRST.fullmatch(text) or _PACKED.fullmatch(text):
+        return Spelling(_date(*map(int, reading.groups())))
+    if reading := _ERA_DATE.fullmatch(text) or _PACKED_ERA_DATE.fullmatch(text):
+        (start, length), year = _ERAS[reading[1]], 1 if reading[2] == "元" else int(reading[2])
+        return Spelling(
+            _date(start + year, int(reading[3]), int(reading[4])) if 1 <= year <= length else None
+        )
     if re.fullmatch(r"[0-9]{5}", text):
         return Spelling(SERIAL_ZERO + datetime.timedelta(int(text)) if int(text) in _SERIALS else None)
-    if found := _THREE_NUMBERS.fullmatch(text):
-        return _in_each_order([found[1], found[3], found[4]], found[2].strip())
+    if reading := _THREE_NUMBERS.fullmatch(text):
+        return _in_each_order([reading[1], reading[3], reading[4]], reading[2].strip())
     return _with_month_name(text, order)
 
 
@@ -169,11 +171,13 @@ def parse_dates(
         if _disagreement(readings, orders):
             pool = [dict(s.by_order) for s in (*spellings.values(), *map(spelling_of, more_texts()))]
             # A date that ends in a full year is no evidence against year-first in those that do not.
-            fitting = [o for o in orders if o == "year-first" or all(o in found for found in pool if found)]
+            fitting = [
+                o for o in orders if o == "year-first" or all(o in reading for reading in pool if reading)
+            ]
             orders = fitting or orders
         if doubtful := _disagreement(readings, orders):
             raise UnsettledOrder(doubtful, {order: readings[doubtful][order] for order in orders})
-        dates |= {text: found.get(orders[0]) for text, found in readings.items()}
+        dates |= {text: reading.get(orders[0]) for text, reading in readings.items()}
         if not applies:
             inferred.setdefault(orders[0], next(text for text in readings if dates[text]))
     return dates, inferred
@@ -181,18 +185,18 @@ def parse_dates(
 
 def _disagreement(readings: dict[str, dict[Order, Date]], orders: list[Order]) -> str | None:
     """A text that these orders read differently, if all of them fit every text."""
-    if any(order not in found for found in readings.values() for order in orders):
+    if any(order not in reading for reading in readings.values() for order in orders):
         return None
-    return next((text for text, found in readings.items() if len({found[o] for o in orders}) > 1), None)
+    return next((text for text, reading in readings.items() if len({reading[o] for o in orders}) > 1), None)
 
 
 def _likeliest(readings: list[dict[Order, Date]]) -> list[Order]:
     """The orders that fit most values. Any value that they do not fit is then an error."""
-    counts = {order: sum(order in found for found in readings) for order in ORDERS}
+    counts = {order: sum(order in reading for reading in readings) for order in ORDERS}
     orders = [order for order in ORDERS if counts[order] == max(counts.values())]
     if "year-first" in orders and len(orders) > 1:
         year_last, year_first = (
-            sorted(found[order].toordinal() for found in readings if order in found)
+            sorted(reading[order].toordinal() for reading in readings if order in reading)
             for order in (orders[0], "year-first")
         )
         if _is_scattered(year_first, year_last):

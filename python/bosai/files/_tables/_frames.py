@@ -88,9 +88,9 @@ def _cells(name: str, headers: list[str], columns: list[pl.Series], names: Colum
     body = pl.DataFrame([_plain(column).alias(str(position)) for position, column in enumerate(columns)])
     if names.count_in(headers) == 0 and body.height:
         # A sheet with a title, read by another library, has its header among the rows.
-        found = below_header(name, pl.DataFrame([as_text(column) for column in body]), names)
-        if names.count_in(found.headers) > 1:
-            return found
+        headed = below_header(name, pl.DataFrame([as_text(column) for column in body]), names)
+        if names.count_in(headed.headers) > 1:
+            return headed
     return Cells(name, [tidy(header) for header in headers], body, 1)
 
 

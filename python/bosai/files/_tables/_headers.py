@@ -40,10 +40,10 @@ class ColumnNames:
 
     def _usual(self, header: str) -> tuple[str, int] | None:
         """The column that a header usually stands for, with or without a unit in brackets after it."""
-        if found := self._ranked.get(keyword(header)):
-            return found
-        found = self._ranked.get(keyword(BRACKETED.sub("", tidy(header))))
-        return found and (found[0], found[1] + len(self._ranked))
+        if matching := self._ranked.get(keyword(header)):
+            return matching
+        matching = self._ranked.get(keyword(BRACKETED.sub("", tidy(header))))
+        return matching and (matching[0], matching[1] + len(self._ranked))
 
     def meaning(self, header: str) -> str | None:
         if len(header) > _LONGEST_HEADER:
@@ -79,9 +79,9 @@ class ColumnNames:
         }
         rivals: dict[str, list[tuple[int, int]]] = {}
         for position, header in enumerate(headers):
-            found = self._usual(header)
-            if found and found[0] not in self.chosen and position not in positions.values():
-                rivals.setdefault(found[0], []).append((found[1], position))
+            matching = self._usual(header)
+            if matching and matching[0] not in self.chosen and position not in positions.values():
+                rivals.setdefault(matching[0], []).append((matching[1], position))
         renamed = []
         for column, ranked in rivals.items():
             (rank, position), *others = sorted(ranked)
@@ -103,9 +103,11 @@ class ColumnNames:
 
 def _position_of(header: str, headers: Sequence[str], place: str) -> int:
     for form in (tidy, keyword):
-        found = [position for position, other in enumerate(headers) if form(other) == form(header)]
-        if len(found) == 1:
-            return found[0]
-        if found:
-            raise InputError(f"{place}: {len(found)} columns have that header; rename or remove the others")
+        matching = [position for position, other in enumerate(headers) if form(other) == form(header)]
+        if len(matching) == 1:
+            return matching[0]
+        if matching:
+            raise InputError(
+                f"{place}: {len(matching)} columns have that header; rename or remove the others"
+            )
     raise InputError(f"{place}: no column has that header; {suggest(header, filter(None, headers))}")

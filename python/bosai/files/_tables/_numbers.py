@@ -35,12 +35,12 @@ def parse_number(text: str, mark: Mark, *, percentages: bool = False) -> float |
     text = text.replace("−", "-")
     if text.lower().removeprefix("+") in ("∞", "inf", "infinity"):
         return float("inf")
-    found = _FORMS[mark].fullmatch(text)
-    if found is None or (found["percent"] and not percentages):
+    match = _FORMS[mark].fullmatch(text)
+    if match is None or (match["percent"] and not percentages):
         return None
-    whole = re.sub(r"\D", "", found["whole"])
-    value = float(f"{found['sign']}{whole or 0}.{found['part'] or 0}{found['power'] or ''}")
-    return value / 100 if found["percent"] else value
+    whole = re.sub(r"\D", "", match["whole"])
+    value = float(f"{match['sign']}{whole or 0}.{match['part'] or 0}{match['power'] or ''}")
+    return value / 100 if match["percent"] else value
 
 
 def parse_numbers(text: pl.Series, marks: Iterable[Mark], *, percentages: bool) -> pl.Series:

@@ -140,6 +140,7 @@ def _named_columns(cells: Cells, body: pl.DataFrame, names: ColumnNames) -> dict
         positions[column] = position
     if headless:
         note(
-            f"{cells.name}: {counted(len(headless), 'column')} with values but no header: {listing(headless)}"
+            f"{cells.name}: {counted(len(headless), 'column', 'columns')} with values but no header: "
+            f"{listing(headless)}"
         )
     return dict(sorted(positions.items(), key=lambda item: item[1]))

@@ -1,179 +1,176 @@
-"""A checked building."""
+"""A checked building, and its public face."""
 
-import copy
+import dataclasses
 import functools
 import html
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from ..._base import checks
 from ..._base.checks import Floats, Range
 from ..._base.errors import InputError, suggest
+from ..._base.fork import uses_polars
 from ..._base.text import counted, printable
 from ..._core import fire as core
 from ...files._shared import PathLike, write_model
-from . import _doors as _kinds
-from ._arrays import Site
-from ._doors import OPEN, OPEN_FIGURES, Figures
-from ._schema import BuildingFile
-
-SPEED = "speed_m_per_min"
+from ._arrays import BuildingArrays
+from ._doors import DoorColumns, Parameters
+from ._schema import SPEED, BuildingFile, Kind, numbers_of
 
 
-@dataclass(frozen=True)
-class Variant:
-    """Openings that are alike: of one kind, with the same figures of their own."""
+@dataclass(frozen=True, eq=False)
+class BuildingModel:
+    """What every question works on. `source` names it in messages."""
 
-    kind: str
-    own: Figures
-    figures: Figures
-    first_opening: int
+    source: str
+    arrays: BuildingArrays
+    doors: DoorColumns
+    _content: Mapping[str, Any]
+
+    @property
+    def name(self) -> str | None:
+        return self._content.get("name") or None
+
+    @property
+    def title(self) -> str:
+        return self.name or self.source
+
+    @property
+    def leaks(self) -> Floats:
+        return self.doors.parameters["leak"]
+
+    @functools.cached_property
+    def places(self) -> pl.DataFrame:
+        """Each opening's id, kind, lower level and two sides."""
+        labels, (side_a, side_b) = self.arrays.labels, np.ascontiguousarray(self.arrays.openings.between.T)
+        return pl.DataFrame(
+            {
+                "id": pl.Series(list(self.arrays.opening_index_of), dtype=pl.String),
+                "kind": pl.Series(self.doors.kind_names).gather(self.doors.kind_of),
+                "level": labels["level"].to_numpy()[self.arrays.openings.between].min(axis=1),
+                "side_a": labels["id"].gather(side_a),
+                "side_b": labels["id"].gather(side_b),
+            }
+        )
+
+    def ranges(self) -> dict[str, Range]:
+        """What `replace` and sweeps can set."""
+        of_kind = numbers_of(Kind).items()
+        of_kinds = {
+            f"{kind}.{key}": number.allowed for kind in self.doors.named_kinds for key, number in of_kind
+        }
+        return {**of_kinds, SPEED: numbers_of(BuildingFile)[SPEED].allowed}
+
+    def replace(self, values: Mapping[str, float]) -> Self:
+        ranges, content = self.ranges(), dict(self._content)
+        changes: dict[str, dict[str, float]] = {}
+        for key, value in values.items():
+            if key not in ranges:
+                raise InputError(f"cannot change {key!r}; {suggest(key, ranges)}")
+            kind, _, parameter = key.rpartition(".")
+            (changes.setdefault(kind, {}) if kind else content)[parameter] = checks.number(
+                key, value, ranges[key]
+            )
+        kinds = content["kinds"] = {
+            kind: _overlaid(given, changes[kind]) if kind in changes else given
+            for kind, given in content.get("kinds", {}).items()
+        }
+        doors = self.doors.with_kinds(kinds)
+        if fault := doors.first_fault():
+            opening = content["openings"][fault[0]]
+            raise InputError(
+                f"with {', '.join(values)} set, opening {opening['id']!r} of kind {opening['kind']!r} "
+                f"{fault[1]}"
+            )
+        if fault := doors.of_kinds.first_fault():
+            raise InputError(f"with {', '.join(values)} set, kind {doors.kind_names[fault[0]]!r} {fault[1]}")
+        arrays = (
+            dataclasses.replace(self.arrays, speed_m_per_min=content[SPEED])
+            if SPEED in values
+            else self.arrays
+        )
+        return dataclasses.replace(self, arrays=arrays, doors=doors, _content=content)
+
+    def with_doors(self, doors: DoorColumns) -> Self:
+        """For questions only: `to_dict` still gives the file's doors."""
+        return dataclasses.replace(self, doors=doors)
+
+    def to_dict(self) -> dict[str, Any]:
+        content: dict[str, Any] = _as_written(self._content)
+        for room in content["compartments"]:
+            if room["level"].is_integer() and abs(room["level"]) < 2**31:
+                room["level"] = int(room["level"])
+        return content
+
+    def describe(self) -> str:
+        rooms, openings = self.arrays.compartments, len(self.doors.kind_of)
+        return (
+            f"Building {printable(self.title)!r}: "
+            f"{counted(len(rooms.level), 'compartment', 'compartments')} on "
+            f"{counted(len(np.unique(rooms.level)), 'level', 'levels')}, "
+            f"{counted(openings, 'opening', 'openings')}"
+        )
+
+
+def _overlaid(kind: Parameters, changes: Parameters) -> dict[str, float]:
+    kept = core.overlaid(kind, changes)
+    return {key: value for key, value in {**kind, **changes}.items() if key in kept}
+
+
+def _as_written(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _as_written(item) for key, item in value.items() if item is not None}
+    return [_as_written(item) for item in value] if isinstance(value, list | tuple) else value
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Building:
     """Compartments and the openings between them. Make one with `read`; it is frozen and picklable."""
 
-    _content: Mapping[str, Any]
-    _site: Site
-    _source: str
+    _model: BuildingModel
 
     @property
     def name(self) -> str | None:
         """The file's ``name``, by which a log knows the building."""
-        return self._content.get("name") or None
+        return self._model.name
 
     @property
+    @uses_polars
     def compartments(self) -> pl.DataFrame:
         """A row per compartment."""
-        return self._site.compartments.clone()
+        return self._model.arrays.table()
 
     @property
+    @uses_polars
     def openings(self) -> pl.DataFrame:
         """A row per opening: where it is, and ``open_probability``, that it lets fire through."""
-        return self._places.with_columns(open_probability=self._leaks)
+        return self._model.places.with_columns(open_probability=self._model.leaks)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of its file, which `read` takes back."""
-        return copy.deepcopy(dict(self._content))
+        return self._model.to_dict()
 
     def save(self, path: PathLike, *, comment: str = "") -> None:
         """Write it as ``.toml``, ``.json`` or ``.xlsx``. TOML carries `comment` at the top."""
-        write_model(path, self._content, comment=comment, layout=BuildingFile)
+        write_model(path, self.to_dict(), comment=comment, layout=BuildingFile)
 
     def replace(self, values: Mapping[str, float]) -> "Building":
         """A copy with other figures, named as in a sweep: ``{"door.interval_days": 365}``.
 
         A key displaces its alternatives. Openings keep the figures that they have of their own.
         """
-        ranges = self._ranges()
-        content = dict(self._content)
-        changes: dict[str, dict[str, float]] = {}
-        for key, value in values.items():
-            if key not in ranges:
-                raise InputError(f"cannot change {key!r}; {suggest(key, ranges)}")
-            kind, _, figure = key.rpartition(".")
-            (changes.setdefault(kind, {}) if kind else content)[figure] = checks.number(
-                key, value, ranges[key]
-            )
-        content["kinds"] = {
-            kind: _kinds.overlaid(figures, changes.get(kind, {})) for kind, figures in self._kinds.items()
-        }
-        changed = Building(
-            content, self._site.at_speed(content[SPEED]) if SPEED in values else self._site, self._source
-        )
-        # The openings are the same, and going through them again would be most of the work.
-        vars(changed)["_alike"] = self._alike
-        for variant in changed._variants[0]:
-            if fault := _kinds.fault(variant.figures):
-                opening = content["openings"][variant.first_opening]["id"]
-                raise InputError(
-                    f"with {', '.join(values)} set, opening {opening!r} of kind {variant.kind!r} {fault}"
-                )
-        for kind in changes:
-            if fault := _kinds.fault(content["kinds"][kind]):
-                raise InputError(f"with {', '.join(values)} set, kind {kind!r} {fault}")
-        return changed
-
-    def _ranges(self) -> dict[str, Range]:
-        of_kinds = {f"{kind}.{key}": span for kind in self._kinds for key, span in _kinds.RANGES.items()}
-        return {**of_kinds, SPEED: checks.POSITIVE}
-
-    @property
-    def _title(self) -> str:
-        return self.name or self._source
-
-    @property
-    def _kinds(self) -> Mapping[str, Figures]:
-        kinds: Mapping[str, Figures] = self._content.get("kinds", {})
-        return kinds
-
-    def _figures_of(self, kind: str) -> Figures:
-        return (
-            OPEN_FIGURES if kind == OPEN else self._kinds[checks.choice("kind", kind, [*self._kinds, OPEN])]
-        )
-
-    @functools.cached_property
-    def _alike(self) -> tuple[list[tuple[str, Figures, int]], NDArray[np.uint32]]:
-        """Each different kind and own figures with its first opening, and which of them each opening has."""
-        groups: list[tuple[str, Figures, int]] = []
-        numbers: dict[tuple[Any, ...], int] = {}
-        group_of = []
-        for index, opening in enumerate(self._content.get("openings", [])):
-            own = {key: value for key, value in opening.items() if key in _kinds.RANGES}
-            number = numbers.setdefault((opening["kind"], *own.items()), len(groups))
-            if number == len(groups):
-                groups.append((opening["kind"], own, index))
-            group_of.append(number)
-        return groups, np.array(group_of, dtype=np.uint32)
-
-    @functools.cached_property
-    def _variants(self) -> tuple[list[Variant], NDArray[np.uint32]]:
-        """The different doors, and which of them each opening is."""
-        groups, group_of = self._alike
-        variants = [
-            Variant(kind, own, _kinds.overlaid(self._figures_of(kind), own), first)
-            for kind, own, first in groups
-        ]
-        return variants, group_of
-
-    @functools.cached_property
-    def _doors(self) -> Floats:
-        return _kinds.matrix(variant.figures for variant in self._variants[0])
-
-    @functools.cached_property
-    def _leaks(self) -> Floats:
-        return core.leaks(self._doors.ravel())[self._variants[1]]
-
-    @functools.cached_property
-    def _places(self) -> pl.DataFrame:
-        """Each opening's id, kind, lower level and two sides."""
-        rooms, (variants, variant_of) = self._site.compartments, self._variants
-        sides = [rooms[np.ascontiguousarray(end)] for end in self._site.ends.T]
-        return pl.DataFrame(
-            {
-                "id": pl.Series(list(self._site.opening_index_of), dtype=pl.String),
-                "kind": pl.Series([variant.kind for variant in variants], dtype=pl.String).gather(variant_of),
-                "level": sides[0]["level"].clip(upper_bound=sides[1]["level"]),
-                "side_a": sides[0]["id"],
-                "side_b": sides[1]["id"],
-            }
-        )
-
-    def __reduce__(self) -> tuple[type["Building"], tuple[Any, ...]]:
-        return Building, (self._content, self._site, self._source)
+        return Building(self._model.replace(values))
 
     def __repr__(self) -> str:
-        rooms = self._site.compartments
-        return (
-            f"Building {printable(self._title)!r}: {counted(rooms.height, 'compartment')} on "
-            f"{counted(rooms['level'].n_unique(), 'level')}, {counted(len(self._site.ends), 'opening')}"
-        )
+        return self._model.describe()
 
     def _repr_html_(self) -> str:
         return f"<p>{html.escape(repr(self))}</p>"
+
+
+def model_in(building: Building) -> BuildingModel:
+    return building._model  # noqa: SLF001

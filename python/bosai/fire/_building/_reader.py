@@ -1,23 +1,26 @@
 """Reading a building, and checking that its parts agree with each other."""
 
-import statistics
+import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from ..._base.errors import InputError, listing, suggest, warn
-from ...files._shared import ModelSource, bundled, load_model, place_of, validate
-from . import _doors as _kinds
-from ._arrays import Site
-from ._building import SPEED, Building
-from ._doors import OPEN
-from ._schema import BuildingFile
+from ..._base.fork import uses_polars
+from ..._core.files import column
+from ...files._shared import ModelSource, bundled, load_model, place_of, validate_stated
+from ._arrays import UNKNOWN, BuildingArrays
+from ._building import Building, BuildingModel, model_in
+from ._doors import DoorColumns
+from ._schema import OPEN, SPEED, BuildingFile, numbers_of
 
 BuildingSource = Building | ModelSource
 _Refuse = Callable[..., InputError]
-_SLICE = 5000
 _FAR_FROM_ONE = 100
 
 
+@uses_polars
 def read(source: ModelSource, *, encoding: str | None = None) -> Building:
     """Read a building from TOML, JSON, a workbook or a dict.
 
@@ -35,49 +38,37 @@ def read(source: ModelSource, *, encoding: str | None = None) -> Building:
     name, given = load_model(source, encoding=encoding, layout=BuildingFile)
     if isinstance(version := given.get("format"), int) and version > 1:
         raise InputError(f"{name}: format is {version}; this version of bosai reads format 1. Upgrade bosai")
-    content = _validated(given, name)
+    stated = validate_stated(BuildingFile, given, name)
+    content: dict[str, Any] = {
+        "format": 1,
+        "name": None,
+        SPEED: numbers_of(BuildingFile)[SPEED].default,
+    } | stated
+    content["name"] = content["name"] or None
 
     def refuse(*path: str | int, cause: str) -> InputError:
         return InputError(f"{place_of(name, given, *path)} {cause}")
 
+    for kind in content.get("kinds", {}).values():
+        for key in [key for key, value in kind.items() if value is None]:
+            del kind[key]
     if len(content.get("kinds", {})) < len(given.get("kinds", {})):
         raise refuse("kinds", cause="has two names that differ only in their spaces")
-    _check_kinds(content.get("kinds", {}), refuse)
-    _check_openings(content, refuse)
-    _check_crossings(content, refuse)
+    if OPEN in content.get("kinds", {}):
+        raise refuse("kinds", OPEN, cause="is built in, for a way with no door; choose another name")
+    arrays, doors = BuildingArrays.of(content), DoorColumns.of(content)
+    if fault := doors.of_kinds.first_fault():
+        raise refuse("kinds", doors.kind_names[fault[0]], cause=fault[1])
+    _check_ids(content, "compartments", arrays.index_of, refuse)
+    _check_ids(content, "openings", arrays.opening_index_of, refuse)
+    _check_openings(content, arrays, doors, refuse)
+    _check_crossings(content, arrays, refuse)
     _doubt_defaults(content["compartments"], name)
-    building = Building(content, Site(content), name)
-    for variant in building._variants[0]:
-        if fault := _kinds.fault(variant.figures):
-            raise refuse("openings", variant.first_opening, cause=f"with its kind {variant.kind!r} {fault}")
-    return building
-
-
-def _validated(given: Mapping[str, Any], name: str) -> dict[str, Any]:
-    """Long lists are checked a slice at a time, since a checked entry takes far more memory than a dict."""
-    long = {part: rows for part, rows in given.items() if isinstance(rows, list) and len(rows) > _SLICE}
-    short = {**given, **{part: rows[:1] for part, rows in long.items()}}
-    try:
-        content = _stated(short, name)
-        for part, rows in long.items():
-            slices = ({**short, part: rows[start : start + _SLICE]} for start in range(0, len(rows), _SLICE))
-            content[part] = [row for one in slices for row in _stated(one, name)[part]]
-    except InputError:
-        # Only the whole gives a fault its true place.
-        if long:
-            validate(BuildingFile, given, name)
-        raise
-    return content
-
-
-def _stated(given: Mapping[str, Any], name: str) -> dict[str, Any]:
-    checked = validate(BuildingFile, given, name)
-    top = {"format": 1, **({"name": checked.name} if checked.name else {}), SPEED: checked.speed_m_per_min}
-    stated = checked.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-    for room in stated["compartments"]:
-        if room["level"].is_integer() and abs(room["level"]) < 2**31:
-            room["level"] = int(room["level"])
-    return top | stated
+    if fault := doors.first_fault():
+        raise refuse(
+            "openings", fault[0], cause=f"with its kind {content['openings'][fault[0]]['kind']!r} {fault[1]}"
+        )
+    return Building(BuildingModel(name, arrays, doors, content))
 
 
 def example() -> Building:
@@ -85,74 +76,67 @@ def example() -> Building:
     return read(bundled("office.toml"))
 
 
-def as_building(source: BuildingSource) -> Building:
-    return source if isinstance(source, Building) else read(source)
-
-
-def _check_kinds(kinds: Mapping[str, _kinds.Figures], refuse: _Refuse) -> None:
-    for kind, figures in kinds.items():
-        if kind == OPEN:
-            raise refuse("kinds", kind, cause="is built in, for a way with no door; choose another name")
-        if fault := _kinds.fault(figures):
-            raise refuse("kinds", kind, cause=fault)
+def model_of(source: BuildingSource) -> BuildingModel:
+    return model_in(source if isinstance(source, Building) else read(source))
 
 
 def _doubt_defaults(rooms: list[dict[str, Any]], name: str) -> None:
     """The default of 1 suits ratios. Among sums of money or yearly rates, it is an oversight."""
     for key in ("value_per_m2", "ignition_per_m2"):
-        given = [room[key] for room in rooms if room.get(key)]
-        lacking = [room["id"] for room in rooms if key not in room]
-        if given and lacking and not 1 / _FAR_FROM_ONE < (usual := statistics.median(given)) < _FAR_FROM_ONE:
-            warn(
-                f"{name}: {key} is taken as 1 for {listing(lacking, 3)}, though elsewhere it is "
-                f"about {usual:g}"
-            )
+        values = column(rooms, key, 1, math.nan)
+        given, lacking = values[values > 0], np.flatnonzero(np.isnan(values))
+        if (
+            given.size
+            and lacking.size
+            and not 1 / _FAR_FROM_ONE < (usual := np.median(given)) < _FAR_FROM_ONE
+        ):
+            ids = listing((rooms[room]["id"] for room in lacking), 3)
+            warn(f"{name}: {key} is taken as 1 for {ids}, though elsewhere it is about {usual:g}")
 
 
-def _ids(content: Mapping[str, Any], part: str, refuse: _Refuse) -> dict[str, int]:
+def _check_ids(content: Mapping[str, Any], part: str, ids: Mapping[str, int], refuse: _Refuse) -> None:
+    if len(ids) == len(content.get(part, [])):
+        return
     first_use: dict[str, int] = {}
-    for index, entry in enumerate(content.get(part, [])):
+    for index, entry in enumerate(content[part]):
         if (first := first_use.setdefault(entry["id"], index)) != index:
             cause = f"is {entry['id']!r}, which repeats that of entry {first + 1}; each needs its own"
             raise refuse(part, index, "id", cause=cause)
-    return first_use
 
 
 def _unknown(value: str, what: str, known: Iterable[str]) -> str:
     return f"names {value!r}, but there is no such {what}; {suggest(value, known)}"
 
 
-def _check_openings(content: Mapping[str, Any], refuse: _Refuse) -> None:
-    rooms = _ids(content, "compartments", refuse)
-    _ids(content, "openings", refuse)
-    kinds = dict.fromkeys([*content.get("kinds", {}), OPEN])
-    for index, opening in enumerate(content.get("openings", [])):
-        first, second = opening["between"]
-        for end in (first, second):
-            if end not in rooms:
-                raise refuse("openings", index, "between", cause=_unknown(end, "compartment", rooms))
-        if first == second:
-            raise refuse(
-                "openings", index, "between", cause=f"names {first!r} twice; expected two compartments"
-            )
-        if opening["kind"] not in kinds:
-            raise refuse("openings", index, "kind", cause=_unknown(opening["kind"], "kind", kinds))
-
-
-def _check_crossings(content: Mapping[str, Any], refuse: _Refuse) -> None:
-    if not content.get("crossings"):
+def _check_openings(
+    content: Mapping[str, Any], arrays: BuildingArrays, doors: DoorColumns, refuse: _Refuse
+) -> None:
+    first, second = arrays.openings.between.T
+    is_faulty = (first == second) | (np.maximum(np.maximum(first, second), doors.kind_of) == UNKNOWN)
+    if not is_faulty.any():
         return
-    rooms = dict.fromkeys(room["id"] for room in content["compartments"])
-    sides = {opening["id"]: opening["between"] for opening in content.get("openings", [])}
+    index = int(is_faulty.argmax())
+    opening = content["openings"][index]
+    for end in opening["between"]:
+        if end not in arrays.index_of:
+            raise refuse("openings", index, "between", cause=_unknown(end, "compartment", arrays.index_of))
+    if first[index] == second[index]:
+        cause = f"names {opening['between'][0]!r} twice; expected two compartments"
+        raise refuse("openings", index, "between", cause=cause)
+    raise refuse("openings", index, "kind", cause=_unknown(opening["kind"], "kind", doors.kind_names))
+
+
+def _check_crossings(content: Mapping[str, Any], arrays: BuildingArrays, refuse: _Refuse) -> None:
+    rooms, openings = arrays.index_of, arrays.opening_index_of
     first_use: dict[tuple[str, ...], int] = {}
-    for index, crossing in enumerate(content["crossings"]):
+    for index, crossing in enumerate(content.get("crossings", [])):
         room, pair = crossing["compartment"], crossing["between"]
         if room not in rooms:
             raise refuse("crossings", index, "compartment", cause=_unknown(room, "compartment", rooms))
         for opening in pair:
-            if opening not in sides:
-                raise refuse("crossings", index, "between", cause=_unknown(opening, "opening", sides))
-            if room not in sides[opening]:
+            if opening not in openings:
+                raise refuse("crossings", index, "between", cause=_unknown(opening, "opening", openings))
+            if room not in content["openings"][openings[opening]]["between"]:
                 cause = f"names {opening!r}, which is not an opening of {room!r}"
                 raise refuse("crossings", index, "between", cause=cause)
         if pair[0] == pair[1]:

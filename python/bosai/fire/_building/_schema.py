@@ -1,20 +1,38 @@
-"""The building file: its keys and what each may hold."""
+"""The building file. Each key is declared here once; its schema, range, default and column follow."""
 
-from typing import Annotated, Any, Literal
+import functools
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import ConfigDict, Field
 
+from ..._base.checks import SHARE, Range
 from ..._base.defaults import DEFAULT_DEFERRED_SHARE
 from ...files._shared import Model
 
 # Far above any real figure, and low enough that no loss overflows.
 _HUGE = 1e30
 
+OPEN = "open"
+SPEED = "speed_m_per_min"
+
 _Id = Annotated[str, Field(min_length=1)]
-_Share = Annotated[float, Field(ge=0, le=1)]
-_Positive = Annotated[float, Field(gt=0, le=_HUGE)]
-_Amount = Annotated[float, Field(ge=0, le=_HUGE)]
-_Coordinate = Annotated[float, Field(ge=-_HUGE, le=_HUGE)]
+
+
+def _number(allowed: Range) -> Any:
+    low = Field(ge=allowed.low) if allowed.low_allowed else Field(gt=allowed.low)
+    return Annotated[float, low, Field(le=allowed.high), allowed]
+
+
+if TYPE_CHECKING:
+    _Share = float
+    _Positive = float
+    _Amount = float
+    _Coordinate = float
+else:
+    _Share = _number(SHARE)
+    _Positive = _number(Range("a number above 0, up to 1e30", 0, _HUGE, low_allowed=False, high_allowed=True))
+    _Amount = _number(Range("a number of 0 or more, up to 1e30", 0, _HUGE, high_allowed=True))
+    _Coordinate = _number(Range("a number from -1e30 to 1e30", -_HUGE, _HUGE, high_allowed=True))
 _Position = Annotated[
     tuple[_Coordinate, _Coordinate] | None, Field(description="[x, y] on its level's plan.")
 ]
@@ -84,6 +102,23 @@ class BuildingFile(_Part):
     openings: list[Opening] = Field([])
     crossings: list[Crossing] = Field([])
     kinds: dict[_Id, Kind] = Field({})
+
+
+class Number(NamedTuple):
+    allowed: Range
+    default: float | None
+
+
+@functools.cache
+def numbers_of(part: type[Model]) -> dict[str, Number]:
+    """The keys of a part that hold one number."""
+    numbers = {}
+    for key, field in part.model_fields.items():
+        optional = (getattr(one, "__metadata__", ()) for one in get_args(field.annotation)[:1])
+        for allowed in (*field.metadata, *next(optional, ())):
+            if isinstance(allowed, Range) and get_origin(field.annotation) is not tuple:
+                numbers[key] = Number(allowed, None if field.is_required() else field.default)
+    return numbers
 
 
 def schema() -> dict[str, Any]:

@@ -1,13 +1,15 @@
 """The charts of fire spread. They take tables, and calculate nothing."""
 
-from ._levels import draw_levels, size_for
-from ._losses import compartment_losses, door_effects, exceedance, plan_against_alike
+from ._levels import FloorPlans, draw_levels, size_for
+from ._losses import compartment_losses, door_effects, exceedance, plan_against_alike, studies
 
 __all__ = [
+    "FloorPlans",
     "compartment_losses",
     "door_effects",
     "draw_levels",
     "exceedance",
     "plan_against_alike",
     "size_for",
+    "studies",
 ]

@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from ..._base.checks import Floats
 from ..._results.chart import BLACK, BLUE, GREEN, PINK, SKY, chart, label, plain_ticks
-from .._building import OPEN, Building
 
 _KIND_COLOURS = (BLUE, GREEN, "#6a3d9a", PINK, SKY, "#8c6d31")
 _OPEN_COLOUR = "#8a8a8a"
@@ -24,6 +23,20 @@ _MOST_TO_LAY_OUT = 400
 _MOST_LABELS = 60
 _LABEL_POINTS = 7.0
 _PANEL_INCHES = (5.6, 3.4)
+
+
+@dataclass(frozen=True)
+class FloorPlans:
+    """Columns of the compartments, then of the openings. The last of `kinds` is a way with no door."""
+
+    ids: list[str]
+    level: Floats
+    area_m2: Floats
+    position_m: Floats
+    ends: NDArray[np.uint32]
+    opening_position_m: Floats
+    kinds: tuple[str, ...]
+    kind_of: NDArray[np.uint32]
 
 
 @dataclass(frozen=True)
@@ -43,12 +56,11 @@ def size_for(levels: int) -> tuple[float, float]:
     return scale * _PANEL_INCHES[0] * columns + 1, scale * _PANEL_INCHES[1] * -(-levels // columns) + 0.6
 
 
-def _laid_out(building: Building, level: float) -> _Level:
-    site = building._site
-    rooms = np.flatnonzero(site.column("level") == level)
-    places = np.column_stack([site.column("x_m")[rooms], site.column("y_m")[rooms]])
-    pairs = np.searchsorted(rooms, site.ends[np.isin(site.ends, rooms).all(axis=1)])
-    radii = np.sqrt(site.column("area_m2")[rooms] / np.pi)
+def _laid_out(plans: FloorPlans, level: float) -> _Level:
+    rooms = np.flatnonzero(plans.level == level)
+    places = plans.position_m[rooms]
+    pairs = np.searchsorted(rooms, plans.ends[np.isin(plans.ends, rooms).all(axis=1)])
+    radii = np.sqrt(plans.area_m2[rooms] / np.pi)
     is_to_scale = not np.isnan(places).any()
     places = places if is_to_scale else _by_doors(pairs, radii)
     return _Level(rooms, places, is_to_scale)
@@ -80,22 +92,21 @@ def _by_doors(pairs: NDArray[np.intp], radii: Floats) -> Floats:
     return places
 
 
-def _disc_radii(building: Building) -> Floats:
+def _disc_radii(plans: FloorPlans) -> Floats:
     """Smaller still where many neighbours would overlap, as long rooms side by side do."""
-    site = building._site
-    radii = np.sqrt(site.column("area_m2") / np.pi)
-    pairs = site.ends[np.equal(*site.column("level")[site.ends].T)]
-    apart = np.hypot(*(np.subtract(*site.column(axis)[pairs].T) for axis in ("x_m", "y_m")))
+    radii = np.sqrt(plans.area_m2 / np.pi)
+    pairs = plans.ends[np.equal(*plans.level[plans.ends].T)]
+    apart = np.hypot(*(plans.position_m[pairs[:, 0]] - plans.position_m[pairs[:, 1]]).T)
     shares = (apart / radii[pairs].sum(axis=1))[apart > 0]
     share = 0.8 * np.quantile(shares, 0.2) if len(shares) else _DISC_SHARE
     return radii * float(np.clip(share, _LEAST_DISC_SHARE, _DISC_SHARE))
 
 
 @chart
-def draw_levels(ax: Axes, building: Building, numbers: list[float], risk: Floats, title: str) -> None:
+def draw_levels(ax: Axes, plans: FloorPlans, numbers: list[float], risk: Floats, title: str) -> None:
     """Colours share one scale over the whole building."""
-    radii = _disc_radii(building)
-    levels = [_laid_out(building, number) for number in numbers]
+    radii = _disc_radii(plans)
+    levels = [_laid_out(plans, number) for number in numbers]
     lows = [(level.places - radii[level.rooms, None]).min(axis=0) for level in levels]
     highs = [(level.places + radii[level.rooms, None]).max(axis=0) for level in levels]
     cell = np.max(np.subtract(highs, lows), axis=0)
@@ -123,7 +134,7 @@ def draw_levels(ax: Axes, building: Building, numbers: list[float], risk: Floats
     )
     discs.set(facecolor=scale.to_rgba(risk[drawn]), edgecolor="#555555", linewidth=0.5, zorder=2)
     ax.add_collection(discs)
-    handles = _draw_openings(ax, building, places, shifts)
+    handles = _draw_openings(ax, plans, places, shifts)
     height = 0.8 if len(levels) < 3 else 0.4
     bar = ax.figure.colorbar(scale, cax=ax.inset_axes((1.01, (1 - height) / 2, 0.02, height)), label=title)
     bar.locator = MaxNLocator(4)
@@ -133,23 +144,23 @@ def draw_levels(ax: Axes, building: Building, numbers: list[float], risk: Floats
             handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False, fontsize=8
         )
     for level in levels:
-        _name_rooms(ax, building, level.rooms[np.argsort(-risk[level.rooms], kind="stable")], places, radii)
+        _name_rooms(ax, plans, level.rooms[np.argsort(-risk[level.rooms], kind="stable")], places, radii)
 
 
-def _draw_openings(ax: Axes, building: Building, places: Floats, shifts: Floats) -> list[Line2D]:
-    site = building._site
-    ends, levels = places[site.ends], site.column("level")[site.ends]
-    middles = site.opening_positions + shifts[site.ends[:, 0]]
+def _draw_openings(ax: Axes, plans: FloorPlans, places: Floats, shifts: Floats) -> list[Line2D]:
+    ends, levels = places[plans.ends], plans.level[plans.ends]
+    middles = plans.opening_position_m + shifts[plans.ends[:, 0]]
     middles = np.where(np.isnan(middles), ends.mean(axis=1), middles)
     is_flat = levels[:, 0] == levels[:, 1]
-    kinds, handles = building._places["kind"].to_numpy(), []
-    colours = {kind: _KIND_COLOURS[i % len(_KIND_COLOURS)] for i, kind in enumerate(building._kinds)}
-    for kind, colour in {**colours, OPEN: _OPEN_COLOUR}.items():
-        shown = is_flat & (kinds == kind) & ~np.isnan(ends[:, 0, 0])
+    handles = []
+    for number, kind in enumerate(plans.kinds):
+        is_open = number == len(plans.kinds) - 1
+        colour = _OPEN_COLOUR if is_open else _KIND_COLOURS[number % len(_KIND_COLOURS)]
+        shown = is_flat & (plans.kind_of == number) & ~np.isnan(ends[:, 0, 0])
         if shown.any():
             lines = np.stack([ends[shown, 0], middles[shown], ends[shown, 1]], axis=1)
             ax.add_collection(LineCollection(list(lines), colors=colour, linewidths=0.9, alpha=0.6, zorder=1))
-            marker = "none" if kind == OPEN else "s"
+            marker = "none" if is_open else "s"
             ax.plot(*middles[shown].T, linestyle="none", marker=marker, markersize=3, color=colour, zorder=3)
             handles.append(Line2D([], [], color=colour, marker=marker, markersize=4, label=label(kind, 20)))
     rising = ends[np.arange(len(ends)), levels.argmin(axis=1)][~is_flat]
@@ -158,7 +169,7 @@ def _draw_openings(ax: Axes, building: Building, places: Floats, shifts: Floats)
     return handles
 
 
-def _name_rooms(ax: Axes, building: Building, rooms: NDArray[np.intp], places: Floats, radii: Floats) -> None:
+def _name_rooms(ax: Axes, plans: FloorPlans, rooms: NDArray[np.intp], places: Floats, radii: Floats) -> None:
     """Each name goes on the outer side of its disc if it can, and is left out if it would overlap."""
     box = ax.get_window_extent()
     spans = np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1)
@@ -166,7 +177,7 @@ def _name_rooms(ax: Axes, building: Building, rooms: NDArray[np.intp], places: F
     middle = places[rooms, 1].mean()
     taken: list[tuple[float, float, float]] = []
     for room in rooms[: 4 * _MOST_LABELS]:
-        text = label(building._site.compartments["id"][int(room)], 20)
+        text = label(plans.ids[room], 20)
         half_width = height * sum(0.27 if character < "\u1100" else 0.5 for character in text)
         x = places[room, 0]
         for side in (1, -1) if places[room, 1] > middle + height else (-1, 1):

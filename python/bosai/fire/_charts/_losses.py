@@ -1,7 +1,6 @@
 """The charts of fire spread, but for the drawing of levels."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
@@ -10,10 +9,6 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..._base.text import figure
 from ..._results.chart import BLUE, GREEN, GREY, RED, axes_of_size, chart, label, plain_ticks
-
-if TYPE_CHECKING:
-    from .._one_fire import OneFire
-    from .._plan import Plan
 
 _MOST_BARS = 12
 _AXIS_NAMES = {
@@ -52,15 +47,15 @@ def door_effects(ax: Axes, ranked: pl.DataFrame) -> None:
 
 
 @chart
-def exceedance(ax: Axes, one_fire: "OneFire") -> None:
-    loss, probability = (one_fire.exceedance[name].to_numpy() for name in ("loss", "probability"))
+def exceedance(ax: Axes, curve: pl.DataFrame, samples: int, loss_95: float, loss_99: float) -> None:
+    loss, probability = (curve[name].to_numpy() for name in ("loss", "probability"))
     # Below about ten samples' worth, the curve is noise.
-    floor = min(max(10 / one_fire.samples, 1e-4), 5e-3)
+    floor = min(max(10 / samples, 1e-4), 5e-3)
     last = int(np.argmax(probability < floor))
     ax.step(
         [0, *loss[: last + 1]], [1, *np.maximum(probability[: last + 1], floor / 2)], where="post", color=BLUE
     )
-    for share, value in ((0.05, one_fire.loss_95), (0.01, one_fire.loss_99)):
+    for share, value in ((0.05, loss_95), (0.01, loss_99)):
         ax.plot(value, share, "o", color=RED)
         text = f"1 in {1 / share:.0f}: {figure(value)}"
         ax.annotate(text, (value, share), xytext=(-8, -4), textcoords="offset points", ha="right", va="top")
@@ -72,11 +67,9 @@ def exceedance(ax: Axes, one_fire: "OneFire") -> None:
 
 
 @chart
-def plan_against_alike(ax: Axes, plan: "Plan") -> None:
-    ax.plot(
-        plan.alike["visits_per_year"], plan.alike["spread_loss"], "o-", color=GREY, label="All doors alike"
-    )
-    ax.plot(plan.visits_per_year, plan.spread_loss, "*", color=GREEN, markersize=15, label="The plan")
+def plan_against_alike(ax: Axes, alike: pl.DataFrame, visits_per_year: float, spread_loss: float) -> None:
+    ax.plot(alike["visits_per_year"], alike["spread_loss"], "o-", color=GREY, label="All doors alike")
+    ax.plot(visits_per_year, spread_loss, "*", color=GREEN, markersize=15, label="The plan")
     ax.set(xscale="log", xlabel="Visits a year, over all doors", ylabel="Spread loss")
     plain_ticks(ax.xaxis)
     plain_ticks(ax.yaxis)

@@ -1,5 +1,15 @@
 """The charts of a log. They take tables, and calculate nothing."""
 
-from ._lifetimes import CHART_OF, page_charts
+from ._lifetimes import hazard_paper, mtbf_by_method, part_downtime, survival
+from ._log import downtime, findings_by_mode, mtbf_by_group, timelines
 
-__all__ = ["CHART_OF", "page_charts"]
+__all__ = [
+    "downtime",
+    "findings_by_mode",
+    "hazard_paper",
+    "mtbf_by_group",
+    "mtbf_by_method",
+    "part_downtime",
+    "survival",
+    "timelines",
+]

@@ -1,6 +1,6 @@
 """The charts of a log."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -9,17 +9,13 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from ..._base.checks import Floats
 from ..._base.errors import NoSolutionError
 from ..._base.text import figure, percent
 from ..._results.chart import AMBER, BLACK, BLUE, COLOURS, GREY, RED, SKY, chart, label, plain_ticks
-from .._downtime import predict_downtime_ratio
 from .._log import DEVICE_KEYS, MODE_CLASSES
 
-if TYPE_CHECKING:
-    from .._summary import Summary
-
 _MOST_ROWS = 25
-_MOST_CURVES = 4
 
 
 def _name_rows(ax: Axes, names: list[str]) -> None:
@@ -42,8 +38,8 @@ def _joined(labels: pl.DataFrame) -> list[str]:
 
 
 @chart
-def mtbf_by_group(ax: Axes, summary: "Summary") -> None:
-    known = summary.groups.filter(pl.col("mtbf_lower_days") > 0)
+def mtbf_by_group(ax: Axes, all_groups: pl.DataFrame, by: tuple[str, ...], confidence: float) -> None:
+    known = all_groups.filter(pl.col("mtbf_lower_days") > 0)
     groups = known if known.height <= _MOST_ROWS else known.sort("mtbf_upper_days").head(_MOST_ROWS)
     mtbf, lower, upper, pooled = (
         groups[f"mtbf{part}_days"].to_numpy() for part in ("", "_lower", "_upper", "_pooled")
@@ -51,13 +47,13 @@ def mtbf_by_group(ax: Axes, summary: "Summary") -> None:
     rows, bounded = np.arange(groups.height), np.isfinite(mtbf)
     if bounded.any():
         spread = np.abs([lower[bounded], upper[bounded]] - mtbf[bounded])
-        name = f"MTBF with {percent(summary.confidence)} bounds"
+        name = f"MTBF with {percent(confidence)} bounds"
         ax.errorbar(mtbf[bounded], rows[bounded], xerr=spread, fmt="o", color=BLUE, markersize=4, label=name)
     if not bounded.all():
         ax.plot(lower[~bounded], rows[~bounded], ">", color=GREY, label="no failures: lower bound")
     if np.isfinite(pooled).any() and not np.allclose(pooled, mtbf):
         ax.plot(pooled, rows, "|", color=RED, markersize=9, markeredgewidth=1.6, label="pooled", zorder=3)
-    _name_rows(ax, _joined(groups[:, : len(summary.by)]) or ["all"] * groups.height)
+    _name_rows(ax, _joined(groups[:, : len(by)]) or ["all"] * groups.height)
     shown = (
         f" (the {groups.height} surely lowest of {known.height:,})" if groups.height < known.height else ""
     )
@@ -69,11 +65,11 @@ def mtbf_by_group(ax: Axes, summary: "Summary") -> None:
 
 
 @chart
-def findings_by_mode(ax: Axes, summary: "Summary") -> None:
-    single = summary.modes.filter(pl.col("mode") != "any " + pl.col("class"))
+def findings_by_mode(ax: Axes, findings: pl.DataFrame, *, by_kind: bool) -> None:
+    single = findings.filter(pl.col("mode") != "any " + pl.col("class"))
     if single.is_empty():
         raise NoSolutionError("there are no findings by mode to draw: these are totals, or nothing was found")
-    kind = pl.col("kind") if "kind" in summary.by and summary.kinds.height > 1 else pl.lit(None, pl.String)
+    kind = pl.col("kind") if by_kind else pl.lit(None, pl.String)
     name = pl.concat_str(kind, "mode", "description", separator=" ", ignore_nulls=True)
     totals = single.group_by("class", name=name).agg(pl.col("findings").sum())
     modes = totals.sort("findings", "name", descending=[True, False]).head(_MOST_ROWS).with_row_index("row")
@@ -88,20 +84,21 @@ def findings_by_mode(ax: Axes, summary: "Summary") -> None:
 
 
 @chart
-def downtime(ax: Axes, summary: "Summary") -> None:
-    kinds = summary.kinds.filter(pl.col("mtbf_lower_days") > 0).head(_MOST_CURVES)
-    days = np.linspace(0, max([730.0, *(1.2 * kinds["mean_interval_days"].drop_nulls())]), 200)
+def downtime(
+    ax: Axes, kinds: pl.DataFrame, days: Floats, deferred_share: float, target: float | None
+) -> None:
+    """Each kind has its ratios at `days`: ``with_deferral`` and ``on_the_spot``."""
     for kind, colour in zip(kinds.iter_rows(named=True), COLOURS, strict=False):
-        mtbf = kind["mtbf_days" if kind["failures"] else "mtbf_lower_days"]
+        mtbf = kind["drawn_mtbf_days"]
         name = f"{label(kind['kind'], 20)}, MTBF {'' if kind['failures'] else 'at least '}{figure(mtbf)} days"
-        ax.plot(days, predict_downtime_ratio(days, mtbf, summary.deferred_share), color=colour, label=name)
-        ax.plot(days, predict_downtime_ratio(days, mtbf, 0), color=colour, linestyle="--", linewidth=1)
+        ax.plot(days, kind["with_deferral"], color=colour, label=name)
+        ax.plot(days, kind["on_the_spot"], color=colour, linestyle="--", linewidth=1)
         if None not in (kind["mean_interval_days"], kind["downtime_ratio"]):
             ax.plot(kind["mean_interval_days"], kind["downtime_ratio"], "o", color=colour)
-    if summary.target is not None:
-        ax.axhline(summary.target, color=GREY, linestyle=":", label=f"target {percent(summary.target)}")
+    if target is not None:
+        ax.axhline(target, color=GREY, linestyle=":", label=f"target {percent(target)}")
     keys = [
-        Line2D([], [], color=BLACK, label=f"{percent(summary.deferred_share)} of repairs deferred (RDR)"),
+        Line2D([], [], color=BLACK, label=f"{percent(deferred_share)} of repairs deferred (RDR)"),
         Line2D([], [], color=BLACK, linestyle="--", linewidth=1, label="all repaired on the spot (EDR)"),
         Line2D([], [], color=BLACK, linestyle="", marker="o", label="observed"),
     ]

@@ -1,7 +1,11 @@
-"""From a log to each part's Weibull and the whole device's MTBF, by the paper's methods and by likelihood."""
+"""From a log to each part's Weibull and the whole device's MTBF, by Ishikawa's methods and by likelihood.
+
+Source: Ishikawa's thesis.
+"""
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
 import polars as pl
@@ -9,10 +13,12 @@ import polars as pl
 from ..._base import checks
 from ..._base.defaults import DEFAULT_BIN_DAYS, DEFAULT_CONFIDENCE
 from ..._base.errors import NoSolutionError, listing
+from ..._base.fork import uses_polars
 from ..._base.progress import report_progress
 from ..._base.text import counted, figure, percent
 from ..._results.result import result
 from .._log import FAILURE, Log
+from ._curves import CONSTANT, KindFits
 from ._downtime import predict_life_downtime_ratio
 from ._runs import WHOLE, WHOLE_NAME, Runs
 from ._selection import (
@@ -44,7 +50,6 @@ class _Method(NamedTuple):
     shape: float | None = None
 
 
-CONSTANT = "likelihood-constant"
 METHODS = {
     "hazard-paper": _Method("midpoint", "hazard-paper"),
     "frequency": _Method("midpoint", "frequency"),
@@ -60,7 +65,13 @@ _FEW_FAILURES_NOTE = (
     f"A shape from fewer than {_FEW_FAILURES} failures is rough, and so is any MTBF that rests on it."
 )
 _MOST_LISTED = 8
-_MOST_CHARTED_KINDS = 4
+_MOST_CHARTED_KINDS, _MOST_ROWS, _MOST_HISTOGRAMS = 4, 10, 3
+_CHART_TITLES: dict[Chart, str] = {
+    "hazard-paper": "hazard paper",
+    "mtbf": "MTBF by each method",
+    "survival": "survival",
+    "downtime": "downtime against the inspection interval",
+}
 _FIT_COLUMNS = {
     **dict.fromkeys(("kind", "part", "role", "method"), pl.String),
     **dict.fromkeys(("failures", "survivors"), pl.Int64),
@@ -101,6 +112,7 @@ class LifeTable(FromLog):
     _fits: Mapping[tuple[str, str, str], "Fit"]
     _chart: Chart = "hazard-paper"
 
+    @uses_polars
     def fit(self, part: str = WHOLE_NAME, *, method: str = "likelihood", kind: str | None = None) -> "Fit":
         """The `bosai.life.Fit` behind one row of `parts`, with its model, B-lives and charts."""
         kind, part = chosen_part(self.parts, part, kind)
@@ -110,6 +122,7 @@ class LifeTable(FromLog):
             raise NoSolutionError(f"{kind} {part} has no fit by {method}: {reason}")
         return self._fits[kind, part, method]
 
+    @uses_polars
     def plot(
         self, ax: "Axes | None" = None, *, chart: Chart | None = None, kind: str | None = None
     ) -> "Axes":
@@ -117,11 +130,25 @@ class LifeTable(FromLog):
 
         `chart` is ``"hazard-paper"`` (the default), ``"mtbf"``, ``"survival"`` or ``"downtime"``.
         """
-        from .._charts import CHART_OF
+        from .. import _charts
 
         kinds = self._kinds()
         kind = kinds[0] if kind is None else checks.choice("kind", kind, kinds)
-        return CHART_OF[checks.choice("chart", chart or self._chart, CHARTS)](ax, self, kind)
+        fits = self._fits_of(kind)
+        match checks.choice("chart", chart or self._chart, CHARTS):
+            case "hazard-paper":
+                return _charts.hazard_paper(ax, kind, fits.hazard_paper())
+            case "mtbf":
+                names = list(dict.fromkeys([*fits.main_parts(_MOST_ROWS), WHOLE_NAME]))
+                return _charts.mtbf_by_method(ax, kind, fits.parts, names, self.confidence)
+            case "survival":
+                in_series = series_models(self.parts, self._fits, kind, "likelihood").values()
+                return _charts.survival(ax, kind, *fits.survival(list(in_series)))
+        return _charts.part_downtime(ax, kind, *fits.downtime())
+
+    def _fits_of(self, kind: str) -> KindFits:
+        fits = {(part, method): fit for (own, part, method), fit in self._fits.items() if own == kind}
+        return KindFits(self.parts.filter(kind=kind), fits)
 
     def _kinds(self) -> list[str]:
         """Those with any fit, by falling number of failures."""
@@ -131,9 +158,17 @@ class LifeTable(FromLog):
         return fitted["kind"].unique(maintain_order=True).to_list()
 
     def _charts(self) -> "dict[str, Plot]":
-        from .._charts import page_charts
-
-        return page_charts(self, self._kinds()[:_MOST_CHARTED_KINDS])
+        """Every chart of the main kinds but the one that `plot` draws."""
+        charts: dict[str, Plot] = {}
+        for place, kind in enumerate(self._kinds()[:_MOST_CHARTED_KINDS]):
+            for name, title in _CHART_TITLES.items():
+                if place or name != self._chart:
+                    charts[f"{kind}: {title}"] = partial(self.plot, chart=name, kind=kind)
+            fits = self._fits_of(kind)
+            for part in fits.main_parts(_MOST_HISTOGRAMS):
+                if fit := fits.first_fit(part, "frequency"):
+                    charts[f"{kind}: times between failures of {part}"] = partial(fit.plot, chart="histogram")
+        return charts
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         tables = {}
@@ -161,7 +196,7 @@ class LifeTable(FromLog):
             tables[f"{kind}: its parts in series"] = whole if needed else whole.drop("at_constant_rate")
         return tables
 
-    def _sentence(self) -> str:
+    def _paragraphs(self) -> list[str]:
         lines = [self._headline(row) for row in self.parts.filter(role=WHOLE, method=CONSTANT).to_dicts()]
         shaped = self.parts.filter(pl.col("reason").is_null(), method="likelihood")
         if (shaped["failures"] < _FEW_FAILURES).any():
@@ -170,7 +205,7 @@ class LifeTable(FromLog):
         for reason, kinds, parts in unfitted.agg("kind", "part").head(_MOST_LISTED).iter_rows():
             names = dict.fromkeys(f"{kind} {part}" for kind, part in zip(kinds, parts, strict=True))
             lines.append(f"Not every method fits {listing(names, _MOST_LISTED)}: {reason}.")
-        return "\n".join(lines)
+        return lines
 
     def _headline(self, row: dict[str, Any]) -> str:
         kind = row["kind"]
@@ -178,11 +213,12 @@ class LifeTable(FromLog):
             return f"{kind}: {row['reason']}."
         paper = self.whole.filter(kind=kind, method="hazard-paper-constant")["mtbf_days"][0]
         text = (
-            f"{kind}: from {counted(row['failures'], 'failure')}, the whole device's MTBF at a constant rate "
+            f"{kind}: from {counted(row['failures'], 'failure', 'failures')}, the whole device's MTBF at "
+            "a constant rate "
             f"is {figure(row['mtbf_days'])} days ({percent(self.confidence)} bounds "
             f"{figure(row['mtbf_lower_days'])} to {figure(row['mtbf_upper_days'])})."
         )
-        text += "" if paper is None else f" The paper's parts in series give {figure(paper)}."
+        text += "" if paper is None else f" Ishikawa's parts in series give {figure(paper)}."
         for pattern in ("wear-out", "early failure"):
             names = self.parts.filter(pl.col("role") != WHOLE, kind=kind, pattern=pattern)["part"]
             if len(names):
@@ -200,6 +236,7 @@ class LifeTable(FromLog):
         ]
 
 
+@uses_polars
 def fit_lifetimes(
     log: Log,
     *,
@@ -216,14 +253,14 @@ def fit_lifetimes(
 ) -> LifeTable:
     """The shape, scale, MTBF and σ of each part of each kind of device, and the whole device's MTBF.
 
-    Each part is fitted by ``"hazard-paper"`` and ``"frequency"`` as the paper does, and by ``"likelihood"``
+    Each part is fitted by ``"hazard-paper"`` and ``"frequency"`` as Ishikawa does, and by ``"likelihood"``
     on the intervals between inspections. ``"hazard-paper-constant"`` and ``"likelihood-constant"`` fix the
     shape at 1. A fit that cannot be made says why, and does not stop the others.
 
     Parameters
     ----------
     log, by, anomalies, kind, building, cut_off_days, survivors, logged_since
-        As for `lifetimes`. `survivors` changes only the paper's methods.
+        As for `lifetimes`. `survivors` changes only Ishikawa's methods.
     bin_width_days
         The width to which the frequency method rounds lifetimes.
     interval_days
@@ -262,10 +299,10 @@ def fit_lifetimes(
         for key, method in METHODS.items():
             row = {"kind": name, "part": part.name, "role": part.role, "method": key}
             try:
-                found = fits[name, part.name, key] = _fit(
+                fitted = fits[name, part.name, key] = _fit(
                     tied[method.form], method, bin_width_days, confidence
                 )
-                figures = _figures(found, interval)
+                figures = _figures(fitted, interval)
             except NoSolutionError as error:
                 figures = {"reason": str(error)}
             rows.append({**row, **counts_of(runs[method.form]), **figures})
@@ -315,20 +352,20 @@ def _fit(runs: pl.DataFrame, method: _Method, bin_width_days: float, confidence:
     )
 
 
-def _figures(found: "Fit", interval_days: float | None) -> dict[str, Any]:
-    mean = found.estimates.filter(quantity="mean").row(0, named=True)
+def _figures(fitted: "Fit", interval_days: float | None) -> dict[str, Any]:
+    mean = fitted.estimates.filter(quantity="mean").row(0, named=True)
     return {
-        "shape": found.shape,
-        "shape_lower": found.shape_lower,
-        "shape_upper": found.shape_upper,
-        "scale_days": found.scale,
-        "mtbf_days": found.mean,
+        "shape": fitted.shape,
+        "shape_lower": fitted.shape_lower,
+        "shape_upper": fitted.shape_upper,
+        "scale_days": fitted.scale,
+        "mtbf_days": fitted.mean,
         "mtbf_lower_days": mean["lower"],
         "mtbf_upper_days": mean["upper"],
-        "standard_deviation_days": found.standard_deviation,
+        "standard_deviation_days": fitted.standard_deviation,
         "interval_days": interval_days,
-        "downtime_ratio": interval_days and predict_life_downtime_ratio(interval_days, found.model),
-        "pattern": found.pattern,
+        "downtime_ratio": interval_days and predict_life_downtime_ratio(interval_days, fitted.model),
+        "pattern": fitted.pattern,
     }
 
 
@@ -338,8 +375,8 @@ def series_models(
     """The model of each part that has failed: by this method if it can be, or else at a constant rate."""
     failing = parts.filter(pl.col("failures") > 0, kind=kind, method=method)
     names = failing.filter(role=FAILURE)["part"].to_list() or failing.filter(role=WHOLE)["part"].to_list()
-    found = {name: fits.get((kind, name, method)) or fits.get((kind, name, CONSTANT)) for name in names}
-    return {name: fit.model if fit else None for name, fit in found.items()}
+    fitted = {name: fits.get((kind, name, method)) or fits.get((kind, name, CONSTANT)) for name in names}
+    return {name: fit.model if fit else None for name, fit in fitted.items()}
 
 
 def _in_series(parts: pl.DataFrame, fits: Mapping[tuple[str, str, str], "Fit"]) -> Iterator[dict[str, Any]]:

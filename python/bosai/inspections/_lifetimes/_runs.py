@@ -1,4 +1,7 @@
-"""Cutting each device's inspections into runs: from installation or repair to the next failure of a part."""
+"""Cutting each device's inspections into runs: from installation or repair to the next failure of a part.
+
+Source: Ishikawa's thesis.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -84,7 +87,7 @@ class Fleet:
         is_chosen = np.zeros(len(first), dtype=np.bool_)
         is_chosen[devices] = True
         own = np.repeat(is_chosen, np.diff(starts))
-        has_trouble = np.array([bool(found.found or found.anomalies) for found in history.findings])
+        has_trouble = np.array([bool(finding.found or finding.anomalies) for finding in history.findings])
         troubled = np.flatnonzero(own & has_trouble[history.finding])
         own[last] = False
         intervals = np.diff(history.day)[own[:-1]]
@@ -184,7 +187,7 @@ class Fleet:
 
 
 def never_failed_survivors(runs: Runs) -> Runs:
-    """The paper's selection: every failure, and only those survivors whose device has none."""
+    """Ishikawa's selection: every failure, and only those survivors whose device has none."""
     failed = runs.upper < np.inf
     return runs.where(failed | ~np.isin(runs.device, runs.device[failed]))
 

@@ -9,9 +9,10 @@ import polars as pl
 
 from ..._base import checks
 from ..._base.errors import InputError, NoSolutionError, listing, warn
+from ..._base.fork import uses_polars
 from ..._base.text import counted, figure
 from ..._results.result import Result, result
-from .._log import Log, natural_order
+from .._log import Log, history_of, natural_order
 from .._timeline import only
 from ._runs import WHOLE_NAME, Fleet, Runs, never_failed_survivors
 
@@ -49,7 +50,7 @@ class Selection:
     def fleets(self, log: Log) -> dict[str, Fleet]:
         """The chosen devices, by kind."""
         checks.instance("log", log, Log, "inspections.read")
-        history = log._history("a lifetime")
+        history = history_of(log, "a lifetime")
         chosen = history.devices.select("building", "kind").with_row_index("number")
         for column, wanted in (("building", self.building), ("kind", self.kind)):
             chosen = only(chosen, column, None if wanted is None else [str(wanted)], log.name)
@@ -67,15 +68,15 @@ class Selection:
 
     def caveats(self, fleets: dict[str, Fleet]) -> tuple[str, ...]:
         """Warn of what weakens these ages, and return that for the result to keep."""
-        found = tuple(self._caveats(list(fleets.values())))
-        for message in found:
+        messages = tuple(self._caveats(list(fleets.values())))
+        for message in messages:
             warn(message)
-        return found
+        return messages
 
     def _caveats(self, fleets: list[Fleet]) -> Iterator[str]:
         is_dated = np.concatenate([fleet.is_dated[fleet.devices] for fleet in fleets])
         entry_age = np.concatenate([fleet.entry_age[fleet.devices] for fleet in fleets])
-        among = f"of {counted(len(is_dated), 'device')}"
+        among = f"of {counted(len(is_dated), 'device', 'devices')}"
         if undated := int((~is_dated).sum()):
             yield (
                 f"for {undated:,} {among}, ages count from the first inspection, for want of an installed "
@@ -89,7 +90,7 @@ class Selection:
             )
         if self.survivors == "never-failed":
             yield (
-                "keeping only the survivors that never failed, as the paper does, drops survival time and "
+                "keeping only the survivors that never failed, as Ishikawa does, drops survival time and "
                 "makes the midpoint lifetimes too short"
             )
 
@@ -138,6 +139,7 @@ class LogLifetimes(FromLog):
     runs: pl.DataFrame
     parts: pl.DataFrame
 
+    @uses_polars
     def data(self, part: str = WHOLE_NAME, *, kind: str | None = None) -> "Lifetimes":
         """One part's runs, for `bosai.life`, with `building` and `device` as covariates.
 
@@ -154,11 +156,13 @@ class LogLifetimes(FromLog):
     def _sentence(self) -> str:
         place = "between two inspections" if self.form == "interval" else "midway between two inspections"
         return (
-            f"{counted(self.runs.height, 'run')} of {counted(self.parts.height, 'part')}, of which "
+            f"{counted(self.runs.height, 'run', 'runs')} of "
+            f"{counted(self.parts.height, 'part', 'parts')}, of which "
             f"{self.runs['upper'].count():,} end in a failure, placed {place}."
         )
 
 
+@uses_polars
 def lifetimes(
     log: Log,
     *,
@@ -181,16 +185,16 @@ def lifetimes(
         What a repair renews: a ``"unit"`` of the catalogue, such as a door's A+B, F and G+I, one ``"mode"``,
         or only the whole ``"device"``. The whole device is always there, as the part ``"any failure"``.
     form
-        ``"interval"`` leaves each failure between two inspections. ``"midpoint"``, the paper's form, puts it
+        ``"interval"`` leaves each failure between two inspections. ``"midpoint"``, Ishikawa's form, puts it
         halfway.
     anomalies
         Whether each anomaly is a part too.
     kind, building
         Only the devices of this kind, or in this building.
     cut_off_days
-        Stop watching each device at this age. The paper used 2,800.
+        Stop watching each device at this age. Ishikawa used 2,800.
     survivors
-        ``"never-failed"`` drops the last run of each part that has failed, as the paper does. It makes life
+        ``"never-failed"`` drops the last run of each part that has failed, as Ishikawa does. It makes life
         too short, and is only for the midpoint form.
     logged_since
         Whether the log holds everything since each device's ``"installation"``, or only since its

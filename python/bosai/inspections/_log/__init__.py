@@ -2,7 +2,18 @@
 
 from ._catalogue import ANOMALY, FAILURE, MODE_CLASSES, Mode, mode_catalogue, sort_of, usual_kind
 from ._labels import distinct, labels_of, natural_order, number_groups, number_rows
-from ._model import DEVICE_KEYS, OUTCOMES, UNKNOWN_MODE, Finding, History, Indices, Log
+from ._model import (
+    DEVICE_KEYS,
+    OUTCOMES,
+    UNKNOWN_MODE,
+    Finding,
+    History,
+    Indices,
+    Log,
+    content_of,
+    history_of,
+)
+from ._options import LogOptions
 from ._reader import read
 from ._vocabulary import COLUMNS
 
@@ -18,8 +29,11 @@ __all__ = [
     "History",
     "Indices",
     "Log",
+    "LogOptions",
     "Mode",
+    "content_of",
     "distinct",
+    "history_of",
     "labels_of",
     "mode_catalogue",
     "natural_order",

@@ -1,4 +1,7 @@
-"""Which modes stop a device from closing, and which are only noted."""
+"""Which modes stop a device from closing, and which are only noted.
+
+Source: I. Watanabe (1984), table 2-2, and Ishikawa's thesis, table 3-2.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -7,6 +10,7 @@ from typing import NamedTuple
 import polars as pl
 
 from ..._base.errors import InputError
+from ..._base.fork import uses_polars
 from ...files._shared import TableSource, folded, keyword, read_table
 from ._vocabulary import CATALOGUE_COLUMNS, CLASSES, KINDS, LAWFUL_WHEN_BUILT, SORTS_OF_KIND
 
@@ -76,6 +80,7 @@ _BUILT_IN_MODES = {
 _FORMS_OF_A_NAME = ("{0}", "{1} {0}", "{1}:{0}", "{1}: {0}", "{1} - {0}", "{1}({0})", "{1} ({0})")
 
 
+@uses_polars
 def mode_catalogue() -> pl.DataFrame:
     """The built-in modes of doors and shutters, in the form that `read` takes as a `catalogue` of your own.
 

@@ -25,7 +25,10 @@ def _merged_rows(table: Table, history: History) -> None:
         advice = (
             "" if table.has("building") else "; if ids repeat across buildings, give --column building=NAME"
         )
-        note(f"{table.name}: merged {counted(merged, 'row')} with the device and date of another{advice}")
+        note(
+            f"{table.name}: merged {counted(merged, 'row', 'rows')} with the device and date of "
+            f"another{advice}"
+        )
 
 
 def _split_devices(table: Table, history: History) -> None:
@@ -82,6 +85,6 @@ def _installed_late(name: str, history: History) -> None:
     late = history.devices.filter(pl.col("installed") > first_days)
     if late.height:
         warn(
-            f"{name}: {counted(late.height, 'device')} inspected before being installed, such as "
+            f"{name}: {counted(late.height, 'device', 'devices')} inspected before being installed, such as "
             f"{late['device'][0]!r}, installed on {late['installed'][0]}"
         )

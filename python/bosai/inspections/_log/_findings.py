@@ -87,7 +87,7 @@ class FindingReader:
         if unknown_words:
             raise _unknown_words(entries, unknown_words, np.bincount(numbers).tolist())
         if overruled:
-            rows = counted(int(np.bincount(numbers)[overruled].sum()), "such row")
+            rows = counted(int(np.bincount(numbers)[overruled].sum()), "such row", "such rows")
             warn(
                 f"{entries.place(overruled[0])}: the result is ok but a failure mode is named; "
                 f"{rows} kept as ok"
@@ -172,7 +172,8 @@ class FindingReader:
     def _warn_about_modes(self, name: str) -> None:
         if unlisted := sorted({self.modes[number].code for number in self._unlisted}):
             warn(
-                f"{name}: {counted(len(unlisted), 'mode')} not in the catalogue, and so taken as failures: "
+                f"{name}: {counted(len(unlisted), 'mode', 'modes')} not in the catalogue, and so taken as "
+                "failures: "
                 f"{listing(unlisted)}; classify them with --catalogue or --failure-modes"
             )
         if patterns := self._catalogue.failure_patterns:
@@ -186,7 +187,7 @@ def _unknown_words(entries: Table, words: Mapping[int, str], counts: list[int]) 
     rows: Counter[str] = Counter()
     for at, word in words.items():
         rows[word[:60]] += counts[at]
-    shown = ", ".join(f"{word!r} ({counted(count, 'row')})" for word, count in rows.most_common(12))
+    shown = ", ".join(f"{word!r} ({counted(count, 'row', 'rows')})" for word, count in rows.most_common(12))
     more = f" and {len(rows) - 12:,} more" if len(rows) > 12 else ""
     first = min(words)
     return InputError(

@@ -29,7 +29,10 @@ def dates_in_headers(table: Table) -> dict[str, str]:
 
 def unfolded(table: Table, dated: Mapping[str, str], meanings: Mapping[str, str]) -> Table:
     """The same inspections as a log, with a row per cell that is not blank."""
-    note(f"{table.name}: read as a grid of {counted(len(dated), 'date')}; a blank cell is no inspection")
+    note(
+        f"{table.name}: read as a grid of {counted(len(dated), 'date', 'dates')}; a blank cell is no "
+        "inspection"
+    )
     kept = [column for column in table.frame.columns if column not in (*dated, "result", "modes")]
     _check_undated_columns(table, kept, meanings)
     header_row = dataclasses.replace(

@@ -53,6 +53,14 @@ class History:
     modes: tuple[Mode, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class LogContent:
+    records: History | pl.DataFrame
+    """The inspections, or else the rows of totals."""
+    others: Table
+    """The columns that bosai gives no meaning, kept for grouping."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Log:
     """An inspection log, or a table of totals, as `read` gives it.
@@ -67,27 +75,27 @@ class Log:
 
     name: str
     columns: tuple[str, ...]
-    _others: Table
-    """The columns that bosai gives no meaning, kept for grouping."""
-    _records: History | pl.DataFrame
-    """The inspections, or else the rows of totals."""
+    _content: LogContent
 
     @property
     def is_totals(self) -> bool:
         """Whether this holds only totals, and no single inspections."""
-        return not isinstance(self._records, History)
-
-    def _history(self, purpose: str) -> History:
-        if not isinstance(self._records, History):
-            raise InputError(
-                f"{self.name}: this is a table of totals; {purpose} needs the inspections themselves"
-            )
-        return self._records
+        return not isinstance(self._content.records, History)
 
     def __repr__(self) -> str:
-        if isinstance(self._records, History):
-            inspections, devices = len(self._records.day), self._records.devices.height
-            return (
-                f"Log: {counted(inspections, 'inspection')} of {counted(devices, 'device')}, from {self.name}"
-            )
-        return f"Log: {counted(self._records.height, 'row')} of totals, from {self.name}"
+        if not isinstance(records := self._content.records, History):
+            return f"Log: {counted(records.height, 'row', 'rows')} of totals, from {self.name}"
+        inspections = counted(len(records.day), "inspection", "inspections")
+        return (
+            f"Log: {inspections} of {counted(records.devices.height, 'device', 'devices')}, from {self.name}"
+        )
+
+
+def content_of(log: Log) -> LogContent:
+    return log._content  # noqa: SLF001
+
+
+def history_of(log: Log, purpose: str) -> History:
+    if not isinstance(records := content_of(log).records, History):
+        raise InputError(f"{log.name}: this is a table of totals; {purpose} needs the inspections themselves")
+    return records

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..._base.checks import Range
 from ..._base.errors import InputError, note, warn
+from ..._base.fork import uses_polars
 from ..._base.text import counted
 from ..._core import inspections as core
 from ...files import TableOptions
@@ -21,7 +22,7 @@ from ._catalogue import Catalogue
 from ._doubts import report_doubts
 from ._findings import FindingReader, result_meanings
 from ._labels import buildings_of, kinds_of, note_respelling, number_rows, one_spelling
-from ._model import DEVICE_KEYS, Finding, History, Indices, Log
+from ._model import DEVICE_KEYS, Finding, History, Indices, Log, LogContent
 from ._vocabulary import COLUMNS
 
 _DAYS = Range("a number of days from 0 to 1e15", 0, 1e15, high_allowed=True)
@@ -38,6 +39,7 @@ _TOTALS = {
 _NO_ID = (*DASHES, "?", "n/a", "nan", "null")
 
 
+@uses_polars
 def read(
     source: TableSource,
     *,
@@ -98,7 +100,9 @@ def _log_of(table: Table, records: History | pl.DataFrame, used: tuple[str, ...]
     labels = [column for column in ("building", "kind") if table.has(column)]
     others = [column for column in table.frame.columns if column not in (*labels, *used)]
     columns = (*labels, *(["device"] if "device" in used else []), *others)
-    return Log(table.name, columns, dataclasses.replace(table, frame=table.frame[others]), records)
+    return Log(
+        table.name, columns, LogContent(records, dataclasses.replace(table, frame=table.frame[others]))
+    )
 
 
 def _without_empty_labels(table: Table) -> Table:
@@ -132,7 +136,7 @@ def _totals(table: Table) -> pl.DataFrame:
 def _inspected_rows(
     table: Table, finding: Indices, findings: list[Finding | None]
 ) -> tuple[Table, Indices, list[Finding]]:
-    inspected = np.array([found is not None for found in findings], dtype=np.bool_)
+    inspected = np.array([one is not None for one in findings], dtype=np.bool_)
     if not inspected.any():
         raise InputError(f"{table.name}: no row holds an inspection")
     if not inspected.all():
@@ -142,7 +146,7 @@ def _inspected_rows(
         note(f"{table.place(skipped[0])}: no inspection took place; left out {entries}")
         table = table.take(np.flatnonzero(kept).astype(np.uint32))
         finding = (np.cumsum(inspected) - 1).astype(np.uint32)[finding[kept]]
-    return table, finding, [found for found in findings if found is not None]
+    return table, finding, [one for one in findings if one is not None]
 
 
 def _days(table: Table) -> NDArray[np.int32]:

@@ -10,6 +10,7 @@ from ._standard import (
     Normal,
     Weibull,
     check_distribution,
+    legend_name,
     parameters_of,
 )
 
@@ -24,6 +25,7 @@ __all__ = [
     "Series",
     "Weibull",
     "check_distribution",
+    "legend_name",
     "parameters_of",
     "reciprocal_sum",
     "two_sided_score",

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..._base import checks
 from ..._base.checks import FINITE, NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE, POSITIVE, SHARE, Floats, Range
+from ..._base.text import figure
 from ._special import (
     exp,
     lognormal_log_mean,
@@ -329,3 +330,8 @@ class Normal(Distribution):
         # Over a short span the difference would cancel, and R is as good as straight.
         short = time * np.exp(-self._cumulative_hazard(time / 2))
         return np.where(time < 1e-5 * self.sigma, short, beyond(np.zeros(())) - beyond(time))
+
+
+def legend_name(model: Distribution) -> str:
+    values = ", ".join(f"{name} {figure(value)}" for name, value in parameters_of(model).items())
+    return f"{model.name.capitalize()}: {values}"

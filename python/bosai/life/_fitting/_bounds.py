@@ -13,7 +13,7 @@ from ..._base.checks import NON_NEGATIVE, OPEN_SHARE, Floats, Range
 from ..._base.errors import BosaiError
 from ..._core import life as core
 from .._distributions import Family, two_sided_score
-from .._model import Lifetimes
+from .._model import Sample
 
 Bounds = Literal["wald", "profile"]
 BOUNDS: tuple[Bounds, ...] = get_args(Bounds)
@@ -41,14 +41,14 @@ class Estimate:
     # Points (μ, σ) around the edge of the likelihood region, and which lie where it was cut off open.
     edge: tuple[Floats, Floats, Any] | None = None
 
-    def profiled(self, data: Lifetimes, log_likelihood: float) -> Self:
+    def profiled(self, data: Sample, log_likelihood: float) -> Self:
         """The same estimate with profile bounds."""
         if self.covariance is None or abs(log_likelihood) > _MOST_PROFILED_LOG_LIKELIHOOD:
             return self
         count = 1 if self.family.fixed_shape else 129 if len(data) < 10_000 else 33
         summit, drop = (self.mu, self.sigma, log_likelihood, self.covariance), self._reach() ** 2 / 2
-        found, is_open = core.contour(data._columns(), self.family.core_name, summit, drop, count)
-        sigma, least, most = found.reshape(-1, 3).T
+        outline, is_open = core.contour(data.columns(), self.family.core_name, summit, drop, count)
+        sigma, least, most = outline.reshape(-1, 3).T
         cut = np.zeros(count, dtype=bool)
         cut[0], cut[-1] = is_open
         back = np.arange(count)[::-1]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..._base.errors import InputError
 from ...files._shared import Table
-from .._model import Lifetimes, check_length, series
+from .._model import Sample, check_length, series
 
 
 @dataclass(frozen=True)
@@ -70,11 +70,11 @@ def runs_of_labels(labels: Any, rows: int) -> Runs:
     return Runs.of(column.to_frame("label"), edges)
 
 
-def runs_by_columns(data: Lifetimes, by: str | Sequence[str]) -> Runs:
+def runs_by_columns(data: Sample, by: str | Sequence[str]) -> Runs:
     names = [by] if isinstance(by, str) else list(dict.fromkeys(by)) if isinstance(by, Sequence) else []
     if not names or not all(isinstance(name, str) for name in names):
         raise InputError(f"by is {by!r}; expected the names of one or more columns")
-    return Runs.of(pl.DataFrame([column_labels(data._with_column(name), name) for name in names]))
+    return Runs.of(pl.DataFrame([column_labels(data.with_column(name), name) for name in names]))
 
 
 def column_labels(table: Table, name: str) -> pl.Series:

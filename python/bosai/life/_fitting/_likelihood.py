@@ -10,7 +10,7 @@ from ..._base.text import figure, percent
 from ..._core import life as core
 from .._constant_rate import one_sided_mtbf
 from .._distributions import Family
-from .._model import Lifetimes
+from .._model import Sample
 from ._bounds import Estimate
 
 NO_FAILURES, FAILURE_AT_ZERO, NONE_SEEN_WORKING, NO_SPREAD, ENDLESS_SPREAD, FLAT, OUT_OF_RANGE = range(1, 8)
@@ -35,11 +35,11 @@ REFUSALS = (
 
 
 def maximum_likelihood(
-    data: Lifetimes, family: Family, confidence: float
+    data: Sample, family: Family, confidence: float
 ) -> tuple[Estimate, float, float, float]:
     """The estimate, its log-likelihood, and the numbers of units and of failures."""
     refusal, units, failures, mu, sigma, log_likelihood, *covariance = core.fit(
-        data._columns(), family.core_name, family.fixed_shape
+        data.columns(), family.core_name, family.fixed_shape
     )
     if refusal or out_of_range(family, mu):
         refuse(int(refusal) or OUT_OF_RANGE, data, confidence)
@@ -50,7 +50,7 @@ def out_of_range(family: Family, mu: Floats | float) -> np.ndarray:
     return np.asarray((np.abs(mu) > 708) & (family.name != "normal"))
 
 
-def refuse(refusal: int, data: Lifetimes, confidence: float) -> NoReturn:
+def refuse(refusal: int, data: Sample, confidence: float) -> NoReturn:
     message = str(REFUSALS[refusal])
     if refusal == NO_FAILURES and (watched := float(data.count @ (data.lower - data.entry))) > 0:
         bound = figure(one_sided_mtbf(watched, 0, confidence))
@@ -58,16 +58,16 @@ def refuse(refusal: int, data: Lifetimes, confidence: float) -> NoReturn:
             f": at a constant rate, {figure(watched)} in all gives at least {bound} at {percent(confidence)}"
         )
     if refusal == FAILURE_AT_ZERO:
-        message = f"{data._place(int(np.argmax((data.upper == 0) & (data.count > 0))))}: {message}"
+        message = f"{data.place(int(np.argmax((data.upper == 0) & (data.count > 0))))}: {message}"
     raise NoSolutionError(message)
 
 
-def row_terms(data: Lifetimes, family: Family, axis: tuple[float, float], a: Floats, b: float) -> Floats:
+def row_terms(data: Sample, family: Family, axis: tuple[float, float], a: Floats, b: float) -> Floats:
     """Each row's log-likelihood and its derivatives in a, b, aa, ab and bb, where the score is b·y − a."""
-    return core.row_terms(data._columns(), family.core_name, axis, a, b).reshape(-1, 6).T
+    return core.row_terms(data.columns(), family.core_name, axis, a, b).reshape(-1, 6).T
 
 
-def weibull_terms(data: Lifetimes, log_scale: float, shape: float) -> Floats:
+def weibull_terms(data: Sample, log_scale: float, shape: float) -> Floats:
     """Their sums for one Weibull, with times divided by its scale, so that a is ln t₀."""
     terms = row_terms(data, Family("weibull"), (log_scale, 1.0), np.zeros(len(data)), shape)
     return np.asarray(terms.sum(axis=1))

@@ -1,4 +1,7 @@
-"""The Weibull fits that were made for paper and pencil."""
+"""The Weibull fits that were made for paper and pencil.
+
+Source: Ishikawa's thesis, and Reliability of communication equipment (Hitachi), part 1.
+"""
 
 import math
 
@@ -6,7 +9,7 @@ import numpy as np
 
 from ..._base.checks import Floats
 from ..._base.errors import InputError, NoSolutionError, warn
-from .._model import Lifetimes
+from .._model import Sample
 from . import _likelihood
 from ._risk import RiskSets
 
@@ -15,11 +18,11 @@ _ROUNDING_SLACK = 1 + 1e-14
 
 
 def paper_fit(
-    data: Lifetimes, method: str, shape: float | None, bin_width: float | None, confidence: float
+    data: Sample, method: str, shape: float | None, bin_width: float | None, confidence: float
 ) -> tuple[float, float]:
     """The logarithm of the scale, and the shape."""
     check_suits(data, method)
-    if not data._failures():
+    if not data.failures():
         _likelihood.refuse(_likelihood.NO_FAILURES, data, confidence)
     if bin_width is not None:
         time, hazard = frequency_points(data, bin_width)
@@ -28,11 +31,11 @@ def paper_fit(
         )
     sets = RiskSets.of(data)
     if sets.time[0] == 0:
-        row = data._place(int(np.argmax((data.upper == 0) & (data.count > 0))))
+        row = data.place(int(np.argmax((data.upper == 0) & (data.count > 0))))
         raise NoSolutionError(
             f"{row}: a failure at age 0 has no place on a logarithmic axis; give it its true age"
         )
-    if (first_entry := data._first_entry()) > 0:
+    if (first_entry := data.first_entry()) > 0:
         warn(f"no unit was watched before age {first_entry:g}, which biases {method}; prefer likelihood")
     step, rank, weight = sets.each_failure()
     if method == "hazard-paper":
@@ -43,17 +46,17 @@ def paper_fit(
     return _newton_step(data, *line, fixed=shape is not None) if method == "one-step" else line
 
 
-def check_suits(data: Lifetimes, method: str) -> None:
-    data._require_exact(f"the {method} method", "the likelihood method")
+def check_suits(data: Sample, method: str) -> None:
+    data.require_exact(f"the {method} method", "the likelihood method")
     if method == "frequency" and data.entry.any():
         row = int(np.argmax(data.entry > 0))
         raise InputError(
-            f"{data._place(row)}: entry is {data.entry[row]:g}; the frequency method needs every unit "
+            f"{data.place(row)}: entry is {data.entry[row]:g}; the frequency method needs every unit "
             "watched from age 0, so use the likelihood method"
         )
 
 
-def frequency_points(data: Lifetimes, bin_width: float) -> tuple[Floats, Floats]:
+def frequency_points(data: Sample, bin_width: float) -> tuple[Floats, Floats]:
     """Each bin that has failures, with −ln of the share of all units not yet seen to fail."""
     sets = RiskSets.of(data)
     with np.errstate(over="ignore"):
@@ -79,7 +82,7 @@ def _line(
     return float(mean_x - mean_y / shape), shape
 
 
-def _newton_step(data: Lifetimes, log_scale: float, shape: float, *, fixed: bool) -> tuple[float, float]:
+def _newton_step(data: Sample, log_scale: float, shape: float, *, fixed: bool) -> tuple[float, float]:
     """One step in (shape, t₀), with times divided by the starting scale, which makes t₀ 1."""
     start, a, b, aa, ab, bb = _likelihood.weibull_terms(data, log_scale, shape)
     # a is ln t₀, so the second derivative in t₀ loses the first.

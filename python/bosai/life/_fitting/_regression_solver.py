@@ -9,7 +9,7 @@ import numpy as np
 from ..._base.checks import Floats
 from ..._base.errors import NoSolutionError
 from .._distributions import Family
-from .._model import Lifetimes
+from .._model import Sample
 from ._likelihood import row_terms
 
 _MOST_STEPS = 300
@@ -27,14 +27,14 @@ class Solution:
     log_likelihood: float
 
 
-def solve(data: Lifetimes, family: Family, design: Floats, start: tuple[float, float]) -> Solution:
+def solve(data: Sample, family: Family, design: Floats, start: tuple[float, float]) -> Solution:
     """The maximum, from `start`, a μ and σ for all rows. The design has full rank, and ones come first."""
     centred = design - np.append(0.0, design[:, 1:].mean(axis=0))
     basis, triangle = np.linalg.qr(centred / math.sqrt(len(design)))
     return _in_design(design, triangle, *_climb(data, family, basis * math.sqrt(len(design)), start))
 
 
-def best_with_own_scales(data: Lifetimes, family: Family, level: Any, start: tuple[float, float]) -> float:
+def best_with_own_scales(data: Sample, family: Family, level: Any, start: tuple[float, float]) -> float:
     """The greatest log-likelihood when each level, numbered from 0, has a μ of its own."""
     from scipy.sparse import csr_array
 
@@ -43,7 +43,7 @@ def best_with_own_scales(data: Lifetimes, family: Family, level: Any, start: tup
 
 
 def _climb(
-    data: Lifetimes, family: Family, basis: Any, start: tuple[float, float]
+    data: Sample, family: Family, basis: Any, start: tuple[float, float]
 ) -> tuple[Floats, Floats, tuple[float, float], float]:
     """Newton's method on scores z = b·y − basis·α, where the log-likelihood is concave but for late entry.
 

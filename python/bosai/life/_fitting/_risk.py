@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..._base.checks import Floats
 from ..._core import life as core
 from .._distributions import reciprocal_sum
-from .._model import Lifetimes
+from .._model import Sample
 
 # A long tie is summed term by term for this many failures at each end, and as an integral between.
 _END_TERMS = 48
@@ -29,10 +29,10 @@ class RiskSets:
     tied_failures: Floats
 
     @classmethod
-    def of(cls, data: Lifetimes) -> "RiskSets":
+    def of(cls, data: Sample) -> "RiskSets":
         """The failures must be exact."""
         room = int(np.count_nonzero(data.failed))
-        length, columns, tied, tied_failures = core.risk_sets(data._columns(), room)
+        length, columns, tied, tied_failures = core.risk_sets(data.columns(), room)
         # A copy lets go of the room that ties left unused.
         kept = [column[:length].copy() if 2 * length < len(column) else column[:length] for column in columns]
         return cls(kept[0], kept[1], kept[2], tied, tied_failures)

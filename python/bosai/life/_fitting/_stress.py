@@ -12,11 +12,11 @@ import polars as pl
 from ..._base import checks
 from ..._base.checks import FINITE, POSITIVE, Floats, Range
 from ..._base.errors import InputError, suggest, warn
-from .._model import Lifetimes
+from .._model import Sample
+from .._shown import ZERO_CELSIUS
 from ._labels import column_labels
 
 _BOLTZMANN_EV_PER_KELVIN = 8.617333262e-5
-ZERO_CELSIUS = 273.15
 _MOST_LEVELS = 200
 # Tests that are all hotter than this are likelier to be in kelvin.
 _HOT_CELSIUS = 270
@@ -64,7 +64,7 @@ class Term:
         raise InputError(f"{self.column} is {value!r}; {suggest(value, map(str, self.levels))}")
 
 
-def terms_of(data: Lifetimes, covariates: str | Sequence[str]) -> dict[Term, pl.Series]:
+def terms_of(data: Sample, covariates: str | Sequence[str]) -> dict[Term, pl.Series]:
     """Each term, with its value in each row."""
     given = covariates.split(",") if isinstance(covariates, str) else covariates
     if (
@@ -80,12 +80,12 @@ def terms_of(data: Lifetimes, covariates: str | Sequence[str]) -> dict[Term, pl.
     return dict(_term(data, name) for name in names)
 
 
-def _term(data: Lifetimes, name: str) -> tuple[Term, pl.Series]:
+def _term(data: Sample, name: str) -> tuple[Term, pl.Series]:
     kind, column = "linear", name
-    is_header = data._table is not None and data._table.has(name)
+    is_header = data.table is not None and data.table.has(name)
     if not is_header and (call := re.fullmatch(r"(\w+)\s*\(\s*(.+?)\s*\)", name)):
         kind, column = checks.choice(f"the function in {name}", call[1], _FUNCTIONS), call[2]
-    table = data._with_column(column)
+    table = data.with_column(column)
     # A column with any number in it is numeric, so that one mistyped value cannot turn it into categories.
     if kind == "linear" and not table.text(column).str.contains(r"^[-+−]?[.,]?\d").any():
         kind = "category"

@@ -3,8 +3,7 @@
 import functools
 import math
 import textwrap
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import polars as pl
@@ -14,9 +13,6 @@ from matplotlib.patches import FancyArrowPatch, Patch
 
 from ..._base.text import figure
 from ..._results.chart import AMBER, GREY, RED, SKY, chart, label
-
-if TYPE_CHECKING:
-    from .._chain import Chain
 
 _MOST_STATES = 16
 _MOST_COLUMNS = 6
@@ -28,14 +24,20 @@ _Point = tuple[float, float]
 
 
 @chart
-def state_diagram(ax: Axes, chain: "Chain") -> None:
-    states = _with_kinds(chain)
+def state_diagram(
+    ax: Axes,
+    subsystem: str,
+    all_states: pl.DataFrame,
+    transitions: pl.DataFrame,
+    resources: Mapping[str, int],
+) -> None:
+    states = _with_kinds(all_states, resources)
     if grid := _engines_by_supply(states):
         states = states.filter(pl.col("state").is_in(list(grid)))
     elif states.height > _MOST_STATES:
         states = _most_telling(states)
     shown = states["state"].to_list()
-    moves = chain.transitions.filter(pl.col("from").is_in(shown) & pl.col("to").is_in(shown))
+    moves = transitions.filter(pl.col("from").is_in(shown) & pl.col("to").is_in(shown))
     arrows = moves.group_by("from", "to", maintain_order=True).sum().rows()
     likeliest_first = states.sort("probability", descending=True)["state"].to_list()
     places = grid or _by_counts(states) or _by_distance(likeliest_first, arrows)
@@ -66,9 +68,9 @@ def state_diagram(ax: Axes, chain: "Chain") -> None:
         ax.add_patch(arrow)
         if len(arrows) <= _MOST_LABELLED_ARROWS:
             _label_arrow(ax, places[source], places[target], bend, rate, size - 1)
-    left_out = len(chain.probabilities) - len(shown)
-    title = f"{label(chain.name)}: " + (
-        f"{len(shown)} of {len(chain.probabilities):,} states" if left_out else "states"
+    left_out = all_states.height - len(shown)
+    title = f"{label(subsystem)}: " + (
+        f"{len(shown)} of {all_states.height:,} states" if left_out else "states"
     )
     ax.set_title(
         title + (", with rates per hour" if 0 < len(arrows) <= _MOST_LABELLED_ARROWS else ""),
@@ -82,11 +84,10 @@ def state_diagram(ax: Axes, chain: "Chain") -> None:
     ax.set_axis_off()
 
 
-def _with_kinds(chain: "Chain") -> pl.DataFrame:
+def _with_kinds(states: pl.DataFrame, resources: Mapping[str, int]) -> pl.DataFrame:
     """The states, each with the kind of its capacity relative to the subsystem's best."""
-    states = chain.states
     reduced, none = pl.lit(False), pl.lit(False)
-    for resource, count in chain._plant.resources.items():
+    for resource, count in resources.items():
         if (column := f"supports_{resource}") in states.columns:
             supports = pl.col(column).fill_null(2**32)
             best = supports.max().clip(upper_bound=count)
@@ -122,7 +123,7 @@ def _engines_by_supply(states: pl.DataFrame) -> dict[int, _Point] | None:
 
 
 def _by_counts(states: pl.DataFrame) -> dict[int, _Point] | None:
-    """As the paper draws its engines: across by the number in repair, and down by the number restarting."""
+    """As Watanabe et al. draw their engines: across by the number in repair, and down by the number restarting."""
     if "restarting" not in states.columns:
         return None
     counts = states.select(pl.col("in_repair", "restarting").rank("dense")).to_numpy()

@@ -1,22 +1,16 @@
 """The charts of the plant's results."""
 
 import itertools
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
+import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from ..._base.text import figure
 from ..._results.chart import BLACK, BLUE, GREEN, GREY, RED, SKY, chart, label, plain_ticks
-from .._outage import minutes_a_year
-
-if TYPE_CHECKING:
-    from .._bracket import Bracket
-    from .._design import Design
-    from .._outage import Outage
-    from .._study import Study
 
 _MOST_BARS = 10
 _MOST_NAMED_STEPS = 14
@@ -32,15 +26,14 @@ def _unavailability_axis(ax: Axes, values: ArrayLike) -> None:
 
 
 @chart
-def outage_chart(ax: Axes, outage: "Outage") -> None:
-    perfect = outage.subsystems.head(_MOST_BARS).select("subsystem", "unavailability_if_perfect").rows()
+def outage_chart(ax: Axes, method: str, minutes: list[float], subsystems: list[str]) -> None:
+    """Minutes out a year: with no ride-through, as built, and with each of `subsystems` perfect."""
     bars = [
-        ("With no ride-through", outage.unavailability_no_ride_through, GREY),
-        (f"As built ({outage.method})", outage.unavailability, RED),
-        *((f"With perfect {label(name, 28)}", value, BLUE) for name, value in perfect),
+        ("With no ride-through", GREY),
+        (f"As built ({method})", RED),
+        *((f"With perfect {label(name, 28)}", BLUE) for name in subsystems[:_MOST_BARS]),
     ]
-    names, values, colours = zip(*bars, strict=True)
-    minutes = [minutes_a_year(value) for value in values]
+    (names, colours), minutes = zip(*bars, strict=True), minutes[: len(bars)]
     drawn = ax.barh(range(len(bars)), minutes, color=colours, height=0.6)
     ax.bar_label(drawn, [figure(value, 3) for value in minutes], padding=4)
     ax.set_yticks(range(len(bars)), names)
@@ -70,10 +63,9 @@ def _draw_bounds(ax: Axes, x: ArrayLike, paper_low: ArrayLike, lower: ArrayLike,
 
 
 @chart
-def bracket_chart(ax: Axes, bracket: "Bracket") -> None:
-    steps = bracket.steps
+def bracket_chart(ax: Axes, steps: pl.DataFrame, exact: float) -> None:
     _draw_bounds(ax, *steps.select("step", "paper_low", "lower", "upper").to_numpy().T)
-    ax.axhline(bracket.unavailability, color=BLACK, linestyle="--", linewidth=1, label="Exact")
+    ax.axhline(exact, color=BLACK, linestyle="--", linewidth=1, label="Exact")
     if steps.height <= _MOST_NAMED_STEPS:
         names = ["none", *(f"+ {label(name, 18)}" for name in steps["restored"][1:])]
         ax.set_xticks(range(steps.height), names, rotation=25, ha="right")
@@ -83,16 +75,16 @@ def bracket_chart(ax: Axes, bracket: "Bracket") -> None:
 
 
 @chart
-def design_chart(ax: Axes, design: "Design") -> None:
-    cost, unavailability = design.front.select("cost", "unavailability").to_numpy().T
+def design_chart(
+    ax: Axes, front: pl.DataFrame, target: float | None, best: tuple[float | None, float | None]
+) -> None:
+    cost, unavailability = front.select("cost", "unavailability").to_numpy().T
     ax.step(
         cost, unavailability, "o-", where="post", color=BLUE, markersize=4, label="Best design for the cost"
     )
-    if design.target is not None and design.cost is not None and design.unavailability is not None:
-        ax.axhline(design.target, color=BLACK, linestyle="--", linewidth=1, label="Target")
-        ax.plot(
-            design.cost, design.unavailability, "*", color=RED, markersize=15, label="Cheapest that meets it"
-        )
+    if target is not None and best[0] is not None and best[1] is not None:
+        ax.axhline(target, color=BLACK, linestyle="--", linewidth=1, label="Target")
+        ax.plot(best[0], best[1], "*", color=RED, markersize=15, label="Cheapest that meets it")
     ax.set_xlabel("Cost")
     _unavailability_axis(ax, unavailability)
     plain_ticks(ax.xaxis)
@@ -100,10 +92,10 @@ def design_chart(ax: Axes, design: "Design") -> None:
 
 
 @chart
-def study_chart(ax: Axes, study: "Study") -> None:
-    table, (along, *others) = study.table, study._varied
+def study_chart(ax: Axes, table: pl.DataFrame, varied: Sequence[str], *, is_bracket: bool) -> None:
+    along, *others = varied
     x = table[along].to_numpy()
-    if study.study == "bracket":
+    if is_bracket:
         _draw_bounds(ax, *table.select(along, "paper_low", "lower", "upper").to_numpy().T)
         ax.plot(x, table["unavailability"], "--", color=BLACK, linewidth=1, label="Exact")
     else:
@@ -119,7 +111,7 @@ def study_chart(ax: Axes, study: "Study") -> None:
     ax.set_xlabel(_heading(along))
     plain_ticks(ax.xaxis)
     _unavailability_axis(ax, table.select("^(unavailability|lower|upper)$").to_numpy())
-    if others or study.study == "bracket":
+    if others or is_bracket:
         ax.legend(fontsize="small", title=_heading(others[0]) if others else None, title_fontsize="small")
 
 

@@ -10,13 +10,14 @@ mod solve;
 #[cfg(test)]
 mod tests;
 
-pub use model::door::Door;
+pub use model::door::{Door, Doors, Key};
 pub use model::graph::{Graph, Reach};
 pub use model::layout::{Compartment, Crossing, Layout, Opening};
 pub use questions::one_fire::{OneFire, one_fire};
 pub use questions::pairs::probabilities;
 pub use questions::plan::{Plan, PlanProblem, plan};
-pub use questions::sweep::{Scenarios, Setting, sweep};
+pub use questions::scenarios::{MtbfBounds, Scenarios, Setting};
+pub use questions::sweep::{Swept, sweep};
 pub use solve::sampled::Sampling;
 pub use solve::solver::{DoorEffects, Method, door_effects, spread};
 pub use solve::tally::{Estimate, Losses};

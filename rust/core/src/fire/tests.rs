@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::Rng;
 
-use super::solve::{bdd, enumeration, exact};
+use super::solve::{bdd, enumeration, exact, tree};
 use super::*;
 use crate::{Context, random};
 
@@ -20,6 +20,10 @@ struct Case {
 
 impl Case {
     fn random(seed: u64) -> Self {
+        Self::shaped(seed, false)
+    }
+
+    fn shaped(seed: u64, is_tree: bool) -> Self {
         let generator = &mut random::stream(seed, 0);
         let count = generator.random_range(2..9);
         let placed_share = [0.0, 0.6][generator.random_range(0..2)];
@@ -38,7 +42,9 @@ impl Case {
         let compartments: Vec<_> = compartments.collect();
         let openings = (0..generator.random_range(1..20)).map(|_| {
             let first = generator.random_range(0..count);
-            let between = [first, (first + generator.random_range(1..count)) % count];
+            let second = (first + generator.random_range(1..count)) % count;
+            let later = first.max(second);
+            let between = if is_tree { [later, (later - 1) / 3] } else { [first, second] };
             Opening { between, distance_m: None, position_m: position(generator) }
         });
         let openings: Vec<_> = openings.collect();
@@ -92,6 +98,21 @@ proptest! {
     }
 
     #[test]
+    fn a_tree_gives_what_the_diagrams_do(seed: u64) {
+        let (case, context) = (Case::shaped(seed, true), Context::serial());
+        prop_assert!(!case.layout.has_loop());
+        let open = case.layout.open(&case.leaks);
+        let states = vec![bdd::LinkState::Uncertain; open.len()];
+        let bdds = exact::Bdds::build(&context, case.reach(), &states).unwrap().unwrap();
+        let (losses, slopes) = (bdds.losses(&context, &open).unwrap(), bdds.slopes(&context, &open).unwrap());
+        let tree = tree::Tree::new(case.reach()).solve(&context, &open).unwrap();
+        let ours = [tree.losses.caused, tree.losses.received, tree.slopes].concat();
+        for (ours, theirs) in ours.iter().zip([losses.caused, losses.received, slopes].concat()) {
+            prop_assert!((ours - theirs).abs() < 1e-11);
+        }
+    }
+
+    #[test]
     fn enumeration_gives_the_same_diagrams(seed: u64) {
         let (case, context) = (Case::random(seed), Context::serial());
         let open = case.layout.open(&case.leaks);
@@ -120,17 +141,20 @@ proptest! {
     fn a_sweep_equals_single_calls(seed: u64) {
         let case = Case::random(seed);
         let generator = &mut random::stream(seed, 1);
-        let door = |closed_share| Door([closed_share, f64::NAN, f64::NAN, f64::NAN, 0.75, 1.0, 0.0]);
-        let doors = [door(0.0), door(0.7), door(0.0), door(0.0)];
+        let door = |closed_share| Door {
+            closed_share: Some(closed_share), performance: Some(1.0), obstructed_share: Some(0.0), ..Door::default()
+        };
         let door_of: Vec<u32> = case.leaks.iter().map(|_| generator.random_range(0..4)).collect();
+        let own = vec![Door::default(); door_of.len()];
+        let doors = Doors { kinds: [0.0, 0.7, 0.0, 0.0].map(door).into(), kind_of: door_of.clone(), own };
         let shares = [0, 1].map(|_| (0..70).map(|_| f64::from(generator.random_range(0..=10)) / 10.0).collect::<Vec<_>>());
-        let settings = [0, 1].map(|index| Setting { door: 2 + index, figure: 0, values: &shares[index] });
+        let settings = [0, 1].map(|index| Setting { kind: 2 + index, key: Key::named("closed_share").unwrap(), values: &shares[index] });
         let scenarios = Scenarios {
-            doors: &doors, door_of: &door_of, settings: &settings, speed_m_per_min: &[1.0; 70], tmax_min: &[case.tmax_min; 70],
+            doors: &doors, mtbf_bounds: &[], settings: &settings, speed_m_per_min: &[1.0; 70], tmax_min: &[case.tmax_min; 70],
         };
         for method in [Method::BestRoute, EXACT] {
             let swept = sweep(&Context::serial(), &case.layout, &scenarios, method).unwrap();
-            for (scenario, loss) in swept.iter().enumerate() {
+            for (scenario, loss) in swept.losses.iter().enumerate() {
                 let closed = [0.0, 0.7, shares[0][scenario], shares[1][scenario]];
                 let leaks: Vec<f64> = door_of.iter().map(|&door| 1.0 - closed[door as usize]).collect();
                 let single = spread(&Context::serial(), case.reach(), &leaks, method).unwrap().total.value;

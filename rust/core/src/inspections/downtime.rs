@@ -1,4 +1,6 @@
 //! The share of time that a device with a constant failure rate lies failed and unnoticed.
+//!
+//! Source: I. Watanabe (1984), section 2. RDR corrects its equation 2-48.
 
 /// Below this many MTBFs per interval, the closed form of EDR loses digits to cancellation.
 const SERIES_BELOW: f64 = 0.25;

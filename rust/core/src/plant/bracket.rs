@@ -1,4 +1,4 @@
-//! The paper's bracket: simplify some subsystems in two ways, and restore them one at a time.
+//! Watanabe et al.'s bracket: simplify some subsystems in two ways, and restore them one at a time.
 
 use super::model::Plant;
 use super::part::Part;
@@ -8,7 +8,7 @@ use crate::{Context, Result};
 /// Per-state unavailabilities with some subsystems simplified in each way.
 #[derive(Debug, Clone, Copy)]
 pub struct Bounds {
-    /// Left out: the paper's low value. Their exit rates go too, so it is no bound.
+    /// Left out: Watanabe et al.'s low value. Their exit rates go too, so it is no bound.
     pub dropped: f64,
     /// Always supporting their best, with their chains kept: a lower bound.
     pub lifted: f64,

@@ -1,4 +1,4 @@
-//! Stationary probabilities of a large sparse chain, by the paper's Gauss–Seidel iteration.
+//! Stationary probabilities of a large sparse chain, by Watanabe et al.'s Gauss–Seidel iteration.
 
 use super::chain::Chain;
 use crate::{Context, Error, Result};

@@ -1,4 +1,4 @@
-//! The paper's method: only the time in one product state beyond its allowable time is outage.
+//! Watanabe et al.'s method: only the time in one product state beyond its allowable time is outage.
 
 use super::fold::{Completions, Fold, Sums, level_sums};
 use super::system::{Cell, System};

@@ -1,26 +1,116 @@
-//! How likely an opening is to let fire through.
+//! How likely an opening is to let fire through: I. Watanabe (1984), equation 3-3.
 
 use crate::inspections::{downtime_ratio, uninspected_downtime_ratio};
 
-/// An opening's figures in the order `closed_share`, `mtbf_days`, `interval_days`, `age_days`,
-/// `deferred_share`, `performance`, `obstructed_share`. The alternatives that it does not use are NaN.
-#[derive(Clone, Copy, Debug)]
-pub struct Door(pub [f64; Door::FIGURES]);
+/// One parameter of a door, under its name in the building file.
+#[derive(Clone, Copy)]
+pub struct Key {
+    pub name: &'static str,
+    field: fn(&mut Door) -> &mut Option<f64>,
+}
+
+macro_rules! door {
+    ($($field:ident),* $(,)?) => {
+        /// The parameters of a kind, those that an opening has of its own, or the two together.
+        #[derive(Clone, Copy, Debug, Default, PartialEq)]
+        pub struct Door {
+            $(pub $field: Option<f64>),*
+        }
+
+        impl Key {
+            pub const ALL: &[Key] = &[$(Key { name: stringify!($field), field: |door| &mut door.$field }),*];
+        }
+    };
+}
+
+door!(
+    closed_share,
+    mtbf_days,
+    interval_days,
+    age_days,
+    deferred_share,
+    performance,
+    obstructed_share,
+    inspection_cost,
+);
+
+impl Key {
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|key| key.name == name)
+    }
+
+    pub fn of(self, mut door: Door) -> Option<f64> {
+        *(self.field)(&mut door)
+    }
+
+    /// Gives the door this value, and returns the one that it had.
+    #[inline]
+    pub fn set(self, door: &mut Door, value: f64) -> Option<f64> {
+        (self.field)(door).replace(value)
+    }
+}
 
 impl Door {
-    pub const FIGURES: usize = 7;
+    /// This door with each of `own` in place of the same parameter and its alternatives.
+    pub fn overlaid(mut self, mut own: Door) -> Door {
+        if own.closed_share.is_some() {
+            (self.mtbf_days, self.interval_days, self.age_days) = (None, None, None);
+        }
+        if own.mtbf_days.or(own.interval_days).or(own.age_days).is_some() {
+            self.closed_share = None;
+        }
+        if own.interval_days.or(own.age_days).is_some() {
+            (self.interval_days, self.age_days) = (None, None);
+        }
+        for key in Key::ALL {
+            if let Some(value) = *(key.field)(&mut own) {
+                key.set(&mut self, value);
+            }
+        }
+        self
+    }
+
+    /// The share of the time that it would fail to close; `None` if its parameters do not say.
+    pub fn downtime_ratio(&self) -> Option<f64> {
+        match (self.closed_share, self.mtbf_days, self.interval_days, self.age_days) {
+            (Some(closed), None, None, None) => Some(1.0 - closed),
+            (None, Some(mtbf), Some(interval), None) => {
+                Some(downtime_ratio(interval, mtbf, self.deferred_share?))
+            }
+            (None, Some(mtbf), None, Some(age)) => Some(uninspected_downtime_ratio(age, mtbf)),
+            _ => None,
+        }
+    }
 
     /// u = 1 − closed · performance · (1 − obstructed), summed so that a tiny u keeps its digits.
-    pub fn leak(&self) -> f64 {
-        let [closed_share, mtbf, interval, age, deferred_share, performance, obstructed_share] = self.0;
-        let not_closed = if !closed_share.is_nan() {
-            1.0 - closed_share
-        } else if !interval.is_nan() {
-            downtime_ratio(interval, mtbf, deferred_share)
-        } else {
-            uninspected_downtime_ratio(age, mtbf)
-        };
-        either(either(not_closed, 1.0 - performance), obstructed_share)
+    pub fn leak(&self) -> Option<f64> {
+        Some(either(either(self.downtime_ratio()?, 1.0 - self.performance?), self.obstructed_share?))
+    }
+
+    /// Whether the leak of an opening with these parameters of its own depends on that key of its `kind`.
+    pub fn follows(&self, kind: Door, key: Key) -> bool {
+        let door = kind.overlaid(*self);
+        key.of(*self).is_none()
+            && match key.name {
+                "inspection_cost" => false,
+                "deferred_share" => door.interval_days.is_some(),
+                _ => key.of(door).is_some(),
+            }
+    }
+}
+
+/// All of a building's openings. Each kind must have every parameter that has a default.
+pub struct Doors {
+    pub kinds: Vec<Door>,
+    /// Per opening: its place in `kinds`, and the parameters that it has of its own.
+    pub kind_of: Vec<u32>,
+    pub own: Vec<Door>,
+}
+
+impl Doors {
+    /// Each opening's kind, and its own parameters.
+    pub fn parts(&self) -> impl ExactSizeIterator<Item = (Door, Door)> {
+        self.kind_of.iter().zip(&self.own).map(|(&kind, &own)| (self.kinds[kind as usize], own))
     }
 }
 

@@ -148,10 +148,28 @@ impl<'a> Reach<'a> {
             .iter()
             .take_while(move |turn| minutes + turn.minutes <= self.limit_minutes)
             .filter(move |turn| turn.link != came_by)
-            .map(move |&Turn { link, to, stop, minutes: leg, settle_minutes }| match self.unlimited {
-                true => Step { link, to, stop: to, minutes: 0.0 },
-                false => Step { link, to, stop, minutes: minutes + leg + settle_minutes },
-            })
+            .map(move |turn| self.step(turn, minutes))
+    }
+
+    #[inline(always)]
+    pub(crate) fn step(&self, turn: &Turn, minutes: f64) -> Step {
+        let &Turn { link, to, stop, .. } = turn;
+        match self.unlimited {
+            true => Step { link, to, stop: to, minutes: 0.0 },
+            false => Step { link, to, stop, minutes: minutes + turn.minutes + turn.settle_minutes },
+        }
+    }
+
+    pub(crate) fn turns(&self) -> &'a [Turn] {
+        &self.graph.turns
+    }
+
+    /// The places in `turns` of `steps`, with the way back if that is among them.
+    pub(crate) fn turns_in_time(&self, stop: u32, minutes: f64) -> Range<usize> {
+        let Range { start, end } = self.graph.stops[stop as usize].turns;
+        let turns = &self.graph.turns[start as usize..end as usize];
+        start as usize
+            ..start as usize + turns.partition_point(|turn| minutes + turn.minutes <= self.limit_minutes)
     }
 
     /// Whether there is time for anything after this step.

@@ -140,6 +140,32 @@ impl Layout {
         if from == a { b } else { a }
     }
 
+    /// Which of a link's ends a compartment is.
+    pub(crate) fn side(&self, link: u32, compartment: u32) -> usize {
+        usize::from(self.links[link as usize].ends[1] == compartment)
+    }
+
+    pub(crate) fn is_dead_end(&self, compartment: u32) -> bool {
+        self.ports[compartment as usize].len() == 1
+    }
+
+    /// Whether some links form a ring, whichever way fire can cross them.
+    pub(crate) fn has_loop(&self) -> bool {
+        let mut leader: Vec<usize> = (0..self.len()).collect();
+        self.links.iter().any(|link| {
+            let [a, b] = link.ends.map(|end| {
+                let mut room = end as usize;
+                while leader[room] != room {
+                    leader[room] = leader[leader[room]];
+                    room = leader[room];
+                }
+                room
+            });
+            leader[a] = b;
+            a == b
+        })
+    }
+
     /// Fire crosses a link both ways on one level, and only upward between levels.
     pub(crate) fn can_leave(&self, from: u32, link: u32) -> bool {
         self.level(self.across(link, from)) >= self.level(from)

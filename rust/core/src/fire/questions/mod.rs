@@ -4,4 +4,5 @@ pub(super) mod knapsack;
 pub(super) mod one_fire;
 pub(super) mod pairs;
 pub(super) mod plan;
+pub(super) mod scenarios;
 pub(super) mod sweep;

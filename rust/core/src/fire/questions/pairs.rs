@@ -25,7 +25,7 @@ pub fn probabilities(
     let mut matrix = vec![0.0; origins.len() * reach.layout.len()];
     context.map(origins.iter().zip(matrix.chunks_mut(reach.layout.len())), |(&origin, row)| {
         match &solver {
-            Solver::BestRoute(_) => {
+            Solver::BestRoute(_) | Solver::Tree(_) => {
                 let mut front = Front::new(reach);
                 front.search(context, origin, &open)?;
                 front.best.iter().for_each(|(target, &probability)| row[target as usize] = probability);

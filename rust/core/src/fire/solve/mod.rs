@@ -12,5 +12,6 @@ pub(super) mod sampled_slopes;
 pub(super) mod solver;
 pub(super) mod sparse;
 pub(super) mod tally;
+pub(super) mod tree;
 pub(super) mod unlimited;
 pub(super) mod worlds;

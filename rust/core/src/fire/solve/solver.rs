@@ -5,9 +5,13 @@ use super::exact::{ALWAYS_EXACT_LINKS, Bdds, uncertain_links};
 use super::lanes::LANES;
 use super::sampled::{self, Sampling};
 use super::tally::{Estimate, Losses};
+use super::tree::Tree;
 use super::{best_route, reroute, sampled_slopes};
 use crate::fire::model::graph::Reach;
 use crate::{Context, Result};
+
+/// A compartment with this many neighbours makes a search from every origin slow.
+const LEAST_LINKS_OF_A_HUB: usize = 256;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Method {
@@ -19,18 +23,23 @@ pub enum Method {
 pub(crate) enum Solver<'a> {
     BestRoute(Reach<'a>),
     Exact(Bdds<'a>),
+    Tree(Tree<'a>),
     Sampled(Reach<'a>, Sampling),
 }
 
 impl<'a> Solver<'a> {
     /// Serves for any probabilities of the uncertain links.
     pub fn new(context: &Context, reach: Reach<'a>, method: Method, states: &[LinkState]) -> Result<Self> {
+        let has_hub = reach.layout.ports.iter().any(|links| links.len() >= LEAST_LINKS_OF_A_HUB);
         Ok(match method {
-            Method::BestRoute => Self::BestRoute(reach),
             Method::AllRoutes(sampling) if sampling.samples.is_some() => Self::Sampled(reach, sampling),
-            Method::AllRoutes(sampling) => {
-                Bdds::build(context, reach, states)?.map_or(Self::Sampled(reach, sampling), Self::Exact)
-            }
+            _ if has_hub && !reach.layout.has_loop() => Self::Tree(Tree::new(reach)),
+            Method::BestRoute => Self::BestRoute(reach),
+            Method::AllRoutes(sampling) => match Bdds::build(context, reach, states)? {
+                Some(bdds) => Self::Exact(bdds),
+                None if reach.layout.has_loop() => Self::Sampled(reach, sampling),
+                None => Self::Tree(Tree::new(reach)),
+            },
         })
     }
 
@@ -38,6 +47,7 @@ impl<'a> Solver<'a> {
         match self {
             Self::BestRoute(reach) => best_route::losses(context, *reach, open),
             Self::Exact(diagrams) => diagrams.losses(context, open),
+            Self::Tree(tree) => Ok(tree.solve(context, open)?.losses),
             Self::Sampled(reach, sampling) => sampled::losses(context, *reach, open, *sampling),
         }
     }
@@ -58,6 +68,7 @@ impl<'a> Solver<'a> {
         let slopes = match self {
             Self::BestRoute(reach) => return reroute::changes(context, *reach, open, asked).map(exact),
             Self::Exact(diagrams) => exact(diagrams.slopes(context, open)?),
+            Self::Tree(tree) => exact(tree.solve(context, open)?.slopes),
             Self::Sampled(reach, Sampling { samples, seed, .. }) => {
                 let mut wanted = vec![false; open.len()];
                 asked.iter().for_each(|&(link, now)| wanted[link as usize] |= now != open[link as usize]);
@@ -72,6 +83,9 @@ impl<'a> Solver<'a> {
         Ok(match self {
             Self::BestRoute(reach) => 800.0 + 25.0 * best_route::work(context, *reach, open)? as f64,
             Self::Exact(diagrams) => 800.0 + 5.0 * diagrams.size() as f64,
+            Self::Tree(tree) => {
+                800.0 + 100.0 * (tree.solve(context, open)?.visits + tree.reach.turns().len()) as f64
+            }
             Self::Sampled(reach, sampling) => {
                 let blocks = sampling.samples.unwrap_or(LANES).div_ceil(LANES);
                 300.0 * blocks as f64 * best_route::work(context, *reach, open)? as f64
