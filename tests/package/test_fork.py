@@ -2,112 +2,18 @@
 
 import functools
 import inspect
-import math
 import os
 import warnings
 
-import polars as pl
 import pytest
 
 import bosai
-from bosai import files, fire, inspections, life, plant, report
 from tests.package import surface
-from tests.package.commands import prepare
+from tests.package.commands import USES, prepare
 from tests.package.test_embedding import needs_fork, python
 
-WEIBULL = life.Weibull(2, 100)
-
-
-def log():
-    return inspections.read("inspection-log.csv")
-
-
-def lives():
-    return life.read("closer-lives.csv")
-
-
-def hall():
-    return fire.read("building-template.xlsx")
-
-
-def stressed():
-    return life.Lifetimes([10, 30, 40, 120], [1] * 4, covariates={"volts": [200, 200, 100, 100]})
-
-
-CALLS = {
-    "assess": lambda: [bosai.assess(hall(), "survey-1984.csv"), bosai.assess([hall(), hall()])],
-    "write_examples": lambda: bosai.write_examples("more"),
-    "files.write_table": lambda: files.write_table(pl.DataFrame({"a": ["=b"]}), "table.csv"),
-    "report.to_html": lambda: report.to_html(fire.spread(hall())),
-    "report.write": lambda: report.write(fire.spread(hall()), "page.html"),
-    "inspections.fit_lifetimes": lambda: inspections.fit_lifetimes(log(), kind="door"),
-    "inspections.lifetimes": lambda: inspections.lifetimes(log(), kind="door"),
-    "inspections.longest_interval": lambda: inspections.longest_interval(0.05, 3000),
-    "inspections.longest_life_interval": lambda: inspections.longest_life_interval(0.05, WEIBULL),
-    "inspections.mode_catalogue": inspections.mode_catalogue,
-    "inspections.predict_downtime_ratio": lambda: inspections.predict_downtime_ratio(90, 3000),
-    "inspections.predict_life_downtime_ratio": lambda: inspections.predict_life_downtime_ratio(9, WEIBULL),
-    "inspections.predict_uninspected_downtime_ratio": lambda: inspections.predict_uninspected_downtime_ratio(
-        9, 90
-    ),
-    "inspections.read": log,
-    "inspections.summarize": lambda: inspections.summarize(log()),
-    "inspections.timeline": lambda: inspections.timeline(log()),
-    "fire.doors": lambda: fire.doors(hall()),
-    "fire.example": fire.example,
-    "fire.import_ifc": lambda: fire.import_ifc("model.ifc"),
-    "fire.loss_interval": lambda: fire.loss_interval(hall(), "survey-1984.csv"),
-    "fire.one_fire": lambda: fire.one_fire(hall(), samples=2048),
-    "fire.plan": lambda: fire.plan(hall(), budget_visits=5),
-    "fire.reach": lambda: fire.reach(hall()),
-    "fire.read": hall,
-    "fire.schema": fire.schema,
-    "fire.show": lambda: fire.show(hall()),
-    "fire.spread": lambda: fire.spread(hall()),
-    "fire.study": lambda: fire.study(hall(), "frequency"),
-    "fire.sweep": lambda: fire.sweep(hall(), {"tmax_min": [20, 60]}),
-    "fire.what_if": lambda: fire.what_if(hall(), {"D1": "shutter"}),
-    "life.Exponential": lambda: life.Exponential(100),
-    "life.Lifetimes": lambda: [stressed(), life.Lifetimes.between([0], [math.inf], covariates={"a": ["b"]})],
-    "life.Lognormal": lambda: life.Lognormal(4, 1),
-    "life.Normal": lambda: life.Normal(100, 10),
-    "life.Series": lambda: life.Series([WEIBULL, WEIBULL]),
-    "life.Weibull": lambda: WEIBULL,
-    "life.compare": lambda: life.compare(lives()),
-    "life.cumulative_hazard": lambda: life.cumulative_hazard(stressed()),
-    "life.describe": lambda: life.describe(WEIBULL),
-    "life.fit": lambda: life.fit(lives()),
-    "life.fit_groups": lambda: life.fit_groups(lives(), by="site"),
-    "life.kaplan_meier": lambda: life.kaplan_meier(stressed()),
-    "life.lookup_chart": lambda: life.lookup_chart("poisson"),
-    "life.read": lives,
-    "life.regress": lambda: life.regress(stressed(), "volts"),
-    "life.renewal": lambda: life.renewal(WEIBULL),
-    "life.turnbull": lambda: life.turnbull(lives()),
-    # MORE
-    "plant.bracket": lambda: plant.bracket(plant.example()),
-    "plant.chain": lambda: plant.chain(plant.example(), "chillers"),
-    "plant.design": lambda: plant.design(plant.example(), {"chillers": [0, 1]}, prices={"chillers": 40}),
-    "plant.example": plant.example,
-    "plant.outage": lambda: plant.outage(plant.example()),
-    "plant.read": lambda: plant.read("cogeneration-plant.toml"),
-    "plant.schema": plant.schema,
-    "plant.stationary": lambda: plant.stationary([[-1, 1], [2, -2]]),
-    "plant.study": lambda: plant.study(plant.example(), "engines"),
-    "plant.sweep": lambda: plant.sweep(plant.example(), {"chillers.spare": [0, 1]}),
-}
-# For each parameter that a method needs.
-ARGUMENTS = {
-    "age": 5,
-    "ages": [5],
-    "at": {"volts": 150},
-    "failed_share": 0.1,
-    "failed_shares": [0.1],
-    "numbers": {"chillers.spare": 2},
-    "path": "saved.json",
-    "time": 5,
-    "values": {"door.interval_days": 90},
-}
+CALLS = {name: call for uses in USES for name, call in uses.CALLS.items()}
+ARGUMENTS = {name: value for uses in USES for name, value in uses.ARGUMENTS.items()}
 
 
 def use_members(name, value):

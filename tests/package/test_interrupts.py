@@ -29,7 +29,7 @@ ENDLESS_COMMAND = [
 # In each, the work would take days, so the script ends only if it has stopped.
 SETTINGS = {
     "threads": "with futures.ThreadPoolExecutor(2) as pool: run(pool)",
-    "processes": "with futures.ProcessPoolExecutor(1, multiprocessing.get_context('spawn')) as pool: run(pool)",
+    "processes": "with futures.ProcessPoolExecutor(1, get_context('spawn')) as pool: run(pool)",
     "forked child": "os.wait() if os.fork() else run(None)",
 }
 
@@ -38,7 +38,8 @@ SETTINGS = {
 @pytest.mark.parametrize("setting", SETTINGS.values(), ids=SETTINGS)
 def test_ctrl_c_stops_the_work(setting):
     done = python(f"""
-        import multiprocessing, os, signal, threading
+        import os, signal, threading
+        from multiprocessing import get_context
         from concurrent import futures
         from bosai import fire
 

@@ -65,7 +65,9 @@ def fit(
     method_options: dict[str, Any] = {"method": method, "bin_width": bin_width, "bounds": bounds}
     listed = asked(failed_shares, ages)
     if covariates is not None:
-        changed = {name: value for name, value in how.items() if value not in ("likelihood", "wald")}
+        changed = {
+            name: value for name, value in method_options.items() if value not in ("likelihood", "wald")
+        }
         _refuse("with --covariates", by=by, chart=chart, **changed)
         if not at:
             _refuse("without --at", **listed)

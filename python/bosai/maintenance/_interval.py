@@ -106,8 +106,9 @@ def curve(
     at_best = float(shown(loss(best))) if span else math.nan
     return IntervalCurve(
         objective == "cost",
-        ages,
-        values,
+        ages[kept],
+        shown(losses[kept]),
+        float(ages[-1]),
         (best, at_best),
         span,
         None if never is None else float(shown(never)),

@@ -198,8 +198,8 @@ def outage(
     plant
         From `read`.
     method
-        ``"per-state"`` is Watanabe et al.'s: only the time in one state beyond its allowable time counts. It is
-        exact at any size, but it restarts the clock at every transition, and warns when that may matter.
+        ``"per-state"`` is Watanabe et al.'s: only the time in one state beyond its allowable time counts.
+        It is exact at any size, but restarts the clock at every transition, and warns when that may matter.
         ``"carried-heat"`` lets heat build up until cooling suffices. It is exact where that is practical, and
         simulated beyond that or when there are `recovery_hours`.
     recovery_hours

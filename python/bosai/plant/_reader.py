@@ -41,7 +41,7 @@ def read(source: ModelSource, *, encoding: str | None = None) -> Plant:
 
 
 def example() -> Plant:
-    """The bundled co-generation plant, after Watanabe et al.'s system. Its file gives each figure's source."""
+    """The bundled co-generation plant, after Watanabe et al. Its file gives each figure's source."""
     return Plant(load_model(bundled(_EXAMPLE))[1], _EXAMPLE)
 
 

@@ -123,7 +123,7 @@ def _engines_by_supply(states: pl.DataFrame) -> dict[int, _Point] | None:
 
 
 def _by_counts(states: pl.DataFrame) -> dict[int, _Point] | None:
-    """As Watanabe et al. draw their engines: across by the number in repair, and down by the number restarting."""
+    """As Watanabe et al. draw their engines: across by the number in repair, down by those restarting."""
     if "restarting" not in states.columns:
         return None
     counts = states.select(pl.col("in_repair", "restarting").rank("dense")).to_numpy()

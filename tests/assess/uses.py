@@ -1,0 +1,21 @@
+"""A use of each command and public name of this topic, for the tests in `tests/package`."""
+
+import bosai
+from bosai import fire, report
+
+
+def hall():
+    return fire.read("building-template.xlsx")
+
+
+COMMANDS = """
+assess --example --samples 2048
+assess office.toml building-template.xlsx --log inspection-log.csv
+"""
+CALLS = {
+    "assess": lambda: [bosai.assess(hall(), "survey-1984.csv"), bosai.assess([hall(), hall()])],
+    "report.to_html": lambda: report.to_html(fire.spread(hall())),
+    "report.write": lambda: report.write(fire.spread(hall()), "page.html"),
+}
+# For each parameter that a method needs.
+ARGUMENTS = {}
