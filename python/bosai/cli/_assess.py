@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._base.errors import note
 from ._command import command, group
-from ._fire import Files, LogFile
-from ._inspections import log_reading
+from ._fire import Files
+from ._log_reading import LogOption, log_reading
 from ._options import (
     BuildingEncoding,
     Confidence,
@@ -29,7 +29,7 @@ app = group("From an inspection log and buildings to how often to inspect them."
 @command(app, reading=log_reading)
 def assess(
     files: Files = None,
-    log: LogFile = None,
+    log: LogOption = None,
     tmax: Tmax = DEFAULT_TMAX_MIN,
     min_per_year: MinPerYear = None,
     example: Example = False,

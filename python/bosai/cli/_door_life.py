@@ -7,7 +7,7 @@ import typer
 
 from .._base.defaults import DEFAULT_BIN_DAYS, DEFAULT_CONFIDENCE
 from ._command import bundle, command, group
-from ._inspections import LogFile, log_reading, read_log
+from ._log_reading import LogFile, log_reading, read_log
 from ._options import Confidence, Example, flag
 
 if TYPE_CHECKING:

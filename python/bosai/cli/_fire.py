@@ -10,7 +10,7 @@ from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEE
 from .._base.errors import InputError
 from . import _fire_import, _terminal
 from ._command import Bundle, bundle, command, group, refuse_to_overwrite_input
-from ._inspections import log_reading
+from ._log_reading import LogOption, log_reading
 from ._options import (
     BuildingEncoding,
     Confidence,
@@ -40,7 +40,6 @@ app.add_typer(_fire_import.app)
 _FILE_HELP = "A building file: TOML, JSON or a workbook."
 _File = Annotated[Path | None, typer.Argument(metavar="BUILDING", help=_FILE_HELP, show_default=False)]
 Files = Annotated[list[Path] | None, typer.Argument(metavar="BUILDING", help=_FILE_HELP, show_default=False)]
-LogFile = Annotated[Path | None, typer.Option(help="An inspection log, or its totals, to take MTBFs from.")]
 _Method = Annotated[
     str, typer.Option(metavar="best-route|all-routes", help="Count the likeliest route, or all.")
 ]
@@ -148,7 +147,7 @@ def sweep(
     vary: Vary = None,
     *,
     options: dict[str, Any],
-    log: LogFile = None,
+    log: LogOption = None,
     confidence: Confidence = DEFAULT_CONFIDENCE,
     scheduler: Scheduler = None,
     example: Example = False,
@@ -175,7 +174,7 @@ def sweep(
 @_fire_command
 def loss_interval(
     file: _File = None,
-    log: LogFile = None,
+    log: LogOption = None,
     confidence: Confidence = DEFAULT_CONFIDENCE,
     *,
     options: dict[str, Any],
