@@ -1,7 +1,8 @@
 """The charts of a log. They take tables, and calculate nothing."""
 
 from ._lifetimes import hazard_paper, mtbf_by_method, part_downtime, survival
-from ._log import downtime, findings_by_mode, mtbf_by_group, timelines
+from ._log import downtime, findings_by_mode, mtbf_by_group
+from ._timeline import timelines
 
 __all__ = [
     "downtime",
