@@ -14,6 +14,31 @@ pub fn downtime_ratio(interval_days: f64, mtbf_days: f64, deferred_share: f64) -
     (1.0 - waiting) * repaired_at_once(exposure) + waiting * (1.0 + repaired_at_once(exposure / 2.0)) / 2.0
 }
 
+/// The downtime ratio when `deferred_share` of repairs wait `repair_days`, whatever the interval.
+///
+/// By renewal and reward: the mean time down for each failure, over that and the MTBF.
+pub fn downtime_ratio_with_wait(
+    interval_days: f64,
+    mtbf_days: f64,
+    deferred_share: f64,
+    repair_days: f64,
+) -> f64 {
+    let x = exposure(interval_days, mtbf_days);
+    if mtbf_days == f64::INFINITY || x == f64::INFINITY {
+        return repaired_at_once(x);
+    }
+    let mut down_days = deferred_share * repair_days;
+    if x > 0.0 {
+        let unseen_days = interval_days * (repaired_at_once(x) / -(-x).exp_m1());
+        // A run that starts between two visits has less time until the first.
+        let first_days = interval_days - repair_days % interval_days;
+        let first = first_days / mtbf_days;
+        let unseen_after_wait = first_days * repaired_at_once(first) + (-first).exp() * unseen_days;
+        down_days += (1.0 - deferred_share) * unseen_days + deferred_share * unseen_after_wait;
+    }
+    1.0 / (1.0 + mtbf_days / down_days)
+}
+
 /// The chance that a device that was never inspected has failed by `age_days`. Both are 0 or more.
 pub fn uninspected_downtime_ratio(age_days: f64, mtbf_days: f64) -> f64 {
     -(-exposure(age_days, mtbf_days)).exp_m1()
@@ -70,6 +95,16 @@ mod tests {
     fn half_yearly_check_values() {
         assert!((downtime_ratio(182.5, 3000.0, 0.0) - 0.029_809_151_5).abs() < 1e-10);
         assert!((downtime_ratio(182.5, 3000.0, 0.75) - 0.050_955_340_6).abs() < 1e-10);
+    }
+
+    #[test]
+    fn check_values_with_a_wait() {
+        for (repair_days, ratio) in
+            [(0.0, 0.029_809_151_5), (14.0, 0.033_001_336_8), (400.0, 0.115_444_481_2)]
+        {
+            assert!((downtime_ratio_with_wait(182.5, 3000.0, 0.75, repair_days) - ratio).abs() < 1e-10);
+        }
+        assert_eq!(downtime_ratio_with_wait(0.0, 90.0, 0.5, 20.0), 0.1);
     }
 
     #[test]

@@ -8,7 +8,7 @@ mod pooling;
 mod sorting;
 mod tally;
 
-pub use downtime::{downtime_ratio, longest_interval, uninspected_downtime_ratio};
+pub use downtime::{downtime_ratio, downtime_ratio_with_wait, longest_interval, uninspected_downtime_ratio};
 pub use findings::{Finding, ModeClass, Outcome};
 pub use history::{History, Ordered, Rows, order_rows};
 pub use numbering::number_distinct;
