@@ -9,13 +9,16 @@ import polars as pl
 from .._base import checks
 from .._base.errors import InputError, suggest
 from .._base.fork import uses_polars
-from .._base.text import counted
+from .._base.language import tr, trn
+from .._base.text import figure
 from .._results.result import Result, result
 from ..files._shared import folded
 from ._log import DEVICE_KEYS, OUTCOMES, History, Log, history_of, natural_order
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MODES_BY_CLASS = ("failure_modes", "anomaly_modes", "obstruction_modes")
 
 
 @result
@@ -26,7 +29,8 @@ class Timeline(Result):
     ----------
     inspections : polars.DataFrame
         A row per device and date: its `result` and `modes`, whether it found the device `failed`, whether it
-        was `left_failed`, and whether that counts as a `new_failure`.
+        was `left_failed`, and whether that counts as a `new_failure`. `failure_modes`, `anomaly_modes` and
+        `obstruction_modes` are the `modes` of each class.
     building, devices
         The options.
     """
@@ -37,24 +41,35 @@ class Timeline(Result):
 
     def _sentence(self) -> str:
         table, dates = self.inspections, self.inspections["date"]
-        return (
-            f"{counted(table.height, 'inspection', 'inspections')} of "
-            f"{counted(table.n_unique(DEVICE_KEYS), 'device', 'devices')} from "
-            f"{dates.min()!s} to {dates.max()!s} found "
-            f"{counted(int(table['new_failure'].sum()), 'new failure', 'new failures')}."
+        rows, devices, failures = table.height, table.n_unique(DEVICE_KEYS), int(table["new_failure"].sum())
+        return tr(
+            "{inspections} of {devices} from {first} to {last} found {failures}.",
+            inspections=trn("{count} inspection", "{count} inspections", rows, count=figure(rows)),
+            devices=trn("{count} device", "{count} devices", devices, count=figure(devices)),
+            first=str(dates.min()),
+            last=str(dates.max()),
+            failures=trn("{count} new failure", "{count} new failures", failures, count=figure(failures)),
         )
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         notable = self.inspections.filter((pl.col("result") != "ok") | pl.col("modes").is_not_null())
-        unused = ["failed", "left_failed", *([] if notable["building"].count() else ["building"])]
-        return {"Inspections that found something": notable.drop(unused)}
+        empty = [name for name in ("building", *_MODES_BY_CLASS[1:]) if not notable[name].count()]
+        return {
+            tr("Inspections that found something"): notable.drop("modes", "failed", "left_failed", *empty)
+        }
+
+    def _chart_inches(self) -> tuple[float, float]:
+        from ._charts import timelines_inches
+
+        return timelines_inches(self.inspections.n_unique(DEVICE_KEYS))
 
     @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """A line per device, with its results and its up and down time. Of many, those most often failed."""
+        """A line per device, with its results, modes, and up and down time. Of many, the most often failed."""
+        from .._results.chart import axes_of_size
         from ._charts import timelines
 
-        return timelines(ax, self.inspections)
+        return timelines(axes_of_size(ax, self._chart_inches()), self.inspections)
 
 
 @uses_polars
@@ -94,10 +109,12 @@ def timeline(
         np.diff(history.starts)[numbers].astype(np.int64),
     )
     at = np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+    findings = _described_findings(history)[history.finding[at]]
     table = chosen.drop("number")[np.repeat(np.arange(chosen.height), lengths)].with_columns(
         pl.Series("date", history.day[at]).cast(pl.Date),
-        *_described_findings(history)[history.finding[at]],
-        new_failure=history.new_failure[at],
+        *findings.drop(_MODES_BY_CLASS),
+        pl.Series("new_failure", history.new_failure[at]),
+        *findings.select(_MODES_BY_CLASS),
     )
     return Timeline(inspections=table, building=building, devices=ids)
 
@@ -116,10 +133,13 @@ def only(devices: pl.DataFrame, column: str, wanted: Sequence[str] | None, name:
 
 
 def _described_findings(history: History) -> pl.DataFrame:
+    def codes(modes: Sequence[int]) -> str | None:
+        return ";".join(sorted(history.modes[mode].code for mode in modes)) or None
+
     rows = []
     for finding in history.findings:
-        named = (*finding.found, *finding.anomalies, *finding.obstructions)
-        modes = ";".join(sorted(history.modes[mode].code for mode in named)) or None
-        rows.append((OUTCOMES[finding.outcome], modes, bool(finding.found), bool(finding.left)))
+        classes = finding.found, finding.anomalies, finding.obstructions
+        states = bool(finding.found), bool(finding.left)
+        rows.append((OUTCOMES[finding.outcome], codes(sum(classes, ())), *states, *map(codes, classes)))
     schema = {"result": pl.String, "modes": pl.String, "failed": pl.Boolean, "left_failed": pl.Boolean}
-    return pl.DataFrame(rows, schema, orient="row")
+    return pl.DataFrame(rows, schema | dict.fromkeys(_MODES_BY_CLASS, pl.String), orient="row")

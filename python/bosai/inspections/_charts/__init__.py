@@ -2,7 +2,7 @@
 
 from ._lifetimes import hazard_paper, mtbf_by_method, part_downtime, survival
 from ._log import downtime, findings_by_mode, mtbf_by_group
-from ._timeline import timelines
+from ._timeline import timelines, timelines_inches
 
 __all__ = [
     "downtime",
@@ -13,4 +13,5 @@ __all__ = [
     "part_downtime",
     "survival",
     "timelines",
+    "timelines_inches",
 ]
