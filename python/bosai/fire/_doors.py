@@ -94,7 +94,7 @@ def doors_by(building: BuildingModel, options: SpreadOptions, as_kind: str | Non
     if as_kind is not None:
         as_leak = building.doors.of_kinds.parameters["leak"][building.doors.number_of(as_kind)]
         columns["saving_if_changed"] = (as_leak, -1)
-    indices = np.flatnonzero(building.doors.is_door).astype(np.uintp)
+    indices = np.flatnonzero(building.doors.is_barrier).astype(np.uintp)
     effects = building.arrays.geometry.doors(
         building.leaks, indices, [leak for leak, _ in columns.values()], options
     )

@@ -210,7 +210,7 @@ def _stair(building: BuildingModel, member: str | None) -> list[int]:
     arrays = building.arrays
     ends = arrays.openings.between
     levels = arrays.compartments.level[ends]
-    flights = ends[(levels[:, 0] != levels[:, 1]) & ~building.doors.is_door]
+    flights = ends[(levels[:, 0] != levels[:, 1]) & ~building.doors.is_barrier]
     joined = coo_array((np.ones(len(flights)), tuple(flights.T)), shape=(len(arrays.index_of),) * 2)
     _, stair_of = csgraph.connected_components(joined, directed=False)
     if member is not None and member not in arrays.index_of:

@@ -1,9 +1,11 @@
 """A model as a workbook: a sheet of keys and values, and a sheet for each list or mapping of parts.
 
-A pydantic model gives the layout. Its parts may hold text, numbers, and tuples with a column per place.
+A pydantic model gives the layout. Its parts may hold text, numbers, tuples with a column per place, and
+lists, which stand in one cell as they do in JSON. A list of names may also be written ``a; b``.
 """
 
 import difflib
+import json
 import math
 import typing
 from collections.abc import Iterator, Mapping
@@ -36,12 +38,16 @@ class _Field:
     """One, or one for each place of a tuple."""
     is_text: bool
     is_tuple: bool = False
+    is_list: bool = False
 
 
 def _field(key: str, annotation: Any) -> _Field:
-    kind = _annotations.alternatives(annotation)[0]
+    kind, *others = _annotations.alternatives(annotation)
+    if list in map(typing.get_origin, (kind, *others)):
+        return _Field(key, (key,), is_text=True, is_list=True)
     if typing.get_origin(kind) is not tuple:
-        return _Field(key, (key,), kind is str)
+        is_word = typing.get_origin(kind) is typing.Literal and isinstance(typing.get_args(kind)[0], str)
+        return _Field(key, (key,), kind is str or is_word)
     places = typing.get_args(kind)
     suffixes = "xyz" if key.startswith("position") else "123456789"
     headers = tuple(f"{key}_{suffix}" for suffix in suffixes[: len(places)])
@@ -92,7 +98,24 @@ def write_model_workbook(path: PathLike, content: Mapping[str, Any], layout: Lay
 def _cells_of(entry: Mapping[str, Any], part: _Part) -> Iterator[object]:
     for field in part.fields:
         value = entry.get(field.key)
+        if field.is_list and value is not None:
+            value = _list_as_cell(value)
         yield from value if field.is_tuple and value is not None else [value] * len(field.headers)
+
+
+def _list_as_cell(value: object) -> str:
+    if isinstance(value, str) and ";" not in value and not value.startswith("["):
+        return value
+    return json.dumps([value] if isinstance(value, str) else value, ensure_ascii=False)
+
+
+def _list_in_cell(table: Table, row: int, header: str, cell: str) -> object:
+    if not cell.startswith("["):
+        return [name.strip() for name in cell.split(";") if name.strip()] if ";" in cell else cell
+    try:
+        return json.loads(cell)
+    except (ValueError, RecursionError):
+        raise table.error(row, header, 'a list such as [[0, 0], [4, 0], [4, 3]] or ["a", "b"]') from None
 
 
 def read_model_workbook(data: bytes, name: str, layout: Layout) -> dict[str, Any]:
@@ -176,7 +199,9 @@ def _read_part(table: Table, title: str, part: _Part) -> list[SheetRow] | dict[s
     for field in part.fields:
         columns = [_values(table, header, is_text=field.is_text) for header in field.headers]
         for row, values in enumerate(zip(*columns, strict=True)):
-            if None not in values:
+            if field.is_list and values[0] is not None:
+                entries[row][field.key] = _list_in_cell(table, row, field.key, values[0])
+            elif None not in values:
                 entries[row][field.key] = list(values) if field.is_tuple else values[0]
             elif values.count(None) < len(values):
                 blank = field.headers[values.index(None)]

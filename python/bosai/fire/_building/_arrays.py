@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -15,6 +15,7 @@ from ..._base.checks import Floats
 from ..._core import fire as core
 from ..._core.files import column
 from ._schema import SPEED, Compartment, numbers_of
+from ._uses import presets
 
 Indices = NDArray[np.uint32]
 Rows = list[dict[str, Any]]
@@ -22,7 +23,9 @@ Rows = list[dict[str, Any]]
 # An index for a name that nothing has.
 UNKNOWN = 2**32 - 1
 # A fire a year in every 100 m² is no real rate, so such a figure is a ratio.
-_MOST_REAL_IGNITION_PER_M2 = 0.01
+MOST_REAL_IGNITION_PER_M2 = 0.01
+_NUMBERS = [key for key in numbers_of(Compartment) if key != "ignition_weight"]
+_DEFAULTS = {"ignition_per_m2": 1.0, "value_per_m2": 1.0, "suppression": 0.0, "flashover_share": 1.0}
 
 
 def indices(rows: Rows, key: str, numbering: dict[str, int], width: int = 1) -> Indices:
@@ -37,7 +40,7 @@ def _pairs(rows: Rows, key: str) -> Floats:
 
 @dataclass(frozen=True)
 class CompartmentColumns:
-    """NaN stands for what is not given."""
+    """The figures in force, with those that a use supplies. NaN stands for what is not given."""
 
     level: Floats
     area_m2: Floats
@@ -45,11 +48,16 @@ class CompartmentColumns:
     value_per_m2: Floats
     suppression: Floats
     speed_m_per_min: Floats
+    flashover_share: Floats
     position_m: Floats
+    protected_by: Indices
+    """A place among the systems, or `UNKNOWN` for none. `stair` is one among the stairs."""
+    stair: Indices
 
     @property
     def ignitions(self) -> Floats:
-        return self.area_m2 * self.ignition_per_m2
+        """The fires a year that grow unless something controls them."""
+        return self.area_m2 * self.ignition_per_m2 * self.flashover_share
 
     @property
     def worth(self) -> Floats:
@@ -81,6 +89,16 @@ class BuildingArrays:
     crossings: CrossingColumns
     speed_m_per_min: float
     is_relative: bool
+    stair_names: tuple[str, ...]
+    outlines: dict[int, list[tuple[float, float]]]
+    """By compartment, for those that have one."""
+    unset: dict[str, NDArray[np.bool_]]
+    """Where ``ignition_per_m2`` and ``value_per_m2`` are 1 for want of any figure."""
+    stated: frozenset[str]
+    """The keys that some compartment has."""
+    has_uses: bool
+    has_dollar_values: bool
+    """Whether some compartment takes the value of a built-in use."""
 
     @classmethod
     def of(cls, content: Mapping[str, Any]) -> Self:
@@ -88,15 +106,40 @@ class BuildingArrays:
         rooms, openings, ways = (content.get(part, []) for part in ("compartments", "openings", "crossings"))
         index_of = {room["id"]: index for index, room in enumerate(rooms)}
         opening_index_of = {opening["id"]: index for index, opening in enumerate(openings)}
-        numbers = {
-            key: column(rooms, key, 1, math.nan if number.default is None else number.default)
-            for key, number in numbers_of(Compartment).items()
-        }
-        has_values = not np.isnan(column(rooms, "value_per_m2", 1, math.nan)).all()
+        stated = set().union(*rooms)
+
+        def given(key: str) -> Floats:
+            return column(rooms, key, 1, math.nan) if key in stated else np.full(len(rooms), math.nan)
+
+        def places(key: str, names: Iterable[str]) -> Indices:
+            if key not in stated:
+                return np.full(len(rooms), UNKNOWN, np.uint32)
+            return indices(rooms, key, {name: place for place, name in enumerate(names)})
+
+        numbers = {key: given(key) for key in _NUMBERS}
+        has_ratios = bool((numbers["ignition_per_m2"] >= MOST_REAL_IGNITION_PER_M2).any())
+        has_uses, has_dollar_values = bool(content.get("use")) or "use" in stated, False
+        if has_uses:
+            preset = presets(content, numbers["area_m2"])
+            has_dollar_values = bool((preset.is_in_dollars & np.isnan(numbers["value_per_m2"])).any())
+            has_uses = not np.isnan(preset.figures["value_per_m2"]).all()
+            numbers |= {
+                key: np.where(np.isnan(numbers[key]), values, numbers[key])
+                for key, values in preset.figures.items()
+            }
+        unset = {key: np.isnan(numbers[key]) for key in ("value_per_m2", "ignition_per_m2")}
+        for key, default in _DEFAULTS.items():
+            numbers[key][np.isnan(numbers[key])] = default
+        stairs = dict.fromkeys(filter(None, (room.get("stair") for room in rooms if "stair" in stated)))
         return cls(
             index_of,
             opening_index_of,
-            CompartmentColumns(**numbers, position_m=_pairs(rooms, "position_m")),
+            CompartmentColumns(
+                **numbers,
+                position_m=_pairs(rooms, "position_m"),
+                protected_by=places("protected_by", content.get("systems", {})),
+                stair=places("stair", stairs),
+            ),
             OpeningColumns(
                 indices(openings, "between", index_of, 2),
                 _pairs(openings, "distance_m"),
@@ -108,8 +151,15 @@ class BuildingArrays:
                 column(ways, "length_m", 1, math.nan),
             ),
             content[SPEED],
-            is_relative=not has_values
-            or bool(numbers["ignition_per_m2"].max() >= _MOST_REAL_IGNITION_PER_M2),
+            is_relative=has_ratios or bool(unset["value_per_m2"].all() or unset["ignition_per_m2"].any()),
+            stair_names=tuple(stairs),
+            outlines={at: room["outline_m"] for at, room in enumerate(rooms) if room.get("outline_m")}
+            if "outline_m" in stated
+            else {},
+            unset=unset,
+            stated=frozenset(stated),
+            has_uses=has_uses,
+            has_dollar_values=has_dollar_values,
         )
 
     @functools.cached_property
@@ -128,7 +178,7 @@ class BuildingArrays:
 
     def table(self) -> pl.DataFrame:
         """A row per compartment."""
-        numbers = {key: getattr(self.compartments, key) for key in numbers_of(Compartment)}
+        numbers = {key: getattr(self.compartments, key) for key in _NUMBERS}
         x_m, y_m = self.compartments.position_m.T
         return pl.DataFrame({"id": None, **numbers, **self.labels, "x_m": x_m, "y_m": y_m}, nan_to_null=True)
 

@@ -5,7 +5,7 @@ import functools
 import html
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import polars as pl
@@ -15,11 +15,22 @@ from ..._base.checks import Floats, Range
 from ..._base.errors import InputError, suggest
 from ..._base.fork import uses_polars
 from ..._base.text import counted, printable
-from ..._core import fire as core
 from ...files._shared import PathLike, write_model
-from ._arrays import BuildingArrays
-from ._doors import DoorColumns, Parameters
-from ._schema import SPEED, BuildingFile, Kind, numbers_of
+from ._arrays import BuildingArrays, Indices
+from ._doors import DoorColumns, Parameters, numbers_in, overlaid
+from ._schema import SPEED, BuildingFile, Kind, System, numbers_of
+from ._systems import Systems
+from ._uses import DOLLARS
+
+
+class Barriers(NamedTuple):
+    """The doors and systems, as the core takes them."""
+
+    leaks: Floats
+    """The openings', and then those of `Systems.as_doors`."""
+    rating_min: Floats
+    need_sets: list[list[int]]
+    need_set_of: Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +40,9 @@ class BuildingModel:
     source: str
     arrays: BuildingArrays
     doors: DoorColumns
+    systems: Systems
     _content: Mapping[str, Any]
+    _has_other_doors: bool = False
 
     @property
     def name(self) -> str | None:
@@ -40,8 +53,51 @@ class BuildingModel:
         return self.name or self.source
 
     @property
+    def currency(self) -> str | None:
+        """``None`` if the losses are relative, or in a money that the file does not name."""
+        if self.arrays.is_relative:
+            return None
+        return self._content.get("currency") or (DOLLARS if self.arrays.has_dollar_values else None)
+
+    @property
+    def measures(self) -> list[dict[str, Any]]:
+        measures: list[dict[str, Any]] = self._content.get("measures", [])
+        return measures
+
+    @property
     def leaks(self) -> Floats:
+        """That each opening lets fire by while its systems work."""
         return self.doors.parameters["leak"]
+
+    @functools.cached_property
+    def barriers(self) -> Barriers:
+        return self.barriers_of(self.doors)
+
+    def barriers_of(self, doors: DoorColumns) -> Barriers:
+        places = {name: place for place, name in enumerate(self.systems.given)}
+        leaks, (sets, set_of) = doors.parameters["leak"], doors.needs
+        return Barriers(
+            np.concatenate([leaks, self.systems.leaks]) if places else leaks,
+            doors.parameters["rating_min"],
+            [[places[name] for name in needs] for needs in sets],
+            set_of,
+        )
+
+    @property
+    def open_probability(self) -> Floats:
+        """That each opening lets fire by at once, through its own fault or a system's."""
+        working = 1 - self.systems.downtime_ratio
+        down = np.array([1 - working[needs].prod() for needs in self.barriers.need_sets])
+        return np.asarray(self.leaks + down[self.barriers.need_set_of] * (1 - self.leaks))
+
+    @property
+    def uncontrolled_fires(self) -> Floats:
+        """The fires a year in each compartment that grow, and that no system controls."""
+        rooms = self.arrays.compartments
+        if not self.systems.given:
+            return rooms.ignitions
+        controlling = np.append(self.systems.controlling, 0.0)
+        return rooms.ignitions * (1 - controlling[np.minimum(rooms.protected_by, len(controlling) - 1)])
 
     @functools.cached_property
     def places(self) -> pl.DataFrame:
@@ -57,50 +113,72 @@ class BuildingModel:
             }
         )
 
+    @functools.cached_property
+    def system_labels(self) -> dict[str, str]:
+        """Each system by what `replace` and sweeps call it: its name, unless a kind has that too."""
+        return {
+            f"systems.{name}" if name in self.doors.kind_names else name: name for name in self.systems.given
+        }
+
     def ranges(self) -> dict[str, Range]:
         """What `replace` and sweeps can set."""
-        of_kind = numbers_of(Kind).items()
-        of_kinds = {
-            f"{kind}.{key}": number.allowed for kind in self.doors.named_kinds for key, number in of_kind
+        ranges = {
+            f"{name}.{key}": number.allowed
+            for names, part in ((self.doors.kind_names[:-1], Kind), (self.system_labels, System))
+            for name in names
+            for key, number in numbers_of(part).items()
         }
-        return {**of_kinds, SPEED: numbers_of(BuildingFile)[SPEED].allowed}
+        return {**ranges, SPEED: numbers_of(BuildingFile)[SPEED].allowed}
+
+    def _range_of(self, key: str) -> Range:
+        name, _, parameter = key.rpartition(".") if isinstance(key, str) else ("", "", "")
+        part = System if name in self.system_labels else Kind if name in self.doors.kind_names[:-1] else None
+        if parameter in self.doors.ignored:
+            raise InputError(
+                f"cannot change {key!r}: the file ignores ratings; write ratings = 'applied' in it"
+            )
+        if part and parameter in numbers_of(part):
+            return numbers_of(part)[parameter].allowed
+        if key == SPEED:
+            return numbers_of(BuildingFile)[SPEED].allowed
+        raise InputError(f"cannot change {key!r}; {suggest(key, self.ranges())}")
 
     def replace(self, values: Mapping[str, float]) -> Self:
-        ranges, content = self.ranges(), dict(self._content)
+        content, arrays, doors, systems = dict(self._content), self.arrays, self.doors, self.systems
         changes: dict[str, dict[str, float]] = {}
         for key, value in values.items():
-            if key not in ranges:
-                raise InputError(f"cannot change {key!r}; {suggest(key, ranges)}")
-            kind, _, parameter = key.rpartition(".")
-            (changes.setdefault(kind, {}) if kind else content)[parameter] = checks.number(
-                key, value, ranges[key]
-            )
-        kinds = content["kinds"] = {
-            kind: _overlaid(given, changes[kind]) if kind in changes else given
-            for kind, given in content.get("kinds", {}).items()
-        }
-        doors = self.doors.with_kinds(kinds)
-        if fault := doors.first_fault():
-            opening = content["openings"][fault[0]]
-            raise InputError(
-                f"with {', '.join(values)} set, opening {opening['id']!r} of kind {opening['kind']!r} "
-                f"{fault[1]}"
-            )
-        if fault := doors.of_kinds.first_fault():
-            raise InputError(f"with {', '.join(values)} set, kind {doors.kind_names[fault[0]]!r} {fault[1]}")
-        arrays = (
-            dataclasses.replace(self.arrays, speed_m_per_min=content[SPEED])
-            if SPEED in values
-            else self.arrays
-        )
-        return dataclasses.replace(self, arrays=arrays, doors=doors, _content=content)
+            number = checks.number(key, value, self._range_of(key))
+            name, _, parameter = key.rpartition(".")
+            (changes.setdefault(name, {}) if name else content)[parameter] = number
+        cause = f"with {', '.join(values)} set,"
+        if of_systems := {name: changes.pop(at) for at, name in self.system_labels.items() if at in changes}:
+            systems = systems.changed(of_systems)
+            content["systems"] = systems.given
+            if unsaid := systems.first_fault():
+                raise InputError(f"{cause} system {unsaid[0]!r} {unsaid[1]}")
+        if changes:
+            content["kinds"] = {
+                kind: _changed_kind(given, changes[kind]) if kind in changes else given
+                for kind, given in content["kinds"].items()
+            }
+            doors = doors.with_kinds(content["kinds"])
+            if fault := doors.first_fault():
+                opening, kind = content["openings"][fault[0]], doors.kind_names[doors.kind_of[fault[0]]]
+                raise InputError(f"{cause} opening {opening['id']!r} of kind {kind!r} {fault[1]}")
+            if fault := doors.of_kinds.first_fault():
+                raise InputError(f"{cause} kind {doors.kind_names[fault[0]]!r} {fault[1]}")
+        if SPEED in values:
+            arrays = dataclasses.replace(arrays, speed_m_per_min=content[SPEED])
+        return dataclasses.replace(self, arrays=arrays, doors=doors, systems=systems, _content=content)
 
     def with_doors(self, doors: DoorColumns) -> Self:
-        """For questions only: `to_dict` still gives the file's doors."""
-        return dataclasses.replace(self, doors=doors)
+        """With other kinds or parameters of their own for the openings."""
+        return dataclasses.replace(self, doors=doors, _has_other_doors=True)
 
     def to_dict(self) -> dict[str, Any]:
         content: dict[str, Any] = _as_written(self._content)
+        if self._has_other_doors:
+            self.doors.written_into(content.get("openings", []))
         for room in content["compartments"]:
             if room["level"].is_integer() and abs(room["level"]) < 2**31:
                 room["level"] = int(room["level"])
@@ -116,9 +194,8 @@ class BuildingModel:
         )
 
 
-def _overlaid(kind: Parameters, changes: Parameters) -> dict[str, float]:
-    kept = core.overlaid(kind, changes)
-    return {key: value for key, value in {**kind, **changes}.items() if key in kept}
+def _changed_kind(kind: Mapping[str, Any], changes: Parameters) -> dict[str, Any]:
+    return overlaid(numbers_in(kind), changes) | ({"needs": kind["needs"]} if "needs" in kind else {})
 
 
 def _as_written(value: Any) -> Any:
@@ -148,7 +225,7 @@ class Building:
     @uses_polars
     def openings(self) -> pl.DataFrame:
         """A row per opening: where it is, and ``open_probability``, that it lets fire through."""
-        return self._model.places.with_columns(open_probability=self._model.leaks)
+        return self._model.places.with_columns(open_probability=self._model.open_probability)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of its file, which `read` takes back."""
@@ -161,7 +238,8 @@ class Building:
     def replace(self, values: Mapping[str, float]) -> "Building":
         """A copy with other figures, named as in a sweep: ``{"door.interval_days": 365}``.
 
-        A key displaces its alternatives. Openings keep the figures that they have of their own.
+        The name is that of a kind or a system. A key displaces its alternatives. Openings keep the
+        figures that they have of their own.
         """
         return Building(self._model.replace(values))
 

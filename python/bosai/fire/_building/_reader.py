@@ -8,16 +8,19 @@ import numpy as np
 
 from ..._base.errors import InputError, listing, suggest, warn
 from ..._base.fork import uses_polars
-from ..._core.files import column
 from ...files._shared import ModelSource, bundled, load_model, place_of, validate_stated
-from ._arrays import UNKNOWN, BuildingArrays
+from ._arrays import MOST_REAL_IGNITION_PER_M2, UNKNOWN, BuildingArrays
 from ._building import Building, BuildingModel, model_in
 from ._doors import DoorColumns
 from ._schema import OPEN, SPEED, BuildingFile, numbers_of
+from ._sense import check_sense
+from ._systems import Systems
+from ._uses import BUILT_IN_USES, DOLLARS, uses_of
 
 BuildingSource = Building | ModelSource
 _Refuse = Callable[..., InputError]
 _FAR_FROM_ONE = 100
+_NAMES_OF_DOLLARS = (DOLLARS, "US$", "$")
 
 
 @uses_polars
@@ -49,11 +52,12 @@ def read(source: ModelSource, *, encoding: str | None = None) -> Building:
     def refuse(*path: str | int, cause: str) -> InputError:
         return InputError(f"{place_of(name, given, *path)} {cause}")
 
-    for kind in content.get("kinds", {}).values():
-        for key in [key for key, value in kind.items() if value is None]:
-            del kind[key]
-    if len(content.get("kinds", {})) < len(given.get("kinds", {})):
-        raise refuse("kinds", cause="has two names that differ only in their spaces")
+    for part in ("kinds", "systems", "uses"):
+        for entry in content.get(part, {}).values():
+            for key in [key for key, value in entry.items() if value is None]:
+                del entry[key]
+        if len(content.get(part, {})) < len(given.get(part, {})):
+            raise refuse(part, cause="has two names that differ only in their spaces")
     if OPEN in content.get("kinds", {}):
         raise refuse("kinds", OPEN, cause="is built in, for a way with no door; choose another name")
     arrays, doors = BuildingArrays.of(content), DoorColumns.of(content)
@@ -63,12 +67,21 @@ def read(source: ModelSource, *, encoding: str | None = None) -> Building:
     _check_ids(content, "openings", arrays.opening_index_of, refuse)
     _check_openings(content, arrays, doors, refuse)
     _check_crossings(content, arrays, refuse)
-    _doubt_defaults(content["compartments"], name)
+    systems = Systems(content.get("systems", {}))
+    if unsaid := systems.first_fault():
+        raise refuse("systems", unsaid[0], cause=unsaid[1])
+    _check_systems(content, arrays, doors, refuse)
+    _check_uses(content, arrays, refuse)
+    _check_measures(content, doors, refuse)
     if fault := doors.first_fault():
         raise refuse(
             "openings", fault[0], cause=f"with its kind {content['openings'][fault[0]]['kind']!r} {fault[1]}"
         )
-    return Building(BuildingModel(name, arrays, doors, content))
+    _doubt_defaults(content, arrays, name)
+    _doubt_uses(content, arrays, name)
+    model = BuildingModel(name, arrays, doors, systems, content)
+    check_sense(model)
+    return Building(model)
 
 
 def example() -> Building:
@@ -80,18 +93,89 @@ def model_of(source: BuildingSource) -> BuildingModel:
     return model_in(source if isinstance(source, Building) else read(source))
 
 
-def _doubt_defaults(rooms: list[dict[str, Any]], name: str) -> None:
+def _doubt_defaults(content: Mapping[str, Any], arrays: BuildingArrays, name: str) -> None:
     """The default of 1 suits ratios. Among sums of money or yearly rates, it is an oversight."""
-    for key in ("value_per_m2", "ignition_per_m2"):
-        values = column(rooms, key, 1, math.nan)
-        given, lacking = values[values > 0], np.flatnonzero(np.isnan(values))
-        if (
-            given.size
-            and lacking.size
-            and not 1 / _FAR_FROM_ONE < (usual := np.median(given)) < _FAR_FROM_ONE
-        ):
-            ids = listing((rooms[room]["id"] for room in lacking), 3)
-            warn(f"{name}: {key} is taken as 1 for {ids}, though elsewhere it is about {usual:g}")
+    for key, is_unset in arrays.unset.items():
+        if not is_unset.any():
+            continue
+        values = getattr(arrays.compartments, key)[~is_unset]
+        given = values[values > 0]
+        if given.size and not 1 / _FAR_FROM_ONE < (usual := np.median(given)) < _FAR_FROM_ONE:
+            ids = listing((content["compartments"][room]["id"] for room in np.flatnonzero(is_unset)), 3)
+            remedy = "; give the building a use" if arrays.has_uses else ""
+            warn(f"{name}: {key} is taken as 1 for {ids}, though elsewhere it is about {usual:g}{remedy}")
+
+
+def _doubt_uses(content: Mapping[str, Any], arrays: BuildingArrays, name: str) -> None:
+    rooms = content["compartments"]
+    if arrays.has_uses and (
+        ratios := [
+            room["id"] for room in rooms if room.get("ignition_per_m2", 0) >= MOST_REAL_IGNITION_PER_M2
+        ]
+    ):
+        warn(
+            f"{name}: the ignition_per_m2 of {listing(ratios, 3)} is too high for a yearly rate, yet "
+            "displaces that of the use; if it is a ratio, call it ignition_weight"
+        )
+    if "ignition_weight" in arrays.stated and (
+        idle := [
+            room["id"]
+            for room in rooms
+            if room.get("ignition_weight", 1) != 1
+            and ("ignition_per_m2" in room or not (room.get("use") or content.get("use")))
+        ]
+    ):
+        warn(
+            f"{name}: the ignition_weight of {listing(idle, 3)} is not used: it shares out the fires of a "
+            "use, among compartments with no ignition_per_m2 of their own"
+        )
+    if arrays.has_dollar_values and (content.get("currency") or DOLLARS).upper() not in _NAMES_OF_DOLLARS:
+        warn(
+            f"{name}: the currency is {content['currency']!r}, but the values of the built-in uses are US "
+            "dollars and are not converted; give a value_per_m2 under [uses.NAME]"
+        )
+
+
+def _check_systems(
+    content: Mapping[str, Any], arrays: BuildingArrays, doors: DoorColumns, refuse: _Refuse
+) -> None:
+    systems = content.get("systems", {})
+    needs: list[tuple[tuple[str | int, ...], Iterable[str]]] = [
+        *((("kinds", doors.kind_names[kind], "needs"), names) for kind, names in doors.kind_needs.items()),
+        *((("openings", opening, "needs"), names) for opening, names in doors.own_needs.items()),
+    ]
+    for index, room in enumerate(content["compartments"] if "protected_by" in arrays.stated else ()):
+        if room.get("protected_by"):
+            needs.append((("compartments", index, "protected_by"), [room["protected_by"]]))
+    for path, names in needs:
+        for name in names:
+            if name not in systems:
+                advice = suggest(name, systems) if systems else f"describe it under [systems.{name}]"
+                raise refuse(*path, cause=f"names {name!r}, but there is no such system; {advice}")
+
+
+def _check_uses(content: Mapping[str, Any], arrays: BuildingArrays, refuse: _Refuse) -> None:
+    if not (content.get("use") or content.get("uses") or "use" in arrays.stated):
+        return
+    uses = uses_of(content)
+    for name, figures in uses.items():
+        if lacking := [key for key, value in figures.items() if math.isnan(value)]:
+            built_in = suggest(name, BUILT_IN_USES)
+            raise refuse("uses", name, cause=f"needs {' and '.join(lacking)}, or a built-in name: {built_in}")
+    if content.get("use") and content["use"] not in uses:
+        raise refuse("use", cause=_unknown(content["use"], "use", uses))
+    for index, room in enumerate(content["compartments"]):
+        if room.get("use") and room["use"] not in uses:
+            raise refuse("compartments", index, "use", cause=_unknown(room["use"], "use", uses))
+
+
+def _check_measures(content: Mapping[str, Any], doors: DoorColumns, refuse: _Refuse) -> None:
+    for index, measure in enumerate(content.get("measures", [])):
+        for key in ("from_kind", "to_kind"):
+            if measure[key] not in doors.kind_names:
+                raise refuse("measures", index, key, cause=_unknown(measure[key], "kind", doors.kind_names))
+        if measure["from_kind"] == measure["to_kind"]:
+            raise refuse("measures", index, "to_kind", cause="is its from_kind; expected another kind")
 
 
 def _check_ids(content: Mapping[str, Any], part: str, ids: Mapping[str, int], refuse: _Refuse) -> None:

@@ -1,6 +1,6 @@
 //! How likely an opening is to let fire through: I. Watanabe (1984), equation 3-3.
 
-use crate::inspections::{downtime_ratio, uninspected_downtime_ratio};
+use crate::inspections::{downtime_ratio, downtime_ratio_with_wait, uninspected_downtime_ratio};
 
 /// One parameter of a door, under its name in the building file.
 #[derive(Clone, Copy)]
@@ -32,6 +32,9 @@ door!(
     performance,
     obstructed_share,
     inspection_cost,
+    repair_days,
+    rating_min,
+    min_per_year,
 );
 
 impl Key {
@@ -51,13 +54,15 @@ impl Key {
 }
 
 impl Door {
-    /// This door with each of `own` in place of the same parameter and its alternatives.
+    /// This door with each of `own` in place of the same parameter and its alternatives. A closed share and
+    /// an MTBF are alternatives unless one of the two doors has both.
     pub fn overlaid(mut self, mut own: Door) -> Door {
-        if own.closed_share.is_some() {
-            (self.mtbf_days, self.interval_days, self.age_days) = (None, None, None);
-        }
-        if own.mtbf_days.or(own.interval_days).or(own.age_days).is_some() {
-            self.closed_share = None;
+        if self.closed_share.and(self.mtbf_days).is_none() {
+            match (own.closed_share, own.mtbf_days.or(own.interval_days).or(own.age_days)) {
+                (Some(_), None) => (self.mtbf_days, self.interval_days, self.age_days) = (None, None, None),
+                (None, Some(_)) => self.closed_share = None,
+                _ => {}
+            }
         }
         if own.interval_days.or(own.age_days).is_some() {
             (self.interval_days, self.age_days) = (None, None);
@@ -70,30 +75,33 @@ impl Door {
         self
     }
 
-    /// The share of the time that it would fail to close; `None` if its parameters do not say.
+    /// The share of the time that it is failed or, with no MTBF, open; `None` if its parameters do not say.
     pub fn downtime_ratio(&self) -> Option<f64> {
-        match (self.closed_share, self.mtbf_days, self.interval_days, self.age_days) {
-            (Some(closed), None, None, None) => Some(1.0 - closed),
-            (None, Some(mtbf), Some(interval), None) => {
-                Some(downtime_ratio(interval, mtbf, self.deferred_share?))
-            }
-            (None, Some(mtbf), None, Some(age)) => Some(uninspected_downtime_ratio(age, mtbf)),
+        match (self.mtbf_days, self.interval_days, self.age_days) {
+            (None, None, None) => Some(1.0 - self.closed_share?),
+            (Some(mtbf), Some(interval), None) => Some(match self.repair_days {
+                Some(wait) => downtime_ratio_with_wait(interval, mtbf, self.deferred_share?, wait),
+                None => downtime_ratio(interval, mtbf, self.deferred_share?),
+            }),
+            (Some(mtbf), None, Some(age)) => Some(uninspected_downtime_ratio(age, mtbf)),
             _ => None,
         }
     }
 
     /// u = 1 − closed · performance · (1 − obstructed), summed so that a tiny u keeps its digits.
     pub fn leak(&self) -> Option<f64> {
-        Some(either(either(self.downtime_ratio()?, 1.0 - self.performance?), self.obstructed_share?))
+        let left_open = self.mtbf_days.and(self.closed_share).map_or(0.0, |closed| 1.0 - closed);
+        let not_closed = either(self.downtime_ratio()?, left_open);
+        Some(either(either(not_closed, 1.0 - self.performance?), self.obstructed_share?))
     }
 
-    /// Whether the leak of an opening with these parameters of its own depends on that key of its `kind`.
+    /// Whether the leak or rating of an opening with these parameters of its own depends on that key of its `kind`.
     pub fn follows(&self, kind: Door, key: Key) -> bool {
         let door = kind.overlaid(*self);
         key.of(*self).is_none()
             && match key.name {
-                "inspection_cost" => false,
-                "deferred_share" => door.interval_days.is_some(),
+                "inspection_cost" | "min_per_year" => false,
+                "deferred_share" | "repair_days" => door.interval_days.is_some(),
                 _ => key.of(door).is_some(),
             }
     }
