@@ -3,6 +3,7 @@
 import pytest
 
 ifcopenshell = pytest.importorskip("ifcopenshell")
+shapely = pytest.importorskip("shapely")
 new_guid = pytest.importorskip("ifcopenshell.guid").new
 
 STOREY_M = 3.0
@@ -129,7 +130,8 @@ class Model:
             )
 
     def properties(self, name, value):
-        typed = self.new("IfcLabel", value) if isinstance(value, str) else self.new("IfcReal", float(value))
+        kind = {str: "IfcLabel", bool: "IfcBoolean"}.get(type(value))
+        typed = self.new(kind, value) if kind else self.new("IfcReal", float(value))
         entry = self.new("IfcPropertySingleValue", name, None, typed)
         return self.rooted("IfcPropertySet", Name="Vendor", HasProperties=[entry])
 
@@ -141,8 +143,13 @@ class Model:
             "IfcRelDefinesByProperties", RelatedObjects=[element], RelatingPropertyDefinition=definition
         )
 
-    def zone(self, name, *members):
-        zone = self.rooted("IfcZone", Name=name)
+    def give_type(self, element, kind, properties=(), **named):
+        sets = [self.properties(name, value) for name, value in dict(properties).items()]
+        made = self.rooted(kind, HasPropertySets=sets or None, **named)
+        self.rooted("IfcRelDefinesByType", RelatedObjects=[element], RelatingType=made)
+
+    def zone(self, name, *members, **named):
+        zone = self.rooted("IfcZone", Name=name, **named)
         self.rooted("IfcRelAssignsToGroup", RelatedObjects=members, RelatingGroup=zone)
         return zone
 

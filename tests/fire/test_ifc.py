@@ -66,7 +66,9 @@ def test_the_office_is_the_same_in_every_form(load, content, schema, millimetres
     assert imported.cut_off.is_empty()
     building = content(imported)
     assert building["name"] == "Made-up office"
-    assert {"id": "office 1", "level": 1, "area_m2": 30, "position_m": [3, 2.5]} in building["compartments"]
+    room = next(room for room in building["compartments"] if room["id"] == "office 1")
+    assert sorted(room.pop("outline_m")) == [[0, 0], [0, 5], [6, 0], [6, 5]]
+    assert room == {"id": "office 1", "level": 1, "area_m2": 30, "position_m": [3, 2.5]}
     openings = {opening["id"]: opening for opening in building["openings"]}
     assert openings["A0"]["position_m"] == [6.1, 2.5]
     assert [openings[name]["kind"] for name in ("A0", "B0", "stair 1")] == ["closed", "door", "open"]

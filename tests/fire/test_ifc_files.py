@@ -1,14 +1,16 @@
 """IFC files in every dress, the command, and the public models."""
 
 import pickle
+import warnings
 import zipfile
 
 import pytest
+import xlsxwriter
 
 from bosai import InputError, fire
 from bosai.files import _limits
 from bosai.fire import import_ifc
-from tests.fire.ifc_models import Model, ifcopenshell, office
+from tests.fire.ifc_models import Model, ifcopenshell, office, shapely
 
 
 @pytest.fixture(scope="module")
@@ -50,6 +52,29 @@ def test_a_bad_file_is_refused_by_name(tmp_path, text, change, message):
     (tmp_path / "m.ifc").write_text(change(text))
     with pytest.raises(InputError, match=f"m.ifc: .*{message}"):
         import_ifc(tmp_path / "m.ifc")
+
+
+@pytest.mark.parametrize(
+    "ending", [b"\nSIGNATURE\n%s\nENDSEC;\n", b"\n/* SIGNATURE;\n%s\nENDSEC; */", b"\x82\xff\0%s"]
+)
+def test_signatures_after_the_end_are_passed_over(tmp_path, text, ending):
+    (tmp_path / "m.ifc").write_bytes(text.encode() + ending % (b"MIIGpgYJ" * 900) * 2)
+    assert import_ifc(tmp_path / "m.ifc", merge="room").rooms.height == 6
+
+
+@pytest.mark.parametrize(
+    ("sheets", "message"),
+    [
+        ("Contact Facility Floor Space Type Component", "a COBie workbook"),
+        ("compartments", "needs no import"),
+    ],
+)
+def test_a_workbook_is_named_for_what_it_is(tmp_path, sheets, message):
+    with xlsxwriter.Workbook(tmp_path / "handover.xlsx") as book:
+        for sheet in sheets.split():
+            book.add_worksheet(sheet).write(0, 0, "Name")
+    with pytest.raises(InputError, match=message):
+        import_ifc(tmp_path / "handover.xlsx")
 
 
 def test_a_placement_relative_to_itself_is_refused(tmp_path):
@@ -97,17 +122,20 @@ def test_the_command(tmp_path, bosai_command):
 
 @pytest.mark.filterwarnings("ignore::bosai.BosaiWarning")
 @pytest.mark.parametrize(
-    ("name", "spaces", "doors", "levels"),
+    ("name", "spaces", "doors", "levels", "stairs", "loss"),
     [
-        ("Duplex_A_20110907", 21, 9, 3),
-        ("AC20-Institute-Var-2", 82, 76, 5),
-        ("FM_ARC_DigitalHub_with_SB", 59, 66, 3),
+        ("Duplex_A_20110907", 21, 9, 3, 2, 35942.361216),
+        ("AC20-Institute-Var-2", 82, 76, 5, 1, 59715.89858921184),
+        ("FM_ARC_DigitalHub_with_SB", 59, 66, 3, 2, 534520.126836846),
     ],
 )
 def test_the_public_models_even_without_their_space_boundaries(
-    public_data, tmp_path, bosai_command, name, spaces, doors, levels
+    public_data, tmp_path, bosai_command, name, spaces, doors, levels, stairs, loss
 ):
-    """The boundaries, which are the authoring program's own finding, are the answer for the geometry."""
+    """The boundaries, which are the authoring program's own finding, are the answer for the geometry.
+
+    The losses are those of the first release, which a plain import must keep.
+    """
     path = public_data / "ifc" / f"{name}.ifczip"
     model = ifcopenshell.open(path)
     sides = {
@@ -137,6 +165,14 @@ def test_the_public_models_even_without_their_space_boundaries(
         reached = {level_of[room] for room in imported.openings.filter("upward")["to"]}
         assert reached == set(imported.levels["level"][1:])
     imported.save_building(tmp_path / "building.toml")
+    assert fire.spread(imported.building).spread_loss == pytest.approx(loss, rel=1e-12)
+    content = imported.building.to_dict()
+    assert len({room["stair"] for room in content["compartments"] if "stair" in room}) == stairs
+    plans = {room["id"]: shapely.LinearRing(room["outline_m"]) for room in content["compartments"]}
+    for door in (opening for opening in content["openings"] if opening["kind"] != "open"):
+        assert max(plans[side].distance(shapely.Point(door["position_m"])) for side in door["between"]) < 0.6
+    with warnings.catch_warnings(action="error"):
+        fire.read(content)
     assessed = bosai_command("assess", tmp_path / "building.toml", "--json").json
     assert assessed["best_route_loss"] == pytest.approx(fire.spread(imported.building).spread_loss)
     assert assessed["all_routes_loss"] > 0.95 * assessed["best_route_loss"] > 0

@@ -1,11 +1,8 @@
 """How the rooms of a model form compartments."""
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from bosai import BosaiWarning, InputError
-from bosai._ifc import _words
 from bosai.fire import import_ifc
 from tests.fire.ifc_models import Model, office
 
@@ -116,25 +113,3 @@ def test_faults_in_a_mapping(tmp_path):
         import_ifc(path, mapping=tmp_path / "map.csv")
     with pytest.raises(InputError, match="give only one"):
         import_ifc(path, merge="zone", mapping={"hall 0": "A"})
-
-
-@pytest.mark.parametrize(
-    ("verdict", "texts"),
-    [
-        (
-            True,
-            "EI2 30-C5|T30-RS|F 90-A|FD30|90 min|1.5|2HR|3/4 hr|-/60/60|60.0|B|特定防火設備|ＥＩ６０|True",
-        ),
-        (False, "|-|0|0.0|0 min|-/-/-|None|N/A|NR|Unrated|not rated|False|なし"),
-        (None, "Fire Rating|FireRating|<varies>|TBD 60|Type 1|see schedule|12345|非耐火"),
-    ],
-)
-def test_which_texts_are_fire_ratings(verdict, texts):
-    assert {text: _words.is_rating(text) for text in texts.split("|")} == dict.fromkeys(
-        texts.split("|"), verdict
-    )
-
-
-@given(st.text(alphabet=st.characters(categories=["Lu", "Ll"], max_codepoint=127), min_size=16))
-def test_a_long_word_with_no_figure_is_never_a_rating(text):
-    assert _words.is_rating(text) is None

@@ -14,24 +14,23 @@ from .._base.errors import InputError, listing, warn
 from .._base.text import counted
 from ..files._shared import PathLike
 from . import _words
+from ._barriers import find_barriers
 from ._doors import find_doors
 from ._file import open_model
+from ._kinds import choose_kinds
 from ._merging import Labels, Rule, label_rooms
+from ._options import ImportOptions
+from ._outlines import outline_of
 from ._passages import find_passages, report_unpaired
 from ._properties import Properties
 from ._rooms import drop_unreached_tops, find_rooms
 from ._shapes import Shapes, middle
-from ._survey import Point, Room, Survey, Way, distinct, name_of, root_finder
+from ._stairs import name_stairs
+from ._survey import Compartment, Point, Room, Survey, Way, distinct, name_of, root_finder
 from ._upward import find_upward_ways
 
 Row = dict[str, Any]
 
-# The standard values of I. Watanabe's survey, inspected twice a year.
-_KINDS = {
-    "door": {"mtbf_days": 3000, "interval_days": 182.5},
-    "shutter": {"mtbf_days": 8000, "interval_days": 182.5},
-    "closed": {"closed_share": 0.8},
-}
 _LONGEST_DOOR_NAME = 24
 
 
@@ -50,20 +49,8 @@ class Draft:
     assumptions: list[str]
 
 
-@dataclass(eq=False)
-class _Compartment:
-    id: str
-    rooms: list[Room]
-    level: int
-    floor_m: float
-    area_m2: float
-    position_m: Point | None
-
-
-def draft_building(
-    path: PathLike, merge: str, mapping: Mapping[str, str] | None, encoding: str | None
-) -> Draft:
-    model = open_model(path, encoding)
+def draft_building(path: PathLike, options: ImportOptions) -> Draft:
+    model = open_model(path, options.encoding)
     try:
         survey = Survey(model, Shapes(model), Properties(model))
         find_rooms(survey, str(path))
@@ -72,7 +59,7 @@ def draft_building(
         find_upward_ways(survey)
         report_unpaired(survey, unpaired)
         drop_unreached_tops(survey)
-        return _draft(survey, path, merge, mapping)
+        return _draft(survey, path, options)
     except (AttributeError, IndexError, RuntimeError, TypeError, shapely.errors.ShapelyError) as error:
         # IfcOpenShell checks nothing on opening: a missing or mistyped part shows only when it is used.
         raise InputError(
@@ -80,30 +67,37 @@ def draft_building(
         ) from error
 
 
-def _draft(survey: Survey, path: PathLike, merge: str, mapping: Mapping[str, str] | None) -> Draft:
+def _draft(survey: Survey, path: PathLike, options: ImportOptions) -> Draft:
     survey.rooms.sort(key=lambda room: room.level)
     storeys = [survey.levels[room.level].name for room in survey.rooms]
     ids = dict(zip(survey.rooms, distinct([r.name for r in survey.rooms], storeys), strict=True))
-    rule, labels = label_rooms(survey, ids, merge, mapping, str(path))
+    rule, labels = label_rooms(survey, ids, options.merge, options.mapping, str(path))
     numbers = _level_numbers(survey)
     compartments = _compartments(survey, ids, labels, numbers)
     home = {room: compartment for compartment in compartments for room in compartment.rooms}
     ways = _ways_between(survey, home)
-    way_ids = dict(zip(ways, _way_ids(survey, ways), strict=True))
-    kinds = _kinds(survey, ways)
+    barriers = find_barriers(survey, home, options.default_rating_min) if options.barriers else []
+    every_way = [*ways, *barriers]
+    way_ids = dict(zip(every_way, _way_ids(survey, every_way), strict=True))
+    kinds = choose_kinds(survey, every_way, options.default_rating_min, closers=options.closers)
+    stairs = name_stairs(survey, home)
+    openings = [_opening(way_ids[way], way, kinds.of_way[way], home) for way in every_way]
+    _put_barriers_at_their_doors(openings[: len(ways)], openings[len(ways) :])
+    is_ignored = not options.apply_ratings and any(way.rating.minutes for way in ways)
     content = {
         "format": 1,
         "name": _building_name(survey, path),
+        **_stated(use=options.use, ratings="ignored" if is_ignored else None),
         "compartments": [
             {"id": c.id, "level": c.level, "area_m2": round(c.area_m2, 2), **_position(c.position_m)}
+            | _stated(stair=stairs.get(c), outline_m=outline_of(c))
             for c in compartments
         ],
-        "openings": [_opening(way_ids[way], way, kinds[way], home) for way in ways],
-        **({"crossings": climbs} if (climbs := _climbs(way_ids, home)) else {}),
-        "kinds": {
-            name: dict(kind) for name, kind in _KINDS.items() if name == "door" or name in kinds.values()
-        },
+        "openings": openings,
+        **_stated(crossings=_climbs({way: way_ids[way] for way in ways}, home) or None),
+        "kinds": kinds.figures,
     }
+    _tell_of_figures(survey, every_way, options)
     _tell_of_doubts(survey)
     return Draft(
         content,
@@ -113,15 +107,19 @@ def _draft(survey: Survey, path: PathLike, merge: str, mapping: Mapping[str, str
             {"level": number, "storey": level.name, "floor_m": round(level.floor_m, 2)}
             for number, level in zip(numbers, survey.levels, strict=True)
         ],
-        [_room_row(room, ids[room], home[room]) for room in survey.rooms],
-        [_way_row(way, way_ids[way], kinds[way], home) for way in ways],
+        [_room_row(room, ids[room], home[room]) | {"stair": stairs.get(home[room])} for room in survey.rooms],
+        [_way_row(way, way_ids[way], kinds.of_way[way], home) for way in every_way],
         [
             {"what": o.what, "name": name_of(o.element), "reason": o.reason, "global_id": o.element.GlobalId}
             for o in survey.left_out
         ],
-        _cut_off(compartments, ways, home),
+        _cut_off(compartments, every_way, home),
         survey.assumptions,
     )
+
+
+def _stated(**values: object) -> Row:
+    return {key: value for key, value in values.items() if value is not None}
 
 
 def _position(point: Point | None) -> Row:
@@ -143,13 +141,13 @@ def _level_numbers(survey: Survey) -> list[int]:
 
 def _compartments(
     survey: Survey, ids: Mapping[Room, str], labels: Labels, numbers: list[int]
-) -> list[_Compartment]:
+) -> list[Compartment]:
     groups: dict[tuple[str, int, bool], list[Room]] = defaultdict(list)
     for room in survey.rooms:
         groups[labels.get(room, ids[room]), room.level, room in labels].append(room)
     names = distinct([name for name, _, _ in groups], [survey.levels[level].name for _, level, _ in groups])
     return [
-        _Compartment(
+        Compartment(
             name,
             rooms,
             numbers[rooms[0].level],
@@ -171,11 +169,11 @@ def _centre(rooms: list[Room]) -> Point | None:
     return x, y
 
 
-def _ways_between(survey: Survey, home: Mapping[Room, _Compartment]) -> list[Way]:
+def _ways_between(survey: Survey, home: Mapping[Room, Compartment]) -> list[Way]:
     inside = [way for way in survey.ways if home[way.rooms[0]] is home[way.rooms[1]] and not way.is_open]
     for way in inside:
         survey.leave_out("door", way.element, f"it is inside the compartment {home[way.rooms[0]].id!r}")
-    if bypassed := [name_of(way.element) for way in inside if way.rated or way.in_rated_wall]:
+    if bypassed := [name_of(way.element) for way in inside if way.is_fire_door]:
         warn(
             f"fire-rated doors have one compartment on both sides, and are left out: {listing(bypassed, 5)}. "
             "Check for a missing rating, or a room in the wrong compartment"
@@ -193,7 +191,7 @@ def _way_ids(survey: Survey, ways: list[Way]) -> list[str]:
     for way in ways:
         counts[way.what] += 1
         numbered = f"{way.what} {counts[way.what]}"
-        if way.is_open or way.element is None:
+        if not way.is_door or way.element is None:
             names.append(numbered)
             continue
         tag = way.element.Tag and f"{way.what} {way.element.Tag}"
@@ -203,30 +201,7 @@ def _way_ids(survey: Survey, ways: list[Way]) -> list[str]:
     return distinct(names)
 
 
-def _kinds(survey: Survey, ways: list[Way]) -> dict[Way, str]:
-    """No model says which doors are held open, so this follows the building in I. Watanabe (1984)."""
-    doors = [way for way in ways if way.what == "door"]
-    stairs = {room for way in survey.ways if way.what == "stair" for room in way.rooms}
-    if any(way.rated or way.in_rated_wall for way in survey.ways):
-        which = "Doors with a fire rating or in a rated wall"
-        held_open = {way for way in doors if way.rated or way.in_rated_wall}
-    else:
-        which, held_open = "Doors onto stairs", {way for way in doors if not stairs.isdisjoint(way.rooms)}
-    if doors:
-        survey.assumptions.append(
-            f"{which} ({len(held_open)}) are taken as held open, of kind 'door'; "
-            f"the others ({len(doors) - len(held_open)}) as normally closed, of kind 'closed'."
-        )
-    survey.assumptions.append(
-        "Each kind has standard figures, and ignition and value are 1 per m², so losses are only relative."
-    )
-    return {
-        way: "open" if way.is_open else "closed" if way.what == "door" and way not in held_open else way.what
-        for way in ways
-    }
-
-
-def _opening(name: str, way: Way, kind: str, home: Mapping[Room, _Compartment]) -> Row:
+def _opening(name: str, way: Way, kind: str, home: Mapping[Room, Compartment]) -> Row:
     sides = sorted((home[room] for room in way.rooms), key=lambda compartment: compartment.level)
     opening = {"id": name, "between": [side.id for side in sides], "kind": kind, **_position(way.position_m)}
     if way.is_upward and way.position_m and all(side.position_m for side in sides):
@@ -234,10 +209,24 @@ def _opening(name: str, way: Way, kind: str, home: Mapping[Room, _Compartment]) 
         half_rise = (sides[1].floor_m - sides[0].floor_m) / 2
         along = (math.dist(side.position_m or (), way.position_m) for side in sides)
         opening["distance_m"] = [round(math.hypot(distance, half_rise), 2) for distance in along]
-    return opening
+    if way.what == "floor":
+        # With a position, fire would pass from the floor to the ceiling above it in no time.
+        opening.pop("position_m", None)
+    return opening | _stated(rating_min=way.rating.minutes)
 
 
-def _climbs(way_ids: Mapping[Way, str], home: Mapping[Room, _Compartment]) -> list[Row]:
+def _put_barriers_at_their_doors(ways: list[Row], barriers: list[Row]) -> None:
+    """A link is as near as its nearest opening, so a wall elsewhere would shorten the way to its door."""
+    doors = {frozenset(way["between"]): way for way in ways}
+    for barrier in barriers:
+        if door := doors.get(frozenset(barrier["between"])):
+            for key in ("position_m", "distance_m"):
+                barrier.pop(key, None)
+            place = "distance_m" if "distance_m" in door else "position_m"
+            barrier.update(_stated(between=door["between"], **{place: door.get(place)}))
+
+
+def _climbs(way_ids: Mapping[Way, str], home: Mapping[Room, Compartment]) -> list[Row]:
     """Lengths from a link that arrives from below to one that goes on up, which in plan are at one point."""
     arriving, leaving = defaultdict(list), defaultdict(list)
     for way in way_ids:
@@ -257,7 +246,7 @@ def _climbs(way_ids: Mapping[Way, str], home: Mapping[Room, _Compartment]) -> li
     ]
 
 
-def _room_row(room: Room, name: str, compartment: _Compartment) -> Row:
+def _room_row(room: Room, name: str, compartment: Compartment) -> Row:
     return {
         "room": name,
         "compartment": compartment.id,
@@ -268,7 +257,7 @@ def _room_row(room: Room, name: str, compartment: _Compartment) -> Row:
     }
 
 
-def _way_row(way: Way, name: str, kind: str, home: Mapping[Room, _Compartment]) -> Row:
+def _way_row(way: Way, name: str, kind: str, home: Mapping[Room, Compartment]) -> Row:
     lower, upper = sorted((home[room] for room in way.rooms), key=lambda side: side.level)
     return {
         "id": name,
@@ -279,12 +268,12 @@ def _way_row(way: Way, name: str, kind: str, home: Mapping[Room, _Compartment]) 
         "upward": way.is_upward,
         "found_by": way.found_by,
         "global_id": way.element.GlobalId if way.element else None,
+        "rating_min": way.rating.minutes,
+        "self_closing": way.self_closing,
     }
 
 
-def _cut_off(
-    compartments: list[_Compartment], ways: list[Way], home: Mapping[Room, _Compartment]
-) -> list[Row]:
+def _cut_off(compartments: list[Compartment], ways: list[Way], home: Mapping[Room, Compartment]) -> list[Row]:
     """Every connected part but the one with most area."""
     root = root_finder((home[way.rooms[0]], home[way.rooms[1]]) for way in ways)
     parts = defaultdict(list)
@@ -299,6 +288,46 @@ def _cut_off(
         for part in sorted(parts.values(), key=lambda part: -sum(c.area_m2 for c in part))
     ]
     return rows[1:]
+
+
+def _tell_of_figures(survey: Survey, ways: list[Way], options: ImportOptions) -> None:
+    say = survey.assumptions.append
+    if options.use is None:
+        say(
+            "Each kind has standard figures, and ignition and value are 1 per m², so losses are only "
+            "relative."
+        )
+    else:
+        say(
+            f"Each kind has standard figures. Every compartment has the use {options.use!r}, and fires start "
+            "evenly over the area, stairs included, until you give each its ignition_weight."
+        )
+    rated = sum(way.rating.minutes is not None for way in ways)
+    unrated = Counter(way.what for way in ways if not way.is_open and way.rating.minutes is None)
+    lacking = ", ".join(counted(count, what, f"{what}s") for what, count in unrated.items())
+    if not options.apply_ratings:
+        if rated:
+            say(
+                f"Ratings in minutes ({rated}) are written down but ignored, so a closed door holds for "
+                "ever. To let fire burn through, import with --apply-ratings, or set "
+                'ratings = "applied" in the file.'
+            )
+    elif lacking and options.default_rating_min is not None:
+        say(
+            f"The model gives no rating in minutes for {lacking}, which hold "
+            f"{options.default_rating_min:g} minutes."
+        )
+    elif lacking:
+        warn(
+            f"the model gives no rating in minutes for {lacking}, which therefore hold for ever; "
+            "give --default-rating, or a rating_min for their kinds in the file"
+        )
+    if survey.partly_rated:
+        warn(
+            f"only a part has a rating, which is taken for the whole, between "
+            f"{'; '.join(survey.partly_rated[:3])} ({len(survey.partly_rated)} in all); "
+            "give --default-rating for the rest, such as glazing"
+        )
 
 
 def _tell_of_doubts(survey: Survey) -> None:

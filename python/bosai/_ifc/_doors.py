@@ -11,6 +11,7 @@ from ifcopenshell.util.element import get_type
 from .._base.checks import Floats
 from .._base.errors import listing
 from . import _words
+from ._properties import attribute, type_label
 from ._shapes import Entity, Shape
 from ._survey import Point, Room, Survey, Way, parents
 
@@ -123,7 +124,7 @@ def _place(survey: Survey, door: Entity) -> None:
     spaces = survey.spaces_bounded_by([door, *openings])
     gap = _locate(survey, door, openings)
     level = survey.level_holding(door)
-    hatch = any(host.is_a("IfcSlab") for host in hosts) or getattr(door, "PredefinedType", None) == "TRAPDOOR"
+    hatch = any(host.is_a("IfcSlab") for host in hosts) or attribute(door) == "TRAPDOOR"
     if len(spaces) == 2:
         rooms, found_by = _facing(survey, spaces, gap, level), "space boundaries"
     else:
@@ -132,14 +133,17 @@ def _place(survey: Survey, door: Entity) -> None:
             rooms, found_by = on_level, "space boundaries"
     if len(set(rooms)) == 2:
         walls = [*hosts, *(parent for parent in parents(door) if parent.is_a("IfcCurtainWall"))]
+        rating = survey.properties.rating(door)
         way = Way(
             (rooms[0], rooms[1]),
             "shutter" if _is_shutter(door) else "door",
             found_by,
             gap.position_m if gap and _is_beside(gap, rooms) else None,
             door,
-            rated=survey.properties.is_fire_rated(door),
-            in_rated_wall=any(survey.properties.is_fire_rated(wall) for wall in walls),
+            rating,
+            in_rated_wall=any(survey.properties.rating(wall).is_rated for wall in walls),
+            self_closing=rating.self_closing or survey.properties.flag(door, _words.SELF_CLOSING_KEYS),
+            held_open=survey.properties.flag(door, _words.HELD_OPEN_KEYS),
         )
         survey.add_way(way)
     elif len(spaces) > 2:
@@ -234,6 +238,9 @@ def _is_beside(gap: Gap, rooms: list[Room]) -> bool:
 
 
 def _is_shutter(door: Entity) -> bool:
-    keys = ("Name", "ObjectType", "OperationType")
-    labels = (getattr(source, key, None) or "" for source in (door, get_type(door)) for key in keys)
-    return bool(_words.SHUTTER.search(_words.folded(" ".join(labels))))
+    labels = [door.Name, type_label(door), attribute(door, "OperationType")]
+    if getattr(door, "OperationType", None) in (None, "NOTDEFINED"):
+        labels.append(getattr(get_type(door), "Name", None))
+    elif not door.ObjectType:
+        del labels[1]
+    return bool(_words.SHUTTER.search(_words.folded(" ".join(filter(None, labels)))))

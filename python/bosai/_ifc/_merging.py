@@ -9,6 +9,7 @@ import shapely
 from .._base.errors import InputError, listing, suggest, warn
 from .._base.text import counted
 from . import _words
+from ._properties import attribute, type_label
 from ._shapes import Entity
 from ._survey import Room, Survey, distinct, name_of, root_finder
 
@@ -22,7 +23,7 @@ def label_rooms(
 ) -> tuple[Rule, Labels]:
     if mapping is not None:
         return "mapping", _by_mapping(survey, ids, mapping)
-    rated = any(way.rated or way.in_rated_wall for way in survey.ways)
+    rated = any(way.is_fire_door for way in survey.ways)
     if merge in ("auto", "zone"):
         zones = _fire_zones(survey)
         if not zones and (merge == "zone" or not rated):
@@ -74,14 +75,16 @@ def _zones(survey: Survey) -> list[Entity]:
     return [zone for kind in kinds for zone in survey.model.by_type(kind)]
 
 
-def _purpose(zone: Entity) -> str:
-    keys = ("Name", "LongName", "ObjectType", "Description", "PredefinedType")
-    return _words.folded(" ".join(getattr(zone, key, None) or "" for key in keys))
+def _is_for_fire(zone: Entity) -> bool | None:
+    """A description may speak of other things, so it counts only where the names say nothing."""
+    labels = (zone.Name, getattr(zone, "LongName", None), type_label(zone), attribute(zone))
+    named = _words.is_for_fire(" ".join(filter(None, labels)))
+    return _words.is_for_fire(zone.Description or "") if named is None else named
 
 
 def _fire_zones(survey: Survey) -> dict[str, list[Room]]:
     """Zones that say they are for fire, or else a property of each room that names its compartment."""
-    if zones := _with_rooms(survey, [z for z in _zones(survey) if _words.FIRE_ZONE.search(_purpose(z))]):
+    if zones := _with_rooms(survey, [z for z in _zones(survey) if _is_for_fire(z)]):
         return zones
     for room in survey.rooms:
         if name := survey.properties.text(room.space, _words.COMPARTMENT_KEYS):
@@ -90,7 +93,7 @@ def _fire_zones(survey: Survey) -> dict[str, list[Room]]:
 
 
 def _other_zones(survey: Survey, *, any_purpose: bool) -> dict[str, list[Room]]:
-    plain = [zone for zone in _zones(survey) if not _words.OTHER_ZONE.search(_purpose(zone))]
+    plain = [zone for zone in _zones(survey) if _is_for_fire(zone) is not False]
     zones = _with_rooms(survey, plain) or _with_rooms(survey, _zones(survey) if any_purpose else [])
     if zones and not any_purpose:
         warn(
@@ -152,9 +155,7 @@ def _tell_of_the_rest(survey: Survey, labels: Labels, where: str) -> None:
 
 def _by_rating(survey: Survey, ids: Mapping[Room, str]) -> Labels:
     """Rooms merge wherever one can walk between them without passing a rated door or wall."""
-    root = root_finder(
-        way.rooms for way in survey.ways if not (way.rated or way.in_rated_wall or way.is_upward)
-    )
+    root = root_finder(way.rooms for way in survey.ways if not (way.is_fire_door or way.is_upward))
     groups = defaultdict(list)
     for room in survey.rooms:
         groups[root(room)].append(room)

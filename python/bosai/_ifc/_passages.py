@@ -8,6 +8,7 @@ from typing import Any
 import shapely
 
 from ._doors import gap_in_wall, host_of, look_through
+from ._properties import attribute
 from ._shapes import Entity, Plan, middle
 from ._survey import CUT_HEIGHT_M, Room, Survey, Way, parts_of
 
@@ -134,7 +135,7 @@ def _join_through_holes(survey: Survey) -> None:
 
 def is_hole(opening: Entity) -> bool:
     """Whether an opening is empty, and goes right through."""
-    kinds = getattr(opening, "PredefinedType", None), opening.ObjectType
+    kinds = attribute(opening), opening.ObjectType
     return not opening.HasFillings and not any(str(kind).upper() == "RECESS" for kind in kinds)
 
 

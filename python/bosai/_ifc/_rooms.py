@@ -11,9 +11,10 @@ import shapely
 
 from .._base.errors import InputError, listing, warn
 from .._base.text import counted, figure
+from . import _words
+from ._properties import attribute, type_label
 from ._shapes import Entity, Plan, Shape, middle
 from ._survey import CUT_HEIGHT_M, Level, Room, Survey, name_of, parts_of, storey_of
-from ._words import use_of
 
 _SAME_FLOOR_M = 0.3
 _HEADROOM_M = 1.8
@@ -39,6 +40,11 @@ def find_rooms(survey: Survey, source: str) -> None:
         raise InputError(
             f"{source}: the model has no rooms (IfcSpace); export it again with its rooms or spaces included"
         )
+    if unsure := [name_of(space) for space in entities if _is_said_external(survey, space)]:
+        survey.assumptions.append(
+            f"Spaces that have IsExternal set are kept, as programs set it on inner rooms too: "
+            f"{listing(unsure, 5)}. Delete any that are outdoors."
+        )
     spaces = _without_overlays(survey, [_space(survey, e) for e in survey.each("Reading rooms", entities)])
     _find_levels(survey, spaces)
     tree = shapely.STRtree([space.outline for space in spaces])
@@ -49,8 +55,10 @@ def find_rooms(survey: Survey, source: str) -> None:
 
 
 def _is_room(survey: Survey, space: Entity) -> bool:
-    kind = getattr(space, "PredefinedType", None) or getattr(space, "InteriorOrExteriorSpace", None)
-    if kind == "EXTERNAL":
+    kind = _kind_of(space)
+    if kind == "EXTERNAL" or (
+        _words.OUTDOORS.search(_words.folded(name_of(space))) and _is_said_external(survey, space)
+    ):
         survey.leave_out("space", space, "it is outdoors")
     elif kind == "GFA":
         survey.leave_out("space", space, "it only marks a gross floor area")
@@ -59,6 +67,14 @@ def _is_room(survey: Survey, space: Entity) -> bool:
     else:
         return True
     return False
+
+
+def _kind_of(space: Entity) -> str | None:
+    return attribute(space, "InteriorOrExteriorSpace") or attribute(space)
+
+
+def _is_said_external(survey: Survey, space: Entity) -> bool:
+    return _kind_of(space) != "INTERNAL" and bool(survey.properties.flag(space, _words.EXTERNAL_KEYS))
 
 
 def _space(survey: Survey, entity: Entity) -> _Space:
@@ -140,7 +156,8 @@ def _floor_heights(survey: Survey, storeys: list[Entity], spaces: list[_Space]) 
 
 def _add_rooms(survey: Survey, space: _Space, neighbours: list[_Space]) -> None:
     name, shape = _short_name(space.entity), space.shape
-    use = use_of(f"{name_of(space.entity)} {space.entity.ObjectType or ''}")
+    labels = (space.entity.ObjectType or "", type_label(space.entity))
+    use = next(filter(None, (_words.use_of(f"{name_of(space.entity)} {label}") for label in labels)), None)
     home = survey.level_of_storey.get(space.storey.id()) if space.storey else None
     if home is None and shape is not None:
         home = survey.level_at(shape.bottom + 1)
@@ -271,6 +288,7 @@ def drop_unreached_tops(survey: Survey) -> None:
             room.area_m2, room.area_source = _area(survey, _Space(room.space, None, None, room.outline))
     survey.rooms = [room for room in survey.rooms if room not in dropped]
     survey.ways = [way for way in survey.ways if dropped.isdisjoint(way.rooms)]
+    survey.flights = [way for way in survey.flights if dropped.isdisjoint(way.rooms)]
     if tall := sum(len(rooms) > 1 for rooms in survey.rooms_of_space.values()):
         survey.assumptions.append(
             f"Spaces that span storeys ({tall}) are a room on each level, as large as they are there."

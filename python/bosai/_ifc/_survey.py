@@ -11,6 +11,7 @@ from ifcopenshell.util.element import get_parent
 
 from .._base.progress import report_progress
 from ._properties import Properties
+from ._ratings import UNRATED, Rating
 from ._shapes import Entity, Plan, Shapes
 from ._words import Use
 
@@ -44,23 +45,50 @@ class Room:
 
 @dataclass(eq=False)
 class Way:
-    """A door, a passage or an upward link between two rooms."""
+    """A door, a passage, an upward link, a wall or a floor between two rooms."""
 
     rooms: tuple[Room, Room]
-    what: Literal["door", "shutter", "passage", "stair", "lift", "shaft", "void"]
+    what: Literal["door", "shutter", "passage", "stair", "lift", "shaft", "void", "wall", "floor"]
     found_by: str
     position_m: Point | None
     element: Entity | None = None
-    rated: bool = False
+    rating: Rating = UNRATED
     in_rated_wall: bool = False
+    # None where the model does not say.
+    self_closing: bool | None = None
+    held_open: bool | None = None
+
+    @property
+    def is_door(self) -> bool:
+        return self.what in ("door", "shutter")
+
+    @property
+    def is_barrier(self) -> bool:
+        return self.what in ("wall", "floor")
 
     @property
     def is_open(self) -> bool:
-        return self.what not in ("door", "shutter")
+        return not (self.is_door or self.is_barrier)
+
+    @property
+    def is_fire_door(self) -> bool:
+        return self.is_door and (self.rating.is_rated or self.in_rated_wall)
 
     @property
     def is_upward(self) -> bool:
         return self.rooms[0].level != self.rooms[1].level
+
+
+@dataclass(eq=False)
+class Compartment:
+    """Rooms on one level. `level` is its number in the building file."""
+
+    id: str
+    rooms: list[Room]
+    level: int
+    floor_m: float
+    area_m2: float
+    position_m: Point | None
 
 
 @dataclass(frozen=True)
@@ -82,7 +110,11 @@ class Survey:
     rooms: list[Room] = field(default_factory=list)
     rooms_of_space: dict[int, list[Room]] = field(default_factory=dict)
     ways: list[Way] = field(default_factory=list)
+    # Every flight of stairs, also where its rooms were known to be open to each other already.
+    flights: list[Way] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
+    # Pairs of rooms with a barrier of which only a part has a rating.
+    partly_rated: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     _between: dict[frozenset[Room], list[Way]] = field(default_factory=dict)
 
@@ -92,6 +124,8 @@ class Survey:
 
     def add_way(self, way: Way) -> None:
         """One open way between two rooms is enough: the first evidence of it is the one kept."""
+        if way.what == "stair" and way.is_upward and (way.element is None or _is_stair(way.element)):
+            self.flights.append(way)
         if way.rooms[0] is not way.rooms[1] and not (way.is_open and self.is_open(*way.rooms)):
             self._between.setdefault(frozenset(way.rooms), []).append(way)
             self.ways.append(way)
@@ -138,6 +172,11 @@ class Survey:
         for done, element in enumerate(elements):
             report_progress(label, done, len(elements))
             yield element
+
+
+def _is_stair(element: Entity) -> bool:
+    """Ramps and escalators carry fire up as stairs do, but are no escape routes."""
+    return bool(element.is_a("IfcStair") or element.is_a("IfcStairFlight"))
 
 
 def parents(element: Entity) -> Iterator[Entity]:

@@ -10,6 +10,7 @@ import shapely
 
 from ._doors import host_of
 from ._passages import is_hole
+from ._properties import attribute
 from ._shapes import Entity, Plan, Shape, middle
 from ._survey import Room, Survey, Way, parents, parts_of
 from ._words import Use, folded
@@ -109,7 +110,7 @@ def _room_holding(survey: Survey, element: Entity) -> Room | None:
 
 
 def _join_by_lift(survey: Survey, lift: Entity) -> bool:
-    kind = getattr(lift, "PredefinedType", None) or getattr(lift, "OperationType", None)
+    kind = attribute(lift) or attribute(lift, "OperationType")
     if kind in ("ESCALATOR", "MOVINGWALKWAY"):
         return _join_by_stair(survey, lift)
     if kind in ("CRANEWAY", "LIFTINGGEAR", "HAULINGGEAR"):
@@ -199,11 +200,7 @@ def _join_through_floors(survey: Survey) -> None:
 
 def _closes(survey: Survey, slab: Entity, shape: Shape, point: Plan, floor_m: float) -> bool:
     """Whether a slab is whole here, as the structure is under a hole that is only in the floor's finish."""
-    if (
-        abs(shape.top - floor_m) > 0.6
-        or slab.PredefinedType == "LANDING"
-        or not shape.footprint.covers(point)
-    ):
+    if abs(shape.top - floor_m) > 0.6 or attribute(slab) == "LANDING" or not shape.footprint.covers(point):
         return False
     holes = (survey.shapes.of(relation.RelatedOpeningElement) for relation in slab.HasOpenings)
     return not any(hole and hole.footprint.distance(point) < 0.01 for hole in holes)

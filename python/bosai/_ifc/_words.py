@@ -33,22 +33,48 @@ AREA_KEYS = _keys(
     "NetPlannedArea, GrossPlannedArea"
 )
 RATING_KEYS = _keys(
-    "FireRating, FireResistanceRating, Fire Resistance, Fire Class, Compartmentation, Fire Door, "
-    "Feuerwiderstandsklasse, Feuerwiderstand, Brandschutzklasse, Brandschutz, Brandschutzanforderung, "
-    "防火性能, 耐火性能, 防火設備, 防火等級, 耐火等級, 耐火時間, 防火, "
-    "Résistance au feu, Protection contre l'incendie, "
-    "Resistencia al fuego, Resistenza al fuoco, Brandwerendheid, Brannklasse, Brandklass, Paloluokka"
+    "FireRating, FireResistanceRating, Fire Resistance, Fire Class, Fire Resistance Level, FRL, FRR, "
+    "Feuerwiderstandsklasse, Feuerwiderstand, Brandschutzklasse, Brandschutzanforderung, "
+    "防火性能, 耐火性能, 防火等級, 耐火等級, 耐火時間, 防火等级, 耐火极限, 내화등급, 방화등급, "
+    "Résistance au feu, Degré coupe-feu, Protection contre l'incendie, Resistencia al fuego, "
+    "Resistência ao fogo, Resistenza al fuoco, Brandwerendheid, WBDBO, Brannklasse, Brannmotstand, "
+    "Brandklass, Brandklasse, Paloluokka, Odporność ogniowa, Požární odolnost, Предел огнестойкости"
 )
+# These mostly hold yes or no. Programs write "no" unasked, so it denies no rating.
+RATED_KEYS = _keys("Compartmentation, Fire Door, Fire Rated, Brandschutz, 防火設備, 防火")
+SELF_CLOSING_KEYS = _keys(
+    "SelfClosing, Door Closer, Closer, Selbstschließend, Türschließer, Ferme-porte, Fermeture automatique, "
+    "Cierre automático, Zelfsluitend, Selvlukkende, Självstängande, "
+    "ドアクローザー, ドアクローザ, 常時閉鎖, 自閉"
+)
+HELD_OPEN_KEYS = _keys(
+    "Hold Open, Held Open, Hold Open Device, Magnetic Hold Open, Feststellanlage, Offenhaltung, "
+    "随時閉鎖, 常時開放"
+)
+EXTERNAL_KEYS = _keys("IsExternal")
 COMPARTMENT_KEYS = _keys(
     "Fire Compartment, Fire Compartment Name, Fire Zone, Compartment, Brandabschnitt, 防火区画, "
     "Compartiment, Brandcompartiment, Sector de incendio, Branncelle, Brandcell"
 )
 MARK_KEYS = _keys("Mark, Door Number, Door No, Kennzeichen, Türnummer, 扉番号, 建具番号, マーク")
 
-FIRE_ZONE = re.compile(r"fire(?! ?alarm)|compart|brand(?!meld)|brann|防火|区画|incendi|\bfeu\b")
-OTHER_ZONE = re.compile(
-    r"hvac|therm|heat|cool|vent|light|electri|alarm|secur|acoust|energ|occupan|default|"
-    r"heiz|luft|klima|meld|空調|換気|照明"
+_FIRE_COMPARTMENT = re.compile(
+    r"fire ?(compart|cell)|brand(schutz)?abschnitt|brand ?compart|bran[dn]cell|防火[区分]|방화구획|"
+    r"sector de incendio|compartimento antincendio"
+)
+_FIRE = re.compile(r"fire(?!place|side)|\bbrand(?!on|ing|enburg)|brann|防火|incendi|\bfeu\b")
+_COMPARTMENT = re.compile(r"compart|区画")
+# Zones for fire that no wall bounds.
+_FIRE_SERVICE = re.compile(
+    r"sprinkler(?!ed)|alarm|detect|meld|smoke|rauch|fumee|desenfum|suppress|extin|hydrant|hose|losch|evacu|"
+    r"brigade|fighting|スプリンクラ|警戒|感知|報知|[防排]煙|消火|避難"
+)
+_OTHER_SERVICE = re.compile(
+    r"hvac|therm|heat|cool|vent|light|electri|secur|acoust|energ|occupan|default|heiz|luft|klima|空調|換気|照明"
+)
+OUTDOORS = re.compile(
+    r"terra[sczç]|balcon|balkon|loggia|patio|courtyard|innenhof|(?<!winter)(?<!winter )gar[dt]en|jardin|"
+    r"outdoor|outside|exterior|バルコニ|ベランダ|テラス|屋外|中庭"
 )
 SHUTTER = re.compile(r"shutter|roller|roll.?up|rolling|coiling|rolltor|シャッタ|rideau")
 
@@ -63,16 +89,8 @@ _USES: dict[Use, re.Pattern[str]] = {
     "void": re.compile(r"\bvoid|atrium|open to below|luftraum|\bvide\b|吹き?抜"),
 }
 
-_RATED = re.compile(
-    r"(?<![\d.])(15|20|30|45|60|90|120|180|240|360)(?!\d)|"
-    r"(?<![\d.])([1-4]|[0-3]\.\d*[1-9]|[13]/[234])(\.0+)?[ -]?(h|std|時間|$)|"
-    r"^(true|yes|ja|oui|[abc]( label)?|(fire.?)?rated|fh|fb|有り?|あり|○|特?防)$|"
-    r"feuerhemmend|feuerbestandig|brandwand|防火設備|防火戸|特防|[甲乙]種|耐火"
-)
-_DENIED = re.compile(r"\b(not?|non|nicht|kein\w*|tb[cd]|type|typ)\b|なし|無|非")
-_UNRATED = re.compile(
-    r"[-–—/0. ]*(min|hr?)?|false|no|none|nr|n/?a|(un|non.?|not )rated|nein|keine?|ohne|なし|無し?"
-)
+_YES = re.compile(r"true|t|yes|y|1(\.0)?|x|ja|oui|si|有り?|あり|○")
+_NO = re.compile(r"false|f|no|n|none|0(\.0)?|nein|keine?r?|non|nee|nej|nei|なし|無し?")
 
 
 def use_of(name: str) -> Use | None:
@@ -83,9 +101,16 @@ def use_of(name: str) -> Use | None:
     return next((use for use, pattern in _USES.items() if pattern.search(text)), None)
 
 
-def is_rating(value: object) -> bool | None:
-    """Whether a value is a fire rating, such as EI 30 or 2 HR. ``None`` for a placeholder or other text."""
-    text = folded(value)
-    if _UNRATED.fullmatch(text):
+def is_for_fire(zone: str) -> bool | None:
+    """Whether a zone's labels say that it is a fire compartment. ``None`` if they name no purpose."""
+    text = folded(zone)
+    if _FIRE_COMPARTMENT.search(text) or (_FIRE.search(text) and not _FIRE_SERVICE.search(text)):
+        return True
+    if _FIRE_SERVICE.search(text) or _OTHER_SERVICE.search(text):
         return False
-    return True if _RATED.search(text) and not _DENIED.search(text) else None
+    return True if _COMPARTMENT.search(text) else None
+
+
+def yes_or_no(value: object) -> bool | None:
+    text = folded(value)
+    return True if _YES.fullmatch(text) else False if _NO.fullmatch(text) else None

@@ -31,6 +31,29 @@ def import_model(
         Path | None,
         typer.Option(metavar="TABLE", help="Your own compartments: columns room and compartment."),
     ] = None,
+    use: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="For losses in money: dwelling, office, hospital, hotel, school, shop, theatre or assembly.",
+        ),
+    ] = None,
+    apply_ratings: Annotated[
+        bool,
+        typer.Option("--apply-ratings", help="Let fire burn through a door once its rating has run out."),
+    ] = False,
+    barriers: Annotated[
+        bool,
+        typer.Option("--barriers", help="Add the walls and floors between compartments, and apply ratings."),
+    ] = False,
+    default_rating: Annotated[
+        float | None,
+        typer.Option(metavar="MINUTES", help="For doors, walls and floors that the model does not rate."),
+    ] = None,
+    closers: Annotated[
+        bool,
+        typer.Option("--closers", help="Let the model's closers and hold-opens decide each door's kind."),
+    ] = False,
     report: Annotated[
         list[Path] | None,
         typer.Option(
@@ -46,7 +69,17 @@ def import_model(
     reports = report or []
     refuse_to_overwrite_input([out] if out else [], {"inputs": [model, mapping]})
     refuse_to_overwrite_input(reports, {"inputs": [model, mapping, out]})
-    imported = fire.import_ifc(model, merge=merge, mapping=mapping, encoding=encoding)
+    imported = fire.import_ifc(
+        model,
+        merge=merge,
+        mapping=mapping,
+        encoding=encoding,
+        use=use,
+        apply_ratings=apply_ratings,
+        barriers=barriers,
+        default_rating_min=default_rating,
+        closers=closers,
+    )
     if out is None:
         _terminal.say("no building file is written without --out", "note")
     else:

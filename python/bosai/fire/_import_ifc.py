@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import polars as pl
 
 from .._base import checks
-from .._base.errors import InputError, listing, note, warn
+from .._base.errors import InputError, holding_remarks, listing, note, warn
 from .._base.fork import uses_polars
 from .._base.text import counted, figure
 from .._results.result import Result, result
@@ -31,13 +31,15 @@ _RULES = {
     "room": "Each room is a compartment.",
 }
 _OPENINGS = {"id": str, "what": str, "kind": str, "from": str, "to": str, "upward": bool, "found_by": str}
+_OF_ELEMENTS = {"global_id": str, "rating_min": float, "self_closing": bool}
+_RATING = checks.Range("a number of minutes from 0 to 480", 0, 480, high_allowed=True)
 _LEFT_OUT = {"what": str, "name": str, "reason": str}
 _CUT_OFF: dict[str, Any] = {"compartments": pl.List(pl.String), "levels": pl.List(pl.Int64), "area_m2": float}
 
 
 @result
 class IfcImport(Result):
-    """A building made from a BIM model, with an account of options.
+    """A building made from a BIM model, with an account of how.
 
     Attributes
     ----------
@@ -47,10 +49,12 @@ class IfcImport(Result):
         The model's file name and IFC schema, and the option given.
     merged_by : str
         The rule that was used: ``mapping``, ``zone``, ``rating``, or ``room`` for none.
+    use, apply_ratings, barriers, default_rating_min, closers
+        The options in force.
     rooms : polars.DataFrame
-        Each room's compartment, level and area, and where the area came from. Edit it to make a mapping.
+        Each room's compartment, level, area and stair. Edit it to make a mapping.
     openings : polars.DataFrame
-        Each door, passage and upward link, and how it was found.
+        Each door, passage, upward link, wall and floor: how it was found, its rating and its closer.
     levels : polars.DataFrame
         Each level's number, storey, floor height, compartments and area.
     left_out : polars.DataFrame
@@ -70,6 +74,11 @@ class IfcImport(Result):
     left_out: pl.DataFrame
     cut_off: pl.DataFrame
     assumptions: tuple[str, ...]
+    use: str | None
+    apply_ratings: bool
+    barriers: bool
+    default_rating_min: float | None
+    closers: bool
     _building: Building
 
     @property
@@ -94,7 +103,11 @@ class IfcImport(Result):
         return size_of(self._building.compartments["level"].n_unique())
 
     def _sentence(self) -> str:
-        doors = int((self.openings["kind"] != "open").sum())
+        walls, floors = (int((self.openings["what"] == what).sum()) for what in ("wall", "floor"))
+        doors = int(self.openings["what"].is_in(["door", "shutter"]).sum())
+        barriers = (
+            f"Between them are {counted(walls, 'wall', 'walls')} and {counted(floors, 'floor', 'floors')}. "
+        )
         upward = int(((self.openings["kind"] == "open") & self.openings["upward"]).sum())
         parts, compartments = self.cut_off.height, self.rooms["compartment"].n_unique()
         return (
@@ -103,8 +116,9 @@ class IfcImport(Result):
             f"{counted(self.levels.height, 'level', 'levels')} give "
             f"{counted(compartments, 'compartment', 'compartments')}, joined by "
             f"{counted(doors, 'door', 'doors')}, "
-            f"{counted(self.openings.height - doors - upward, 'passage', 'passages')} "
-            f"and {counted(upward, 'upward link', 'upward links')}. {_RULES[self.merged_by]} "
+            f"{counted(self.openings.height - doors - upward - walls - floors, 'passage', 'passages')} "
+            f"and {counted(upward, 'upward link', 'upward links')}. "
+            f"{barriers if self.barriers else ''}{_RULES[self.merged_by]} "
             f"{counted(self.left_out.height, 'element is', 'elements are')} left out, and "
             f"{counted(parts, 'part is', 'parts are') if parts else 'nothing is'} cut off from the rest."
         )
@@ -130,6 +144,11 @@ def import_ifc(
     merge: Literal["auto", "zone", "rating", "room"] = "auto",
     mapping: Mapping[str, str] | TableSource | None = None,
     encoding: str | None = None,
+    use: str | None = None,
+    apply_ratings: bool = False,
+    barriers: bool = False,
+    default_rating_min: float | None = None,
+    closers: bool = False,
 ) -> IfcImport:
     """Turn an IFC2X3 or IFC4 model into a building. Needs the ``ifc`` extra.
 
@@ -145,6 +164,16 @@ def import_ifc(
         A room is named by its id in `IfcImport.rooms`, its GlobalId, its number or its name.
     encoding
         For a model that holds names in an encoding of its own. Worked out if left out.
+    use
+        What the building is for, such as ``office``. It puts the losses in money a year.
+    apply_ratings
+        Let fire burn through a closed door once its rating has run out. Otherwise ratings are only recorded.
+    barriers
+        Add the walls and floors between compartments. This applies the ratings.
+    default_rating_min
+        The rating of each door, wall and floor for which the model gives none. This applies the ratings.
+    closers
+        Take a door as held open or normally closed by its own properties, where the model has them.
 
     Examples
     --------
@@ -158,11 +187,27 @@ def import_ifc(
         raise InputError(f"path is a {type(path).__name__}; expected the path of an .ifc or .ifczip file")
     if mapping is not None and merge != "auto":
         raise InputError(f"merge is {merge!r}, and there is a mapping too; give only one of them")
+    for name, flag in {"apply_ratings": apply_ratings, "barriers": barriers, "closers": closers}.items():
+        checks.instance(name, flag, bool, "True or False")
+    if default_rating_min is not None:
+        default_rating_min = checks.number("default_rating_min", default_rating_min, _RATING)
+    if use is not None:
+        use = _known_use(use)
     if not (find_spec("ifcopenshell") and find_spec("shapely")):
         raise InputError("importing a BIM model needs IfcOpenShell: install bosai with its 'ifc' extra")
-    from .._ifc import draft_building
+    from .._ifc import ImportOptions, draft_building
 
-    draft = draft_building(path, merge, None if mapping is None else _read_mapping(mapping), encoding)
+    options = ImportOptions(
+        merge=merge,
+        mapping=None if mapping is None else _read_mapping(mapping),
+        encoding=encoding,
+        use=use,
+        apply_ratings=apply_ratings or barriers or default_rating_min is not None,
+        barriers=barriers,
+        default_rating_min=default_rating_min,
+        closers=closers,
+    )
+    draft = draft_building(path, options)
     for assumption in draft.assumptions:
         note(assumption)
     if names := [name for part in draft.cut_off for name in part["compartments"]]:
@@ -170,7 +215,7 @@ def import_ifc(
             f"no opening joins {counted(len(names), 'compartment', 'compartments')} to the rest: "
             f"{listing(names, 5)}"
         )
-    rooms = pl.DataFrame(draft.rooms)
+    rooms = pl.DataFrame(draft.rooms, schema_overrides={"stair": pl.String})
     totals = rooms.group_by("level").agg(
         compartments=pl.col("compartment").n_unique(), area_m2=pl.sum("area_m2")
     )
@@ -180,7 +225,7 @@ def import_ifc(
         merge=merge,
         merged_by=draft.merged_by,
         rooms=rooms,
-        openings=pl.DataFrame(draft.openings, schema=_OPENINGS | {"global_id": str}),
+        openings=pl.DataFrame(draft.openings, schema=_OPENINGS | _OF_ELEMENTS),
         levels=pl.DataFrame(draft.levels)
         .join(totals, on="level")
         .cast({"compartments": pl.Int64})
@@ -188,8 +233,30 @@ def import_ifc(
         left_out=pl.DataFrame(draft.left_out, schema=_LEFT_OUT | {"global_id": str}),
         cut_off=pl.DataFrame(draft.cut_off, schema=_CUT_OFF),
         assumptions=tuple(draft.assumptions),
-        _building=read(draft.content),
+        use=use,
+        apply_ratings=options.apply_ratings,
+        barriers=barriers,
+        default_rating_min=default_rating_min,
+        closers=closers,
+        _building=_checked(draft.content),
     )
+
+
+def _known_use(use: str) -> str:
+    """Tried on one room, so that a misspelling is refused before the work."""
+    name = str(use).strip().lower()
+    read({"use": name, "compartments": [{"id": "room", "level": 0, "area_m2": 1}]})
+    return name
+
+
+def _checked(content: dict[str, Any]) -> Building:
+    """The account already tells of ignored ratings, and of every part that is cut off."""
+    with holding_remarks() as remarks:
+        building = read(content)
+    for remark in remarks:
+        if remark.is_warning and "no opening joins" not in remark.message:
+            remark.make()
+    return building
 
 
 def _read_mapping(source: Mapping[str, str] | TableSource) -> dict[str, str]:
