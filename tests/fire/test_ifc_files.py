@@ -176,3 +176,27 @@ def test_the_public_models_even_without_their_space_boundaries(
     assessed = bosai_command("assess", tmp_path / "building.toml", "--json").json
     assert assessed["best_route_loss"] == pytest.approx(fire.spread(imported.building).spread_loss)
     assert assessed["all_routes_loss"] > 0.95 * assessed["best_route_loss"] > 0
+
+
+@pytest.mark.filterwarnings("ignore::bosai.BosaiWarning")
+def test_walls_and_floors_agree_with_the_paired_boundaries_of_a_public_model(public_data):
+    path = public_data / "ifc" / "FM_ARC_DigitalHub_with_SB.ifczip"
+    model = ifcopenshell.open(path)
+    sides = (
+        (side.RelatingSpace, side.CorrespondingBoundary.RelatingSpace)
+        for element in (*model.by_type("IfcWall"), *model.by_type("IfcSlab"))
+        for side in element.ProvidesBoundaries
+        if getattr(side, "CorrespondingBoundary", None)
+    )
+    recorded = {
+        frozenset((a.GlobalId, b.GlobalId)) for a, b in sides if a != b and a.is_a() == b.is_a() == "IfcSpace"
+    }
+    imported = import_ifc(path, barriers=True)
+    space_of = dict(imported.rooms.select("room", "global_id").iter_rows())
+    found = {
+        frozenset((space_of[row["from"]], space_of[row["to"]]))
+        for row in imported.openings.to_dicts()
+        if row["what"] in ("wall", "floor")
+    }
+    assert found <= recorded
+    assert (len(found), len(recorded)) == (157, 166)

@@ -4,9 +4,9 @@ import dataclasses
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Final
+from typing import Literal
 
 import numpy as np
 import shapely
@@ -217,9 +217,9 @@ def _bounded_spots(survey: Survey, kind: str) -> Iterator[_Spot]:
         sides = [side for side in element.ProvidesBoundaries if side.RelatingSpace]
         twins = [(side, getattr(side, "CorrespondingBoundary", None)) for side in sides]
         pairs = [
-            [survey.rooms_of_space.get(side.RelatingSpace.id(), []) for side in pair]
-            for pair in twins
-            if pair[1] and pair[1].RelatingSpace
+            [survey.rooms_of_space.get(side.RelatingSpace.id(), []) for side in (first, twin)]
+            for first, twin in twins
+            if twin and twin.RelatingSpace
         ]
         # An outer wall also bounds the rooms that stand in a row along it.
         is_inner = all(side.InternalOrExternalBoundary == "INTERNAL" for side in sides)
@@ -231,7 +231,8 @@ def _bounded_spots(survey: Survey, kind: str) -> Iterator[_Spot]:
                 yield _Spot((a, b), None, [element], 0 if a.outline and b.outline else math.inf)
 
 
-_SORTS: Final = (
+_Probe = Callable[[Survey, Mapping[Room, Compartment]], Iterator[_Spot]]
+_SORTS: tuple[tuple[Literal["floor", "wall"], str, _Probe, float], ...] = (
     ("floor", "IfcSlab", _floor_spots, _LEAST_FLOOR_M2),
     ("wall", "IfcWall", _wall_spots, _LEAST_WALL_M),
 )

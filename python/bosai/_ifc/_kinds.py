@@ -6,7 +6,7 @@ from .._base.errors import listing
 from ._survey import Survey, Way, name_of
 
 # The standard values of I. Watanabe's survey, inspected twice a year.
-_FIGURES = {
+_FIGURES: dict[str, dict[str, float]] = {
     "door": {"mtbf_days": 3000, "interval_days": 182.5},
     "shutter": {"mtbf_days": 8000, "interval_days": 182.5},
     "closed": {"closed_share": 0.8},
@@ -65,7 +65,7 @@ def _held_open(survey: Survey, doors: list[Way], *, closers: bool) -> set[Way]:
         )
     if other := [name_of(way.element) for way, is_held in stated.items() if is_held != (way in usual)]:
         survey.assumptions.append(
-            f"The model's closers and hold-opens suggest otherwise for {listing(other, 5)}; "
+            f"The model's closers and hold-opens suggest otherwise for {listing(other, 3)}; "
             "to follow them, import with --closers."
         )
     return usual

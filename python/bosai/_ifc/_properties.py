@@ -97,7 +97,8 @@ class Properties:
 
     def _entries(self, definition: Entity) -> list[tuple[str, Entity]]:
         if definition.id() not in self._sets:
-            held, entries = _held_by(definition), {}
+            held = _held_by(definition)
+            entries: dict[int, Entity] = {}
             for _ in range(_DEEPEST_PROPERTY):
                 entries |= {entry.id(): entry for entry in held}
                 nests = (e for e in held if e.is_a() in ("IfcComplexProperty", "IfcPhysicalComplexQuantity"))

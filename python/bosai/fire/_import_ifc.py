@@ -188,7 +188,8 @@ def import_ifc(
     if mapping is not None and merge != "auto":
         raise InputError(f"merge is {merge!r}, and there is a mapping too; give only one of them")
     for name, flag in {"apply_ratings": apply_ratings, "barriers": barriers, "closers": closers}.items():
-        checks.instance(name, flag, bool, "True or False")
+        if not isinstance(flag, bool):
+            raise InputError(f"{name} is {flag!r}; expected True or False")
     if default_rating_min is not None:
         default_rating_min = checks.number("default_rating_min", default_rating_min, _RATING)
     if use is not None:
@@ -245,7 +246,10 @@ def import_ifc(
 def _known_use(use: str) -> str:
     """Tried on one room, so that a misspelling is refused before the work."""
     name = str(use).strip().lower()
-    read({"use": name, "compartments": [{"id": "room", "level": 0, "area_m2": 1}]})
+    try:
+        read({"use": name, "compartments": [{"id": "room", "level": 0, "area_m2": 1}]})
+    except InputError as error:
+        raise InputError(str(error).partition(": ")[2]) from None
     return name
 
 

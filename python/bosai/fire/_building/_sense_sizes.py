@@ -44,7 +44,7 @@ def _named(ids: Iterable[str], chosen: NDArray[np.bool_]) -> str:
 
 
 def _longest_m(area_m2: Floats) -> Floats:
-    return _SLACK_M + 10 * np.sqrt(area_m2)
+    return np.asarray(_SLACK_M + 10 * np.sqrt(area_m2))
 
 
 def _areas(arrays: BuildingArrays) -> Text | None:
@@ -111,7 +111,7 @@ def _positions(arrays: BuildingArrays) -> Text | None:
         return tr(
             "the position_m of {names} is {length} m from the middle of a compartment of {area} m². "
             "Are positions in mm or cm, or from two different origins?",
-            names=_named(arrays.opening_index_of, is_far.any(axis=1)),
+            names=_named(arrays.opening_index_of, is_far[:, 0] | is_far[:, 1]),
             length=figure(apart[is_far][0]),
             area=figure(area[openings.between[is_far][0]]),
         )
