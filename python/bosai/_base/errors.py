@@ -42,10 +42,14 @@ class BosaiWarning(UserWarning):
 
 class Remark(NamedTuple):
     message: str
+    """A `Text` stays one, so that a view can translate it."""
     is_warning: bool
+    is_doubt: bool = False
+    """Whether this warning could change the advice, and so belongs beside it."""
 
     def make(self, prefix: str = "") -> None:
-        (warn if self.is_warning else note)(joined([prefix, self.message], ""))
+        say = doubt if self.is_doubt else warn if self.is_warning else note
+        say(joined([prefix, self.message], "") if prefix else self.message)
 
 
 _held: ContextVar[list[Remark] | None] = ContextVar("remarks", default=None)
@@ -74,15 +78,24 @@ def recording_remarks() -> Iterator[list[Remark]]:
 
 
 def warn(message: str) -> None:
-    """Raise a doubt, attributed to the first caller outside bosai."""
+    """A warning, attributed to the first caller outside bosai."""
+    _warn(Remark(message, is_warning=True))
+
+
+def doubt(message: str) -> None:
+    """A warning that the input may not mean what it was taken to mean, in a way that could change advice."""
+    _warn(Remark(message, is_warning=True, is_doubt=True))
+
+
+def _warn(remark: Remark) -> None:
     if (held := _held.get()) is not None:
-        held.append(Remark(message, is_warning=True))
+        held.append(remark)
         return
     level = 1
     frame: FrameType | None = inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(_OWN_CODE):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, BosaiWarning, stacklevel=level)
+    warnings.warn(remark.message, BosaiWarning, stacklevel=level)
 
 
 def note(message: str) -> None:

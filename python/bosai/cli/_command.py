@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from .._base.errors import BosaiError, BosaiWarning, InputError, NoSolutionError
+from .._base.language import Text
 from . import _terminal
 from ._options import flag, pairs
 
@@ -150,7 +151,13 @@ def save_result(answer: "Result", path: Path) -> None:
 
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        _terminal.say(record.getMessage(), "note")
+        _terminal.say(record.msg if isinstance(record.msg, Text) else record.getMessage(), "note")
+
+
+def _worded(message: Warning | str) -> str:
+    """Keeps a `Text`, which `str` would flatten."""
+    said = message.args[0] if isinstance(message, Warning) and message.args else message
+    return said if isinstance(said, Text) else str(message)
 
 
 @contextmanager
@@ -164,7 +171,7 @@ def _reporting() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", BosaiWarning)
-            warnings.showwarning = lambda message, *_, **__: say_once(str(message))
+            warnings.showwarning = lambda message, *_, **__: say_once(_worded(message))
             yield
     except BosaiError as error:
         _terminal.say(str(error), "error")
