@@ -214,6 +214,16 @@ def test_any_flight_that_is_forgotten_is_missed(named):
         says(without(content, flight["id"]), "joins '{}' to '{}' above".format(*flight["between"]))
 
 
+def test_the_only_flight_of_a_second_stair_is_missed():
+    content = house()
+    for level, room in ((1, "hall"), (2, "offices")):
+        content["compartments"].append({"id": f"back stair {level}", "level": level, "area_m2": 12})
+        content["openings"].append(
+            {"id": f"B{level}", "between": [room, f"back stair {level}"], "kind": "door"}
+        )
+    says(content, "'back stair 1' to 'back stair 2' above")
+
+
 def test_ignored_ratings_are_noted(caplog):
     with caplog.at_level(logging.INFO, "bosai"):
         assert doubts(house() | {"ratings": "ignored"}) == []

@@ -81,6 +81,9 @@ def _missing_flight(arrays: BuildingArrays, first: NDArray[np.intp], second: NDA
     # On one side of a gap, at least, a stair stops short of the building's top or bottom.
     bottom, top = level[level.argmin()], level[level.argmax()]
     ends = [room for room in going_up ^ going_down if bottom < level[room] < top]
+    if rows.size and abs(rise[rows[0]]) == top - bottom:
+        # With two levels, a stair that lacks its flight has no end to show.
+        ends = list(range(len(level)))
     if not (ends or arrays.stair_names):
         return None
     names = list(arrays.index_of)
