@@ -3,7 +3,7 @@
 This runs on every read, so a sound building passes each check in a few array operations.
 """
 
-from ..._base.errors import note, warn
+from ..._base.errors import doubt, note
 from ..._base.language import tr
 from ._building import BuildingModel
 from ._sense_figures import doubts_of_figures
@@ -15,7 +15,7 @@ def check_sense(building: BuildingModel) -> None:
     """Called once after every read."""
     for check in (doubts_of_figures, doubts_of_sizes, doubts_of_links):
         for sentence in check(building):
-            warn(tr("{source}: {doubt}", source=building.source, doubt=sentence))
+            doubt(tr("{source}: {doubt}", source=building.source, doubt=sentence))
     if building.doors.ignored:
         note(
             tr(
