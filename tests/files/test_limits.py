@@ -84,5 +84,5 @@ def test_an_archive_that_is_no_workbook(saved):
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         archive.writestr("log.csv", "device,date,result")
-    with pytest.raises(InputError, match="unpack it"):
+    with pytest.raises(InputError, match="no rows below the header"):
         inspections.read(saved(content.getvalue()))

@@ -206,7 +206,7 @@ def test_totals_with_decimal_commas_and_thousands_marks(saved, separator, groupi
     ("content", "message"),
     [
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
-        (gzip.compress(b"device,date,result\n"), "compressed; unpack it"),
+        (gzip.compress(b"device,date,result\n", mtime=0), "no rows below the header"),
         ("device,date,result\nДверь пожарная,2021-04-01,ok".encode("cp1251"), "line 2: .*--encoding"),
         (
             "device,date,result\n北館の扉,2021-04-01,ok\n".encode() + b"\xff,2021-04-01,ok",

@@ -52,7 +52,9 @@ def assess(
             "the example is a made-up office" + ("" if log else ", with the real totals of a survey of 1984")
         )
     buildings: list[PathLike] = [*files] if files else [bundled("office.toml")]
-    source = bundled("survey-1984.csv") if example and log is None else log
+    source = (
+        bundled("survey-1984.csv") if example and log is None else log[0] if log and len(log) == 1 else log
+    )
     with executor_at(scheduler) as executor:
         return assess(
             buildings if len(buildings) > 1 else buildings[0],

@@ -15,7 +15,7 @@ import typer
 from .._base.errors import BosaiError, BosaiWarning, InputError, NoSolutionError
 from .._base.language import Text
 from . import _terminal
-from ._options import flag, pairs
+from ._options import flag, pairs_or_lists
 
 if TYPE_CHECKING:
     from .._results.result import Result
@@ -49,25 +49,47 @@ def merged(first: Bundle, second: Bundle) -> Bundle:
     return Bundle(parameters, lambda **given: first.taken_from(given) | second.taken_from(given))
 
 
-def _table_option(help: str, metavar: str | None = None) -> Any:
-    return typer.Option(help=help, metavar=metavar, show_default=False, rich_help_panel="Reading tables")
+_TABLES = "Reading tables"
+
+
+def _table_option(help: str, metavar: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, show_default=False, rich_help_panel=_TABLES)
+
+
+_SAVE_OPTIONS = "save_options"
 
 
 @bundle
 def table_reading(
     column: Annotated[list[str] | None, _table_option("Which header holds a column.", "NAME=HEADER")] = None,
-    sheet: Annotated[str | None, _table_option("The workbook's sheet, by name or number from 1.")] = None,
+    sheet: Annotated[
+        list[str] | None,
+        _table_option("The workbook's sheet, by name or number from 1. May be repeated.", "NAME"),
+    ] = None,
     encoding: Annotated[str | None, _table_option("The text's encoding, such as cp932.")] = None,
     decimal: Annotated[str | None, _table_option("The decimal mark.", ".|,")] = None,
     date_order: Annotated[str | None, _table_option("day-first, month-first or year-first.")] = None,
+    skip_bad_rows: Annotated[
+        bool,
+        flag(
+            "--skip-bad-rows", "Leave out rows that cannot be read, and list them.", rich_help_panel=_TABLES
+        ),
+    ] = False,
+    options_file: Annotated[
+        Path | None, _table_option("A TOML file that holds reading options.", "FILE", "--options")
+    ] = None,
+    save_options: Annotated[
+        Path | None, _table_option("Write the reading options to such a file.", "FILE")
+    ] = None,
 ) -> dict[str, Any]:
-    columns = pairs("--column", column)
     return {
-        "columns": columns,
-        "sheet": sheet,
+        "columns": pairs_or_lists("--column", column),
+        "sheet": sheet[0] if sheet and len(sheet) == 1 else sheet,
         "encoding": encoding,
         "decimal": decimal,
         "date_order": date_order,
+        "skip_bad_rows": skip_bad_rows or None,
+        "options": options_file,
     }
 
 
@@ -106,11 +128,19 @@ def command(app: typer.Typer, name: str | None = None, **bundles: Bundle) -> Cal
             as_json = arguments.pop("json")
             paths = [] if "out" in own else arguments.pop("out") or []
             with _reporting():
-                refuse_to_overwrite_input(paths, arguments)
+                options_path = arguments.get(_SAVE_OPTIONS)
+                inputs = {key: value for key, value in arguments.items() if key != _SAVE_OPTIONS}
+                refuse_to_overwrite_input(paths, inputs)
+                if options_path:
+                    refuse_to_overwrite_input(
+                        [options_path], inputs | {"options_file": None}, "--save-options"
+                    )
                 with _terminal.progress():
                     for key, shared in used.items():
                         arguments[key] = shared.taken_from(arguments)
                     answer = function(**arguments)
+                    if options_path:
+                        _save_options(arguments["reading"], options_path)
                     if answer is None:
                         return
                     for path in paths:
@@ -132,12 +162,19 @@ def command(app: typer.Typer, name: str | None = None, **bundles: Bundle) -> Cal
     return register
 
 
-def refuse_to_overwrite_input(paths: list[Path], arguments: dict[str, Any]) -> None:
+def refuse_to_overwrite_input(paths: list[Path], arguments: dict[str, Any], flag: str = "--out") -> None:
     given = [item for value in arguments.values() for item in (value if isinstance(value, list) else [value])]
     inputs = {item.resolve() for item in given if isinstance(item, Path)}
     for path in paths:
         if path.resolve() in inputs:
-            raise InputError(f"--out {path} would overwrite an input; choose another name")
+            raise InputError(f"{flag} {path} would overwrite an input; choose another name")
+
+
+def _save_options(reading: dict[str, Any], path: Path) -> None:
+    from ..files._shared import to_save, to_toml, write_text
+
+    write_text(path, to_toml(to_save(reading, path), "How bosai reads a table. Use it with --options."))
+    _terminal.say(f"Wrote {path}")
 
 
 def save_result(answer: "Result", path: Path) -> None:

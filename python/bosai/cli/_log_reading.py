@@ -6,17 +6,24 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ._command import bundle, merged, table_reading
-from ._options import file_or_bundled, pairs
+from ._options import file_or_example, pairs
 
 if TYPE_CHECKING:
     from ..inspections import Log
 
 _PANEL = "Reading a log"
 LogFile = Annotated[
-    Path | None,
-    typer.Argument(metavar="LOG", help="A log, an inspector's grid or totals: CSV, Excel or Parquet."),
+    list[Path] | None,
+    typer.Argument(
+        metavar="LOG...", help="Logs, inspectors' grids or totals: CSV, Excel, Parquet, gzip or zip."
+    ),
 ]
-LogOption = Annotated[Path | None, typer.Option(help="An inspection log, or its totals, to take MTBFs from.")]
+LogOption = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="FILE", help="An inspection log, or its totals, to take MTBFs from. May be repeated."
+    ),
+]
 _FailureModes = Annotated[
     str | None,
     typer.Option(
@@ -37,20 +44,46 @@ _ResultWord = Annotated[
         rich_help_panel=_PANEL,
     ),
 ]
+_Register = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="A table of all the devices, with any columns.", rich_help_panel=_PANEL
+    ),
+]
+_Rounds = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="The dates on which all devices were inspected, for a log that holds only defects.",
+        rich_help_panel=_PANEL,
+    ),
+]
 
 
 def _log_options(
-    failure_modes: _FailureModes = None, catalogue: _Catalogue = None, result_word: _ResultWord = None
+    failure_modes: _FailureModes = None,
+    catalogue: _Catalogue = None,
+    result_word: _ResultWord = None,
+    register: _Register = None,
+    rounds: _Rounds = None,
 ) -> dict[str, Any]:
     meanings = pairs("--result-word", result_word)
-    return {"failure_modes": failure_modes, "catalogue": catalogue, "result_words": meanings}
+    return {
+        "failure_modes": failure_modes,
+        "catalogue": catalogue,
+        "result_words": meanings,
+        "register": register,
+        "rounds": rounds,
+    }
 
 
 # All the options of `inspections.read`.
 log_reading = merged(bundle(_log_options), table_reading)
 
 
-def read_log(path: Path | None, example: bool, reading: dict[str, Any]) -> "Log":
+def read_log(paths: list[Path] | None, example: bool, reading: dict[str, Any]) -> "Log":
+    from ..files._shared import bundled
     from ..inspections import read
 
-    return read(file_or_bundled("a log", path, example, "inspection-log.csv"), **reading)
+    file_or_example("a log", bool(paths), example)
+    return read(paths or bundled("inspection-log.csv"), **reading)

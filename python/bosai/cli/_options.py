@@ -75,6 +75,15 @@ def pairs(flag: str, given: list[str] | None) -> dict[str, str]:
     return values
 
 
+def pairs_or_lists(flag: str, given: list[str] | None) -> dict[str, str | list[str]]:
+    """Like `pairs`, where a name that is given again has a list of values."""
+    lists: dict[str, list[str]] = {}
+    for pair in given or []:
+        for name, value in pairs(flag, [pair]).items():
+            lists.setdefault(name, []).append(value)
+    return {name: values[0] if len(values) == 1 else values for name, values in lists.items()}
+
+
 def numbers(flag: str, text: str) -> Any:
     """``1,2,5``, or ``FIRST:LAST:COUNT`` with an optional ``:log``."""
     import numpy as np

@@ -48,6 +48,11 @@ def read_bytes(path: PathLike, *, most_bytes: int = _limits.FILE_BYTES) -> bytes
     return content
 
 
+def printable_name(path: PathLike) -> str:
+    """A file's name as valid text, though the system may hold it in some other encoding."""
+    return os.fsdecode(path).encode("utf-8", "replace").decode("utf-8")
+
+
 def bundled(name: str) -> Loaded:
     """One of the example inputs that come with bosai."""
     return Loaded(name, (resources.files("bosai") / "examples" / name).read_bytes())

@@ -3,5 +3,15 @@
 from ._checking import Model, validate, validate_stated
 from ._errors import place_of
 from ._loading import ModelSource, load_model, write_model
+from ._toml import to_toml
 
-__all__ = ["Model", "ModelSource", "load_model", "place_of", "validate", "validate_stated", "write_model"]
+__all__ = [
+    "Model",
+    "ModelSource",
+    "load_model",
+    "place_of",
+    "to_toml",
+    "validate",
+    "validate_stated",
+    "write_model",
+]

@@ -1,14 +1,18 @@
 """Opening a table from any source, and taking checked columns from it."""
 
+from ._bad_rows import checked
 from ._cells import TOTAL_WORDS, below_header, filled_rows
+from ._columns import BadRows
 from ._dates import looks_like_date, split_times, without_plain_times
 from ._frames import cell_text
 from ._headers import ColumnNames
-from ._opening import Table, TableOptions, TableSource, named_table, read_table
+from ._opening import Table, TableOptions, TableSource, named_table, read_table, read_tables, sources_in
+from ._stacking import stacked, without_repeats
 from ._workbooks import Workbook, is_workbook
 
 __all__ = [
     "TOTAL_WORDS",
+    "BadRows",
     "ColumnNames",
     "Table",
     "TableOptions",
@@ -16,11 +20,16 @@ __all__ = [
     "Workbook",
     "below_header",
     "cell_text",
+    "checked",
     "filled_rows",
     "is_workbook",
     "looks_like_date",
     "named_table",
     "read_table",
+    "read_tables",
+    "sources_in",
     "split_times",
+    "stacked",
     "without_plain_times",
+    "without_repeats",
 ]

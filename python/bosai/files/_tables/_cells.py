@@ -38,6 +38,8 @@ class Cells:
     """The number by which a person knows the first row of `body`."""
     separator: str | None = None
     """That of a text file."""
+    label: str | None = None
+    """The name of the sheet, or else of the file."""
 
 
 def check_size(name: str, rows: int, columns: int) -> None:

@@ -1,5 +1,6 @@
 """Taking checked columns from a table: text, numbers, flags and dates."""
 
+import bisect
 import dataclasses
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..._base.checks import FINITE, Floats, Range
 from ..._base.errors import InputError, listing, note
+from ..._base.language import tr
 from .._words import DITTOS, PLACEHOLDERS, SPREADSHEET_ERRORS, keyword, tidy, tidy_column
 from . import _dates, _numbers
 from ._frames import as_text
@@ -25,6 +27,25 @@ class _Moments(NamedTuple):
     dates: pl.Series
     seconds: pl.Series
     zone_offsets: pl.Series
+
+
+class Part(NamedTuple):
+    """One of the files or sheets of a table. Its `first_row` has the position `start`."""
+
+    name: str
+    start: int
+    first_row: int
+
+
+class BadRows(InputError):
+    """An error that leaving out rows would cure: those that hold the same values as one of `cells`."""
+
+    def __init__(self, message: str, cells: pl.DataFrame) -> None:
+        super().__init__(message)
+        self.cells = cells
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
+        return InputError, (str(self),)
 
 
 @dataclass(frozen=True)
@@ -43,6 +64,11 @@ class Table:
     separator: str | None = None
     decimal: _numbers.Mark | None = None
     date_order: _dates.Order | None = None
+    skip_bad_rows: bool = False
+    parts: tuple[Part, ...] = ()
+    """Where there are several files or sheets, `rows` are positions among them all."""
+    label: str | None = None
+    """The name of its sheet or file, which may be all that tells its building."""
 
     def has(self, column: str) -> bool:
         return column in self.frame.columns
@@ -72,15 +98,56 @@ class Table:
             self, frame=frame[rows], rows=rows if self.rows is None else self.rows[rows]
         )
 
+    def with_columns(self, *columns: pl.Series) -> Self:
+        return dataclasses.replace(self, frame=self.frame.with_columns(columns))
+
+    def without(self, *columns: str) -> Self:
+        return dataclasses.replace(
+            self, frame=self.frame[[c for c in self.frame.columns if c not in columns]]
+        )
+
+    def others(self) -> list[str]:
+        """The columns that have no meaning to the reader."""
+        return [column for column in self.frame.columns if column not in self.known]
+
+    def all_parts(self) -> tuple[Part, ...]:
+        return self.parts or (Part(self.name, 0, self.first_row),)
+
+    def positions(self) -> NDArray[np.int64]:
+        return np.arange(self.frame.height) if self.rows is None else self.rows.astype(np.int64)
+
+    def part_numbers(self) -> NDArray[np.intp]:
+        return np.searchsorted([part.start for part in self.all_parts()], self.positions(), "right") - 1
+
+    def rows_by_part(self, rows: NDArray[np.intp]) -> Iterator[tuple[str, NDArray[np.int64]]]:
+        """The name of each file or sheet that holds some of these rows, and their numbers there."""
+        parts, numbers, positions = self.all_parts(), self.part_numbers()[rows], self.positions()[rows]
+        for number in np.unique(numbers):
+            part = parts[number]
+            yield part.name, np.unique(positions[numbers == number]) - part.start + part.first_row
+
+    def _origin(self, row: int) -> tuple[str, int]:
+        position, parts = int(row if self.rows is None else self.rows[row]), self.all_parts()
+        part = parts[bisect.bisect_right(parts, position, key=lambda part: part.start) - 1]
+        return part.name, part.first_row + position - part.start
+
     def row_number(self, row: int) -> int:
         """Where a row of `frame` stands in the file, as a person counts."""
-        return self.first_row + int(row if self.rows is None else self.rows[row])
+        return self._origin(row)[1]
 
     def place(self, row: int) -> str:
-        return f"{self.name}, row {self.row_number(row)}"
+        name, number = self._origin(row)
+        return tr("{file}, row {row}", file=name, row=number)
 
     def error(self, row: int, column: str, expected: str) -> InputError:
-        return InputError(f"{self._cell(row, column)}; expected {expected}")
+        return BadRows(f"{self._cell(row, column)}; expected {expected}", self.frame.slice(int(row), 1))
+
+    def refuse(self, bad: NDArray[np.bool_] | pl.Series, column: str, expected: str, *beside: str) -> None:
+        """An error if any row is `bad`, as told by its cells in `column` and those `beside` it."""
+        if bad.any():
+            rows = np.flatnonzero(bad.fill_null(False).to_numpy() if isinstance(bad, pl.Series) else bad)
+            message = f"{self._cell(rows[0], column)}; expected {expected}"
+            raise BadRows(message, self.frame[[column, *beside]][rows])
 
     def _cell(self, row: int, column: str) -> str:
         value = self.frame[column][int(row)]
@@ -94,10 +161,10 @@ class Table:
         """Tidy text, null where blank."""
         self.require(column)
         values = tidy_column(as_text(self.frame[column]))
-        self._refuse(values.is_in(SPREADSHEET_ERRORS), column, "a value, not a formula that has none")
-        self._refuse(values.is_in(DITTOS), column, "the value written out")
+        self.refuse(values.is_in(SPREADSHEET_ERRORS), column, "a value, not a formula that has none")
+        self.refuse(values.is_in(DITTOS), column, "the value written out")
         if not allow_blank:
-            self._refuse(values.is_null(), column, "some text")
+            self.refuse(values.is_null(), column, "some text")
         return values
 
     def _filled(self, column: str, allow_blank: bool) -> pl.Series:
@@ -119,7 +186,7 @@ class Table:
         values: Floats = parsed.to_numpy(writable=True)
         excused = given.is_null().to_numpy() & (blank is not None)
         self._check_stated_unit(column, given, is_share=allowed.high == 1)
-        self._refuse(~allowed.holds(values) & ~excused, column, allowed.expected)
+        self.refuse(~allowed.holds(values) & ~excused, column, allowed.expected)
         values[excused] = blank
         return values
 
@@ -184,7 +251,7 @@ class Table:
         """Yes or no, in the usual spellings."""
         text = self.text(column, allow_blank=True).str.to_lowercase()
         yes, no = text.is_in(_YES).fill_null(False), text.is_in(_NO).fill_null(False)
-        self._refuse(~yes & ~no, column, "1 or 0, true or false, yes or no")
+        self.refuse(~yes & ~no, column, "1 or 0, true or false, yes or no")
         return yes.to_numpy()
 
     def dates(self, column: str, *, allow_blank: bool = False) -> pl.Series:
@@ -198,7 +265,7 @@ class Table:
         """
         dates, seconds, offsets = self._moments(column, allow_blank)
         if offsets.is_not_null().any():
-            self._refuse(offsets.is_null() & dates.is_not_null(), column, "a time zone, as other rows have")
+            self.refuse(offsets.is_null() & dates.is_not_null(), column, "a time zone, as other rows have")
         since_midnight = (
             ((seconds - offsets.fill_null(0)) * 1e6).round().cast(pl.Int64).cast(pl.Duration("us"))
         )
@@ -223,7 +290,7 @@ class Table:
         bad = (dates.is_null() | parts["seconds"].is_nan()) & (text.is_not_null() | (not allow_blank))
         order_used = self.date_order or next(iter(inferred), None)
         like_others = f", {order_used} like the others" if order_used else " such as 2021-04-30"
-        self._refuse(bad, column, f"a real date{like_others}")
+        self.refuse(bad, column, f"a real date{like_others}")
         return _Moments(dates.alias(column), parts["seconds"], parts["offset"])
 
     def _other_dates(self, column: str) -> Iterator[str]:
@@ -231,8 +298,3 @@ class Table:
             dates = _dates.split_times(text)["date"].drop_nulls()
             # Ids and codes such as 2.2.13 look like dates too, but not with a full year.
             yield from dates.filter(dates.str.contains(r"^[0-9]{1,2}\D[0-9]{1,2}\D(19|20)[0-9]{2}$")).unique()
-
-    def _refuse(self, bad: NDArray[np.bool_] | pl.Series, column: str, expected: str) -> None:
-        if bad.any():
-            rows = np.flatnonzero(bad.fill_null(False).to_numpy() if isinstance(bad, pl.Series) else bad)
-            raise self.error(int(rows[0]), column, expected)

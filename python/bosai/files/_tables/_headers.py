@@ -1,6 +1,7 @@
 """Finding the header among a file's first rows, and what each of its cells names."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from ..._base.errors import InputError, listing, note, suggest, warn
 from .._words import keyword, tidy
@@ -16,7 +17,16 @@ _LONGEST_HEADER = 500
 class ColumnNames:
     """A reader's names for its columns, and the user's choice of header for any of them."""
 
-    def __init__(self, known: Mapping[str, Sequence[str]], chosen: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self,
+        known: Mapping[str, Sequence[str]],
+        chosen: Mapping[str, Any] | None = None,
+        *,
+        spill: str | None = None,
+        lenient: bool = False,
+    ) -> None:
+        """`spill` holds lists: as a text file's last column, it takes the surplus cells of a row."""
+        self._known, self.spill, self._lenient = known, spill, lenient
         if not isinstance(chosen, Mapping | None):
             raise InputError(f"columns is {chosen!r}; expected a dict from bosai's names to the file's")
         own = {keyword(column): column for column in known}
@@ -37,6 +47,9 @@ class ColumnNames:
                 self._ranked.setdefault(keyword(other), (column, rank))
         self._chosen_keys = {keyword(header): column for column, header in self.chosen.items() if header}
         self.known = list(known)
+
+    def choosing(self, chosen: Mapping[str, Any] | None) -> "ColumnNames":
+        return ColumnNames(self._known, chosen, spill=self.spill, lenient=self._lenient)
 
     def _usual(self, header: str) -> tuple[str, int] | None:
         """The column that a header usually stands for, with or without a unit in brackets after it."""
@@ -72,15 +85,19 @@ class ColumnNames:
 
     def assign(self, headers: Sequence[str], name: str) -> dict[str, int]:
         """The position of each of the reader's columns that the headers have."""
+        present = set(map(keyword, headers))
+        chosen = {
+            c: h for c, h in self.chosen.items() if not (self._lenient and h and keyword(h) not in present)
+        }
         positions = {
             column: _position_of(header, headers, f"{name}: --column {column}={header}")
-            for column, header in self.chosen.items()
+            for column, header in chosen.items()
             if header
         }
         rivals: dict[str, list[tuple[int, int]]] = {}
         for position, header in enumerate(headers):
             matching = self._usual(header)
-            if matching and matching[0] not in self.chosen and position not in positions.values():
+            if matching and matching[0] not in chosen and position not in positions.values():
                 rivals.setdefault(matching[0], []).append((matching[1], position))
         renamed = []
         for column, ranked in rivals.items():

@@ -4,6 +4,7 @@ import dataclasses
 import os
 import re
 from collections.abc import Mapping, Sequence
+from pathlib import PurePath
 from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
@@ -12,8 +13,12 @@ from numpy.typing import NDArray
 
 from ..._base import checks
 from ..._base.errors import InputError, listing, note, suggest, warn
+from ..._base.language import tr
 from ..._base.text import counted
-from .._sources import read_bytes
+from .. import _limits
+from .._archives import unpacked
+from .._options_file import with_saved_options
+from .._sources import Loaded, PathLike, printable_name, read_bytes
 from .._words import DITTOS, tidy_column
 from . import _dates
 from ._cells import Cells, data_rows, with_second_header_row
@@ -21,55 +26,86 @@ from ._columns import Table
 from ._delimited import read_delimited
 from ._frames import as_text, read_frame, read_parquet
 from ._headers import ColumnNames
+from ._stacking import stacked
 from ._workbooks import is_workbook, read_sheet
 
-__all__ = ["Table", "TableOptions", "TableSource", "named_table", "read_table"]
+__all__ = ["Table", "TableOptions", "TableSource", "named_table", "read_table", "read_tables"]
 
 # A path, or a pandas, Polars or Arrow table.
 TableSource = Any
 
 _MOST_ROWS_TYPED_BY_HAND = 100_000
-# The first bytes of gzip, bzip2, xz, Zstandard, 7-Zip and RAR.
-_COMPRESSED = (b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!\x1a")
 
 
 class TableOptions(TypedDict, total=False):
     """The keywords that every reader of tables takes. Each is worked out from the file if left out."""
 
-    columns: Mapping[str, str] | None
+    columns: Mapping[str, str | Sequence[str]] | None
     """bosai's name for a column, to the file's: ``{"device": "Property"}``. ``""`` leaves a column unread."""
-    sheet: str | int | None
-    """A workbook's sheet, by name or by number from 1."""
+    sheet: str | int | Sequence[str | int] | None
+    """A workbook's sheet, by name or by number from 1, or a list of them."""
     encoding: str | None
     decimal: Literal[".", ","] | None
     date_order: Literal["day-first", "month-first", "year-first"] | None
+    skip_bad_rows: bool | None
+    """Leave out the rows that cannot be read, and list them in a warning."""
+    options: PathLike | None
+    """A TOML file that holds any of these. Those given beside it win."""
 
 
 def read_table(
-    source: TableSource,
-    known: Mapping[str, Sequence[str]],
-    *,
-    spill: str | None = None,
-    **options: Unpack[TableOptions],
+    source: TableSource, known: Mapping[str, Sequence[str]], **options: Unpack[TableOptions]
 ) -> Table:
     """Open a table. `known` gives bosai's name for each column that the reader uses, with its other names.
 
-    Of two headers for one column, the earlier in `known` wins. `spill` names a column that holds lists: if it
-    is a text file's last, it takes the surplus cells of a row that did not quote its list.
+    Of two headers for one column, the earlier in `known` wins. Several files or sheets are stacked.
     """
-    for key in options.keys() - TableOptions.__annotations__.keys():
+    return stacked(read_tables(source, ColumnNames(known), options))
+
+
+def read_tables(source: TableSource, names: ColumnNames, given: TableOptions) -> list[Table]:
+    """A table for each file and sheet of a source, or of a list of them."""
+    for key in given.keys() - TableOptions.__annotations__.keys():
         raise InputError(f"there is no option {key!r}; {suggest(key, TableOptions.__annotations__)}")
+    options = with_saved_options(given)
     decimal, date_order = options.get("decimal"), options.get("date_order")
     if decimal is not None:
         checks.choice("decimal", decimal, (".", ","))
     if date_order is not None:
         checks.choice("date_order", date_order, _dates.ORDERS)
-    names = ColumnNames(known, options.get("columns"))
-    cells = with_second_header_row(_open(source, names, spill, options), names)
-    table = named_table(cells, data_rows(cells), names)
-    if table.frame.is_empty():
-        raise InputError(f"{cells.name}: there are no rows below the header {listing(cells.headers)}")
-    return dataclasses.replace(table, frame=_without_dittos(table), decimal=decimal, date_order=date_order)
+    if not isinstance(skips := options.get("skip_bad_rows", False), bool):
+        raise InputError(f"skip_bad_rows is {skips!r}; expected True or False")
+    names = names.choosing(options.get("columns"))
+    found = [cells for one in sources_in(source) for cells in _open(one, names, options)]
+    tables = []
+    for cells in found:
+        cells = with_second_header_row(cells, names)
+        table = named_table(cells, data_rows(cells), names)
+        if table.frame.height:
+            frame = _without_dittos(table)
+            tables.append(
+                dataclasses.replace(
+                    table, frame=frame, decimal=decimal, date_order=date_order, skip_bad_rows=skips
+                )
+            )
+        elif len(found) > 1:
+            note(tr("{file}: there are no rows below the header", file=cells.name))
+    if not tables:
+        raise InputError(f"{found[0].name}: there are no rows below the header {listing(found[0].headers)}")
+    return tables
+
+
+def sources_in(source: TableSource) -> list[TableSource]:
+    """A list of dicts is one table, of rows, unless they hold columns."""
+
+    def is_row(item: object) -> bool:
+        return isinstance(item, Mapping) and not (item and all(isinstance(v, list) for v in item.values()))
+
+    if not isinstance(source, list | tuple) or all(map(is_row, source)):
+        return [source]
+    if len(source) > _limits.TABLES:
+        raise InputError(f"there are {len(source):,} tables; the limit is {_limits.TABLES:,}")
+    return list(source)
 
 
 def _without_dittos(table: Table) -> pl.DataFrame:
@@ -103,23 +139,30 @@ def named_table(cells: Cells, is_data: NDArray[np.bool_], names: ColumnNames) ->
         first_row=cells.first_row,
         rows=rows,
         separator=cells.separator,
+        label=cells.label,
     )
 
 
-def _open(source: TableSource, names: ColumnNames, spill: str | None, options: TableOptions) -> Cells:
-    """The form of a file is told by its content, since exports often carry the wrong suffix."""
+def _open(source: TableSource, names: ColumnNames, options: Mapping[str, Any]) -> list[Cells]:
     if not isinstance(source, str | os.PathLike):
-        return read_frame(source, names)
-    name, content = os.fspath(source), read_bytes(source)
+        return [read_frame(source, names)]
+    files = unpacked(Loaded(printable_name(source), read_bytes(source)))
+    return [cells for file in files for cells in _open_file(file.content, file.path, names, options)]
+
+
+def _open_file(content: bytes, name: str, names: ColumnNames, options: Mapping[str, Any]) -> list[Cells]:
+    """The form of a file is told by its content, since exports often carry the wrong suffix."""
+    sheet = options.get("sheet")
     if is_workbook(content):
-        return read_sheet(content, name, names, options.get("sheet"))
-    if content.startswith(_COMPRESSED):
-        raise InputError(f"{name}: the file is compressed; unpack it first")
-    if options.get("sheet") is not None:
-        warn(f"{name}: this is no workbook, so --sheet has no effect")
+        chosen = sheet if isinstance(sheet, list | tuple) else [sheet]
+        return [read_sheet(content, name, names, one) for one in chosen or [None]]
+    if sheet:
+        warn(tr("{file}: this is no workbook, so --sheet has no effect", file=name))
     if content.startswith(b"PAR1\x15") or (content.startswith(b"PAR1") and content.endswith(b"PAR1")):
-        return read_parquet(content, name, names)
-    return read_delimited(content, name, names, options.get("encoding"), spill)
+        cells = read_parquet(content, name, names)
+    else:
+        cells = read_delimited(content, name, names, options.get("encoding"), names.spill)
+    return [dataclasses.replace(cells, label=PurePath(name).name.partition(".")[0])]
 
 
 def _named_columns(cells: Cells, body: pl.DataFrame, names: ColumnNames) -> dict[str, int]:

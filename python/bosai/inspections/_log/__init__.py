@@ -4,13 +4,16 @@ from ._catalogue import ANOMALY, FAILURE, MODE_CLASSES, Mode, mode_catalogue, so
 from ._labels import distinct, labels_of, natural_order, number_groups, number_rows
 from ._model import (
     DEVICE_KEYS,
+    NOT_REPAIRED,
     OUTCOMES,
     UNKNOWN_MODE,
     Finding,
     History,
     Indices,
     Log,
+    account_of,
     content_of,
+    doubts_of,
     history_of,
 )
 from ._options import LogOptions
@@ -23,6 +26,7 @@ __all__ = [
     "DEVICE_KEYS",
     "FAILURE",
     "MODE_CLASSES",
+    "NOT_REPAIRED",
     "OUTCOMES",
     "UNKNOWN_MODE",
     "Finding",
@@ -31,8 +35,10 @@ __all__ = [
     "Log",
     "LogOptions",
     "Mode",
+    "account_of",
     "content_of",
     "distinct",
+    "doubts_of",
     "history_of",
     "labels_of",
     "mode_catalogue",

@@ -57,11 +57,17 @@ def buildings_of(table: Table) -> pl.Series:
     return pl.repeat(None, table.frame.height, dtype=pl.String, eager=True).alias("building")
 
 
+def usual_kinds(table: Table) -> pl.Series:
+    """Null where blank."""
+    given = table.text("kind", allow_blank=True)
+    return mended(given, given.is_not_null(), usual_kind)
+
+
 def kinds_of(table: Table, *, quietly: bool = False) -> pl.Series:
     if not table.has("kind"):
         return pl.repeat(DEFAULT_KIND, table.frame.height, eager=True).alias("kind")
     given = table.text("kind", allow_blank=True)
-    kinds = one_spelling(mended(given, given.is_not_null(), usual_kind))
+    kinds = one_spelling(usual_kinds(table))
     if not quietly:
         note_respelling(table, given, kinds)
         if given.has_nulls():

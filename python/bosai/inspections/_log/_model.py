@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ..._base.errors import InputError
+from ..._base.errors import InputError, Remark
 from ..._base.text import counted
 from ...files._shared import Table
 from ._catalogue import FAILURE, Mode
@@ -18,6 +18,8 @@ Indices = NDArray[np.uint32]
 OUTCOMES = ("ok", "repaired", "deferred")
 # The first of every log's modes.
 UNKNOWN_MODE = Mode(None, "unknown", FAILURE, "no mode named")
+# Later than any day.
+NOT_REPAIRED = np.iinfo(np.int32).max
 DEVICE_KEYS = ("building", "kind", "device")
 
 
@@ -51,6 +53,12 @@ class History:
     """Rows of the log's table, in the order of the inspections."""
     findings: tuple[Finding, ...]
     modes: tuple[Mode, ...]
+    repaired_day: NDArray[np.int32] | None = None
+    """Per inspection, if the log has repair dates: when the last of its failures was repaired.
+
+    It is `NOT_REPAIRED` where nothing failed or a date is blank. A failure that was repaired before the next
+    inspection is closed, so `new_failure` holds for any failure that the next one finds.
+    """
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +66,9 @@ class LogContent:
     records: History | pl.DataFrame
     """The inspections, or else the rows of totals."""
     others: Table
-    """The columns that bosai gives no meaning, kept for grouping."""
+    """The columns that bosai gives no meaning, kept for grouping. Those of a register are among them."""
+    remarks: tuple[Remark, ...] = ()
+    """The notes and warnings of reading it."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,6 +103,16 @@ class Log:
 
 def content_of(log: Log) -> LogContent:
     return log._content  # noqa: SLF001
+
+
+def doubts_of(log: Log) -> tuple[str, ...]:
+    """The warnings of reading it that could change the advice."""
+    return tuple(remark.message for remark in content_of(log).remarks if remark.is_doubt)
+
+
+def account_of(log: Log) -> tuple[str, ...]:
+    """All else that was said in reading it: which column became what, and what was assumed or left out."""
+    return tuple(remark.message for remark in content_of(log).remarks if not remark.is_doubt)
 
 
 def history_of(log: Log, purpose: str) -> History:

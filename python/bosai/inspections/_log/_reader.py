@@ -4,25 +4,39 @@ import dataclasses
 import datetime
 import math
 from collections.abc import Mapping, Sequence
-from typing import Unpack
+from typing import Any, Unpack, cast
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from ..._base.checks import Range
-from ..._base.errors import InputError, note, warn
+from ..._base.errors import InputError, note, recording_remarks, warn
 from ..._base.fork import uses_polars
 from ..._base.text import counted
 from ..._core import inspections as core
 from ...files import TableOptions
-from ...files._shared import DASHES, TOTAL_WORDS, Table, TableSource, read_table, without_plain_times
+from ...files._shared import (
+    DASHES,
+    TOTAL_WORDS,
+    ColumnNames,
+    Table,
+    TableSource,
+    checked,
+    read_tables,
+    stacked,
+    with_saved_options,
+    without_plain_times,
+    without_repeats,
+)
 from . import _grid
 from ._catalogue import Catalogue
 from ._doubts import report_doubts
 from ._findings import FindingReader, result_meanings
 from ._labels import buildings_of, kinds_of, note_respelling, number_rows, one_spelling
-from ._model import DEVICE_KEYS, Finding, History, Indices, Log, LogContent
+from ._model import DEVICE_KEYS, Finding, History, Indices, Log, LogContent, content_of
+from ._register import read_register, read_rounds, with_register, with_rounds
+from ._repairs import repair_days, with_repairs
 from ._vocabulary import COLUMNS
 
 _DAYS = Range("a number of days from 0 to 1e15", 0, 1e15, high_allowed=True)
@@ -46,18 +60,21 @@ def read(
     failure_modes: Sequence[str] | str | None = None,
     catalogue: TableSource | None = None,
     result_words: Mapping[str, str] | None = None,
+    register: TableSource | None = None,
+    rounds: TableSource | None = None,
     **options: Unpack[TableOptions],
 ) -> Log:
     """Read an inspection log, an inspector's grid of devices and dates, or a table of totals.
 
     A log has the columns ``device``, ``date`` and ``result``, and may have ``building``, ``kind``, ``modes``,
-    ``installed`` and any others to group by. Its rows may come in any order. Totals have ``up_days`` and
-    ``failures``.
+    ``installed``, ``repaired_on`` and any others to group by. Its rows may come in any order. Totals have
+    ``up_days`` and ``failures``.
 
     Parameters
     ----------
-    source : path or table
-        A CSV, TSV, Excel or Parquet file, or a pandas, Polars or Arrow table.
+    source : path or table, or a list of them
+        A CSV, TSV, Excel or Parquet file, which may be packed by gzip or zip, or a pandas, Polars or Arrow
+        table. Several are read as one log, and rows that they repeat count once.
     failure_modes : list of str, optional
         The modes that are failures, with ``*`` for any text. All others are then anomalies.
     catalogue : path or table, optional
@@ -65,8 +82,13 @@ def read(
     result_words : dict, optional
         Your own result words, each with its meaning: ``"ok"``, ``"repaired"``, ``"deferred"``, or ``"skip"``
         for no inspection. The word ``"blank"`` stands for an empty cell.
+    register : path or table, optional
+        A row per ``device``, with its ``building``, ``kind``, ``installed``, ``removed`` and any others.
+    rounds : path or table, optional
+        For a log that holds only defects: each ``date`` on which a whole ``building`` was inspected.
     **options
-        ``columns``, ``sheet``, ``encoding``, ``decimal`` and ``date_order``: see `bosai.files.TableOptions`.
+        ``columns``, ``sheet``, ``encoding``, ``decimal``, ``date_order``, ``skip_bad_rows`` and ``options``:
+        see `bosai.files.TableOptions`.
 
     Examples
     --------
@@ -76,24 +98,69 @@ def read(
     >>> inspections.read(table)
     Log: 2 inspections of 1 device, from the table
     """
-    meanings, modes = result_meanings(result_words), Catalogue(catalogue, failure_modes)
-    table = _without_empty_labels(read_table(source, COLUMNS, spill="modes", **options))
+    own = {"failure_modes": failure_modes, "catalogue": catalogue, "result_words": result_words}
+    with recording_remarks() as remarks:
+        log = _read(source, **with_saved_options({**own, "register": register, "rounds": rounds, **options}))
+    content = dataclasses.replace(content_of(log), remarks=tuple(dict.fromkeys(remarks)))
+    return Log(log.name, log.columns, content)
+
+
+def _read(source: TableSource, **options: Any) -> Log:
+    meanings = result_meanings(options.pop("result_words", None))
+    modes = Catalogue(options.pop("catalogue", None), options.pop("failure_modes", None))
+    register, rounds = options.pop("register", None), options.pop("rounds", None)
+    reading = cast(TableOptions, options)
+    tables = [
+        _without_empty_labels(t) for t in read_tables(source, ColumnNames(COLUMNS, spill="modes"), reading)
+    ]
+    if any(map(_is_totals, tables)):
+        if not all(map(_is_totals, tables)) or register is not None or rounds is not None:
+            totals = next(filter(_is_totals, tables))
+            raise InputError(f"{totals.name}: a table of totals cannot be joined with inspections or devices")
+        table = stacked(tables)
+        table = without_repeats(table, table.frame.columns)
+        return checked(table, lambda sound: _log_of(sound, _totals(sound), tuple(_TOTALS)))
+    table = stacked([_long(table, meanings, rounds is not None) for table in tables])
+    table = without_repeats(table, table.frame.columns)
+    devices = None if register is None else read_register(register, reading)
+    visits = None if rounds is None else read_rounds(rounds, reading)
+
+    def log_of(table: Table) -> Log:
+        if devices is not None:
+            table = with_register(table, devices, must_be_listed=visits is not None)
+        if visits is not None:
+            table = with_rounds(table, devices, visits)
+        return _inspections(table, FindingReader(modes, meanings))
+
+    return checked(table, log_of)
+
+
+def _is_totals(table: Table) -> bool:
     is_log = table.has("date") and (table.has("result") or table.has("modes"))
-    if not is_log and (table.has("up_days") or (table.has("failures") and not table.has("date"))):
-        return _log_of(table, _totals(table), tuple(_TOTALS))
+    return not is_log and (table.has("up_days") or (table.has("failures") and not table.has("date")))
+
+
+def _long(table: Table, meanings: Mapping[str, str], only_defects: bool) -> Table:
     table.require("device")
     if not table.has("date") and (dated := _grid.dates_in_headers(table)):
         table = _grid.unfolded(table, dated, meanings)
+    if only_defects and not table.has("result"):
+        table = table.with_columns(pl.repeat("deferred", table.frame.height, eager=True).alias("result"))
     table.require("date", "modes" if table.has("modes") else "result")
-    reader = FindingReader(modes, meanings)
+    return table
+
+
+def _inspections(table: Table, reader: FindingReader) -> Log:
     table, finding, findings = _inspected_rows(table, *reader.read(table))
     day = _days(table)
     device, devices = _devices(table, day)
     arrays = core.order_rows(device, day, finding, devices.height, findings)
     merged = tuple(Finding(outcome, *map(tuple, named)) for outcome, *named in arrays.pop("findings"))
     history = History(devices=devices, findings=merged, modes=tuple(reader.modes), **arrays)
+    if table.has("repaired_on"):
+        history = with_repairs(table, history, repair_days(table, day), finding, findings)
     report_doubts(table, history)
-    return _log_of(table, history, ("device", "date", "result", "modes", "installed"))
+    return _log_of(table, history, ("device", "date", "result", "modes", "installed", "repaired_on"))
 
 
 def _log_of(table: Table, records: History | pl.DataFrame, used: tuple[str, ...]) -> Log:

@@ -50,6 +50,13 @@ COLUMNS = {
         "installed on, install date, installation date, date installed, date of installation, commissioned, "
         "設置日, 設置年月日, 竣工日, 竣工年月日"
     ),
+    "repaired_on": _split(
+        "repair date, date repaired, date of repair, repaired date, fixed on, date fixed, fix date, "
+        "rectified on, date rectified, rectification date, remedial date, remediated on, remediation date, "
+        "resolved on, date resolved, closed on, date closed, closed date, repair completed, repaired at, "
+        "修理日, 修理年月日, 修理完了日, 是正日, 是正年月日, 是正完了日, 修復日, 修復日時, 復旧日, 補修日, "
+        "改善日, 改善年月日, 改修日, 処置日, 対応完了日"
+    ),
     "up_days": _split("uptime days, up time days, operating days, 稼働日数, 動作日数"),
     "down_days": _split("downtime days, down time days, 停止日数, 故障日数, 不作動日数"),
     "failures": _split("failure count, number of failures, no of failures, 故障数, 故障件数, 故障回数"),
@@ -58,6 +65,18 @@ COLUMNS = {
     "mean_interval_days": _split(
         "mean interval, interval days, average interval days, 平均点検間隔, 点検間隔"
     ),
+}
+REGISTER_COLUMNS = {
+    **{column: COLUMNS[column] for column in ("building", "kind", "device", "installed")},
+    "removed": _split(
+        "removed on, removal date, date removed, decommissioned, retired, disposal date, 撤去日, 撤去年月日, "
+        "廃止日"
+    ),
+}
+ROUND_COLUMNS = {
+    "building": COLUMNS["building"],
+    "kind": tuple(word for word in COLUMNS["kind"] if word not in ("type", "種別", "種類")),
+    "date": (*COLUMNS["date"], "round date", "date of round", "dates", "巡回日"),
 }
 
 VAGUE_KIND_HEADERS = ("type", "種別", "種類")

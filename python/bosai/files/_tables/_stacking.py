@@ -1,0 +1,82 @@
+"""Several files or sheets as one table."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from ..._base.errors import InputError, note
+from ..._base.language import trn
+from .._words import keyword
+from ._cells import check_size
+from ._columns import Part, Table
+from ._frames import as_text
+
+
+def stacked(tables: Sequence[Table]) -> Table:
+    """One below the other. A column that some lack is blank there, and errors still name each row's place."""
+    if len(tables) == 1:
+        return tables[0]
+    spellings: dict[str, str] = {}
+    frames, headers = [], {}
+    for table in tables:
+        names: dict[str, str] = {}
+        for column in table.frame.columns:
+            usual = column if column in table.known else spellings.setdefault(keyword(column), column)
+            names[column] = column if usual in table.frame.columns or usual in names.values() else usual
+            headers.setdefault(names[column], table.headers.get(column, column))
+        frames.append(pl.DataFrame([column.alias(names[column.name]) for column in table.frame]))
+    name = name_of_all([table.name for table in tables])
+    check_size(name, sum(frame.height for frame in frames), len(headers))
+    types = Counter(name for name, _ in {item for frame in frames for item in frame.schema.items()})
+    frames = [
+        pl.DataFrame([as_text(column) if types[column.name] > 1 else column for column in frame])
+        for frame in frames
+    ]
+    parts, rows, start = [], [], 0
+    for table in tables:
+        own = table.positions()
+        parts += [Part(part.name, start + part.start, part.first_row) for part in table.all_parts()]
+        rows.append(own + start)
+        start += int(own.max(initial=0)) + 1
+    if start > np.iinfo(np.uint32).max:
+        raise InputError(f"{name}: the tables have too many rows")
+    separators = {table.separator for table in tables}
+    return dataclasses.replace(
+        tables[0],
+        name=name,
+        frame=pl.concat(frames, how="diagonal", rechunk=True),
+        headers=headers,
+        rows=np.concatenate(rows).astype(np.uint32),
+        parts=tuple(parts),
+        # Where files differ, no separator may vouch for a decimal mark.
+        separator=separators.pop() if len(separators) == 1 else "\t",
+    )
+
+
+def name_of_all(names: Sequence[str]) -> str:
+    files = list(dict.fromkeys(name.partition(", sheet '")[0] for name in names))
+    return ", ".join(files) if len(files) <= 3 else f"{files[0]} … {files[-1]}"
+
+
+def without_repeats(table: Table, columns: Sequence[str]) -> Table:
+    """Without the rows that an earlier file or sheet has too. Equal rows within one both stay."""
+    if len(table.parts) < 2:
+        return table
+    rows = pl.DataFrame({"key": table.frame[list(columns)].hash_rows(), "part": table.part_numbers()})
+    rows = rows.with_columns(turn=pl.int_range(pl.len()).over("key", "part"))
+    is_first = rows.select(pl.struct("key", "turn").is_first_distinct()).to_series()
+    if not (repeats := len(is_first) - int(is_first.sum())):
+        return table
+    note(
+        trn(
+            "{file}: {count} row repeats one of an earlier file or sheet, and counts once",
+            "{file}: {count} rows repeat those of an earlier file or sheet, and count once",
+            repeats,
+            file=table.name,
+            count=f"{repeats:,}",
+        )
+    )
+    return table.take(is_first.arg_true().to_numpy())
