@@ -15,7 +15,9 @@ TRUTH = life.Weibull(1.5, 1.0)
 SLOPE = 0.7
 
 
-def observed(random, units, *, stop=np.inf, failures=0, leave=0.0, gap=0.0, latest_entry=0.0, x=None, lives=None):
+def observed(
+    random, units, *, stop=np.inf, failures=0, leave=0.0, gap=0.0, latest_entry=0.0, x=None, lives=None
+):
     """Lives watched from a random entry, all the time or at looks that are `gap` apart.
 
     Watching ends at age `stop`, at so many `failures`, or for each unit at a random age up to `leave`.
@@ -103,7 +105,13 @@ def drawn(random, parts, units):
 def bathtubs(trials=150):
     early, constant, wear = life.Weibull(0.4, 3e5), life.Exponential(10_000), life.Weibull(5, 6500)
     ages = np.geomspace(1, 1e4, 100_000)
-    for parts, units in (((early, constant, wear), 300), ((early, constant, wear), 2000), ((constant, wear), 300), ((constant,), 100), ((wear,), 100)):
+    for parts, units in (
+        ((early, constant, wear), 300),
+        ((early, constant, wear), 2000),
+        ((constant, wear), 300),
+        ((constant,), 100),
+        ((wear,), 100),
+    ):
         random, kept, covered = np.random.default_rng(1984), Counter(), []
         hazard = life.Series(parts).hazard(ages)
         flat = ages[hazard < 2 * hazard.min()][[0, -1]]
@@ -117,15 +125,29 @@ def bathtubs(trials=150):
                     found.wear_out_begins_lower <= flat[1] <= found.wear_out_begins_upper,
                 ]
             )
-        shares = [f"{share:.1%}" if part in parts[: 3 * (len(parts) > 1)] else "–" for part, share in zip((early, wear), np.mean(covered, axis=0), strict=True)]
-        print(f"{len(parts)} parts, {units} units | ages covered {' and '.join(shares)} | {dict(kept)}", flush=True)
+        shares = [
+            f"{share:.1%}" if part in parts[: 3 * (len(parts) > 1)] else "–"
+            for part, share in zip((early, wear), np.mean(covered, axis=0), strict=True)
+        ]
+        print(
+            f"{len(parts)} parts, {units} units | ages covered {' and '.join(shares)} | {dict(kept)}",
+            flush=True,
+        )
 
 
 def checks(trials=500):
     print("Data | Share of true Weibulls with a fit p-value under 1%, and under 10%")
-    for scenario in ({"units": 20}, {"units": 300, "leave": 2}, {"units": 200, "gap": 0.25, "stop": 2}, {"units": 100, "gap": 0.3, "latest_entry": 0.8}):
+    for scenario in (
+        {"units": 20},
+        {"units": 300, "leave": 2},
+        {"units": 200, "gap": 0.25, "stop": 2},
+        {"units": 100, "gap": 0.3, "latest_entry": 0.8},
+    ):
         random = np.random.default_rng(1984)
-        tables = (life.compare(observed(random, **scenario), distributions=["weibull"]).distributions for _ in range(trials))
+        tables = (
+            life.compare(observed(random, **scenario), distributions=["weibull"]).distributions
+            for _ in range(trials)
+        )
         chances = np.array([table["fit_p_value"][0] for table in tables], dtype=float)
         print(f"{scenario} | {np.mean(chances < 0.01):.1%}, {np.mean(chances < 0.1):.1%}", flush=True)
 

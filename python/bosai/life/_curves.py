@@ -218,7 +218,8 @@ def survival_curve(
 ) -> SurvivalCurve:
     """The curve e^−hazard, where `variance` is the hazard's."""
     time, survival = columns["time"], np.exp(-hazard)
-    if len(emptied := time[np.isinf(hazard)]) and (data.entry[data.count > 0] >= emptied[0]).any():
+    emptied = time[np.isinf(hazard)]
+    if len(emptied) and (data.entry[data.count > 0] >= emptied[0]).any():
         warn(
             f"every unit under watch had failed by age {emptied[0]:g}, so the curve is 0 from there and "
             "units that entered later add nothing; leave out the earliest entries, or fit a distribution"
@@ -234,7 +235,7 @@ def survival_curve(
         median=median,
         time=time,
         survival=survival,
-        unwatched=remark_on_gaps(data),
+        unwatched=remark_on_gaps(data, before=next(iter(emptied), np.inf)),
         steps=steps,
     )
 

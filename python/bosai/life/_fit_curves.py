@@ -70,6 +70,9 @@ def _ages(fitted: Fitted) -> Floats:
 
 def hazard_curve(fitted: Fitted) -> Line:
     ages = _ages(fitted)
+    if fitted.model.name == "series":
+        # Early failure may be over within the first step.
+        ages = np.append(ages[0] * np.geomspace(0.03, 0.8, 8), ages)
     return _line(fitted, ages, fitted.estimate.hazard(ages))
 
 

@@ -25,7 +25,7 @@ def gaps_in(data: Sample) -> Floats:
     return np.column_stack([exits[:-1], entries[1:]])[exits[:-1] < entries[1:]]
 
 
-def remark_on_gaps(data: Sample) -> Gaps:
+def remark_on_gaps(data: Sample, before: float = np.inf) -> Gaps:
     """Say which ages an estimate that assumes no distribution knows nothing about."""
     if (first := data.first_entry()) > 0:
         note(
@@ -34,7 +34,7 @@ def remark_on_gaps(data: Sample) -> Gaps:
                 age=f"{first:g}",
             )
         )
-    gaps = tuple((start, end) for start, end in gaps_in(data).tolist())
+    gaps = tuple((start, end) for start, end in gaps_in(data).tolist() if start < before)
     if gaps:
         is_slight = sum(end - start for start, end in gaps) < _SLIGHT * (data.lower.max() - first)
         (note if is_slight else warn)(

@@ -113,11 +113,18 @@ struct PivotModel<'py> {
 }
 
 #[pyfunction]
-fn pivots<'py>(py: Python<'py>, columns: Columns, model: PivotModel, draws: usize, seed: u64) -> PyResult<Array<'py>> {
+fn pivots<'py>(
+    py: Python<'py>,
+    columns: Columns,
+    model: PivotModel,
+    draws: usize,
+    seed: u64,
+) -> PyResult<Array<'py>> {
     let PivotModel { locations, log_shapes, log_shape_covariance, .. } = &model;
     let rows = columns.rows()?;
     let axis = Axis { family: family_named(&model.family)?, centre: model.axis.0, unit: model.axis.1 };
-    let design = Design { cells: model.design.as_slice()?, locations: locations.len(), shapes: model.shape_columns };
+    let design =
+        Design { cells: model.design.as_slice()?, locations: locations.len(), shapes: model.shape_columns };
     let summit = Summit { locations, log_shapes, log_shape_covariance };
     Ok(run(py, |context| life::pivots(context, rows, axis, design, &summit, draws, seed))?.into_pyarray(py))
 }
@@ -136,7 +143,9 @@ fn bathtub_peaks(
     run(py, |context| {
         let bathtub = Bathtub::new(context, rows, centre)?;
         let peaks = candidates.iter().map(|&parts| bathtub.fit(context, parts));
-        peaks.map(|peak| Ok(peak?.map(|peak| (peak.parameters, peak.log_likelihood, peak.failures)))).collect()
+        peaks
+            .map(|peak| Ok(peak?.map(|peak| (peak.parameters, peak.log_likelihood, peak.failures))))
+            .collect()
     })
 }
 
@@ -150,7 +159,8 @@ fn bathtub_refits<'py>(
     seed: u64,
 ) -> PyResult<Array<'py>> {
     let rows = columns.rows()?;
-    let refits = run(py, |context| Bathtub::new(context, rows, centre)?.resample(context, parameters, count, seed))?;
+    let refits =
+        run(py, |context| Bathtub::new(context, rows, centre)?.resample(context, parameters, count, seed))?;
     Ok(refits.into_flattened().into_pyarray(py))
 }
 

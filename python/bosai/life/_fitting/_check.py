@@ -50,13 +50,14 @@ def fit_p_value(data: Sample, edges: Floats, model: Distribution, nearby: Sequen
             rows = start + np.flatnonzero(data.count[start : start + _ROWS_AT_ONCE])
             own_score, own_information = _sums(data.take(rows), edges, model, nearby)
             score, information = score + own_score, information + own_information
-        sizes = information.diagonal()
+        sizes = np.maximum(information.diagonal(), FAILURES_A_BAND)
         # Wilson and Hilferty's cube root makes a count's score nearly normal.
         score = 3 * sizes * (1 - np.cbrt(1 - score / sizes))
     if not (np.isfinite(score).all() and np.isfinite(information).all()):
         return math.nan
     variances, axes = np.linalg.eigh(information[:, :bands])
-    kept = variances > 1e-9 * variances[-1]
+    # Intervals that straddle bands leave some contrasts with too little information to be normal.
+    kept = variances > max(FAILURES_A_BAND / 2, 1e-9 * variances[-1])
     whiten = (axes[:, kept] / np.sqrt(variances[kept])).T
     explained, residual = whiten @ information[:, bands:], whiten @ score
     residual -= explained @ np.linalg.lstsq(explained, residual)[0]

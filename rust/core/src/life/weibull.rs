@@ -122,7 +122,8 @@ impl Observation {
     }
 
     pub fn terms(&self, a: f64, b: f64) -> Terms {
-        let mut sum = if self.exact.count > 0.0 { self.exact.terms(self.centre, a, b) } else { Terms::default() };
+        let mut sum =
+            if self.exact.count > 0.0 { self.exact.terms(self.centre, a, b) } else { Terms::default() };
         for &(kind, y, width) in self.stretches.iter().flatten() {
             let terms = stretch(kind, scalar(y), scalar(width), a, b).to_array().map(Vector::sum);
             sum = sum + Terms::from_array(terms) * self.count;

@@ -24,7 +24,10 @@ struct Span {
 #[derive(Clone, Copy)]
 enum Failure {
     /// `length` is the age.
-    At { y: f64, length: f64 },
+    At {
+        y: f64,
+        length: f64,
+    },
     Within(Span),
 }
 
@@ -103,7 +106,8 @@ impl Local {
 
     fn merge(mut self, other: Self) -> Self {
         self.value += other.value;
-        let own = self.hessian.as_flattened_mut().iter_mut().chain(&mut self.gradient).chain(&mut self.failures);
+        let own =
+            self.hessian.as_flattened_mut().iter_mut().chain(&mut self.gradient).chain(&mut self.failures);
         let others = other.hessian.as_flattened().iter().chain(&other.gradient).chain(&other.failures);
         own.zip(others).for_each(|(sum, term)| *sum += term);
         self
@@ -135,7 +139,10 @@ impl Stretches {
             failures += if failure.is_some() { *count } else { 0.0 };
             if let Some(span) = survived {
                 let slopes = Sum::gathered(&at, *span).slopes;
-                gathered.iter_mut().zip([EARLY, CONSTANT, WEAR]).for_each(|(sum, i)| *sum += count * slopes[i]);
+                gathered
+                    .iter_mut()
+                    .zip([EARLY, CONSTANT, WEAR])
+                    .for_each(|(sum, i)| *sum += count * slopes[i]);
             }
         }
         let each = failures / parts.iter().filter(|&&wanted| wanted).count() as f64;

@@ -44,7 +44,10 @@ impl Bathtub {
         let collapsed = rows.collapsed(context)?;
         let rows: Vec<Row> = collapsed.as_ref().map_or(rows, |owned| owned.rows()).iter().collect();
         let all = Stretches::new(&rows, centre);
-        Ok(Self { all, condensed: (rows.len() > MOST_ROWS).then(|| Stretches::new(&condensed(rows), centre)) })
+        Ok(Self {
+            all,
+            condensed: (rows.len() > MOST_ROWS).then(|| Stretches::new(&condensed(rows), centre)),
+        })
     }
 
     fn small(&self) -> &Stretches {
@@ -72,7 +75,13 @@ impl Bathtub {
 
     /// Refits with a random weight for each unit (Rubin 1981), which needs no plan of censoring. A constant
     /// part is always allowed, since data that cannot show one seldom rules it out. Failed refits are left out.
-    pub fn resample(&self, context: &Context, from: Parameters, count: usize, seed: u64) -> Result<Vec<Parameters>> {
+    pub fn resample(
+        &self,
+        context: &Context,
+        from: Parameters,
+        count: usize,
+        seed: u64,
+    ) -> Result<Vec<Parameters>> {
         let (rows, parts) = (self.small(), [from[EARLY].is_finite(), true, from[WEAR].is_finite()]);
         let centre = |rows: &Stretches| -> Result<Parameters> {
             Ok(climb(context, rows, &rows.counts, parts, from)?.map_or(from, |peak| peak.parameters))

@@ -157,7 +157,9 @@ impl Proposal {
                 let log_density = lattice.fill(index, count, 0, &mut point[..q]);
                 proposal.place(&mut point[..q]);
                 point[q] = match model.improve(&mut known, &point[..q], summit.locations) {
-                    true => model.log_density(&known.mode, &point[..q]) - known.log_root_determinant - log_density,
+                    true => {
+                        model.log_density(&known.mode, &point[..q]) - known.log_root_determinant - log_density
+                    }
                     false => f64::NEG_INFINITY,
                 };
             }

@@ -51,10 +51,16 @@ impl Weighting {
         let (locations, share) = (design.locations as f64, completeness(rows, &fitted, axis, failures));
         let stops = stops_at_failures(rows);
         let lost = locations * share + (1.0 - share) * locations.min(stops as f64);
-        let tilts = if stops > 0 { vec![[0.0; 2]; rows.len()] } else { half_failures(rows, &fitted, design)? };
+        let tilts =
+            if stops > 0 { vec![[0.0; 2]; rows.len()] } else { half_failures(rows, &fitted, design)? };
         let least_resolved = least_resolved(rows, axis, failures);
-        (design.shapes == 0 || failures - lost > 0.5)
-            .then_some(Self { tilts, locations, lost, failures, least_resolved })
+        (design.shapes == 0 || failures - lost > 0.5).then_some(Self {
+            tilts,
+            locations,
+            lost,
+            failures,
+            least_resolved,
+        })
     }
 
     /// Its logarithm, against dm d(ln b).
@@ -82,7 +88,8 @@ fn completeness(rows: &[Row], fitted: &[Fitted], axis: &Axis, failures: f64) -> 
         let lower = if row.lower > 0.0 { lower } else { f64::NEG_INFINITY };
         // The middle of that part of the interval where a failure is at all likely.
         let z = 0.5 * (lower.max(upper.min(0.0) - 2.0) + upper.min(lower.max(0.0) + 1.0));
-        (scores, slopes, products) = (scores + row.count * z, slopes + own.terms.a, products + own.terms.a * z);
+        (scores, slopes, products) =
+            (scores + row.count * z, slopes + own.terms.a, products + own.terms.a * z);
     }
     let covariance = (products - scores * slopes / failures) / failures;
     if covariance > 0.0 { covariance.min(1.0) } else { 0.0 }
