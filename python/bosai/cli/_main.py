@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import _assess, _example, _fire, _inspections, _life, _maintenance, _plant
+from . import _assess, _example, _fire, _inspections, _life, _maintenance, _plant, _proof_test
 from ._command import group
 from ._options import flag
 
@@ -18,6 +18,7 @@ app.add_typer(_inspections.app)
 app.add_typer(_life.app, name="life")
 app.add_typer(_fire.app, name="fire")
 app.add_typer(_plant.app, name="plant")
+_maintenance.app.add_typer(_proof_test.app)
 app.add_typer(_maintenance.app, name="maintenance")
 app.add_typer(_example.app)
 

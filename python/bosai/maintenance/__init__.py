@@ -1,4 +1,4 @@
-"""Maintenance decisions: availability, the order of checks, when to overhaul, and how many spares to keep.
+"""Maintenance decisions: availability, the order of checks, when to overhaul and test, and how many spares.
 
 After *Reliability of communication equipment, part 2* (Hitachi). Times are in any one unit, except in an
 outage log, where they are hours.
@@ -8,6 +8,7 @@ from ._availability import Availability, Maintainability, availability, maintain
 from ._downtime import Downtime, downtime
 from ._orders import CheckOrder, ScreenOrder, check_order, screen_order
 from ._overhaul import Overhaul, overhaul
+from ._proof_test import ProofTest, proof_test
 from ._replacement import Replacement, replacement
 from ._safety import SafetyIndex, safety_index
 from ._spares import Spares, spares
@@ -18,6 +19,7 @@ __all__ = [
     "Downtime",
     "Maintainability",
     "Overhaul",
+    "ProofTest",
     "Replacement",
     "SafetyIndex",
     "ScreenOrder",
@@ -27,6 +29,7 @@ __all__ = [
     "downtime",
     "maintainability",
     "overhaul",
+    "proof_test",
     "replacement",
     "safety_index",
     "screen_order",

@@ -1,7 +1,7 @@
 //! A distribution arrives as its parts in series, each a name with two parameters.
 
 use bosai_core::Error;
-use bosai_core::maintenance::{self as core, Duration, Pool};
+use bosai_core::maintenance::{self as core, Duration, Pool, TestedGroup};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
@@ -11,7 +11,58 @@ type Array<'py> = Bound<'py, PyArray1<f64>>;
 type Parts = Vec<(String, f64, f64)>;
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(downtime_ratios, module)?)?;
+    module.add_function(wrap_pyfunction!(least_downtime_ratio, module)?)?;
+    module.add_function(wrap_pyfunction!(longest_interval, module)?)?;
     module.add_function(wrap_pyfunction!(simulate, module)?)
+}
+
+/// A [`TestedGroup`], from an object with the same fields.
+#[derive(FromPyObject)]
+struct GroupFields {
+    needed: usize,
+    units: usize,
+    mtbf: f64,
+    common_cause: f64,
+    coverage: f64,
+    renewal_interval: Option<f64>,
+    repair_time: f64,
+    staggered: bool,
+}
+
+impl From<GroupFields> for TestedGroup {
+    fn from(fields: GroupFields) -> Self {
+        let GroupFields {
+            needed,
+            units,
+            mtbf,
+            common_cause,
+            coverage,
+            renewal_interval,
+            repair_time,
+            staggered,
+        } = fields;
+        Self { needed, units, mtbf, common_cause, coverage, renewal_interval, repair_time, staggered }
+    }
+}
+
+/// The share of time that the group is failed, at each test interval.
+#[pyfunction]
+fn downtime_ratios(py: Python<'_>, group: GroupFields, intervals: Vec<f64>) -> PyResult<Vec<f64>> {
+    let group = TestedGroup::from(group);
+    run(py, |context| context.map(intervals.iter(), |&interval| group.downtime_ratio(interval, context)))
+}
+
+/// The share of time that it is failed however often it is tested.
+#[pyfunction]
+fn least_downtime_ratio(py: Python<'_>, group: GroupFields) -> PyResult<f64> {
+    run(py, |context| TestedGroup::from(group).least_downtime_ratio(context))
+}
+
+/// The longest test interval that meets the target, if any does.
+#[pyfunction]
+fn longest_interval(py: Python<'_>, group: GroupFields, target: f64) -> PyResult<Option<f64>> {
+    run(py, |context| TestedGroup::from(group).longest_interval(target, context))
 }
 
 /// Each run's time in each state, run after run, and each run's number of shortages.
