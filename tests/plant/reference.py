@@ -6,11 +6,14 @@ import warnings
 from fractions import Fraction
 
 import numpy as np
+import pytest
 from scipy.linalg import expm
 
 from bosai import BosaiWarning, plant
 
 INF = math.inf
+# For tests that stress the mathematics with figures that no real plant has.
+UNREAL = pytest.mark.filterwarnings("ignore:the model:bosai.BosaiWarning")
 
 
 def quiet_outage(content, **options):

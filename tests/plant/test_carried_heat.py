@@ -9,8 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bosai import BosaiWarning, plant
+from bosai._base.progress import listener
 from tests.plant import reference
-from tests.plant.reference import INF, chain, one_resource, random_plant, units
+from tests.plant.reference import INF, UNREAL, chain, one_resource, random_plant, units
+
+pytestmark = UNREAL
 
 
 def carried(content, **options):
@@ -174,3 +177,21 @@ def test_gradual_recovery_with_no_allowable_time_is_doubted():
     with pytest.warns(BosaiWarning, match="heat goes only to 1"):
         found = plant.outage(site, method="carried-heat", recovery_hours=24)
     assert found.unavailability == pytest.approx(4 / 5004, rel=0.05)
+
+
+def test_a_long_simulation_reports_progress_and_hears_ctrl_c(small):
+    heard = []
+
+    def listen(*report):
+        heard.append(report)
+        if len(heard) == 2:
+            raise KeyboardInterrupt
+
+    token = listener.set(listen)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            plant.outage(small, method="carried-heat", samples=2**30)
+    finally:
+        listener.reset(token)
+    assert [(label, total) for label, _, total in heard] == [("Simulating", 2**30)] * 2
+    assert heard[0][1] < heard[1][1]

@@ -1,6 +1,7 @@
 import json
 import math
 import pickle
+import re
 import warnings
 
 import numpy as np
@@ -10,7 +11,9 @@ from hypothesis import strategies as st
 
 from bosai import BosaiWarning, InputError, plant
 from tests.plant import reference
-from tests.plant.reference import INF, chain, one_resource, quiet_outage, random_plant, units
+from tests.plant.reference import INF, UNREAL, chain, one_resource, quiet_outage, random_plant, units
+
+pytestmark = UNREAL
 
 seeds = st.integers(0, 10**6)
 
@@ -122,7 +125,22 @@ def test_it_warns_when_far_off_and_not_when_close(seed):
     found = quiet_outage(site)
     ratio = plant.outage(site, method="carried-heat").unavailability / found.unavailability
     assert ratio > 1 - 1e-9
-    assert 1.1 < ratio < 1.5 or bool(found.warnings) == (ratio > 1.25)
+    assert 1.1 < ratio < 1.5 or ("far too low" in str(found.warnings)) == (ratio > 1.25)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_warning_gives_a_fair_figure_when_common_causes_rule(seed):
+    rng = np.random.default_rng(seed)
+    keys = {"duty": 2, "spare": 1, "mtbf_hours": 5000, "common_cause": 0.05, "supports": {"pac": 1}}
+    groups = [units(name, mttr_hours=rng.uniform(5, 50), crews=1, **keys) for name in "abc"]
+    site = plant.read(one_resource([*np.sort(10 ** rng.uniform(-0.5, 1.5, 2)), INF], *groups))
+    found, carried = quiet_outage(site), plant.outage(site, method="carried-heat").unavailability
+    rough = re.search(r"roughly (\S+)\. ", str(found.warnings))
+    assert (
+        float(rough[1]) == pytest.approx(carried, rel=0.12)
+        if rough
+        else carried < 1.35 * found.unavailability
+    )
 
 
 @pytest.mark.parametrize("method", ["per-state", "carried-heat"])

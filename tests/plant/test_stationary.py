@@ -117,3 +117,43 @@ def test_closed_classes_match_reachability(seed):
 def test_a_bad_generator_is_explained(generator, message):
     with pytest.raises(InputError, match=message):
         plant.stationary(generator)
+
+
+def independent(*parts):
+    """One matrix for some birth-and-death chains, each (states, up, down), and its probabilities."""
+    generator, wanted = sparse.csr_array((1, 1)), np.ones(1)
+    for size, up, down in parts:
+        own = birth_and_death(np.full(size - 1, up), np.full(size - 1, down))
+        generator = sparse.kronsum(own, generator, format="csr")
+        wanted = np.kron(wanted, (up / down) ** np.arange(size))
+    return generator, wanted / wanted.sum()
+
+
+def test_thirteen_fast_parts_and_a_slow_one_are_aggregated():
+    generator, wanted = independent(*[(2, 1e-3, 0.1)] * 13, (2, 1e-6, 1e-5))
+    found = plant.stationary(generator)
+    assert found.method == "aggregation"
+    assert found.probabilities[0] == pytest.approx(0.7987841811567538, rel=1e-11)
+    np.testing.assert_allclose(found.probabilities, wanted, rtol=1e-10)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_aggregation_copes_with_many_time_scales_in_any_order(seed):
+    rng = np.random.default_rng(seed)
+    parts = [(rng.integers(2, 7), rate * rng.uniform(0.01, 2), rate) for rate in 10 ** rng.uniform(-12, 2, 5)]
+    generator, wanted = independent(*parts)
+    order = rng.permutation(len(wanted))
+    found = plant.stationary(generator[order][:, order], method="aggregation")
+    np.testing.assert_allclose(found.probabilities, wanted[order], rtol=1e-9)
+
+
+def test_aggregation_refuses_ends_joined_through_states_too_rare_for_a_double():
+    up = np.repeat([1e-10, 1.0], 60)
+    with pytest.raises(NoSolutionError):
+        plant.stationary(birth_and_death(up, 2 * up[::-1]), method="aggregation")
+
+
+def test_aggregation_gives_zero_for_what_a_double_cannot_hold():
+    generator, wanted = independent((200, 0.01, 1), (3, 1e-9, 1e-7))
+    found = plant.stationary(generator, method="aggregation").probabilities
+    np.testing.assert_allclose(found, wanted, rtol=1e-9, atol=1e-260)

@@ -71,7 +71,7 @@ def test_each_command_prints_and_saves(bosai_command, tmp_path, arguments):
 
 def test_the_page_is_given_diagrams_and_assumptions():
     found = plant.outage(plant.example())
-    assert View(found).charts()["The states of chillers"](None).get_title().startswith("chillers")
+    assert View(found).charts()["The states of chillers"][0](None).get_title().startswith("chillers")
     assert any("outlast the store" in note for note in View(found).notes())
 
 
@@ -85,9 +85,9 @@ def test_commands_end_with_the_status_of_their_error(bosai_command, cases):
 
 @pytest.mark.parametrize(
     ("subsystem", "boxes"),
-    [(chain("$a^$", [], pac=[1]), 1), (units(duty=3, supports={"pac": 1}), 4), (units(duty=500), 16)],
+    [(chain("$a^$", [], pac=[1]), 1), (units(duty=3, supports={"pac": 1}), 4), (units(duty=500), 30)],
 )
 def test_a_diagram_has_a_box_for_each_state_shown(subsystem, boxes):
     ax = plant.chain(plant.read(one_resource([1, INF], subsystem))).plot()
     ax.figure.canvas.draw()
-    assert sum("p = " in text.get_text() for text in ax.texts if text.get_alpha() != 0) == boxes
+    assert sum("p = " in text.get_text() for text in ax.texts) == boxes

@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 from bosai import plant
-from tests.plant.reference import INF, one_resource, units
+from tests.plant.reference import INF, UNREAL, one_resource, units
+
+pytestmark = UNREAL
 
 BATCHES = 20
 
@@ -179,3 +181,14 @@ def test_fuel_stops_only_what_it_feeds():
     assert [key for key in plant.chain(plant.example(), "gas").states.columns if "supports" in key] == [
         "supports_ahu"
     ]
+
+
+def test_a_thousand_on_duty_that_may_fail_to_start():
+    keys = units(duty=1000, spare=100, mtbf_hours=2000, mttr_hours=24, start_failure=0.01, restart_hours=0.5)
+    states = plant.chain(keys).states
+    running, restarting, in_repair = (states["probability"].dot(states[key]) for key in states.columns[4:7])
+    # Little's law: the spares never run out, so each failure is a repair and 1% of them a restart.
+    assert running + restarting == pytest.approx(1000, rel=1e-12)
+    assert [restarting, in_repair] == pytest.approx(
+        [running / 2000 * 0.01 * 0.5, running / 2000 * 24], rel=1e-11
+    )

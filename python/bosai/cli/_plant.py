@@ -101,27 +101,33 @@ def design(
     vary: Vary = None,
     price: Annotated[
         list[str] | None,
-        typer.Option(metavar="KEY=PRICE", help="The price of one unit of a key. Repeat it for each."),
+        typer.Option(
+            metavar="KEY=PRICE",
+            help="The price of one unit of a key; for a test interval, of one test. Repeat it for each.",
+        ),
     ] = None,
     target: Annotated[float | None, typer.Option(help="The highest unavailability allowed.")] = None,
+    years: Annotated[float, typer.Option(help="The years of testing that a cost includes.")] = 1.0,
     *,
     method_options: dict[str, Any],
     scheduler: Scheduler = None,
     example: Example = False,
     encoding: Encoding = None,
 ) -> "Result":
-    """The cheapest spares that meet a target, and the front of cost against unavailability."""
+    """The cheapest spares and tests that meet a target, and the front of cost against unavailability."""
     from .. import plant
 
     site, grid = _read(file, example, encoding), axes(vary)
     prices = {key: _price(key, text) for key, text in pairs("--price", price).items()}
     with executor_at(scheduler) as executor:
-        return plant.design(site, grid, prices=prices, target=target, executor=executor, **method_options)
+        return plant.design(
+            site, grid, prices=prices, target=target, years=years, executor=executor, **method_options
+        )
 
 
 def _price(key: str, text: str) -> float:
     try:
-        return float(text)
+        return float(text.strip("$€£¥円 "))
     except ValueError:
         raise InputError(f"--price {key} is {text!r}; expected a number") from None
 

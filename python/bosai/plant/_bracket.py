@@ -48,11 +48,12 @@ class Bracket(Result):
     steps: pl.DataFrame
     caveat: str
     warnings: tuple[str, ...]
+    _restored: int
     _plant: Plant
 
     def _paragraphs(self) -> list[str]:
         return [
-            f"{self.name}: with {self.steps.height - 1} of "
+            f"{self.name}: with {self._restored} of "
             f"{counted(len(self._plant.subsystems), 'subsystem', 'subsystems')} restored, the per-state "
             "unavailability "
             f"lies between {figure(self.lower)} and {figure(self.upper)}. It is exactly "
@@ -96,9 +97,17 @@ def bracket(plant: Plant, *, tolerance: float | None = None) -> Bracket:
     if tolerance is not None:
         tolerance = checks.number("tolerance", tolerance, checks.NON_NEGATIVE)
     exact, names = outage(plant), plant.subsystems
+    found = parts_of(plant).solved.bracket(tolerance)
     rows = [
-        (step, None if restored is None else names[restored], dropped, lower, upper, max(upper - lower, 0.0))
-        for step, (restored, dropped, lower, upper) in enumerate(parts_of(plant).solved.bracket(tolerance))
+        (
+            step,
+            " and ".join(names[index] for index in restored) or None,
+            dropped,
+            lower,
+            upper,
+            max(upper - lower, 0.0),
+        )
+        for step, (restored, dropped, lower, upper) in enumerate(found)
     ]
     figures = dict.fromkeys(("paper_low", "lower", "upper", "width"), pl.Float64)
     steps = pl.DataFrame(rows, schema={"step": pl.Int64, "restored": pl.String, **figures}, orient="row")
@@ -111,5 +120,6 @@ def bracket(plant: Plant, *, tolerance: float | None = None) -> Bracket:
         steps=steps,
         caveat=CAVEAT,
         warnings=exact.warnings,
+        _restored=sum(len(restored) for restored, *_ in found),
         _plant=plant,
     )

@@ -4,7 +4,7 @@ Source: H. Watanabe, Hayashi and Hayama (2003).
 """
 
 import functools
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,24 +13,19 @@ import polars as pl
 from .._base.checks import Floats
 from .._base.errors import InputError
 from .._base.fork import uses_polars
+from .._base.language import joined
 from .._base.text import counted, percent
 from .._results.result import Result, result
 from ._model import Plant, check_plant, parts_of
-from ._notes import store_note
-from ._schema import MOST_UNITS, Fuel, Power, Subsystem, Transitions, Units
+from ._notes import subsystem_notes
+from ._schema import MOST_UNITS
+from ._state_names import count_columns, state_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _UNLIMITED = 2**32 - 1
 _NAME_WIDTH = 60
-_GROUP = ("running", "restarting", "in_repair")
-_COUNTS: dict[type[Subsystem], tuple[str, ...]] = {
-    Units: _GROUP,
-    Power: (*(f"engines_{key}" for key in _GROUP), "utility_up", *(f"turbines_{key}" for key in _GROUP)),
-    Fuel: ("mains_up", "stages_left"),
-    Transitions: (),
-}
 
 
 @result
@@ -43,8 +38,8 @@ class Chain(Result):
         One for each state.
     states
         A row for each: `state` (its number), `name`, `probability`, `exit_rate_per_hour`, the counts that
-        define it, such as `running`, `restarting` and `in_repair`, and `supports_RESOURCE`, null where it
-        sets no limit.
+        define it, such as `running`, `restarting`, `in_repair` and `failed_unseen`, and `supports_RESOURCE`,
+        null where it sets no limit.
     transitions
         A row for each: `from`, `to` and `rate_per_hour`.
     """
@@ -60,16 +55,16 @@ class Chain(Result):
         """A row for each state."""
         plant, size = self._plant, len(self.probabilities)
         index = parts_of(plant).index(self.name)
-        _, exit_rates, counts, supports = parts_of(plant).solved.states(index)
-        keys = _COUNTS[type(parts_of(plant).model.subsystems[index])]
+        _, exit_rates, counts, supports = parts_of(plant).solved.states(index, with_fuel=True)
+        subsystem = parts_of(plant).model.subsystems[index]
         limits = zip(plant.resources, supports.reshape(size, -1).T.astype(np.int64), strict=True)
         return pl.DataFrame(
             {
                 "state": np.arange(size),
-                "name": state_names(plant, index, range(size)),
+                "name": state_names(subsystem, counts, range(size), with_fuel=True),
                 "probability": self.probabilities,
                 "exit_rate_per_hour": exit_rates,
-                **dict(zip(keys, counts.reshape(size, len(keys)).T.astype(np.int64), strict=True)),
+                **count_columns(subsystem, counts),
                 **{
                     f"supports_{name}": pl.Series(values).replace(_UNLIMITED, None)
                     for name, values in limits
@@ -96,7 +91,7 @@ class Chain(Result):
 
     def _sentence(self) -> str:
         likeliest = int(self.probabilities.argmax())
-        return " ".join(
+        return joined(
             [
                 f"{self.name} has {counted(len(self.probabilities), 'state', 'states')} and "
                 f"{counted(self.transitions.height, 'transition', 'transitions')}. It spends "
@@ -107,20 +102,26 @@ class Chain(Result):
         )
 
     def _notes(self) -> list[str]:
-        subsystem = parts_of(self._plant).model.subsystems[parts_of(self._plant).index(self.name)]
-        return [store_note(subsystem)] if isinstance(subsystem, Fuel) and subsystem.lpg_hours else []
+        return subsystem_notes(parts_of(self._plant).model.subsystems[parts_of(self._plant).index(self.name)])
+
+    def _chart_inches(self) -> tuple[float, float]:
+        from ._charts import diagram_inches
+
+        return diagram_inches(self.states, self.transitions, self._plant.resources)
 
     @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The state diagram. A large chain shows its likeliest states."""
+        """The state diagram, with every rate. Past 72 states, or the room in `ax`, it shows only some."""
+        from .._results.chart import axes_of_size
         from ._charts import state_diagram
 
+        ax = axes_of_size(ax, self._chart_inches()) if ax is None else ax
         return state_diagram(ax, self.name, self.states, self.transitions, self._plant.resources)
 
 
 @uses_polars
 def chain(plant: Plant | Mapping[str, Any], subsystem: str | None = None) -> Chain:
-    """The Markov chain of one subsystem, solved.
+    """The Markov chain of one subsystem, solved. Engines that name their fuel form one chain with it.
 
     Parameters
     ----------
@@ -145,7 +146,10 @@ def chain(plant: Plant | Mapping[str, Any], subsystem: str | None = None) -> Cha
     index = 0 if subsystem is None and len(plant.subsystems) == 1 else parts_of(plant).index(subsystem)
     entry = parts_of(plant).model.subsystems[index]
     return Chain(
-        name=entry.name, type=entry.type, probabilities=parts_of(plant).solved.states(index)[0], _plant=plant
+        name=entry.name,
+        type=entry.type,
+        probabilities=parts_of(plant).solved.states(index, with_fuel=True)[0],
+        _plant=plant,
     )
 
 
@@ -162,57 +166,3 @@ def _alone(subsystem: Mapping[str, Any]) -> Plant:
 def shortened(column: str, width: int) -> pl.Expr:
     text = pl.col(column)
     return pl.when(text.str.len_chars() > width).then(text.str.head(width - 1) + "…").otherwise(text)
-
-
-def likeliest_states(plant: Plant) -> list[int]:
-    return [
-        int(parts_of(plant).solved.states(index)[0].argmax())
-        for index in range(len(parts_of(plant).model.subsystems))
-    ]
-
-
-def state_names(plant: Plant, index: int, states: Iterable[int]) -> list[str]:
-    """Some states of a subsystem, in words."""
-    subsystem = parts_of(plant).model.subsystems[index]
-    if isinstance(subsystem, Transitions):
-        return [subsystem.states[state] if subsystem.states else f"state {state}" for state in states]
-    counts = parts_of(plant).solved.states(index)[2].reshape(-1, len(_COUNTS[type(subsystem)]))
-    return [_NAMERS[subsystem.type](*row) for row in counts[list(states)].tolist()]
-
-
-def _units_name(running: int, restarting: int, in_repair: int) -> str:
-    others = {"restarting": restarting, "in repair": in_repair}
-    return ", ".join(
-        [f"{running} running", *(f"{count} {doing}" for doing, count in others.items() if count)]
-    )
-
-
-def _power_name(*counts: int) -> str:
-    def troubles(noun: tuple[str, str], restarting: int, in_repair: int) -> list[str]:
-        doings = {"restarting": restarting, "in repair": in_repair}
-        return [f"{counted(count, *noun)} {doing}" for doing, count in doings.items() if count]
-
-    utility = [] if counts[3] else ["utility down"]
-    return (
-        ", ".join(
-            [
-                *utility,
-                *troubles(("engine", "engines"), *counts[1:3]),
-                *troubles(("turbine", "turbines"), *counts[5:]),
-            ]
-        )
-        or "all well"
-    )
-
-
-def _fuel_name(mains_up: int, stages_left: int) -> str:
-    return (
-        "on mains"
-        if mains_up
-        else f"on LPG, {counted(stages_left, 'stage', 'stages')} left"
-        if stages_left
-        else "no gas"
-    )
-
-
-_NAMERS: dict[str, Callable[..., str]] = {"units": _units_name, "power": _power_name, "fuel": _fuel_name}

@@ -13,6 +13,7 @@ from .._base.checks import Floats
 from .._base.defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
 from .._base.errors import InputError, NoSolutionError, listing, suggest
 from .._base.fork import uses_polars
+from .._base.language import trn
 from .._base.text import counted, figure
 from .._results.result import Result, result
 from .._results.sweep import Grid
@@ -20,7 +21,7 @@ from ._method import Method, MethodName, raise_doubts
 from ._model import Plant, check_plant, parts_of
 from ._notes import notes_on
 from ._numbers import numbers_of
-from ._outage import minutes_a_year
+from ._outage import HOURS_PER_YEAR, minutes_a_year
 from ._sweep import checked_grid, described, grid_doubts, run_grid, settings_at, spread_over
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 _Value = TypeVar("_Value")
 # Figures that differ by less than this share are the same but for rounding.
 _SAME = 1e-12
+_TESTS = ".test_interval_hours"
 
 
 @result
@@ -54,6 +56,7 @@ class Design(Result):
     standard_error: float | None
     designs: int
     prices: Mapping[str, float]
+    years: float
     method: MethodName
     samples: int | None
     relative_error: float
@@ -70,6 +73,15 @@ class Design(Result):
                 "no design was chosen, as the search had no target; use plant.replace with a row of front"
             )
         return self._plant.replace(self.choice)
+
+    def _paragraphs(self) -> list[str]:
+        tests = trn(
+            "Costs include {years} year of tests, so the other prices should be for that time too.",
+            "Costs include {years} years of tests, so the other prices should be for that time too.",
+            self.years,
+            years=figure(self.years),
+        )
+        return [self._sentence(), *([tests] if any(key.endswith(_TESTS) for key in self.prices) else [])]
 
     def _sentence(self) -> str:
         compared = counted(self.designs, "design", "designs")
@@ -108,13 +120,14 @@ def design(
     *,
     prices: Mapping[str, float],
     target: float | None = None,
+    years: float = 1.0,
     method: MethodName = "per-state",
     samples: int | None = None,
     relative_error: float = DEFAULT_PLANT_ERROR,
     seed: int = DEFAULT_SEED,
     executor: Executor | None = None,
 ) -> Design:
-    """Compare every combination of spares, and find the cheapest that meets a target.
+    """Compare every combination of spares and test intervals, and find the cheapest that meets a target.
 
     Parameters
     ----------
@@ -124,9 +137,12 @@ def design(
         The values to try for each key, as for `sweep`. A key may leave off ``.spare``.
     prices
         For each key, the price of one unit of it: one spare, or one hour of LPG. A design costs the sum of
-        each price times its value.
+        each price times its value. The price of a ``test_interval_hours`` is that of one test of the group,
+        and is paid for each test in `years`.
     target
         The highest unavailability allowed. Without it, only the front is found.
+    years
+        The years of testing that a cost includes. Leave it at 1 if the other prices are yearly.
     method, samples, relative_error, seed, executor
         As for `sweep`.
 
@@ -146,10 +162,11 @@ def design(
     check_plant(plant)
     chosen = Method.checked(method, samples, relative_error, seed)
     target = None if target is None else checks.number("target", target, checks.SHARE)
+    years = checks.number("years", years, checks.POSITIVE)
     grid = checked_grid(plant, _with_full_keys("axes", axes, plant), chosen)
     prices = _checked_prices(_with_full_keys("prices", prices, plant), grid)
     unavailability, _, standard_error = (array.ravel() for array in run_grid(plant, grid, chosen, executor))
-    cost = _costs(grid, prices)
+    cost = _costs(grid, prices, years)
     front = _front(cost, unavailability)
     meeting = front[unavailability[front] <= target] if target is not None else front[:0]
     if target is not None and not meeting.size:
@@ -157,7 +174,7 @@ def design(
             f"none of the {counted(grid.size, 'design', 'designs')} meets the target of {figure(target)}; "
             "the best, "
             f"with {described(settings_at(grid, front[-1]))}, gives {figure(unavailability[front[-1]])}. "
-            "Allow more spares, or see from the outage which subsystem limits the plant"
+            "Allow more spares or tests, or see from the outage which subsystem limits the plant"
         )
     best = int(meeting[0]) if meeting.size else None
     examined = [best] if best is not None else front[spread_over(len(front))].tolist()
@@ -182,9 +199,10 @@ def design(
         standard_error=row.get("standard_error"),
         designs=grid.size,
         prices=prices,
+        years=years,
         **chosen.echo,
         front=table,
-        warnings=raise_doubts(warnings),
+        warnings=raise_doubts(plant, warnings),
         _plant=plant,
     )
 
@@ -209,11 +227,12 @@ def _checked_prices(prices: Mapping[str, float], grid: Grid) -> dict[str, float]
     return {key: checks.number(f"the price of {key}", prices[key], checks.NON_NEGATIVE) for key in grid.axes}
 
 
-def _costs(grid: Grid, prices: Mapping[str, float]) -> Floats:
+def _costs(grid: Grid, prices: Mapping[str, float], years: float) -> Floats:
     cost = np.zeros(())
     with np.errstate(over="ignore", invalid="ignore"):
         for key, values in grid.axes.items():
-            cost = np.add.outer(cost, prices[key] * values)
+            bought = years * HOURS_PER_YEAR / values if key.endswith(_TESTS) else values
+            cost = np.add.outer(cost, prices[key] * bought)
     return checks.numbers("the cost of a design", cost).ravel()
 
 

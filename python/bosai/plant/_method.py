@@ -113,8 +113,8 @@ def doubts(
     return messages
 
 
-def raise_doubts(messages: Collection[str]) -> tuple[str, ...]:
-    """Warn of each, and return them for the result to keep."""
+def raise_doubts(plant: Plant, messages: Collection[str]) -> tuple[str, ...]:
+    """Warn of each, and return them for the result to keep, with those that reading the plant raised."""
     for message in messages:
         warn(message)
-    return tuple(messages)
+    return (*messages, *parts_of(plant).slips)

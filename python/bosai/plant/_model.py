@@ -1,5 +1,6 @@
 """A checked plant, with its subsystems solved."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +17,7 @@ from .._results.result import FrozenDict, plain
 from ..files._shared import PathLike, write_model
 from ._numbers import numbers_of
 from ._schema import PlantFile
+from ._sense import slips
 from ._validation import checked, resource_names
 
 
@@ -29,6 +31,14 @@ class PlantParts:
     solved: core.Solved
     # Whether the per-state figure is in doubt, kept because finding out may take a short simulation.
     verdicts: dict[float, tuple[bool, bool, float | None]] = field(default_factory=dict)
+
+    @functools.cached_property
+    def slips(self) -> tuple[str, ...]:
+        """What the sense check doubts."""
+        return tuple(slips(self.model, self.table, self.source, self.likeliest_state))
+
+    def likeliest_state(self, index: int) -> int:
+        return int(self.solved.states(index, with_fuel=False)[0].argmax())
 
     def index(self, subsystem: object) -> int:
         names = [entry.name for entry in self.model.subsystems]

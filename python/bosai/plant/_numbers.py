@@ -1,6 +1,7 @@
 """The numbers of a plant that can be swept or replaced, each under a dotted key."""
 
 import functools
+import math
 import operator
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -10,7 +11,14 @@ from typing import Any
 import numpy as np
 
 from .._base import checks
-from .._base.checks import NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE, POSITIVE, SHARE, Range
+from .._base.checks import (
+    NON_NEGATIVE,
+    NON_NEGATIVE_OR_INFINITE,
+    POSITIVE,
+    POSITIVE_OR_INFINITE,
+    SHARE,
+    Range,
+)
 from ..files._shared import Model
 from ._schema import MOST_UNITS, Fuel, PlantFile, Subsystem, Transitions
 from ._validation import resource_names
@@ -22,7 +30,8 @@ _RANGES = {
     **dict.fromkeys(
         ("lpg_hours", "heat_capacity_kwh_per_k", "allowed_rise_k", "recovery_hours"), NON_NEGATIVE
     ),
-    "start_failure": SHARE,
+    **dict.fromkeys(("start_failure", "common_cause"), SHARE),
+    **dict.fromkeys(("standby_mtbf_hours", "test_interval_hours"), POSITIVE_OR_INFINITE),
 }
 _LEAST_COUNTS = {"duty": 1, "crews": 1, "stages": 1, "spare": 0, "count": 0}
 
@@ -60,7 +69,10 @@ class Number:
         return isinstance(self.allowed, _Whole)
 
     def set_in(self, content: dict[str, Any], key: str, value: object) -> None:
-        functools.reduce(operator.getitem, self.path[:-1], content)[self.path[-1]] = self.check(key, value)  # type: ignore[index, arg-type]
+        number = self.check(key, value)
+        # A file says "never" by leaving the key out.
+        stated = None if number == math.inf and self.allowed is POSITIVE_OR_INFINITE else number
+        functools.reduce(operator.getitem, self.path[:-1], content)[self.path[-1]] = stated  # type: ignore[index, arg-type]
 
 
 def numbers_of(model: PlantFile, wanted: Iterable[object]) -> dict[str, Number]:

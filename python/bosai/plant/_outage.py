@@ -12,12 +12,14 @@ import polars as pl
 
 from .._base.defaults import DEFAULT_PLANT_ERROR, DEFAULT_SEED
 from .._base.fork import uses_polars
+from .._base.progress import report_progress
 from .._base.text import figure
 from .._results.result import Result, result
-from ._chain import chain, likeliest_states, shortened, state_names
+from ._chain import chain, shortened
 from ._method import Method, MethodName, doubts, raise_doubts
 from ._model import Plant, check_plant, parts_of
 from ._notes import notes_on
+from ._state_names import state_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -98,16 +100,19 @@ class Outage(Result):
 
         `state` names each subsystem that is not in its likeliest state.
         """
-        plant = self._plant
-        worst_states = (
-            parts_of(plant).solved.contributors(_LISTED_STATES) if self.method == "per-state" else []
-        )
-        usual, names = likeliest_states(plant) if worst_states else [], plant.subsystems
+        plant, parts = self._plant, parts_of(self._plant)
+        worst_states = parts.solved.contributors(_LISTED_STATES) if self.method == "per-state" else []
+        usual = [
+            parts.likeliest_state(index) for index in range(len(plant.subsystems) if worst_states else 0)
+        ]
+
+        def named(index: int, state: int) -> str:
+            subsystem, counts = parts.model.subsystems[index], parts.solved.states(index, with_fuel=False)[2]
+            return f"{subsystem.name}: {state_names(subsystem, counts, [state], with_fuel=False)[0]}"
 
         def described(states: list[int]) -> str:
-            unusual = ((index, state) for index, state in enumerate(states) if state != usual[index])
-            parts = (f"{names[index]}: {state_names(plant, index, [state])[0]}" for index, state in unusual)
-            return "; ".join(parts) or "all as usual"
+            unusual = (named(index, state) for index, state in enumerate(states) if state != usual[index])
+            return "; ".join(unusual) or "all as usual"
 
         rows = [
             (described(states), *running, hours, probability, part, part / self.unavailability)
@@ -225,7 +230,9 @@ def outage(
     if recovery_hours is not None:
         plant = plant.replace({"recovery_hours": recovery_hours})
     recovery_hours = parts_of(plant).model.recovery_hours if chosen.name == "carried-heat" else 0.0
-    figures, shortfall, states_log10 = parts_of(plant).solved.outage(recovery_hours, chosen.sampling)
+    figures, shortfall, states_log10 = parts_of(plant).solved.outage(
+        recovery_hours, chosen.sampling, _report_samples
+    )
     unavailability, per_hour, standard_error, outages_standard_error, drawn = figures
     return Outage(
         name=plant.name,
@@ -243,9 +250,15 @@ def outage(
         samples=drawn,
         relative_error=chosen.relative_error,
         seed=chosen.seed,
-        warnings=raise_doubts(doubts(plant, chosen, unavailability, standard_error, shortfall).values()),
+        warnings=raise_doubts(
+            plant, doubts(plant, chosen, unavailability, standard_error, shortfall).values()
+        ),
         _plant=plant,
     )
+
+
+def _report_samples(done: int, expected: int) -> None:
+    report_progress("Simulating", done, expected)
 
 
 def minutes_a_year(unavailability: float) -> float:

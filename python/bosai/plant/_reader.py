@@ -2,16 +2,19 @@
 
 from typing import Any
 
-from .._base.errors import note
+from .._base.errors import doubt, note
+from .._base.language import tr
 from ..files._shared import ModelSource, bundled, load_model
 from ._model import Plant, parts_of
-from ._schema import PlantFile, Transitions, Units
+from ._schema import Fuel, PlantFile, Transitions, Units, fuel_of
 
 _EXAMPLE = "cogeneration-plant.toml"
 
 
 def read(source: ModelSource, *, encoding: str | None = None) -> Plant:
     """Read and check a plant, and solve the chain of each subsystem.
+
+    It warns of values that no real plant has, such as kW for a number of units, and names the likely slip.
 
     Parameters
     ----------
@@ -34,9 +37,21 @@ def read(source: ModelSource, *, encoding: str | None = None) -> Plant:
     """
     name, content = load_model(source, encoding=encoding)
     plant = Plant(content, name)
+    burnt = set(map(fuel_of, parts_of(plant).model.subsystems))
     for subsystem in parts_of(plant).model.subsystems:
         if isinstance(subsystem, Units | Transitions) and not subsystem.supports:
             note(f"{name}: subsystem {subsystem.name!r} has no supports, so it limits nothing")
+        if isinstance(subsystem, Fuel) and subsystem.feeds is None and subsystem.name in burnt:
+            note(
+                tr(
+                    "{file}: subsystem {name} has no feeds, so every resource stops without gas. If only the "
+                    "engines burn it, give it feeds = [].",
+                    file=name,
+                    name=repr(subsystem.name),
+                )
+            )
+    for slip in parts_of(plant).slips:
+        doubt(slip)
     return plant
 
 

@@ -25,15 +25,30 @@ class Repairable(Model):
     mttr_hours: _Positive = Field(description="The mean time that one repair takes.")
 
 
-class _Machines(Repairable):
+class Machines(Repairable):
+    """What units, engines and turbines share."""
+
     crews: _CountFromOne | None = Field(None, description="Repairs at a time. By default, one for each unit.")
     start_failure: float = Field(
         0, ge=0, le=1, description="The chance that a unit does not start when called."
     )
     restart_hours: _Positive | None = Field(None, description="The mean time to start it after that.")
+    standby_mtbf_hours: _Positive | None = Field(
+        None, description="The mean idle time to a failure that nobody sees. By default there are none."
+    )
+    test_interval_hours: _Positive | None = Field(
+        None,
+        description="All idle units are tested this often. By default only a demand finds their failures.",
+    )
+    common_cause: float = Field(
+        0,
+        ge=0,
+        le=1,
+        description="The share of the failure rate that sends the whole group to repair at once.",
+    )
 
 
-class _Group(_Machines):
+class _Group(Machines):
     duty: _CountFromOne = Field(description="How many units run when all is well.")
     spare: _Count = Field(0, description="How many more stand by.")
     standby: Literal["cold", "hot"] = Field("cold", description="Hot spares fail as often as running units.")
@@ -53,9 +68,12 @@ class Engines(_Group):
     """Co-generation engines, which run all the time."""
 
     power_kw: _Positive = Field(description="The electric output of one engine.")
+    fuel: _Name | None = Field(
+        None, description="The fuel subsystem without which they give no power or heat."
+    )
 
 
-class Turbines(_Machines):
+class Turbines(Machines):
     """Standby generators, which all start when the utility fails and stop when it returns."""
 
     spare: ClassVar[int] = 0
@@ -115,6 +133,18 @@ class Transitions(Model):
 
 
 Subsystem = Units | Power | Fuel | Transitions
+
+
+def machines_of(subsystem: Subsystem) -> dict[str, Machines]:
+    """Its groups of machines, by their key in it. Units are their own group, under no key."""
+    if isinstance(subsystem, Power):
+        groups = {"engines": subsystem.engines, "turbines": subsystem.turbines}
+        return {key: group for key, group in groups.items() if group is not None}
+    return {"": subsystem} if isinstance(subsystem, Units) else {}
+
+
+def fuel_of(subsystem: Subsystem) -> str | None:
+    return subsystem.engines.fuel if isinstance(subsystem, Power) and subsystem.engines else None
 
 
 class Room(Model):

@@ -13,7 +13,7 @@ from .._core import plant as core
 from .._results.result import Result, result
 from ._generator import transitions_of
 
-Solver = Literal["auto", "gth", "gauss-seidel"]
+Solver = Literal["auto", "gth", "gauss-seidel", "aggregation"]
 
 
 @result
@@ -25,9 +25,9 @@ class Stationary(Result):
     probabilities
         One for each state. A state that is only passed through has 0.
     method
-        The solver that was used: ``"gth"`` or ``"gauss-seidel"``.
+        The solver that was used: ``"gth"``, ``"gauss-seidel"`` or ``"aggregation"``.
     iterations
-        The sweeps of Gauss–Seidel, or 0.
+        The sweeps of Gauss–Seidel, the cycles of aggregation, or 0.
     residual
         The largest relative difference between the flows into and out of a state.
     """
@@ -61,7 +61,9 @@ def stationary(generator: Any, *, method: Solver = "auto") -> Stationary:
         ``"gth"`` is the elimination of Grassmann, Taksar and Heyman, which never subtracts. It takes any
         chain of up to 10,000 states, and long, narrow ones of up to a million. ``"gauss-seidel"`` iterates on
         a sparse chain from two starts, until no probability moves by 1e-12 of itself and the two agree.
-        ``"auto"`` uses GTH wherever it is quick.
+        ``"aggregation"`` does so too, but also solves ever smaller chains of merged states, and so settles
+        when some moves are far slower than others. ``"auto"`` uses GTH wherever it is quick, and else those
+        two in turn.
 
     Raises
     ------
@@ -78,13 +80,12 @@ def stationary(generator: Any, *, method: Solver = "auto") -> Stationary:
     """
     method = checks.choice("method", method, get_args(Solver))
     size, sources, targets, rates = transitions_of("generator", generator)
-    iterate = None if method == "auto" else method == "gauss-seidel"
-    probabilities, iterated, iterations, residual = core.stationary(
-        size, sources.view(np.uintp), targets.view(np.uintp), rates, iterate
+    probabilities, used, iterations, residual = core.stationary(
+        size, sources.view(np.uintp), targets.view(np.uintp), rates, method
     )
     return Stationary(
         probabilities=probabilities,
-        method="gauss-seidel" if iterated else "gth",
+        method=used,
         iterations=iterations,
         residual=residual,
     )

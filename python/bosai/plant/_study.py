@@ -158,7 +158,7 @@ def study(
         subsystem=None if name == "units" else subject.name,
         **chosen.echo,
         table=pl.DataFrame(rows, infer_schema_length=None),
-        warnings=raise_doubts(warnings.values()),
+        warnings=raise_doubts(plant, warnings.values()),
         _plant=plant,
     )
 

@@ -19,6 +19,7 @@ from ._method import Method, MethodName, doubts, raise_doubts
 from ._model import Plant, check_plant, parts_of
 from ._notes import notes_on
 from ._numbers import numbers_of
+from ._schema import machines_of
 
 _PIECE_SIZES = {"per-state": 16_384, "carried-heat": 8}
 # How many scenarios are examined for doubts, beside the best and the worst.
@@ -78,7 +79,7 @@ def sweep(
         The values of each key. A key is the path to any number in the file, with a subsystem's name first:
         ``"chillers.spare"``, ``"power.engines.mtbf_hours"``, ``"chillers.supports.ahu"``, ``"room.load_kw"``,
         ``"resources.pac"``, ``"allowable_hours.0.1"``, or ``"gas.transitions.0.1"`` for a chain's rate from 0
-        to 1.
+        to 1. A ``test_interval_hours`` or ``standby_mtbf_hours`` of ``inf`` means never.
     method, samples, relative_error, seed
         As for `outage`. Every variant has the same seed.
     executor
@@ -102,7 +103,9 @@ def sweep(
         unavailability=unavailability,
         outages_per_hour=outages_per_hour,
         standard_error=standard_error,
-        warnings=raise_doubts(grid_doubts(plant, grid, chosen, examined, unavailability, standard_error)),
+        warnings=raise_doubts(
+            plant, grid_doubts(plant, grid, chosen, examined, unavailability, standard_error)
+        ),
         _plant=plant,
     )
 
@@ -117,7 +120,20 @@ def checked_grid(plant: Plant, axes: Mapping[str, ArrayLike], method: Method) ->
         raise InputError(
             "cannot sweep recovery_hours, which the per-state method ignores; use method 'carried-heat'"
         )
+    _check_tests_matter(plant, grid)
     return grid
+
+
+def _check_tests_matter(plant: Plant, grid: Grid) -> None:
+    for subsystem in parts_of(plant).model.subsystems:
+        for part, group in machines_of(subsystem).items():
+            path = f"{subsystem.name}.{part}" if part else subsystem.name
+            hides = group.standby_mtbf_hours or f"{path}.standby_mtbf_hours" in grid.axes
+            if f"{path}.test_interval_hours" in grid.axes and not hides:
+                raise InputError(
+                    f"cannot vary {path}.test_interval_hours: tests find nothing, as {path} has no "
+                    "standby_mtbf_hours. Give the mean idle time to a failure that nobody sees"
+                )
 
 
 def run_grid(plant: Plant, grid: Grid, method: Method, executor: Executor | None) -> list[Floats]:

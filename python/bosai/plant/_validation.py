@@ -12,7 +12,7 @@ from .._base.errors import InputError, listing, suggest
 from .._base.text import counted
 from ..files._shared import place_of, validate
 from ._generator import check_size, transitions_of
-from ._schema import Fuel, PlantFile, Power, Room, Subsystem, Transitions
+from ._schema import Fuel, PlantFile, Power, Room, Subsystem, Transitions, fuel_of
 
 _Place = Callable[..., str]
 
@@ -29,7 +29,7 @@ def checked(content: Mapping[str, Any], source: str) -> tuple[PlantFile, Floats]
     if (model.room is None) == (model.allowable_hours is None):
         given = "neither allowable_hours nor" if model.room is None else "both allowable_hours and"
         raise InputError(f"{source}: has {given} room; expected one of them, to say how long the room lasts")
-    seen = set()
+    seen, fuels = set(), {entry.name: entry for entry in model.subsystems if isinstance(entry, Fuel)}
     for index, subsystem in enumerate(model.subsystems):
 
         def place(*path: str | int, index: int = index) -> str:
@@ -39,6 +39,11 @@ def checked(content: Mapping[str, Any], source: str) -> tuple[PlantFile, Floats]
             raise InputError(f"{place('name')} is used twice; expected a name of its own")
         seen.add(subsystem.name)
         _check_subsystem(subsystem, model, place)
+        if (fuel := fuel_of(subsystem)) is not None and fuel not in fuels:
+            raise InputError(
+                f"{place('engines', 'fuel')} is {fuel!r}, which is not a subsystem of type 'fuel'; "
+                f"{suggest(fuel, fuels)}"
+            )
     if model.room is not None:
         _check_room(model.room, model, source)
         return model, np.empty(0)

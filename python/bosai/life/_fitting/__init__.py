@@ -1,59 +1,36 @@
-"""How fits are made: likelihood, paper methods, regression, the bathtub, and their bounds."""
+"""How fits are made: likelihood, paper methods, regression, and their bounds."""
 
-from ._bathtub import MOST_SHAPE, PARTS, BathtubEstimate, Candidate, candidates_for
 from ._bounds import BOUNDS, Bounds, Estimate, bounded_table, listed, shares
-from ._calibration import calibrated
-from ._check import band_edges, fit_p_value
 from ._labels import Runs, runs_by_columns, runs_of_labels
 from ._likelihood import (
-    NO_FAILURES,
+    ENDLESS_SPREAD,
     OUT_OF_RANGE,
     REFUSALS,
-    likelihood_fits,
     maximum_likelihood,
     out_of_range,
     refuse,
     weibull_terms,
-    without_failures,
 )
 from ._paper import check_suits, frequency_points, paper_fit
-from ._relation import Relation, Stresses, coefficient_names, start_of
+from ._regression_solver import Solution, best_with_own_scales, solve
 from ._risk import RiskSets
-from ._steps import Steps, coarsened, steps_of
-from ._stress import Blocks, Factor, terms_of
-from ._stress_tests import COMMON_SHAPE, LACK_OF_FIT, levels_of, stress_tests
+from ._stress import Term, terms_of
 
 __all__ = [
     "BOUNDS",
-    "COMMON_SHAPE",
-    "LACK_OF_FIT",
-    "MOST_SHAPE",
-    "NO_FAILURES",
+    "ENDLESS_SPREAD",
     "OUT_OF_RANGE",
-    "PARTS",
     "REFUSALS",
-    "BathtubEstimate",
-    "Blocks",
     "Bounds",
-    "Candidate",
     "Estimate",
-    "Factor",
-    "Relation",
     "RiskSets",
     "Runs",
-    "Steps",
-    "Stresses",
-    "band_edges",
+    "Solution",
+    "Term",
+    "best_with_own_scales",
     "bounded_table",
-    "calibrated",
-    "candidates_for",
     "check_suits",
-    "coarsened",
-    "coefficient_names",
-    "fit_p_value",
     "frequency_points",
-    "levels_of",
-    "likelihood_fits",
     "listed",
     "maximum_likelihood",
     "out_of_range",
@@ -62,10 +39,7 @@ __all__ = [
     "runs_by_columns",
     "runs_of_labels",
     "shares",
-    "start_of",
-    "steps_of",
-    "stress_tests",
+    "solve",
     "terms_of",
     "weibull_terms",
-    "without_failures",
 ]

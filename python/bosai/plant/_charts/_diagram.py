@@ -1,190 +1,248 @@
-"""The state diagram of a chain."""
+"""The state diagram of a chain, drawn in inches so that text is known to fit.
 
-import functools
-import math
+Each rate is written on its arrow where there is room for all, and otherwise in the box that it leaves.
+"""
+
 import textwrap
-from collections.abc import Iterable, Mapping
+import unicodedata
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
-from matplotlib.patches import FancyArrowPatch, Patch
+from matplotlib.patches import FancyArrowPatch, FancyBboxPatch, Patch
+from matplotlib.path import Path
 
+from ..._base.checks import Floats
+from ..._base.language import tr, translated
 from ..._base.text import figure
-from ..._results.chart import AMBER, GREY, RED, SKY, chart, label
+from ..._results.chart import AMBER, GREY, RED, SIZE_INCHES, SKY, chart, label
+from ._layout import Arrow, Cells, extent, in_rows, natural_cells
 
-_MOST_STATES = 16
-_MOST_COLUMNS = 6
-_GRID_SIDE = 4
-_MOST_LABELLED_ARROWS = 20
-_KINDS = {"Full capacity": SKY, "Reduced": AMBER, "None of some resource": RED}
+_MOST_STATES = 72
+_STATES_OF_A_LARGER_CHAIN = 30
+_MOST_LABELLED_ARROWS = 60
+_MOST_LISTED_RATES = 24
+_MOST_NAME_LINES = 6
+_NAME_WIDTH = 24
+_KINDS = {tr("Full capacity"): SKY, tr("Reduced"): AMBER, tr("None of some resource"): RED}
 
-_Point = tuple[float, float]
+_POINTS = 7
+# The width of a character and the height of a line, then the room that title and legend take.
+_CHARACTER: Floats = np.array([0.6, 1.25]) * _POINTS / 72
+_MARGINS = np.array([0.1, 0.65])
+_LEAST_GAP, _LISTED_GAP, _LABELLED_GAP = np.array([0.12, 0.1]), np.array([0.3, 0.3]), np.array([1.05, 0.8])
+_ALONG = np.linspace(0, 1, 81)[:, None]
+# How far an arrow may bow to its left, in inches. The first that clears the other boxes is taken.
+_BOWS = (0.1, 0.22, 0.36, 0.5, 0.7, -0.36, -0.5, 0.9, -0.7)
+
+
+class _Box(NamedTuple):
+    lines: list[str]
+    colour: str
+
+    @property
+    def size(self) -> Floats:
+        return _size_of(self.lines) + 0.12
+
+
+def diagram_inches(
+    states: pl.DataFrame, transitions: pl.DataFrame, resources: Mapping[str, int]
+) -> tuple[float, float]:
+    """The size at which a diagram shows all that it can."""
+    shown = _shown(states, resources)
+    arrows = _arrows_from(shown, transitions)
+    is_whole = shown.height == states.height
+    cells = natural_cells(shown, arrows) if is_whole else in_rows(shown["state"].to_list(), 6)
+    cell = _largest(_boxes(shown, arrows)) + _LISTED_GAP
+    if is_whole and len(arrows) <= _MOST_LABELLED_ARROWS:
+        cell = np.maximum(cell, _largest(_boxes(shown, [])) + _LABELLED_GAP)
+    width, height = np.maximum(cell * extent(cells) + _MARGINS, SIZE_INCHES)
+    return float(width), float(height)
 
 
 @chart
 def state_diagram(
-    ax: Axes,
-    subsystem: str,
-    all_states: pl.DataFrame,
-    transitions: pl.DataFrame,
-    resources: Mapping[str, int],
+    ax: Axes, subsystem: str, states: pl.DataFrame, transitions: pl.DataFrame, resources: Mapping[str, int]
 ) -> None:
-    states = _with_kinds(all_states, resources)
-    if grid := _engines_by_supply(states):
-        states = states.filter(pl.col("state").is_in(list(grid)))
-    elif states.height > _MOST_STATES:
-        states = _most_telling(states)
-    shown = states["state"].to_list()
-    moves = transitions.filter(pl.col("from").is_in(shown) & pl.col("to").is_in(shown))
-    arrows = moves.group_by("from", "to", maintain_order=True).sum().rows()
-    likeliest_first = states.sort("probability", descending=True)["state"].to_list()
-    places = grid or _by_counts(states) or _by_distance(likeliest_first, arrows)
-    size = 8 if len(shown) <= 6 else 7 if len(shown) <= 12 else 6
-    boxes = {}
-    for state, name, probability, kind in states.select("state", "name", "probability", "kind").iter_rows():
-        lines = [label(line) for part in name.split(", ") for line in textwrap.wrap(part, 19)][:4]
-        style = {"boxstyle": "round,pad=0.35", "facecolor": _tint(_KINDS[kind]), "edgecolor": _KINDS[kind]}
-        text = "\n".join([*lines, f"p = {figure(probability, 3 if probability < 0.99 else 5)}"])
-        write = functools.partial(ax.text, *places[state], text, ha="center", va="center", fontsize=size)
-        # An outline is known only once drawn, so an unseen box goes before the arrows that stop at it.
-        boxes[state] = write(bbox={**style, "alpha": 0}, alpha=0, zorder=1)
-        write(bbox=style, zorder=3)
-    for source, target, rate in arrows:
-        bend = _bend(places[source], places[target], places.values())
-        arrow = FancyArrowPatch(
-            places[source],
-            places[target],
-            patchA=boxes[source].get_bbox_patch(),
-            patchB=boxes[target].get_bbox_patch(),
-            connectionstyle=f"arc3,rad={-bend}",
-            arrowstyle="-|>",
-            mutation_scale=9,
-            color=GREY,
-            linewidth=0.8,
-            zorder=2,
+    canvas = ax.get_figure(root=True)
+    assert canvas is not None
+    fills_figure = len(canvas.axes) == 1 and canvas.get_layout_engine() is not None
+    space: Floats = (
+        np.subtract(canvas.get_size_inches(), _MARGINS)
+        if fills_figure
+        else np.divide(ax.bbox.size, canvas.dpi)
+    )
+    shown = _shown(states, resources)
+    arrows = _arrows_from(shown, transitions)
+    cells = natural_cells(shown, arrows) if shown.height == states.height else None
+    if cells and len(arrows) <= _MOST_LABELLED_ARROWS and _draw_labelled(ax, shown, arrows, cells, space):
+        title = tr("{name}: states, with rates per hour", name=label(subsystem))
+    elif (count := _draw_listed(ax, shown, arrows, cells, space)) == states.height:
+        title = tr("{name}: states, each with “→ next state: rate per hour”", name=label(subsystem))
+    else:
+        title = tr(
+            "{name}: {count} of {total} states, each with “→ next state: rate per hour”",
+            name=label(subsystem),
+            count=count,
+            total=figure(states.height),
         )
-        ax.add_patch(arrow)
-        if len(arrows) <= _MOST_LABELLED_ARROWS:
-            _label_arrow(ax, places[source], places[target], bend, rate, size - 1)
-    left_out = all_states.height - len(shown)
-    title = f"{label(subsystem)}: " + (
-        f"{len(shown)} of {all_states.height:,} states" if left_out else "states"
-    )
-    ax.set_title(
-        title + (", with rates per hour" if 0 < len(arrows) <= _MOST_LABELLED_ARROWS else ""),
-        fontsize="medium",
-    )
-    keys = [Patch(facecolor=_tint(colour), edgecolor=colour, label=kind) for kind, colour in _KINDS.items()]
+    ax.set_title(translated(title), fontsize="medium")
+    keys = [
+        Patch(facecolor=_tint(edge), edgecolor=edge, label=translated(kind)) for kind, edge in _KINDS.items()
+    ]
     ax.legend(
         handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, fontsize="small", frameon=False
     )
-    ax.set(xlim=(0, 1), ylim=(0, 1))
+    ax.set(xlim=(0, space[0]), ylim=(0, space[1]))
     ax.set_axis_off()
 
 
-def _with_kinds(states: pl.DataFrame, resources: Mapping[str, int]) -> pl.DataFrame:
-    """The states, each with the kind of its capacity relative to the subsystem's best."""
+def _shown(states: pl.DataFrame, resources: Mapping[str, int]) -> pl.DataFrame:
+    """The states with their colours, the most telling first: two of each kind, then by probability."""
     reduced, none = pl.lit(False), pl.lit(False)
     for resource, count in resources.items():
         if (column := f"supports_{resource}") in states.columns:
             supports = pl.col(column).fill_null(2**32)
             best = supports.max().clip(upper_bound=count)
             reduced, none = reduced | (supports < best), none | ((supports == 0) & (best > 0))
-    full, some, nothing = map(pl.lit, _KINDS)
-    return states.with_columns(kind=pl.when(none).then(nothing).when(reduced).then(some).otherwise(full))
-
-
-def _most_telling(states: pl.DataFrame) -> pl.DataFrame:
-    """The likeliest states, with the likeliest two of each kind among them."""
-    ordered = states.sort("probability", descending=True)
-    rank_in_kind = pl.int_range(pl.len()).over("kind")
-    return ordered.sort(rank_in_kind >= 2, maintain_order=True).head(_MOST_STATES)
-
-
-def _engines_by_supply(states: pl.DataFrame) -> dict[int, _Point] | None:
-    """A power chain is a product: the engines' likeliest states go across, and the supply's go down."""
-    if "utility_up" not in states.columns:
-        return None
-    ranks = []
-    for keys in (
-        ["engines_in_repair", "engines_restarting"],
-        ["turbines_in_repair", "utility_up", "turbines_restarting"],
-    ):
-        own = states.group_by(keys, maintain_order=True).agg(pl.col("probability").sum(), "state")
-        if own.height == 1:
-            return None
-        likeliest = own.sort("probability", descending=True, maintain_order=True).head(_GRID_SIDE)
-        ordered = likeliest.sort(keys, descending=[key == "utility_up" for key in keys])["state"]
-        ranks.append({state: (at + 0.5) / len(ordered) for at, line in enumerate(ordered) for state in line})
-    across, down = ranks
-    return {state: (across[state], 1 - down[state]) for state in across if state in down}
-
-
-def _by_counts(states: pl.DataFrame) -> dict[int, _Point] | None:
-    """As Watanabe et al. draw their engines: across by the number in repair, down by those restarting."""
-    if "restarting" not in states.columns:
-        return None
-    counts = states.select(pl.col("in_repair", "restarting").rank("dense")).to_numpy()
-    if counts.max() > _MOST_COLUMNS:
-        return None
-    places = (counts - 0.5) / counts.max(axis=0)
-    return {state: (across, 1 - down) for state, (across, down) in zip(states["state"], places, strict=True)}
-
-
-def _bend(start: _Point, end: _Point, places: Iterable[_Point]) -> float:
-    """Long arrows bend less, to stay clear of other states, unless they must go round one in their way."""
-    length = math.dist(start, end)
-    others = (place for place in places if place not in (start, end))
-    is_blocked = any(math.dist(start, place) + math.dist(place, end) < 1.001 * length for place in others)
-    return 0.32 / length if is_blocked else min(0.22, 0.05 / length)
-
-
-def _by_distance(states: list[int], arrows: list[tuple[int, int, float]]) -> dict[int, _Point]:
-    """Columns by the number of moves from the first state. If those do not suit, a ring, round any hub."""
-    depths = {states[0]: 0}
-    for depth in range(len(states)):
-        reached = [
-            target for source, target, _ in arrows if depths.get(source) == depth and target not in depths
-        ]
-        depths |= dict.fromkeys(reached, depth + 1)
-    depths |= dict.fromkeys([state for state in states if state not in depths], max(depths.values()) + 1)
-    columns = [
-        [state for state in depths if depths[state] == depth] for depth in range(max(depths.values()) + 1)
-    ]
-    skips = any(abs(depths[source] - depths[target]) > 1 for source, target, _ in arrows)
-    if len(columns) > _MOST_COLUMNS or max(map(len, columns)) > 6 or (len(columns) == len(states) and skips):
-        is_hub = sum(target == states[0] for _, target, _ in arrows) >= max(len(states) - 1, 5)
-        rim = list(depths)[is_hub:]
-        # Round a hub, a gap keeps the last spoke's label clear of the first's.
-        angles = np.pi - 2 * np.pi * np.arange(len(rim)) / (len(rim) + is_hub)
-        places = zip(0.5 + 0.41 * np.cos(angles), 0.5 + 0.41 * np.sin(angles), strict=True)
-        return {states[0]: (0.5, 0.5), **dict(zip(rim, places, strict=True))}
-    return {
-        state: ((depth + 0.5) / len(columns), 1 - (row + 0.5) / len(column))
-        for depth, column in enumerate(columns)
-        for row, state in enumerate(column)
-    }
-
-
-def _label_arrow(ax: Axes, start: _Point, end: _Point, bend: float, rate: float, size: float) -> None:
-    """Beside the middle of the arrow's arc, which bends to the left of its direction."""
-    (x0, y0), (x1, y1) = start, end
-    aspect = ax.bbox.height / ax.bbox.width
-    across = np.array([-(y1 - y0) * aspect, x1 - x0])
-    middle = np.array([x0 + x1, y0 + y1]) / 2 + bend / 2 * across / (1, aspect)
-    offset = 7 * across / np.hypot(*across) * (2, 1)
-    ax.annotate(
-        figure(rate, 3),
-        tuple(middle),
-        tuple(offset),
-        textcoords="offset points",
-        ha="center",
-        va="center",
-        fontsize=size,
-        zorder=2,
+    full, some, nothing = map(pl.lit, _KINDS.values())
+    coloured = states.with_columns(
+        colour=pl.when(none).then(nothing).when(reduced).then(some).otherwise(full)
     )
+    ordered = coloured.sort("probability", descending=True, maintain_order=True)
+    ordered = ordered.sort(pl.int_range(pl.len()).over("colour") >= 2, maintain_order=True)
+    return ordered if states.height <= _MOST_STATES else ordered.head(_STATES_OF_A_LARGER_CHAIN)
+
+
+def _arrows_from(shown: pl.DataFrame, transitions: pl.DataFrame) -> list[Arrow]:
+    moves = transitions.filter(pl.col("from").is_in(shown["state"].to_list()))
+    return moves.group_by("from", "to").sum().sort("from", "to").rows()
+
+
+def _boxes(shown: pl.DataFrame, listed: list[Arrow]) -> dict[int, _Box]:
+    rates: dict[int, list[str]] = {state: [] for state in shown["state"]}
+    for source, target, rate in listed:
+        rates[source].append(f"→{target}: {figure(rate, 3)}")
+    boxes = {}
+    for state, name, probability, colour in shown.select(
+        "state", "name", "probability", "colour"
+    ).iter_rows():
+        lines = [line for part in name.split(", ") for line in textwrap.wrap(part, _NAME_WIDTH)]
+        lines = [label(line) for line in lines[:_MOST_NAME_LINES]]
+        chance = f"p = {figure(probability, 3 if probability < 0.99 else 5)}"
+        own = rates[state][:_MOST_LISTED_RATES] + ["…"] * (len(rates[state]) > _MOST_LISTED_RATES)
+        pairs = ["  ".join(own[at : at + 2]) for at in range(0, len(own), 2)]
+        boxes[state] = _Box([*lines, f"[{state}]  {chance}", *pairs], colour)
+    return boxes
+
+
+def _size_of(lines: list[str]) -> Floats:
+    def width(line: str) -> float:
+        return sum(1.7 if unicodedata.east_asian_width(letter) in "WF" else 1.02 for letter in line)
+
+    return np.array([max(map(width, lines)), len(lines)]) * _CHARACTER  # type: ignore[no-any-return]
+
+
+def _largest(boxes: Mapping[int, _Box]) -> Floats:
+    return np.array([box.size for box in boxes.values()]).max(axis=0)  # type: ignore[no-any-return]
+
+
+def _fits(boxes: Mapping[int, _Box], cells: Cells, space: Floats) -> bool:
+    return bool(((_largest(boxes) + _LEAST_GAP) * extent(cells) <= space).all())
+
+
+class _Scene:
+    """Boxes at their places, and a curve for each arrow between two of them."""
+
+    def __init__(self, boxes: Mapping[int, _Box], cells: Cells, arrows: list[Arrow], space: Floats) -> None:
+        self.boxes, self.space = [boxes[state] for state in cells], space
+        shares = (np.array(list(cells.values())) + 0.5) / extent(cells)
+        self.centres = np.column_stack([shares[:, 0], 1 - shares[:, 1]]) * space
+        self.halves = np.array([box.size for box in self.boxes]) / 2
+        at = {state: place for place, state in enumerate(cells)}
+        self.curves = [self._curve(at[a], at[b]) for a, b, _ in arrows if a in at and b in at]
+
+    def inside(self, points: Floats, margin: Floats | float) -> np.ndarray:
+        """By point and box."""
+        return (abs(points[:, None] - self.centres) < self.halves + margin).all(axis=2)  # type: ignore[no-any-return]
+
+    def _curve(self, source: int, target: int) -> Floats:
+        start, step = self.centres[source], self.centres[target] - self.centres[source]
+        left = np.array([-step[1], step[0]]) / np.hypot(*step)
+        tried: list[tuple[int, Floats]] = []
+        for bow in _BOWS:
+            points = start + _ALONG * step + 4 * _ALONG * (1 - _ALONG) * bow * left
+            points = points[~self.inside(points, 0.01)[:, [source, target]].any(axis=1)]
+            blocked = self.inside(points, 0.05)
+            blocked[:, [source, target]] = False
+            tried.append((blocked.sum() + ((points < 0) | (points > self.space)).sum(), points))
+            if not tried[-1][0]:
+                break
+        return min(tried, key=lambda attempt: attempt[0])[1]
+
+    def label_places(self, texts: list[str]) -> list[Floats] | None:
+        """A spot on each curve that covers no box or other label, and few other curves. None if it fails."""
+        places: dict[int, Floats] = {}
+        halves = [_size_of([text]) / 2 for text in texts]
+        for index in sorted(range(len(texts)), key=lambda index: np.ptp(self.curves[index], axis=0).sum()):
+            points, half = self.curves[index], halves[index]
+            free = ~self.inside(points, half + 0.02).any(axis=1)
+            for other, place in places.items():
+                free &= (abs(points - place) > half + halves[other]).any(axis=1)
+            if not free.any():
+                return None
+            cost = abs(np.linspace(-0.4, 0.6, len(points)))
+            for other, curve in enumerate(self.curves):
+                if other != index:
+                    cost += (abs(points[:, None] - curve) < half + 0.02).all(axis=2).any(axis=-1)
+                    cost += 5 * (abs(points - curve[-1]) < half + 0.07).all(axis=1)
+            places[index] = points[np.where(free, cost, np.inf).argmin()]
+        return [places[index] for index in range(len(texts))]
+
+    def draw(self, ax: Axes, arrow_colour: str) -> None:
+        for box, centre, half in zip(self.boxes, self.centres, self.halves, strict=True):
+            colours = {"facecolor": _tint(box.colour), "edgecolor": box.colour}
+            outline = FancyBboxPatch(
+                tuple(centre - half), 2 * half[0], 2 * half[1], "round,pad=0,rounding_size=0.05", zorder=3
+            )
+            ax.add_patch(outline).set(**colours, clip_on=False)
+            ax.text(*centre, "\n".join(box.lines), ha="center", va="center", fontsize=_POINTS, zorder=4)  # type: ignore[call-arg]
+        for points in (points for points in self.curves if len(points) > 1):
+            arrow = FancyArrowPatch(path=Path(points), arrowstyle="-|>", mutation_scale=8, linewidth=0.7)
+            ax.add_patch(arrow).set(color=arrow_colour, zorder=2, clip_on=False)
+
+
+def _draw_labelled(ax: Axes, shown: pl.DataFrame, arrows: list[Arrow], cells: Cells, space: Floats) -> bool:
+    """With each rate on its arrow. Returns whether there was room."""
+    boxes, texts = _boxes(shown, []), [figure(rate, 3) for _, _, rate in arrows]
+    if not _fits(boxes, cells, space):
+        return False
+    scene = _Scene(boxes, cells, arrows, space)
+    if any(len(points) < 2 for points in scene.curves) or (places := scene.label_places(texts)) is None:
+        return False
+    scene.draw(ax, GREY)
+    backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
+    for text, (x, y) in zip(texts, places, strict=True):
+        ax.text(x, y, text, ha="center", va="center", fontsize=_POINTS - 0.5, bbox=backing, zorder=2.5)
+    return True
+
+
+def _draw_listed(
+    ax: Axes, shown: pl.DataFrame, arrows: list[Arrow], cells: Cells | None, space: Floats
+) -> int:
+    """With the rates in the boxes. Returns how many states there was room for."""
+    boxes = _boxes(shown, arrows)
+    if cells is None or not _fits(boxes, cells, space):
+        columns, rows = np.maximum(space // (_largest(boxes) + _LEAST_GAP), 1).astype(int)
+        cells = in_rows(list(boxes)[: columns * rows], columns)
+    # Where places say nothing of the structure, so many arrows would be a tangle.
+    is_plain = cells == in_rows(list(cells), int(extent(cells)[0]))
+    drawn = [] if is_plain and len(arrows) > _MOST_LABELLED_ARROWS else arrows
+    _Scene(boxes, cells, drawn, space).draw(ax, "#c4c4c4")
+    return len(cells)
 
 
 def _tint(colour: str) -> tuple[float, float, float]:

@@ -1,8 +1,10 @@
 //! Carried heat: heat builds up through every change of state until cooling suffices.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use super::anchors::Anchors;
 use super::chain::Chain;
-use super::closed_form::closed_form;
+use super::closed_form::{Effort, closed_form};
 use super::episode::{Sample, Walker};
 use super::per_state::Outage;
 use super::system::System;
@@ -17,6 +19,9 @@ const MOST_BATCHES_UNSEEN: u64 = 1024;
 const MOST_BATCHES_AT_ONCE: u64 = 4096;
 /// Sampling for a relative error gives up after this many moves times subsystems: about a minute.
 const MOST_WORK: usize = 3_000_000_000;
+
+/// Hears, on any thread, how many samples are done and how many there will probably be.
+pub type Progress<'a> = &'a (dyn Fn(u64, u64) -> Result<()> + Sync);
 
 #[derive(Debug, Clone, Copy)]
 pub struct Sampling {
@@ -52,19 +57,25 @@ pub(super) struct Simulation<'a> {
 }
 
 impl System<'_> {
-    pub fn carried_heat(&self, recovery_hours: f64, sampling: Sampling, context: &Context) -> Result<Outage> {
+    pub fn carried_heat(
+        &self,
+        recovery_hours: f64,
+        sampling: Sampling,
+        progress: Progress,
+        context: &Context,
+    ) -> Result<Outage> {
         let system = self.limiting();
         if system.never_enough(context)? {
             return Ok(Outage::exact(1.0, 0.0));
         }
         if recovery_hours == 0.0
             && sampling.samples.is_none()
-            && let Some(outage) = closed_form(&system, context)?
+            && let Some(outage) = closed_form(&system, Effort::EXACT, context)?
         {
             return Ok(outage);
         }
         match Simulation::new(&system, recovery_hours, context)? {
-            Some(simulation) => simulation.run(sampling, context),
+            Some(simulation) => simulation.run(sampling, progress, context),
             None => Ok(Outage::default()),
         }
     }
@@ -80,14 +91,16 @@ impl<'a> Simulation<'a> {
     }
 
     /// Rounds of batches are sized from the results so far, which do not depend on the threads.
-    fn run(&self, sampling: Sampling, context: &Context) -> Result<Outage> {
+    fn run(&self, sampling: Sampling, progress: Progress, context: &Context) -> Result<Outage> {
         let (mut tally, mut done) = (Tally::default(), 0);
         let mut wanted = sampling.samples.map_or(LEAST_BATCHES, |samples| samples.div_ceil(BATCH));
+        let (mut expected, finished) = (wanted, AtomicU64::new(0));
         while done < wanted {
             let round = (wanted - done).min(MOST_BATCHES_AT_ONCE);
             let batches = context.map(0..round as usize, |offset| {
                 let number = done + offset as u64;
                 let count = sampling.samples.map_or(BATCH, |samples| (samples - number * BATCH).min(BATCH));
+                progress(finished.fetch_add(count, Relaxed), expected * BATCH)?;
                 self.batch(sampling.seed, number, count as usize, usize::MAX, context)
             })?;
             batches.iter().for_each(|batch| tally.add(batch));
@@ -98,8 +111,9 @@ impl<'a> Simulation<'a> {
                 let growth =
                     if mean > 0.0 { (error / (mean * sampling.relative_error)).powi(2) } else { unseen };
                 let affordable = MOST_WORK as f64 / tally.work as f64;
-                let growth = if growth > 1.0 { (1.1 * growth).min(4.0).min(affordable) } else { 0.0 };
-                wanted = (done as f64 * growth) as u64;
+                let growth = if growth > 1.0 { (1.1 * growth).min(affordable) } else { 0.0 };
+                wanted = (done as f64 * growth.min(4.0)) as u64;
+                expected = (done as f64 * growth) as u64;
             }
         }
         let (unavailability, standard_error) = self.estimate(tally.unavailability, tally.count);

@@ -7,6 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::{Error, Result};
 
 pub const MOST_STATES: usize = 1_000_000;
+const MOST_EXPLORED_MOVES: usize = 20_000_000;
 /// Sums of rates, and their products with times, must stay finite.
 const HIGHEST_RATE: f64 = 1e100;
 
@@ -57,6 +58,7 @@ impl Chain {
     }
 
     /// Adds a move from the state being built.
+    #[inline]
     pub(super) fn push(&mut self, to: u32, rate: f64) {
         self.targets.push(to);
         self.rates.push(rate);
@@ -91,9 +93,31 @@ impl Chain {
             if states.len() > MOST_STATES {
                 return Err(too_large("more than 1,000,000"));
             }
+            if chain.move_count() > MOST_EXPLORED_MOVES {
+                return Err(Error::Input(
+                    "the chain has more than 20,000,000 transitions, which is the limit. Split it into \
+                     smaller groups"
+                        .into(),
+                ));
+            }
         }
-        chain.rates.iter().try_for_each(|&rate| check_rate(rate))?;
+        chain.check_rates()?;
         Ok((chain, states))
+    }
+
+    pub(super) fn check_rates(&self) -> Result<()> {
+        self.rates.iter().try_for_each(|&rate| check_rate(rate))
+    }
+
+    /// The chain without the last move of each state, and where those moves led.
+    pub(super) fn without_last_moves(&self) -> (Self, Vec<usize>) {
+        let mut rest = Self::empty();
+        for state in 0..self.size() {
+            let kept = self.row(state).take(self.targets(state).len() - 1);
+            kept.for_each(|(to, rate)| rest.push(to as u32, rate));
+            rest.end_row();
+        }
+        (rest, self.starts[1..].iter().map(|end| self.targets[end - 1] as usize).collect())
     }
 
     /// Two independent chains as one. The pair of states (a, b) becomes a × `other.size()` + b.
@@ -124,11 +148,13 @@ impl Chain {
     }
 
     /// The next states from `state`, with their rates.
+    #[inline]
     pub fn row(&self, state: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
         let span = self.starts[state]..self.starts[state + 1];
         self.targets[span.clone()].iter().zip(&self.rates[span]).map(|(&to, &rate)| (to as usize, rate))
     }
 
+    #[inline]
     pub(super) fn targets(&self, state: usize) -> &[u32] {
         &self.targets[self.starts[state]..self.starts[state + 1]]
     }
@@ -171,7 +197,7 @@ impl Chain {
     }
 }
 
-fn check_size(size: f64) -> Result<()> {
+pub(super) fn check_size(size: f64) -> Result<()> {
     if size < 1.0 {
         return Err(Error::Input("the chain has no states; expected at least one".into()));
     }

@@ -12,14 +12,27 @@ use crate::{Context, Result};
 
 const MOST_PRODUCT_STATES: f64 = 2e6;
 const MOST_MOVES: f64 = 2e7;
-/// Multiplications, which is a few seconds' worth.
-const MOST_WORK: f64 = 3e9;
 /// Each step rounds, so more of them than this would cost digits.
 const MOST_STEPS: f64 = 1e10;
 const TOLERANCE: f64 = 1e-16;
 /// Terms of the series for a step of mean 1 or less; the next is below 1e-35.
 const SERIES_TERMS: usize = 32;
 const ROWS_PER_PIECE: usize = 8192;
+
+/// How hard to try.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// Multiplications.
+    pub most_work: f64,
+    /// A state counts as not short if less than this share of time is within a ride-through of a visit to it.
+    /// Above 0, only the unavailability is of use.
+    pub negligible: f64,
+}
+
+impl Effort {
+    /// A few seconds' worth.
+    pub const EXACT: Self = Self { most_work: 3e9, negligible: 0.0 };
+}
 
 /// The short states. `back` is the reversed chain on them, with rates per unit of heat.
 struct Short {
@@ -30,20 +43,20 @@ struct Short {
     ending_rate: Vec<f64>,
 }
 
-/// Nothing if the plant is too large or too stiff for this to be practical.
-pub(super) fn closed_form(system: &System, context: &Context) -> Result<Option<Outage>> {
+/// Nothing if the plant is too large or too stiff for this effort.
+pub(super) fn closed_form(system: &System, effort: Effort, context: &Context) -> Result<Option<Outage>> {
     let states: f64 = system.parts.iter().map(|part| part.size() as f64).product();
     let moves_each: f64 =
         system.parts.iter().map(|part| part.chain.move_count() as f64 / part.size() as f64).sum();
-    if states > MOST_PRODUCT_STATES || states * moves_each > MOST_MOVES {
+    if states > MOST_PRODUCT_STATES || states * moves_each > MOST_MOVES.min(effort.most_work / 20.0) {
         return Ok(None);
     }
-    let short = Short::list(system, states as usize, context)?;
+    let short = Short::list(system, states as usize, effort.negligible, context)?;
     let size = short.exit.len() as f64;
     let pace = short.exit.iter().copied().fold(1.0, f64::max);
     let stepping = (pace + 10.0 * pace.sqrt() + 20.0) * (short.back.move_count() as f64 + 3.0 * size + 20.0);
     let squaring = size * size * (size * pace.log2() / 2.0 + SERIES_TERMS as f64 * (moves_each + 2.0));
-    if stepping.min(squaring) > MOST_WORK || pace > MOST_STEPS {
+    if stepping.min(squaring) > effort.most_work || pace > MOST_STEPS {
         return Ok(None);
     }
     let hot = if squaring < stepping {
@@ -56,7 +69,7 @@ pub(super) fn closed_form(system: &System, context: &Context) -> Result<Option<O
 }
 
 impl Short {
-    fn list(system: &System, count: usize, context: &Context) -> Result<Self> {
+    fn list(system: &System, count: usize, negligible: f64, context: &Context) -> Result<Self> {
         const NOT_SHORT: u32 = u32::MAX;
         let parts = &system.parts;
         let strides: Vec<usize> =
@@ -65,22 +78,23 @@ impl Short {
             parts.iter().zip(&strides).map(move |(part, stride)| product / stride % part.size())
         };
         let (mut number, mut listed) = (vec![NOT_SHORT; count], Vec::new());
-        let mut running = system.top.clone();
+        let (mut running, longest) = (system.top.clone(), system.longest_hours());
         for (product, number) in number.iter_mut().enumerate() {
             if product % 4096 == 0 {
                 context.check()?;
             }
             running.copy_from_slice(&system.top);
-            let mut probability = 1.0;
+            let (mut probability, mut exit_rate) = (1.0, 0.0);
             for (part, state) in parts.iter().zip(states_of(product)) {
                 running
                     .iter_mut()
                     .zip(part.supports(state))
                     .for_each(|(least, &own)| *least = own.min(*least));
                 probability *= part.probability[state];
+                exit_rate += part.exit_rate[state];
             }
             let hours = system.hours_at(&running);
-            if hours.is_finite() {
+            if hours.is_finite() && probability * (1.0 + exit_rate * longest) >= negligible {
                 *number = listed.len() as u32;
                 listed.push((product, hours, probability));
             }

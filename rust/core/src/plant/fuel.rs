@@ -6,6 +6,9 @@ use super::power::Supply;
 use super::stationary::irreducible;
 use crate::{Context, Result};
 
+/// The counts of the state with no gas.
+pub(super) const DRY: [u32; 2] = [0, 0];
+
 #[derive(Debug, Clone)]
 pub struct Fuel {
     pub mains: Supply,
@@ -32,7 +35,7 @@ impl Fuel {
         })?;
         let probability = irreducible(&chain, None, context)?.probability;
         let supports = |state: usize, resource: usize| {
-            if states[state] == [0, 0] && self.feeds[resource] { 0 } else { UNLIMITED }
+            if states[state] == DRY && self.feeds[resource] { 0 } else { UNLIMITED }
         };
         Ok(Part::new(chain, probability, self.feeds.len(), supports).described(states.into_flattened()))
     }

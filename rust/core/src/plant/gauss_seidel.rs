@@ -11,19 +11,18 @@ pub const SMALLEST_CHECKED: f64 = 1e-280;
 /// Plain sweeps can cycle for ever, so later ones keep a little of the old value.
 const PLAIN_SWEEPS: usize = 30;
 const KEPT_SHARE: f64 = 0.05;
-const MOST_SWEEPS: usize = 1_000_000;
+pub const MOST_SWEEPS: usize = 1_000_000;
 const MOST_WORK: usize = 5_000_000_000;
 
 /// The probabilities and the number of sweeps. The chain must be irreducible, with two states or more.
 ///
 /// When parts of a chain are joined by slow moves, a small residual proves nothing: each part balances while
 /// keeping the weight it started with. So two very different starts are iterated until they agree.
-pub fn solve(chain: &Chain, context: &Context) -> Result<(Vec<f64>, usize)> {
+pub fn solve(chain: &Chain, most_sweeps: usize, context: &Context) -> Result<(Vec<f64>, usize)> {
     let size = chain.size();
     let (inward, exits) = (chain.transposed(), chain.exit_rates());
-    let uneven = |state: usize| 0.5 + (state as f64 * 0.618_033_988_749_895).fract();
     let mut pairs: Vec<[f64; 2]> = (0..size).map(|state| [f64::from(state == 0), uneven(state)]).collect();
-    let most_sweeps = (MOST_WORK / (chain.move_count() + 4 * size)).min(MOST_SWEEPS);
+    let most_sweeps = (MOST_WORK / (chain.move_count() + 4 * size)).min(most_sweeps);
     for sweep in 1..=most_sweeps {
         context.check()?;
         let kept = if sweep > PLAIN_SWEEPS { KEPT_SHARE } else { 0.0 };
@@ -49,8 +48,13 @@ pub fn solve(chain: &Chain, context: &Context) -> Result<(Vec<f64>, usize)> {
     }
     Err(Error::NoSolution(format!(
         "Gauss–Seidel iteration did not settle on this chain of {size} states, which mixes too slowly for \
-         it; use GTH if the chain is small enough, or split it into independent subsystems"
+         it; use the method 'auto' or 'aggregation'"
     )))
+}
+
+/// A starting weight with no pattern that a chain would share.
+pub fn uneven(state: usize) -> f64 {
+    0.5 + (state as f64 * 0.618_033_988_749_895).fract()
 }
 
 fn close(a: f64, b: f64, tolerance: f64) -> bool {

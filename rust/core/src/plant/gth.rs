@@ -8,7 +8,8 @@
 use pulp::{Arch, Simd, WithSimd};
 
 use super::chain::Chain;
-use crate::{Context, Error, Result};
+use super::wide::{self, Wide};
+use crate::{Context, Result};
 
 /// How many states the dense routine removes in one pass over the matrix.
 const PANEL: usize = 32;
@@ -154,58 +155,15 @@ impl WithSimd for AbovePanel<'_> {
     }
 }
 
-/// Each state's weight is the flow into it from earlier states over its rate back to them. Weights carry a
-/// power of two of their own, as their ratios may pass the range of a double.
+/// Each state's weight is the flow into it from earlier states over its rate back to them.
 fn substitute(exits: &[f64], band: usize, rate: impl Fn(usize, usize) -> f64) -> Result<Vec<f64>> {
     let mut weights = Vec::with_capacity(exits.len());
-    weights.push(Wide::new(1.0, 0));
+    weights.push(Wide::ONE);
     for (state, &exit) in exits.iter().enumerate().skip(1) {
         let flows = (state.saturating_sub(band)..state).map(|from| weights[from].times(rate(from, state)));
-        let inflow = flows.fold(Wide::ZERO, Wide::plus);
-        if exit < f64::MIN_POSITIVE && inflow.value == 0.0 {
-            return Err(Error::NoSolution(
-                "the chain has parts that are joined only at rates below 1e-308, too small to weigh them"
-                    .into(),
-            ));
-        }
-        weights.push(inflow.times(1.0 / exit.max(f64::MIN_POSITIVE)));
+        weights.push(flows.fold(Wide::ZERO, Wide::plus).leaving_at(exit)?);
     }
-    let total = weights.iter().copied().fold(Wide::ZERO, Wide::plus);
-    Ok(weights.iter().map(|weight| shifted(weight.value / total.value, weight.power - total.power)).collect())
-}
-
-/// `value` × 2^`power`.
-#[derive(Clone, Copy)]
-struct Wide {
-    value: f64,
-    power: i64,
-}
-
-impl Wide {
-    const ZERO: Self = Self { value: 0.0, power: i64::MIN / 4 };
-    const USUAL: std::ops::Range<f64> = 1e-60..1e60;
-
-    fn new(value: f64, power: i64) -> Self {
-        if Self::USUAL.contains(&value) {
-            return Self { value, power };
-        }
-        let (value, more) = libm::frexp(value);
-        if value == 0.0 { Self::ZERO } else { Self { value, power: power + i64::from(more) } }
-    }
-
-    fn times(self, factor: f64) -> Self {
-        let factor = Self::new(factor, 0);
-        Self::new(self.value * factor.value, self.power + factor.power)
-    }
-
-    fn plus(self, other: Self) -> Self {
-        let power = self.power.max(other.power);
-        Self::new(shifted(self.value, self.power - power) + shifted(other.value, other.power - power), power)
-    }
-}
-
-fn shifted(value: f64, power: i64) -> f64 {
-    if power == 0 || value == 0.0 { value } else { libm::ldexp(value, power.clamp(-4000, 4000) as i32) }
+    Ok(wide::shares(&weights))
 }
 
 #[cfg(test)]

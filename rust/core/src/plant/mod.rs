@@ -1,10 +1,13 @@
 //! A cooling plant made of independent Markov chains, and how long its room is too hot. Times are in hours.
 //!
-//! A [`Plant`] is the description. Each of its subsystems is solved once into a [`Part`], and the parts
-//! on their grid of capacities make a [`System`], on which every method works.
+//! A [`Plant`] is the description. Its subsystems fall into independent [`Blocks`], each solved once into a
+//! [`Part`], and the parts on their grid of capacities make a [`System`], on which every method works.
 
+mod aggregation;
 mod anchors;
+mod blocks;
 mod bracket;
+mod calendar;
 mod carried_heat;
 mod chain;
 mod closed_form;
@@ -19,13 +22,16 @@ mod model;
 mod part;
 mod per_state;
 mod power;
+mod sparse_gth;
 mod stationary;
 mod sweep;
 mod system;
 mod units;
+mod wide;
 
+pub use blocks::Blocks;
 pub use bracket::{Bounds, Bracket};
-pub use carried_heat::Sampling;
+pub use carried_heat::{Progress, Sampling};
 pub use chain::{Chain, MOST_STATES};
 pub use contributors::Contributor;
 pub use doubt::Doubt;

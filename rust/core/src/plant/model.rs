@@ -153,14 +153,6 @@ impl Explicit {
 }
 
 impl Plant {
-    pub fn solve_parts(&self, context: &Context) -> Result<Vec<Part>> {
-        self.allowable.check()?;
-        self.subsystems
-            .iter()
-            .map(|subsystem| context.check().and_then(|()| subsystem.solve(context)))
-            .collect()
-    }
-
     /// `value` must be in the range that the file allows for this number.
     pub(super) fn set(&mut self, knob: &Knob, value: f64) -> Result<()> {
         let found = match knob.subsystem {

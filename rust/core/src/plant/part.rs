@@ -1,4 +1,4 @@
-//! A solved subsystem.
+//! A solved subsystem, or block of them.
 
 use rustc_hash::FxHashMap;
 
@@ -25,6 +25,10 @@ pub struct Part {
     pub exit_rate: Vec<f64>,
     /// The same number of counts for each state, which say what it is. Their meaning depends on the kind.
     pub counts: Vec<u32>,
+    /// For engines that need gas: what each state supports of each resource when there is none.
+    pub(super) without_gas: Vec<u32>,
+    /// The subsystems of which it is the product, if it is more than one.
+    pub(super) factors: Vec<Part>,
     pub(super) level_of: Vec<u32>,
     /// The most and the least of each resource that a possible state supports.
     pub(super) best: Vec<u32>,
@@ -62,6 +66,8 @@ impl Part {
             probability,
             exit_rate,
             counts: Vec::new(),
+            without_gas: Vec::new(),
+            factors: Vec::new(),
             level_of,
             best,
             worst,
@@ -72,6 +78,15 @@ impl Part {
 
     pub(super) fn described(self, counts: Vec<u32>) -> Self {
         Self { counts, ..self }
+    }
+
+    pub(super) fn made_of(self, factors: Vec<Self>) -> Self {
+        Self { factors, ..self }
+    }
+
+    pub(super) fn counts_of(&self, state: usize) -> &[u32] {
+        let width = self.counts.len() / self.size();
+        &self.counts[state * width..][..width]
     }
 
     pub fn size(&self) -> usize {

@@ -1,9 +1,8 @@
 //! Electricity and waste heat: engines, times an independent supply of utility and standby turbines.
 
-use super::chain::Chain;
+use super::chain::{Chain, check_size};
 use super::part::{Part, ROUNDING, supported};
-use super::stationary::irreducible;
-use super::units::{Counts, Group};
+use super::units::{Counts, Group, Unsolved, tested};
 use crate::{Context, Error, Result};
 
 /// Every count of turbines that may fail to start is a transition, so their number has a limit of its own.
@@ -29,6 +28,8 @@ pub struct Supply {
 #[derive(Debug, Clone)]
 pub struct Power {
     pub engines: Option<Generators>,
+    /// The name of the fuel subsystem without which the engines give nothing.
+    pub fuel: Option<String>,
     pub utility: Supply,
     pub turbines: Option<Generators>,
     pub required_kw: f64,
@@ -40,26 +41,41 @@ pub struct Power {
 impl Power {
     /// A state is described by the engines' counts, whether the utility is up, and the turbines' counts.
     pub(super) fn solve(&self, context: &Context) -> Result<Part> {
+        let of_engines = |error| super::within("engines", error);
+        let of_turbines = |error| super::within("turbines", error);
         let (engines, engine_states) = match &self.engines {
-            Some(engines) => engines.group.chain().map_err(|error| super::within("engines", error))?,
-            None => Chain::explore([0; 3], |_, _| ())?,
+            Some(engines) => engines.group.chain().map_err(of_engines)?,
+            None => (Unsolved::plain(Chain::explore((), |(), _| ())?.0), vec![[0; 4]]),
         };
-        let (supply, supply_states) =
-            self.supply_chain().map_err(|error| super::within("turbines", error))?;
-        let chain = engines.times(&supply)?;
-        let first = irreducible(&engines, None, context)?.probability;
-        let second = irreducible(&supply, None, context)?.probability;
+        let (supply, supply_states) = self.supply_chain().map_err(of_turbines)?;
+        check_size(engines.size() as f64 * supply.size() as f64)?;
+        let (engines, first) = engines.solve(context).map_err(of_engines)?;
+        let (supply, second) = supply.solve(context).map_err(of_turbines)?;
         let probability = first.iter().flat_map(|a| second.iter().map(move |b| a * b)).collect();
         let states: Vec<_> =
             engine_states.iter().flat_map(|&a| supply_states.iter().map(move |&b| (a, b))).collect();
-        let supports =
-            |state: usize, resource: usize| self.supports(states[state].0[0], states[state].1, resource);
-        let counts = states.iter().map(|&([a, b, c], (up, [d, e, f]))| [a, b, c, u32::from(up), d, e, f]);
+        let supports = |state: usize, resource: usize| {
+            let ([running, ..], supply) = states[state];
+            let with_boilers = self.engines.as_ref().filter(|_| self.boilers);
+            self.supports(running, with_boilers.map_or(running, |set| set.group.duty), supply, resource)
+        };
+        let counts =
+            states.iter().map(|&([a, b, c, d], (up, [e, f, g, h]))| [a, b, c, d, u32::from(up), e, f, g, h]);
         let counts = counts.collect::<Vec<_>>().into_flattened();
-        Ok(Part::new(chain, probability, self.supports.len(), supports).described(counts))
+        let resources = self.supports.len();
+        let mut part = Part::new(engines.times(&supply)?, probability, resources, supports).described(counts);
+        if self.fuel.is_some() {
+            // The boilers burn the same gas.
+            let starved =
+                |&(_, supply)| (0..resources).map(move |resource| self.supports(0, 0, supply, resource));
+            part.without_gas = states.iter().flat_map(starved).collect();
+        }
+        Ok(part)
     }
 
-    fn supports(&self, engines: u32, (utility_up, [turbines, ..]): SupplyState, resource: usize) -> u32 {
+    /// With so many engines giving power, and so many engines or boilers giving heat.
+    fn supports(&self, engines: u32, heating: u32, supply: SupplyState, resource: usize) -> u32 {
+        let (utility_up, [turbines, ..]) = supply;
         let output = |set: &Option<Generators>, running| {
             set.as_ref().map_or(0.0, |set| set.power_kw * f64::from(running))
         };
@@ -67,39 +83,46 @@ impl Power {
         if !utility_up && generated * (1.0 + ROUNDING) < self.required_kw {
             return 0;
         }
-        let heating = self.engines.as_ref().filter(|_| self.boilers).map_or(engines, |set| set.group.duty);
         supported(heating, self.supports[resource])
     }
 
-    fn supply_chain(&self) -> Result<(Chain, Vec<SupplyState>)> {
-        let turbines = self.turbines.as_ref().map(|set| &set.group);
-        let count = turbines.map_or(0, |group| group.duty);
-        if count > MOST_TURBINES {
-            return Err(Error::Input(format!("count is {count}; the limit is {MOST_TURBINES}")));
+    fn supply_chain(&self) -> Result<(Unsolved, Vec<SupplyState>)> {
+        let first = (true, [0; 4]);
+        let Some(Generators { group, .. }) = &self.turbines else {
+            let (chain, states) = Chain::explore(first, |(up, counts), to| {
+                to((!up, counts), 1.0 / if up { self.utility.mtbf_hours } else { self.utility.mttr_hours });
+            })?;
+            return Ok((Unsolved::plain(chain), states));
+        };
+        if group.duty > MOST_TURBINES {
+            return Err(Error::Input(format!("count is {}; the limit is {MOST_TURBINES}", group.duty)));
         }
-        turbines.map_or(Ok(()), Group::check_restart)?;
-        let start_failure = turbines.map_or(0.0, |group| group.start_failure);
-        Chain::explore((true, [0; 3]), |(utility_up, counts @ [_, _, in_repair]), to| {
-            if !utility_up {
-                to((true, [0, 0, in_repair]), 1.0 / self.utility.mttr_hours);
-                if let Some(group) = turbines {
-                    group.moves(counts, &mut |next, rate| to((false, next), rate));
-                }
-                return;
-            }
-            let called = count - in_repair;
-            let mut ways = 1.0;
-            for failed in 0..=called {
-                let started = called - failed;
-                let chance =
-                    ways * start_failure.powi(failed as i32) * (1.0 - start_failure).powi(started as i32);
-                to((false, [started, failed, in_repair]), chance / self.utility.mtbf_hours);
-                ways *= f64::from(started) / f64::from(failed + 1);
-            }
-            if let (1.., Some(group)) = (in_repair, turbines) {
-                to((true, [0, 0, in_repair - 1]), group.repair_rate(in_repair));
-            }
-        })
+        group.explore(
+            first,
+            |state, to| self.supply_moves(group, state, to),
+            |(up, counts)| (up, tested(counts)),
+        )
+    }
+
+    fn supply_moves(&self, turbines: &Group, state: SupplyState, to: &mut dyn FnMut(SupplyState, f64)) {
+        let (utility_up, counts @ [_, _, in_repair, unseen]) = state;
+        if !utility_up {
+            to((true, [0, 0, in_repair, 0]), 1.0 / self.utility.mttr_hours);
+            return turbines.moves(counts, u32::MAX, &mut |next, rate| to((false, next), rate));
+        }
+        let (sound, start_failure) = (turbines.duty - in_repair - unseen, turbines.start_failure);
+        let mut ways = 1.0;
+        for failed in 0..=sound {
+            let started = sound - failed;
+            let chance =
+                ways * start_failure.powi(failed as i32) * (1.0 - start_failure).powi(started as i32);
+            to((false, [started, failed, in_repair + unseen, 0]), chance / self.utility.mtbf_hours);
+            ways *= f64::from(started) / f64::from(failed + 1);
+        }
+        to((true, [0, 0, in_repair, unseen + 1]), f64::from(sound) / turbines.standby_mtbf_hours);
+        if in_repair > 0 {
+            to((true, [0, 0, in_repair - 1, unseen]), turbines.repair_rate(in_repair));
+        }
     }
 
     /// Sets a number by its path in the file. Returns whether there is such a number.

@@ -1,7 +1,7 @@
 //! The stationary probabilities of any chain: finds its closed class, and chooses a solver.
 
 use super::chain::Chain;
-use super::{gauss_seidel, gth};
+use super::{aggregation, gauss_seidel, gth};
 use crate::{Context, Error, Result};
 
 /// Up to this size, neither reordering nor blocking repays its cost.
@@ -12,19 +12,22 @@ const MOST_BAND_ENTRIES: usize = 50_000_000;
 const MOST_BAND_WORK: usize = 10_000_000_000;
 /// The banded routine takes this many times longer for each step than the dense one.
 const BAND_SLOWNESS: usize = 12;
+/// Aggregation costs about this many sweeps of Gauss–Seidel at best, so those are tried first.
+const QUICK_SWEEPS: usize = 500;
 const MOST_NAMED: usize = 6;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Solver {
     Gth,
     GaussSeidel,
+    Aggregation,
 }
 
 #[derive(Debug, Clone)]
 pub struct Stationary {
     pub probability: Vec<f64>,
     pub solver: Solver,
-    /// Sweeps of Gauss–Seidel, or 0.
+    /// Sweeps of Gauss–Seidel, cycles of aggregation, or 0.
     pub iterations: usize,
 }
 
@@ -52,14 +55,20 @@ pub fn stationary(chain: &Chain, solver: Option<Solver>, context: &Context) -> R
 pub(super) fn irreducible(chain: &Chain, solver: Option<Solver>, context: &Context) -> Result<Stationary> {
     let size = chain.size();
     let by_gth = |probability| Stationary { probability, solver: Solver::Gth, iterations: 0 };
-    let iterated = || {
+    let iterated = |most_sweeps| {
         let (probability, iterations) =
-            if size > 1 { gauss_seidel::solve(chain, context)? } else { (vec![1.0], 0) };
+            if size > 1 { gauss_seidel::solve(chain, most_sweeps, context)? } else { (vec![1.0], 0) };
         Ok(Stationary { probability, solver: Solver::GaussSeidel, iterations })
     };
     let dense = || gth::dense(chain, context).map(by_gth);
-    if solver == Some(Solver::GaussSeidel) {
-        return iterated();
+    let aggregated = || {
+        let (probability, iterations) = aggregation::solve(chain, context)?;
+        Ok(Stationary { probability, solver: Solver::Aggregation, iterations })
+    };
+    match solver {
+        Some(Solver::GaussSeidel) => return iterated(gauss_seidel::MOST_SWEEPS),
+        Some(Solver::Aggregation) => return aggregated(),
+        _ => (),
     }
     if size <= SMALL {
         return gth::banded(chain, chain.bandwidth(), context).map(by_gth);
@@ -69,14 +78,19 @@ pub(super) fn irreducible(chain: &Chain, solver: Option<Solver>, context: &Conte
     }
     match solver {
         _ if size <= DENSE_BY_DEFAULT => dense(),
-        None => match iterated() {
-            Err(Error::NoSolution(_)) if size <= MOST_DENSE => dense(),
+        None => match iterated(QUICK_SWEEPS) {
+            Err(Error::NoSolution(_)) => match aggregated() {
+                Err(Error::NoSolution(_)) if size <= MOST_DENSE => dense(),
+                Err(failure @ Error::NoSolution(_)) => iterated(gauss_seidel::MOST_SWEEPS)
+                    .map_err(|error| if error == Error::Interrupted { error } else { failure }),
+                outcome => outcome,
+            },
             outcome => outcome,
         },
         Some(_) if size <= MOST_DENSE => dense(),
         Some(_) => Err(Error::Input(format!(
             "the chain has {size} states; GTH takes at most 10,000, unless the chain is long and narrow. \
-             Use Gauss–Seidel"
+             Use the method 'auto'"
         ))),
     }
 }

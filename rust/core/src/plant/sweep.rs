@@ -1,9 +1,10 @@
-//! Many variants of one plant. A subsystem is solved once for each setting of its own numbers.
+//! Many variants of one plant. A block of subsystems is solved once for each setting of its own numbers.
 
 use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
 
+use super::blocks::{Blocks, solve_block};
 use super::carried_heat::Sampling;
 use super::fold::{Sums, level_sums};
 use super::model::{Knob, Plant};
@@ -45,8 +46,9 @@ impl Remembered {
     }
 }
 
-/// One thread's copy of the plant, and what it has solved: by subsystem and the bits of its swept values.
-struct Workshop {
+/// One thread's copy of the plant, and what it has solved: by block and the bits of its swept values.
+struct Workshop<'a> {
+    blocks: &'a Blocks,
     plant: Plant,
     solved: Vec<FxHashMap<Vec<u64>, Remembered>>,
     settings: Vec<Vec<u64>>,
@@ -55,11 +57,11 @@ struct Workshop {
 
 /// The outage of each variant, by the per-state method or, with `sampling`, by carried heat.
 ///
-/// `values` holds a row for each variant, with a value for each knob. `parts` are the plant's own. Each
+/// `values` holds a row for each variant, with a value for each knob. `blocks` are the plant's own. Each
 /// result is exactly that of the same plant read on its own; every variant that samples uses the same seed.
 pub fn sweep(
     plant: &Plant,
-    parts: &[Part],
+    blocks: &Blocks,
     knobs: &[Knob],
     values: &[f64],
     sampling: Option<Sampling>,
@@ -68,10 +70,11 @@ pub fn sweep(
     if knobs.is_empty() {
         return Err(Error::Input("a sweep needs a number to vary".into()));
     }
+    let parts = &blocks.parts;
     let workshop = || {
         let unswept = |part: &Part| FxHashMap::from_iter([(Vec::new(), Remembered::new(part.clone()))]);
         let (solved, settings) = (parts.iter().map(unswept).collect(), vec![Vec::new(); parts.len()]);
-        Workshop { plant: plant.clone(), solved, settings, states: 0 }
+        Workshop { blocks, plant: plant.clone(), solved, settings, states: 0 }
     };
     let rows_per_piece = if sampling.is_some() { 1 } else { FOLDS_PER_PIECE };
     let pieces =
@@ -82,7 +85,7 @@ pub fn sweep(
     Ok(pieces.concat())
 }
 
-impl Workshop {
+impl Workshop<'_> {
     fn outage(
         &mut self,
         knobs: &[Knob],
@@ -96,7 +99,7 @@ impl Workshop {
         let parts = remembered.iter().map(|known| &known.part).collect();
         let system = System::new(&self.plant.resources, &self.plant.allowable, parts)?;
         if let Some(sampling) = sampling {
-            return system.carried_heat(self.plant.recovery_hours, sampling, context);
+            return system.carried_heat(self.plant.recovery_hours, sampling, &|_, _| Ok(()), context);
         }
         let levels = system.parts.iter().map(|part| part.level_count()).sum();
         let sums_after = |hours| {
@@ -107,10 +110,11 @@ impl Workshop {
         system.per_state_from(sums_after, context)
     }
 
-    /// Sets the plant's numbers, and solves each subsystem whose setting is new.
+    /// Sets the plant's numbers, and solves each block whose setting is new.
     fn prepare(&mut self, knobs: &[Knob], row: &[f64], context: &Context) -> Result<()> {
-        // When all the knobs are in one subsystem, no setting comes twice.
-        let repeats = knobs.iter().any(|knob| knob.subsystem != knobs[0].subsystem);
+        // When all the knobs are in one block, no setting comes twice.
+        let block_of = |knob: &Knob| knob.subsystem.map(|index| self.blocks.block_of[index]);
+        let repeats = knobs.iter().any(|knob| block_of(knob) != block_of(&knobs[0]));
         if self.states > if repeats { MOST_REMEMBERED_STATES } else { 0 } {
             self.solved.iter_mut().for_each(|solved| solved.retain(|setting, _| setting.is_empty()));
             self.states = 0;
@@ -118,16 +122,16 @@ impl Workshop {
         self.settings.iter_mut().for_each(Vec::clear);
         for (knob, &value) in knobs.iter().zip(row) {
             self.plant.set(knob, value)?;
-            knob.subsystem.into_iter().for_each(|index| self.settings[index].push(value.to_bits()));
+            block_of(knob).into_iter().for_each(|block| self.settings[block].push(value.to_bits()));
         }
         if knobs.iter().any(|knob| knob.field == "allowable_hours") {
             self.plant.allowable.check()?;
         }
-        for ((solved, setting), subsystem) in
-            self.solved.iter_mut().zip(&self.settings).zip(&self.plant.subsystems)
+        for ((solved, setting), members) in
+            self.solved.iter_mut().zip(&self.settings).zip(&self.blocks.members)
         {
             if !solved.contains_key(setting) {
-                let part = subsystem.solve(context)?;
+                let part = solve_block(&self.plant, members, context)?;
                 self.states += part.size() + 16;
                 solved.insert(setting.clone(), Remembered::new(part));
             }

@@ -85,8 +85,13 @@ impl<'a> System<'a> {
 
     /// The same plant without the subsystems that never limit it, which no heat depends on.
     pub(super) fn limiting(&self) -> Self {
+        self.with_parts(self.parts.iter().copied().filter(|part| self.is_loss(&part.worst)).collect())
+    }
+
+    /// The same grid with only some of its parts.
+    pub(super) fn with_parts(&self, parts: Vec<&'a Part>) -> Self {
         Self {
-            parts: self.parts.iter().copied().filter(|part| self.is_loss(&part.worst)).collect(),
+            parts,
             top: self.top.clone(),
             hours: self.hours.clone(),
             short: self.short.clone(),
@@ -118,6 +123,11 @@ impl<'a> System<'a> {
 
     pub(super) fn short_cells(&self) -> &[u32] {
         &self.short
+    }
+
+    /// The longest allowable time that is finite, or 0.
+    pub(super) fn longest_hours(&self) -> f64 {
+        self.short.last().map_or(0.0, |&cell| self.hours[cell as usize])
     }
 
     /// The short cells in runs of one allowable time, with that time.
