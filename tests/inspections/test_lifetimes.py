@@ -320,5 +320,26 @@ def test_the_commands(bosai_command, tmp_path):
 def test_every_chart_is_drawn_from_a_pickled_result(cases, source):
     log = inspections.read(EXAMPLE if source == "example" else cases / "small-log.csv")
     found = pickle.loads(pickle.dumps(inspections.fit_lifetimes(log, kind="door")))
-    for plot in (found.plot, *View(found).charts().values()):
+    for plot, _ in View(found).charts().values():
         assert plot(None).has_data()
+
+
+def test_hazard_paper_has_a_panel_for_each_part_and_other_charts_say_what_they_lack():
+    found = inspections.fit_lifetimes(inspections.read(EXAMPLE), kind="door", anomalies=True)
+    titles = [ax.get_title().split()[1] for ax in found.plot().figure.axes]
+    assert titles == ["A+B:", "F:", "G+I:", "C:", "D:", "E:", "H:"]
+    assert "The 6 parts that fail most, of 7" in found.plot(chart="survival").get_xlabel()
+
+
+def test_the_timeline_writes_failures_above_the_line_and_anomalies_below():
+    rows = {"date": ["2020-01-01", "2020-07-01", "2021-01-01"], "modes": [None, "B;H", "C"]}
+    log = inspections.read(pl.DataFrame(rows).with_columns(device=pl.lit("1")))
+    found = inspections.timeline(log)
+    assert found.inspections["failure_modes", "anomaly_modes"].rows() == [
+        (None, None),
+        ("B", "H"),
+        (None, "C"),
+    ]
+    ax = found.plot()
+    assert {text.get_text(): text.xyann[1] > 0 for text in ax.texts} == {"B": True, "H": False, "C": False}
+    assert len({line.get_color() for line in ax.lines if line.get_marker() == "x"}) == 2

@@ -151,9 +151,33 @@ def test_every_chart_shows_the_fit_to_awkward_data(name):
 @pytest.mark.parametrize("groups", [2, 40])
 def test_groups_are_drawn_even_if_none_has_a_fit(tmp_path, groups):
     life.fit_groups(life.Lifetimes([1] * groups, [0] * groups), range(groups)).save(tmp_path / "chart.svg")
-    assert ("no fit" in (tmp_path / "chart.svg").read_text()) == (groups == 2)
+    assert ("no fit" if groups == 2 else "40 groups with no fit") in (tmp_path / "chart.svg").read_text()
 
 
 def test_users_labels_stay_text_on_a_chart(tmp_path):
     life.fit_groups(life.Lifetimes([1, 2], [1, 1]), ["$\\bad{$", "_b"], shape=1).save(tmp_path / "chart.svg")
     assert "$\\bad{$" in (tmp_path / "chart.svg").read_text()
+
+
+@pytest.mark.parametrize("name", ["fit", "compare", "hazard", "survival"])
+def test_the_example_needs_no_file(bosai_command, name):
+    assert bosai_command("life", name, "--example", "--json").json
+    assert "or --example" in bosai_command("life", name).err
+
+
+def test_a_weibull_may_be_given_by_m_and_x0(bosai_command):
+    by_scale, by_x0 = (
+        bosai_command("life", "describe", part, "--json").json
+        for part in ("weibull:2,100", "weibull:x0=1e4,m=2")
+    )
+    assert by_x0["mean"] == pytest.approx(by_scale["mean"])
+    assert "weibull:m=M,x0=X0" in bosai_command("life", "describe", "weibull:m=2,x=3").err
+
+
+def test_lots_share_one_paper_which_says_what_it_lacks():
+    time = [age * (1 + lot) for lot in range(10) for age in (3, 5, 9)]
+    data = life.Lifetimes(time, [1] * 27 + [0] * 3)
+    ax = life.fit_groups(data, [row // 3 for row in range(30)]).plot(chart="probability-paper")
+    assert [line.get_xdata().tolist() for line in ax.lines[:2]] == [[3, 5, 9], [6, 10, 18]]
+    assert len(ax.get_legend().get_texts()) == 8
+    assert "most failures, of 9\nNot drawn: 1 group with no fit" in ax.get_xlabel()

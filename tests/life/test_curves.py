@@ -31,6 +31,7 @@ def test_five_units_and_four_failures():
     assert found.at([0, 1, 1.5, math.inf]) == pytest.approx([0, 0.2, 0.2, 77 / 60])
 
 
+@pytest.mark.filterwarnings("ignore:Nobody was watched")
 @given(st.lists(st.tuples(SMALL, st.booleans(), SMALL, SMALL), min_size=1, max_size=12))
 def test_the_hazard_matches_counting_with_ties_counts_and_late_entry(rows):
     time, failed, count, entry = map(np.array, zip(*rows, strict=True))

@@ -111,8 +111,20 @@ def test_data_that_draws_no_line_is_refused(method):
         life.fit(from_rows([(50, None)]), **options)
     with pytest.raises(NoSolutionError, match="fixed shape"):
         life.fit(from_rows([(50, 50, 3), (90, None)]), **options)
-    with pytest.raises(InputError, match=r"row 0 .*exact failure times.*likelihood"):
-        life.fit(from_rows([(1, 50), (90, 90)]), **options)
+    if method != "probability-paper":
+        with pytest.raises(InputError, match=r"row 0 .*exact failure times.*likelihood"):
+            life.fit(from_rows([(1, 50), (90, 90)]), **options)
+
+
+def test_counts_for_each_interval_are_plotted_as_plain_shares():
+    data = from_rows([(0, 10, 2), (10, 20, 5), (20, 30, 0), (30, 40, 9), (40, 50, 4)])
+    looks, shares = np.array([10, 20, 40]), np.array([2, 7, 16]) / 20
+    slope, intercept = np.polyfit(np.log(looks), np.log(-np.log1p(-shares)), 1)
+    found = life.fit(data, method="probability-paper")
+    assert (found.shape, found.t0) == pytest.approx((slope, math.exp(-intercept)))
+    points = found.plot().lines[0]
+    assert points.get_xydata() == pytest.approx(np.column_stack([looks, shares]))
+    assert "1 off the paper" in points.get_label()
 
 
 def test_late_entry_is_doubted_or_refused():

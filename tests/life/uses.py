@@ -19,6 +19,8 @@ COMMANDS = """
 life fit closer-lives.csv
 life fit closer-lives.csv --by site
 life fit detector-test.csv --covariates arrhenius(celsius),volts
+life fit --example --distribution bathtub
+life fit --example --by site --bounds calibrated
 life compare closer-lives.csv
 life hazard closer-lives.csv
 life survival closer-lives.csv
@@ -33,6 +35,7 @@ life log inspection-log.csv --kind door
 life runs inspection-log.csv --kind door
 """
 CALLS = {
+    "life.BathtubFit": lambda: life.fit(life.read("release-lives.csv"), distribution="bathtub"),
     "life.Exponential": lambda: life.Exponential(100),
     "life.Lifetimes": lambda: [stressed(), life.Lifetimes.between([0], [math.inf], covariates={"a": ["b"]})],
     "life.Lognormal": lambda: life.Lognormal(4, 1),
@@ -43,11 +46,11 @@ CALLS = {
     "life.cumulative_hazard": lambda: life.cumulative_hazard(stressed()),
     "life.describe": lambda: life.describe(WEIBULL),
     "life.fit": lambda: life.fit(lives()),
-    "life.fit_groups": lambda: life.fit_groups(lives(), by="site"),
+    "life.fit_groups": lambda: life.fit_groups(lives(), by="site", bounds="calibrated"),
     "life.kaplan_meier": lambda: life.kaplan_meier(stressed()),
     "life.lookup_chart": lambda: life.lookup_chart("poisson"),
     "life.read": lives,
-    "life.regress": lambda: life.regress(stressed(), "volts"),
+    "life.regress": lambda: life.regress(stressed(), "volts", bounds="calibrated"),
     "life.renewal": lambda: life.renewal(WEIBULL),
     "life.turnbull": lambda: life.turnbull(lives()),
     "life.check_design": lambda: life.check_design(9000, 3, 5000),
@@ -62,5 +65,7 @@ ARGUMENTS = {
     "at": {"volts": 150},
     "failed_share": 0.1,
     "failed_shares": [0.1],
+    "shape": 2,
+    "t0": 100,
     "time": 5,
 }

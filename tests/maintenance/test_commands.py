@@ -60,7 +60,7 @@ def test_life_data_is_fitted_and_never_overwritten(run, tmp_path):
     path = tmp_path / "lives.csv"
     path.write_text("time,failed\n" + "".join(f"{time},1\n" for time in range(500, 1500, 20)))
     line = "overhaul --overhaul-time 8 --repair-time 2 --life"
-    assert run(line, path, "--json").json["shape"] == life.fit(life.read(path)).shape
+    assert run(line, path, "--json").json["shape"] == life.fit(life.read(path), bounds="profile").shape
     assert run(line, path, "--out", path).status == 2
 
 

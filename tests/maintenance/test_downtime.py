@@ -193,3 +193,21 @@ TWO = log((9, 10), (33, 34))
 def test_bad_logs(outages, options, message):
     with pytest.raises(InputError, match=message):
         maintenance.downtime(outages, **options)
+
+
+def test_the_histogram_has_each_shift_s_lengths_and_names_open_outages():
+    start = [
+        "2024-06-03 09:00",
+        "2024-06-04 09:00",
+        "2024-06-05 22:00",
+        "2024-06-07 22:00",
+        "2024-06-09 09:00",
+    ]
+    end = ["2024-06-03 10:12", "2024-06-04 10:18", "2024-06-05 23:12", "2024-06-08 08:12", None]
+    log = pl.DataFrame({"start": start, "end": end})
+    ax = maintenance.downtime(log, period_start="2024-06-01", period_end="2024-06-09").plot(chart="histogram")
+    day, night = ([(bar.get_x(), bar.get_height()) for bar in bars] for bars in ax.containers)
+    assert sum(height for _, height in day) == 1
+    assert [height for _, height in night] == [0.5, 0.5]
+    assert all(1 <= left <= 1.3 for left, _ in (*day, night[0]))
+    assert "1 outage still open" in ax.get_xlabel()

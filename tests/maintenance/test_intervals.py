@@ -157,7 +157,9 @@ def test_a_fit_is_taken_and_a_doubtful_shape_is_told():
     best = maintenance.overhaul(life.fit(lifetimes(2.5, 2000)), **TIMES)
     assert best.interval == pytest.approx(1480.4, rel=0.002)
     with pytest.warns(BosaiWarning, match="do not show that the units wear out"):
-        maintenance.replacement(life.fit(lifetimes(1.1, 12)), replacement_cost=1, failure_cost=9)
+        maintenance.replacement(
+            life.fit(lifetimes(1.1, 12), bounds="calibrated"), replacement_cost=1, failure_cost=9
+        )
 
 
 def test_a_lognormal_fits_sigma_is_not_taken_for_a_weibull_shape():

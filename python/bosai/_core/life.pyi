@@ -4,7 +4,18 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["contour", "copy_checked", "fit", "fit_groups", "risk_sets", "row_terms", "turnbull"]
+__all__ = [
+    "bathtub_peaks",
+    "bathtub_refits",
+    "contour",
+    "copy_checked",
+    "fit",
+    "fit_groups",
+    "pivots",
+    "risk_sets",
+    "row_terms",
+    "turnbull",
+]
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Indices: TypeAlias = NDArray[np.uintp]
@@ -22,6 +33,15 @@ def contour(
     drop: float,
     slices: int,
 ) -> tuple[_Floats, list[bool]]: ...
-def row_terms(columns: _Columns, family: str, axis: tuple[float, float], a: _Floats, b: float) -> _Floats: ...
+def row_terms(
+    columns: _Columns, family: str, axis: tuple[float, float], a: _Floats, b: _Floats
+) -> _Floats: ...
+def pivots(columns: _Columns, model: object, draws: int, seed: int) -> _Floats: ...
+def bathtub_peaks(
+    columns: _Columns, centre: float, candidates: Sequence[Sequence[bool]]
+) -> list[tuple[list[float], float, list[float]] | None]: ...
+def bathtub_refits(
+    columns: _Columns, centre: float, parameters: Sequence[float], count: int, seed: int
+) -> _Floats: ...
 def risk_sets(columns: _Columns, room: int) -> tuple[int, list[_Floats], _Indices, _Floats]: ...
 def turnbull(start: _Indices, end: _Indices, count: _Floats, exposure: _Floats) -> _Floats: ...

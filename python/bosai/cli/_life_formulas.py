@@ -7,7 +7,7 @@ import typer
 from .._base.defaults import DEFAULT_CONFIDENCE
 from .._base.errors import InputError
 from ._command import command
-from ._options import Confidence, numbers
+from ._options import Confidence, numbers, pairs, words
 
 if TYPE_CHECKING:
     from .._results.result import Result
@@ -28,10 +28,19 @@ StoppedAt = Annotated[
 Parts = Annotated[
     list[str],
     typer.Argument(
-        help="weibull:SHAPE,SCALE, exponential:MTBF, lognormal:MU,SIGMA or normal:MU,SIGMA. "
+        help="weibull:SHAPE,SCALE or weibull:m=M,x0=X0, exponential:MTBF, lognormal:MU,SIGMA or normal:MU,SIGMA. "
         "Several are in series."
     ),
 ]
+_OTHER_NAMES = {
+    "m": "shape",
+    "eta": "scale",
+    "η": "scale",
+    "x0": "t0",
+    "x₀": "t0",
+    "t₀": "t0",
+    "mtbf": "scale",
+}
 
 
 def add_commands(app: typer.Typer) -> None:
@@ -127,6 +136,14 @@ def lookup_chart(
 
 
 def _system(parts: list[str]) -> "Distribution":
+    from .. import life
+
+    models = [distribution_from("a part", part) for part in parts]
+    return models[0] if len(models) == 1 else life.Series(models)
+
+
+def distribution_from(what: str, text: str) -> "Distribution":
+    """``NAME:NUMBERS``. The numbers may be named, and a Weibull's may be Hitachi's m and x0, which is t0."""
     from dataclasses import fields
 
     from .. import life
@@ -135,12 +152,25 @@ def _system(parts: list[str]) -> "Distribution":
     kinds: dict[str, Any] = {
         kind.name: kind for kind in (life.Weibull, life.Exponential, life.Lognormal, life.Normal)
     }
-    models: list[Distribution] = []
-    for part in parts:
-        name, _, given = part.partition(":")
-        kind = kinds[checks.choice(f"the distribution in {part}", name.lower(), kinds)]
-        names = [field.name.upper() for field in fields(kind)]
-        if len(values := numbers(name, given)) != len(names):
-            raise InputError(f"a part is {part!r}; expected {kind.name}:{','.join(names)}")
-        models.append(kind(*values))
-    return models[0] if len(models) == 1 else life.Series(models)
+    name, _, given = (part.strip() for part in text.partition(":"))
+    kind = kinds[checks.choice(f"the distribution in {text}", name.lower(), kinds)]
+    names = [field.name for field in fields(kind)]
+    if "=" not in given:
+        if len(values := numbers(name, given)) == len(names):
+            return kind(*values)  # type: ignore[no-any-return]
+    else:
+        named = {
+            _OTHER_NAMES.get(key.lower(), key.lower()): numbers(key, value)
+            for key, value in pairs(what, words(given)).items()
+        }
+        make, needed = (
+            (kind.from_t0, ["shape", "t0"]) if kind is life.Weibull and "t0" in named else (kind, names)
+        )
+        if (
+            set(named) == set(needed)
+            and [1] * len(needed) == [len(one) for one in named.values()]
+            and given.count("=") == len(needed)
+        ):
+            return make(*(named[key][0] for key in needed))  # type: ignore[no-any-return]
+    other = " or weibull:m=M,x0=X0" if kind is life.Weibull else ""
+    raise InputError(f"{what} is {text!r}; expected {kind.name}:{','.join(names).upper()}{other}")

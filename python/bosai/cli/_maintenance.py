@@ -1,5 +1,6 @@
 """``bosai maintenance``."""
 
+import dataclasses
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -7,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from .._base.defaults import DEFAULT_SEED, DEFAULT_SPARES_ERROR
-from .._base.errors import InputError, suggest
 from ._command import command, group
+from ._life_formulas import distribution_from
 from ._options import Example, RelativeError, Seed, file_or_bundled, numbers, words
 
 if TYPE_CHECKING:
@@ -16,8 +17,6 @@ if TYPE_CHECKING:
     from ..files import TableOptions
 
 app = group("Availability, the order of checks, when to overhaul, and how many spares to keep.")
-
-_FORMS = {"weibull": "SHAPE,SCALE", "exponential": "MEAN", "lognormal": "MU,SIGMA", "normal": "MU,SIGMA"}
 
 
 def _number(help: str) -> Any:
@@ -35,11 +34,12 @@ _Life = Annotated[
     Path | None,
     typer.Option(
         metavar="FILE|NAME:NUMBERS",
-        help="A file of life data to fit, or a distribution such as weibull:2.5,1000 or lognormal:6.5,0.4.",
+        help="A file of life data to fit, or a distribution such as weibull:2.5,1000, weibull:m=2.5,x0=3e7 "
+        "or lognormal:6.5,0.4.",
     ),
 ]
 _Distribution = Annotated[
-    Literal["weibull", "exponential", "lognormal", "normal"],
+    Literal["weibull", "exponential", "lognormal", "normal", "bathtub"],
     typer.Option(help="What to fit to a file of life data."),
 ]
 
@@ -49,16 +49,9 @@ def _distribution(flag: str, given: Path | None, fitted: Any, reading: "TableOpt
 
     if given is None:
         return None
-    text = str(given)
-    if not (match := re.fullmatch(r"\s*([A-Za-z-]{2,})\s*:([^/\\]*)", text)):
-        return life.fit(life.read(given, **reading), distribution=fitted)
-    name, listed = match[1].lower(), match[2]
-    if name not in _FORMS:
-        raise InputError(f"{flag} names the distribution {name!r}; {suggest(name, _FORMS)}")
-    parameters = numbers(flag, listed)
-    if len(parameters) != len(_FORMS[name].split(",")):
-        raise InputError(f"{flag} is {text!r}; expected {name}:{_FORMS[name]}")
-    return getattr(life, name.capitalize())(*parameters)
+    if re.fullmatch(r"\s*[A-Za-z-]{2,}\s*:[^/\\]*", str(given)):
+        return distribution_from(flag, str(given))
+    return life.fit(life.read(given, **reading), distribution=fitted, bounds="calibrated")
 
 
 @command(app)
@@ -92,6 +85,10 @@ def downtime(
     bound: Annotated[
         Literal["auto", "normal", "chebyshev"], typer.Option(help="The upper bound on one outage's length.")
     ] = "auto",
+    chart: Annotated[
+        Literal["groups", "histogram"],
+        typer.Option(help="What --out draws: each group's range, or lengths by shift."),
+    ] = "groups",
     example: Example = False,
     *,
     reading: "TableOptions",
@@ -99,7 +96,7 @@ def downtime(
     """Downtime by symptom, part, and day or night, and availability, from a log of outages."""
     from .. import maintenance
 
-    return maintenance.downtime(
+    found = maintenance.downtime(
         file_or_bundled("a log", log, example, "outage-log.csv"),
         units=units,
         period_start=period_start,
@@ -109,6 +106,7 @@ def downtime(
         bound=bound,
         **reading,
     )
+    return dataclasses.replace(found, _chart=chart)
 
 
 @command(app)

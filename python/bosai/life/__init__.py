@@ -1,5 +1,6 @@
 """Life data: how long units last, from their failures and their survivors, in the data's own unit of time."""
 
+from ._bathtub import BathtubFit
 from ._compare import Comparison, compare
 from ._constant_rate import (
     ConstantRate,
@@ -14,7 +15,8 @@ from ._constant_rate import (
 from ._curves import CumulativeHazard, SurvivalCurve, cumulative_hazard, kaplan_meier
 from ._describe import Description, describe
 from ._distributions import Distribution, Exponential, Lognormal, Normal, Series, Weibull
-from ._fit import Fit, fit
+from ._fit import fit
+from ._fit_result import Fit
 from ._groups import GroupFits, fit_groups
 from ._lookup import LookupChart, lookup_chart
 from ._model import Lifetimes
@@ -24,6 +26,7 @@ from ._renewal import Renewal, renewal
 from ._turnbull import turnbull
 
 __all__ = [
+    "BathtubFit",
     "Comparison",
     "ConstantRate",
     "CumulativeHazard",

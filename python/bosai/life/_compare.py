@@ -10,20 +10,27 @@ import numpy as np
 import polars as pl
 
 from .._base import checks
-from .._base.errors import InputError, NoSolutionError
+from .._base.checks import DEFAULT_CONFIDENCE, DEFAULT_SEED
+from .._base.errors import InputError, NoSolutionError, warn
 from .._base.fork import uses_polars
+from .._base.language import tr
 from .._base.text import figure
 from .._results.result import Result, result
-from ._distributions import DISTRIBUTIONS, DistributionName, Family
-from ._fit import Fit, fit, fitted_in
+from ._distributions import DISTRIBUTIONS, Family
+from ._fit import Options, fit, fit_with
 from ._fit_curves import on_paper
-from ._model import Lifetimes, sample_of
+from ._fit_result import FIT_NAMES, Fit, FitName, fitted_in
+from ._fitting import band_edges, fit_p_value
+from ._model import Lifetimes, Sample, sample_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # The usual rule: a model within 2 of the least AIC has substantial support.
 _CLOSE = 2.0
+# A distribution does not suit data that it would fit so badly less often than this.
+_UNSUITED = 0.01
+_STEP = 1e-5
 _FIGURES = ("log_likelihood", "aic", "shape", "scale", "mean", "standard_deviation")
 
 
@@ -33,9 +40,13 @@ class Comparison(Result):
 
     `distributions` has a row for each, the best first, and one that has no fit says why under ``reason``.
     `fits` holds each `Fit` by name, and `best` names the first.
+
+    ``fit_p_value`` is the chance of so bad a fit if that distribution is right, and null where the failures are too
+    few or too coarsely timed to tell. `any_suits` is false if all are under 1%, and ``None`` if it cannot be told.
     """
 
-    best: DistributionName
+    best: FitName
+    any_suits: bool | None
     distributions: pl.DataFrame
     _fits: dict[str, Fit]
 
@@ -64,39 +75,75 @@ class Comparison(Result):
         lines = [f"The {self.best} fits best, with an AIC of {figure(self._fits[self.best].aic, 6)}."]
         if len(close):
             lines[0] += f" The data hardly tells it from the {' or the '.join(close)}."
+        chance = self.distributions["fit_p_value"][0]
+        if self.any_suits is False:
+            lines.append(
+                tr(
+                    "But no candidate suits the data: the failures depart from each by more than chance allows."
+                )
+            )
+        elif chance is None:
+            lines.append(tr("The failures are too few, or too coarsely timed, to check that it suits them."))
+        elif chance < _UNSUITED:
+            lines.append(tr("But the failures depart from it by more than chance allows: look at the chart."))
         refused = self.distributions.select("distribution", "reason").drop_nulls()
         return lines + [f"No {name} fit: {reason}." for name, reason in refused.iter_rows()]
 
 
 @uses_polars
-def compare(data: Lifetimes, *, distributions: Sequence[DistributionName] = DISTRIBUTIONS) -> Comparison:
+def compare(data: Lifetimes, *, distributions: Sequence[FitName] = DISTRIBUTIONS) -> Comparison:
     """Fit several distributions by likelihood, and rank them by Akaike's information criterion.
+
+    Each is also checked against the data, with a warning if none suits. `distributions` may name ``"bathtub"``.
 
     Examples
     --------
     >>> compare(Lifetimes([1, 2, 2, 3, 3, 4, 6, 9, 30], [True] * 9)).best
     'lognormal'
     """
-    sample_of(data)
+    sample = sample_of(data)
     if isinstance(distributions, str) or not isinstance(distributions, Sequence) or not distributions:
         raise InputError(f"distributions is {distributions!r}; expected a list of one or more names")
     fits, reasons = {}, {}
-    for name in (checks.choice("distribution", given, DISTRIBUTIONS) for given in distributions):
+    for name in (checks.choice("distribution", given, FIT_NAMES) for given in distributions):
         try:
-            fits[name] = fit(data, distribution=name)
+            fits[name] = fit(data, distribution=name) if name == "bathtub" else _plain_fit(sample, name)
         except NoSolutionError as error:
             reasons[name] = str(error)
     if not fits:
         raise NoSolutionError(next(iter(reasons.values())))
     ranked = sorted(fits.values(), key=lambda found: found.aic)
-    rows = [
-        {"distribution": one.distribution} | {name: getattr(one, name) for name in _FIGURES} for one in ranked
-    ]
+    edges, rows = band_edges(sample), []
+    for one in ranked:
+        chance = fit_p_value(sample, edges, one.model, fitted_in(one).estimate.nearby_models(_STEP))
+        figures = {name: getattr(one, name) for name in _FIGURES}
+        rows.append({"distribution": one.distribution, "fit_p_value": chance, **figures})
     rows += [{"distribution": name, "reason": reason} for name, reason in reasons.items()]
-    schema = {"distribution": pl.String, **dict.fromkeys(_FIGURES, pl.Float64), "reason": pl.String}
+    schema = {
+        "distribution": pl.String,
+        **dict.fromkeys((*_FIGURES, "fit_p_value"), pl.Float64),
+        "reason": pl.String,
+    }
     table = pl.DataFrame(rows, schema=schema).fill_nan(None)
+    any_suits = (table["fit_p_value"].head(len(ranked)) >= _UNSUITED).any(ignore_nulls=False)
+    if any_suits is False:
+        warn(
+            tr("no candidate suits this data; the units may be a mixture, so fit them in groups (--by)")
+            if "bathtub" in fits
+            else tr(
+                'no candidate suits this data; try distribution="bathtub" (--distribution bathtub), or fit the units '
+                "in groups (--by)"
+            )
+        )
     return Comparison(
         best=ranked[0].distribution,
+        any_suits=any_suits,
         distributions=table.insert_column(3, (table["aic"] - ranked[0].aic).alias("aic_difference")),
         _fits={one.distribution: one for one in ranked},
     )
+
+
+def _plain_fit(sample: Sample, name: str) -> Fit:
+    """Without the warning on bounds, which a comparison does not show."""
+    options = Options.checked(name, "likelihood", None, None, DEFAULT_CONFIDENCE, "wald", DEFAULT_SEED)
+    return fit_with(sample, options, {"failed_shares": np.array([0.1, 0.5]), "ages": np.empty(0)})

@@ -12,12 +12,14 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import DEFAULT_CONFIDENCE, NON_NEGATIVE_OR_INFINITE, OPEN_SHARE, Floats
-from .._base.errors import note, warn
+from .._base.errors import warn
 from .._base.fork import uses_polars
+from .._base.language import tr
 from .._base.text import figure, percent
 from .._results.result import Result, result
 from ._distributions import reciprocal_sum, two_sided_score
 from ._fitting import RiskSets
+from ._gaps import Gaps, gaps_sentence, remark_on_gaps
 from ._model import Lifetimes, Sample, sample_of
 
 if TYPE_CHECKING:
@@ -29,12 +31,16 @@ TIES: tuple[Ties, ...] = ("together", "split")
 
 @result
 class CumulativeHazard(Result):
-    """The cumulative hazard. `time`, `hazard` and the other arrays have an entry per failure time."""
+    """The cumulative hazard. `time`, `hazard` and the other arrays have an entry per failure time.
+
+    `unwatched` has the start and end of each span of age with no unit under watch, where the hazard is unknown.
+    """
 
     ties: Ties
     confidence: float
     time: Floats
     hazard: Floats
+    unwatched: Gaps = ()
     _sets: RiskSets
 
     @cached_property
@@ -74,10 +80,13 @@ class CumulativeHazard(Result):
         """Draw the steps with their bounds."""
         from ._charts import hazard_steps_chart
 
-        return hazard_steps_chart(ax, self.steps, self.confidence)
+        return hazard_steps_chart(ax, self.steps, self.confidence, self.unwatched)
 
     def _values(self) -> dict[str, Any]:
         return {**super()._values(), "steps": self.steps}
+
+    def _paragraphs(self) -> list[str]:
+        return [self._sentence(), *_on_gaps(self.unwatched)]
 
     def _sentence(self) -> str:
         if not len(self.time):
@@ -93,7 +102,8 @@ class SurvivalCurve(Result):
     """The share still working just after each `time`, with bounds taken on the scale of ln(−ln R).
 
     Turnbull's `steps` also have ``after``: the failures of a step lie somewhere after that age and by
-    ``time``. `median` is NaN if the curve never falls to a half.
+    ``time``. `median` is NaN if the curve never falls to a half. `unwatched` has the start and end of each span
+    of age with no unit under watch, across which the curve is taken not to fall.
     """
 
     method: Literal["kaplan-meier", "turnbull"]
@@ -101,6 +111,7 @@ class SurvivalCurve(Result):
     median: float
     time: Floats
     survival: Floats
+    unwatched: Gaps = ()
     steps: pl.DataFrame
 
     @property
@@ -123,7 +134,10 @@ class SurvivalCurve(Result):
         """Draw the steps with their bounds."""
         from ._charts import survival_steps_chart
 
-        return survival_steps_chart(ax, self.steps, self.confidence, self.method)
+        return survival_steps_chart(ax, self.steps, self.confidence, self.unwatched, self.method)
+
+    def _paragraphs(self) -> list[str]:
+        return [self._sentence(), *_on_gaps(self.unwatched)]
 
     def _sentence(self) -> str:
         if not len(self.time):
@@ -161,7 +175,14 @@ def cumulative_hazard(
     )
     sets = _risk_sets(data, "the cumulative hazard")
     hazard = reciprocal_sum(sets.at_risk, sets.failures).cumsum() if ties == "split" else sets.hazard
-    return CumulativeHazard(ties=ties, confidence=confidence, time=sets.time, hazard=hazard, _sets=sets)
+    return CumulativeHazard(
+        ties=ties,
+        confidence=confidence,
+        time=sets.time,
+        hazard=hazard,
+        unwatched=remark_on_gaps(sample_of(data)),
+        _sets=sets,
+    )
 
 
 @uses_polars
@@ -197,7 +218,8 @@ def survival_curve(
 ) -> SurvivalCurve:
     """The curve e^−hazard, where `variance` is the hazard's."""
     time, survival = columns["time"], np.exp(-hazard)
-    if len(emptied := time[np.isinf(hazard)]) and (data.entry[data.count > 0] >= emptied[0]).any():
+    emptied = time[np.isinf(hazard)]
+    if len(emptied) and (data.entry[data.count > 0] >= emptied[0]).any():
         warn(
             f"every unit under watch had failed by age {emptied[0]:g}, so the curve is 0 from there and "
             "units that entered later add nothing; leave out the earliest entries, or fit a distribution"
@@ -208,7 +230,13 @@ def survival_curve(
     )
     median = float(next(iter(time[survival <= 0.5 + 1e-9]), np.nan))
     return SurvivalCurve(
-        method=method, confidence=confidence, median=median, time=time, survival=survival, steps=steps
+        method=method,
+        confidence=confidence,
+        median=median,
+        time=time,
+        survival=survival,
+        unwatched=remark_on_gaps(data, before=next(iter(emptied), np.inf)),
+        steps=steps,
     )
 
 
@@ -218,15 +246,20 @@ def hazard_bounds(hazard: Floats, variance: Floats, confidence: float) -> tuple[
         return hazard / factor, hazard * factor
 
 
-def note_first_entry(data: Sample) -> None:
-    if (first := data.first_entry()) > 0:
-        note(f"no unit was watched before age {first:g}, so the curve is that of units which reach it")
+def _on_gaps(gaps: Gaps) -> list[str]:
+    if not gaps:
+        return []
+    return [
+        tr(
+            "{gaps} Failures there are not counted, so later figures are too hopeful.",
+            gaps=gaps_sentence(gaps),
+        )
+    ]
 
 
 def _risk_sets(data: Lifetimes, what: str) -> RiskSets:
     sample = sample_of(data)
     sample.require_exact(what, "Turnbull's estimate (life.turnbull, or bosai life survival)")
-    note_first_entry(sample)
     return RiskSets.of(sample)
 
 

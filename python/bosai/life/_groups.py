@@ -3,38 +3,48 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from .._base.checks import DEFAULT_CONFIDENCE
-from .._base.errors import InputError, NoSolutionError
+from .._base import checks
+from .._base.checks import DEFAULT_CONFIDENCE, DEFAULT_SEED
+from .._base.errors import InputError, NoSolutionError, holding_remarks, warn
 from .._base.fork import uses_polars
+from .._base.language import tr
 from .._base.progress import report_progress
 from .._base.text import counted, percent
-from .._core import life as core
 from .._results.result import Result, result
 from ._distributions import DistributionName, Family
-from ._fit import PATTERNS, Method, Options, pattern_codes, summary
+from ._fit import Options, few_for_wald
+from ._fit_curves import lots_on_paper
+from ._fit_result import PATTERNS, Method, pattern_codes, summary
 from ._fitting import (
-    OUT_OF_RANGE,
+    NO_FAILURES,
     REFUSALS,
     Bounds,
     Estimate,
     Runs,
     check_suits,
-    out_of_range,
+    likelihood_fits,
     runs_by_columns,
     runs_of_labels,
+    without_failures,
 )
 from ._model import Lifetimes, Sample, sample_of
+from ._points import Fitted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+GroupChart = Literal["scales", "probability-paper", "hazard-paper"]
+GROUP_CHARTS: tuple[GroupChart, ...] = get_args(GroupChart)
+
 _MOST_REASONS_SHOWN = 10
+_MOST_LOTS = 8
+# Past this many groups with no failures, their reasons do without a bound each.
+_MOST_BOUNDED = 1000
 
 
 @result
@@ -51,17 +61,54 @@ class GroupFits(Result):
     bin_width: float | None
     confidence: float
     bounds: Bounds | None
+    seed: int | None = None
     by: tuple[str, ...]
     groups: pl.DataFrame
+    _rows: tuple[Sample, Runs, Options]
+    _chart: GroupChart = "scales"
 
     @uses_polars
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw each group's scale with its bounds, or the shapes against the scales of many groups."""
+    def plot(self, ax: "Axes | None" = None, *, chart: GroupChart | None = None) -> "Axes":
+        """Draw the groups side by side.
+
+        `chart` is ``"scales"`` (the default): each group's scale with its bounds, or the shapes against the scales
+        of many groups. ``"probability-paper"`` and ``"hazard-paper"`` draw up to eight groups on one sheet.
+        """
         from ._charts import groups_chart
 
+        if (kind := checks.choice("chart", chart or self._chart, GROUP_CHARTS)) != "scales":
+            return self._on_paper(ax, kind)
         has_shapes = self.fixed_shape is None and self.distribution != "normal"
         confidence = self.confidence if self.bounds else None
         return groups_chart(ax, self.groups, self.distribution, self.by, confidence, has_shapes=has_shapes)
+
+    def _on_paper(self, ax: "Axes | None", kind: str) -> "Axes":
+        from ._charts import paper_chart
+
+        (data, runs, options), lots = self._rows, []
+        fitted = np.flatnonzero(self.groups["reason"].is_null().to_numpy())
+        if not len(fitted):
+            raise NoSolutionError("no group has a fit, so there is nothing to draw on paper")
+        most_failed = np.argsort(-self.groups["failures"].to_numpy()[fitted], kind="stable")[:_MOST_LOTS]
+        group_of_row = runs.of_each_row()
+        for group in np.sort(fitted[most_failed]).tolist():
+            own = data.take(group_of_row == group)
+            with holding_remarks():
+                estimate = options.estimate(own)[0]
+            name = ", ".join(map(str, runs.keys.row(group)))
+            lots.append((name, Fitted(own, estimate, options.method, options.bin_width, None)))
+        left_out = [f"The {len(lots)} groups with the most failures, of {len(fitted):,}"][
+            : len(lots) < len(fitted)
+        ]
+        if unfitted := self.groups.height - len(fitted):
+            left_out.append(f"Not drawn: {counted(unfitted, 'group', 'groups')} with no fit")
+        paper = Family("weibull") if kind == "hazard-paper" else options.family
+        title = f"{paper.core_name.capitalize()} {kind.replace('-', ' ')}, by {', '.join(self.by)}"
+        with np.errstate(all="ignore"):
+            shown = lots_on_paper(lots, paper, kind)
+            return paper_chart(
+                ax, shown, paper, title, is_hazard_paper=kind == "hazard-paper", left_out=left_out
+            )
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         wanted = ("units", "failures", "shape", "shape_lower", "shape_upper", "scale", "mean", "pattern")
@@ -95,6 +142,7 @@ def fit_groups(
     bin_width: float | None = None,
     confidence: float = DEFAULT_CONFIDENCE,
     bounds: Bounds = "wald",
+    seed: int = DEFAULT_SEED,
 ) -> GroupFits:
     """Fit each group of rows. A group with no fit says why, and does not stop the others.
 
@@ -110,12 +158,12 @@ def fit_groups(
     Examples
     --------
     >>> data = Lifetimes([3, 5, 9, 4, 6], [1, 1, 1, 0, 0])
-    >>> groups = fit_groups(data, ["A", "A", "A", "B", "B"]).groups
+    >>> groups = fit_groups(data, ["A", "A", "A", "B", "B"], bounds="calibrated").groups
     >>> round(groups["shape"][0], 2), groups["reason"][1][:21]
     (2.49, 'there are no failures')
     """
     sample = sample_of(data)
-    options = Options.checked(distribution, method, shape, bin_width, confidence, bounds)
+    options = Options.checked(distribution, method, shape, bin_width, confidence, bounds, seed)
     if (labels is None) == (by is None):
         raise InputError("give either labels, one for each row, or by, the name of a column")
     if by is None and not isinstance(labels, str):
@@ -130,18 +178,9 @@ def fit_groups(
     pattern = _words(PATTERNS, pattern_codes(options.family, columns))
     figures = pl.DataFrame({**counts, **columns, "pattern": pattern, "reason": reason}, nan_to_null=True)
     keys = runs.keys.rename({name: f"{name}_label" for name in runs.keys.columns if name in figures.columns})
-    return GroupFits(**options.echo(), by=tuple(keys.columns), groups=keys.hstack(figures))
-
-
-def likelihood_fits(data: Sample, runs: Runs, family: Family) -> NDArray[np.float64]:
-    """Refusal, units, failures, μ, σ, log-likelihood and three covariances, with a column per group."""
-    flat = core.fit_groups(
-        data.columns(), (runs.edges, runs.groups), runs.keys.height, family.core_name, family.fixed_shape
+    return GroupFits(
+        **options.echo(), by=tuple(keys.columns), groups=keys.hstack(figures), _rows=(sample, runs, options)
     )
-    by_group = flat.reshape(-1, 9).T
-    if (beyond := out_of_range(family, by_group[3])).any():
-        by_group[0, beyond], by_group[3:, beyond] = OUT_OF_RANGE, math.nan
-    return by_group
 
 
 def _all_at_once(data: Sample, runs: Runs, options: Options) -> dict[str, Any]:
@@ -150,6 +189,24 @@ def _all_at_once(data: Sample, runs: Runs, options: Options) -> dict[str, Any]:
     )
     figures = summary(Estimate(options.family, mu, sigma, options.confidence, covariance))
     reason = _words(REFUSALS, refusal)
+    if (
+        options.family.fixed_shape
+        and 0 < len(unfailed := np.flatnonzero(refusal == NO_FAILURES)) <= _MOST_BOUNDED
+    ):
+        rows, shape = runs.rows_of_each(), options.family.fixed_shape
+        reason.scatter(
+            unfailed, [without_failures(data.take(rows[one]), options.confidence, shape) for one in unfailed]
+        )
+    if few := np.count_nonzero((failures < few_for_wald(options.family)) & (refusal == 0)):
+        warn(
+            tr(
+                "Wald bounds are too narrow with under {few} failures, as in {count} of the {groups} groups; use "
+                'bounds="calibrated" (--bounds calibrated)',
+                few=few_for_wald(options.family),
+                count=f"{few:,}",
+                groups=f"{len(refusal):,}",
+            )
+        )
     return {
         "units": units,
         "failures": failures,

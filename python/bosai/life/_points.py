@@ -7,13 +7,10 @@ import numpy as np
 from .._base.checks import Floats
 from ._curves import kaplan_meier_hazards
 from ._distributions import Distribution
-from ._fitting import Bounds, Estimate, RiskSets, frequency_points
-from ._model import Lifetimes, Sample, sample_of
+from ._fitting import BathtubEstimate, Estimate, RiskSets, coarsened, frequency_points, steps_of
+from ._gaps import gaps_in
+from ._model import Sample
 from ._shown import thinned
-from ._turnbull import steps_of
-
-# Turnbull's estimate of more distinct ends than this is slow, and no chart could show the difference.
-_MOST_ENDS = 2000
 
 
 @dataclass(frozen=True)
@@ -21,58 +18,59 @@ class Fitted:
     """A fit and its data."""
 
     sample: Sample
-    estimate: Estimate
+    estimate: Estimate | BathtubEstimate
     method: str
     bin_width: float | None
-    bounds: Bounds | None
+    bounds: str | None
 
     @property
     def model(self) -> Distribution:
-        return self.estimate.family.model(self.estimate.mu, self.estimate.sigma)
+        return self.estimate.model()
 
 
-def paper_points(fitted: Fitted, chart: str) -> tuple[Floats, Floats, str]:
-    """Ages, the cumulative hazard at which each is plotted, and what the points are."""
+def paper_points(fitted: Fitted, chart: str, *, from_zero: bool = False) -> tuple[Floats, Floats, str]:
+    """Ages, the cumulative hazard at which each is plotted, and what the points are and which are left out."""
     data = fitted.sample
     if fitted.bin_width is not None:
-        return *frequency_points(data, fitted.bin_width), "Bins"
-    if data.intervals().any():
+        time, hazard = frequency_points(data, fitted.bin_width)
+        name, count = "Bins", len(time)
+    elif data.intervals().any():
         _, time, hazard = drops(fitted)
-        shown = thinned(len(time))
-        return time[shown], hazard[shown], "Turnbull's estimate"
-    sets = RiskSets.of(data)
-    so_far = sets.failures.cumsum()
-    order = thinned(so_far[-1]) + 1
-    step = np.searchsorted(so_far, order)
-    rank = order - (so_far - sets.failures)[step]
-    if chart == "hazard-paper":
-        return sets.time[step], unwatched_hazard(fitted) + sets.split_hazard(step, rank), "Failures"
-    hazard = sets.median_rank_hazard(step, rank, data.count.sum())
-    return sets.time[step], unwatched_hazard(fitted) + hazard, "Failures, at median ranks"
+        name, count = "Turnbull's estimate at the intervals' ends", len(time)
+        time, hazard = time[thinned(count)], hazard[thinned(count)]
+    else:
+        sets = RiskSets.of(data)
+        so_far = sets.failures.cumsum()
+        order = thinned(count := int(so_far[-1])) + 1
+        step = np.searchsorted(so_far, order)
+        rank, time = order - (so_far - sets.failures)[step], sets.time[step]
+        if chart == "hazard-paper":
+            name, hazard = "Failures", sets.split_hazard(step, rank)
+        else:
+            name, hazard = "Failures, at median ranks", sets.median_rank_hazard(step, rank, data.count.sum())
+        hazard = hazard + unwatched_hazard(fitted, time)
+    remarks = [f"{len(time):,} of {count:,} drawn"] if len(time) < count else []
+    fits = ((time > 0) | from_zero) & (hazard > 0)
+    fits &= np.isfinite(hazard)
+    if not fits.all():
+        remarks.append(f"{np.count_nonzero(~fits):,} off the paper, at age 0 or 100% failed")
+    return time[fits], hazard[fits], name + (f" ({'; '.join(remarks)})" if remarks else "")
 
 
 def drops(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
     """The start, end and cumulative hazard of each drop in the data's own survival curve."""
     if fitted.sample.intervals().any():
-        steps = steps_of(_coarsened(fitted.sample))
-        return steps.after, steps.time, unwatched_hazard(fitted) + steps.hazards.cumsum()
+        steps = steps_of(coarsened(fitted.sample))
+        return steps.after, steps.time, unwatched_hazard(fitted, steps.time) + steps.hazards.cumsum()
     sets = RiskSets.of(fitted.sample)
-    return sets.time, sets.time, unwatched_hazard(fitted) + kaplan_meier_hazards(sets)[0]
+    return sets.time, sets.time, unwatched_hazard(fitted, sets.time) + kaplan_meier_hazards(sets)[0]
 
 
-def unwatched_hazard(fitted: Fitted) -> float:
-    """The hazard gathered before any unit was watched, which only a likelihood fit can supply."""
-    first = fitted.sample.first_entry()
-    return float(fitted.model.cumulative_hazard(first)) if first and fitted.method == "likelihood" else 0.0
-
-
-def _coarsened(data: Sample) -> Sample:
-    """Large data with its intervals widened to a grid."""
-    ends = np.unique(np.concatenate([data.lower, data.upper[data.failed]]))
-    if len(ends) <= _MOST_ENDS:
-        return data
-    grid = np.concatenate([[0.0], ends[thinned(len(ends))], [np.inf]])
-    lower, entry = (grid[np.searchsorted(grid, ages, side="right") - 1] for ages in (data.lower, data.entry))
-    return sample_of(
-        Lifetimes.between(lower, grid[np.searchsorted(grid, data.upper)], count=data.count, entry=entry)
-    )
+def unwatched_hazard(fitted: Fitted, ages: Floats) -> Floats:
+    """The hazard gathered by each age while no unit was watched, which only a likelihood fit can supply."""
+    if fitted.sample.entries is None or fitted.method != "likelihood":
+        return np.zeros_like(ages)
+    gaps, first = gaps_in(fitted.sample), fitted.sample.first_entry()
+    within = np.diff(fitted.model.cumulative_hazard(gaps)).ravel()
+    so_far = np.append(fitted.model.cumulative_hazard(first) if first else 0.0, within).cumsum()
+    return so_far[np.searchsorted(gaps[:, 1], ages)]

@@ -2,7 +2,16 @@
 
 from ._constant_rate import mtbf_bounds
 from ._distributions import check_distribution, parameters_of
-from ._fit import CHARTS, fitted_in
+from ._fit_result import CHARTS, fitted_in
+from ._groups import GROUP_CHARTS
 from ._points import paper_points
 
-__all__ = ["CHARTS", "check_distribution", "fitted_in", "mtbf_bounds", "paper_points", "parameters_of"]
+__all__ = [
+    "CHARTS",
+    "GROUP_CHARTS",
+    "check_distribution",
+    "fitted_in",
+    "mtbf_bounds",
+    "paper_points",
+    "parameters_of",
+]

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.checks import Floats
+from .._base.text import percent
 
 ZERO_CELSIUS = 273.15
 _MOST_POINTS = 600
@@ -20,9 +21,12 @@ class Line(NamedTuple):
 
 
 class Paper(NamedTuple):
-    """Points and lines as cumulative hazards, and the range of that to show."""
+    """Points and lines as cumulative hazards, and the range of that to show.
 
-    points: Line
+    Several sets of points are lots, each with a line of its own.
+    """
+
+    points: list[Line]
     lines: list[Line]
     hazards: tuple[float, float]
 
@@ -44,9 +48,14 @@ class StressLives(NamedTuple):
     x: Floats
     lower: Floats
     upper: Floats
+    rows: int
     median: Line
     b10: Floats
     service: float | None
+
+
+def bounds_name(confidence: float, kind: str) -> str:
+    return f"{percent(confidence)} {'Wald' if kind == 'wald' else kind} bounds"
 
 
 def stairs(after: Floats, time: Floats, values: Floats, first: float) -> tuple[Floats, Floats]:

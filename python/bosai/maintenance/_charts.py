@@ -1,6 +1,7 @@
 """The charts of maintenance. They take tables, and calculate nothing."""
 
 import math
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -10,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import OPEN_SHARE, Floats
-from .._base.text import figure, percent
-from .._results.chart import BLUE, GREY, RED, SKY, chart, label, plain_ticks
+from .._base.text import counted, figure, percent
+from .._results.chart import BLUE, COLOURS, GREY, RED, SKY, chart, label, plain_ticks
 from ._interval import NEAR_BEST, IntervalCurve
 
 _MOST_POINTS = 2000
@@ -19,10 +20,14 @@ _MOST_NAMES = 12
 _MOST_GROUPS = 24
 
 
+def _add_remark(ax: Axes, remark: str) -> None:
+    ax.set_xlabel(f"{ax.get_xlabel()}\n{remark}")
+
+
 @chart
 def availability_chart(ax: Axes, mttf: Floats, mdt: Floats, availabilities: ArrayLike | None) -> None:
     mttf, mdt = (values.ravel() for values in np.broadcast_arrays(mttf, mdt))
-    step = 1 + len(mttf) // _MOST_POINTS
+    given, step = len(mttf), 1 + len(mttf) // _MOST_POINTS
     mttf, mdt = mttf[mdt > 0][::step], mdt[mdt > 0][::step]
     up, down = (mttf, mdt) if len(mttf) else (np.array([1e4]), np.array([1.0]))
     if availabilities is None:
@@ -36,6 +41,10 @@ def availability_chart(ax: Axes, mttf: Floats, mdt: Floats, availabilities: Arra
         ax.plot(span, span * (1 - share) / share, linewidth=1.3, label=percent(share, 13))
     ax.plot(mttf, mdt, "o", color="black", markersize=7 if len(mttf) < 20 else 2)
     ax.set(xscale="log", yscale="log", xlim=span, xlabel="Mean time between failures", ylabel="Mean downtime")
+    if len(mttf) < given:
+        _add_remark(
+            ax, f"{len(mttf):,} of {counted(given, 'point', 'points')} drawn; a downtime of 0 has no place"
+        )
     plain_ticks(ax.xaxis)
     plain_ticks(ax.yaxis)
     ax.legend(title="Availability", fontsize="small", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
@@ -101,6 +110,8 @@ def _both_orders(
         ax.plot(*at, "o", color=BLUE, markersize=4, label=f"{step}  {label(name, 22)}")
         side = 4 if shares[step] < shares[step - 1] else -9
         ax.annotate(str(step), at, xytext=(side, 3), textcoords="offset points", size="small", color=BLUE)
+    if len(names) > _MOST_NAMES:
+        ax.plot([], [], " ", label=f"and {len(names) - _MOST_NAMES:,} more, unnamed")
     ax.set_xlim(left=0)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
@@ -117,18 +128,24 @@ def spares_chart(ax: Axes, options: pl.DataFrame, chosen: tuple[int, float], tar
         ax.axhline(target, color=GREY, linestyle="--", label="Target")
         ax.legend(fontsize="small")
     ax.set(xlabel="Spares", ylabel="Share of time short", yscale="log")
+    if never := int((options["shortage_probability"] == 0).sum()):
+        _add_remark(ax, f"Not drawn: {counted(never, 'number', 'numbers')} of spares with no shortage")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     plain_ticks(ax.yaxis)
 
 
 @chart
 def states_chart(ax: Axes, states: pl.DataFrame, spares: int) -> None:
-    states = states.filter(pl.col("probability") > 1e-4 * pl.max("probability"))
+    listed, states = states.height, states.filter(pl.col("probability") > 1e-4 * pl.max("probability"))
     for short, colour, name in ((False, BLUE, "All units in service"), (True, RED, "Shortage")):
         part = states.filter((pl.col("failed") > spares) == short)
         if part.height:
             ax.bar(part["failed"], part["probability"], color=colour, label=name)
     ax.set(xlabel="Units failed", ylabel="Share of time")
+    if states.height < listed:
+        _add_remark(
+            ax, f"Too rare to draw: {counted(listed - states.height, 'other number', 'other numbers')}"
+        )
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.legend(fontsize="small")
@@ -151,4 +168,32 @@ def downtime_chart(ax: Axes, tables: list[pl.DataFrame]) -> None:
     ax.plot(bound, places, "|", color=RED, markersize=11, markeredgewidth=2, label="Upper bound")
     ax.set_yticks(places, names, fontsize="small")
     ax.set(xlabel="Hours of one outage", xlim=(0, None), ylim=(len(names) - 0.5, -0.5))
+    if len(names) < (groups := sum(table.height for table in tables)):
+        _add_remark(ax, f"The {len(names)} groups with the most outages, of {groups:,}")
     ax.legend(fontsize="small", ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
+
+
+@chart
+def lengths_chart(
+    ax: Axes, shifts: pl.DataFrame, edges: Floats, counts: list[Floats], still_open: int
+) -> None:
+    """Bars are shares of their own shift, so that the few night outages show beside the many by day."""
+    width, drawn = edges[1], shifts.head(len(counts))
+    for row, count, colour in zip(drawn.iter_rows(named=True), counts, COLOURS, strict=False):
+        name = f"{label(row['shift'], 20)} ({count.sum():,.0f}): mean {figure(row['mean_hours'], 3)}"
+        if row["bound_hours"] is not None:
+            name += f", upper bound {figure(row['bound_hours'], 3)} (dashed)"
+            ax.axvline(row["bound_hours"], color=colour, linestyle="--", linewidth=1)
+        style: dict[str, Any] = {"facecolor": (colour, 0.45), "edgecolor": colour, "label": name}
+        ax.bar(edges[:-1][count > 0], count[count > 0] / count.sum(), width, align="edge", **style)
+    ax.set(xlabel="Hours of one outage", xlim=(0, None))
+    ax.set_ylabel(f"Share of the shift's outages, in steps of {figure(width)} h")
+    if edges[-1] == math.inf:
+        _add_remark(ax, f"The last bars hold all of {figure(edges[-2])} hours or more")
+    if len(counts) < shifts.height:
+        _add_remark(ax, f"The {len(counts)} shifts with the most outages, of {shifts.height:,}")
+    if still_open:
+        _add_remark(ax, f"Not drawn: {counted(still_open, 'outage', 'outages')} still open")
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    plain_ticks(ax.xaxis)
+    ax.legend(fontsize="small", frameon=False, loc="lower left", bbox_to_anchor=(0, 1))

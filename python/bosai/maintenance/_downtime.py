@@ -4,7 +4,9 @@ Source: Reliability of communication equipment (Hitachi), part 2.
 """
 
 import datetime
+import math
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Unpack, get_args
 
 import numpy as np
@@ -12,8 +14,9 @@ import polars as pl
 
 from .._base import checks
 from .._base.checks import Floats, Range
-from .._base.errors import InputError, suggest, warn
+from .._base.errors import InputError, NoSolutionError, suggest, warn
 from .._base.fork import uses_polars
+from .._base.language import tr
 from .._base.text import counted, figure
 from .._results.result import Result, result
 from ..files import TableOptions
@@ -25,7 +28,10 @@ from ._reader import read_outages
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from .._results.chart import Plot
+
 Bound = Literal["auto", "normal", "chebyshev"]
+Chart = Literal["groups", "histogram"]
 
 # Standard deviations above the mean: one-sided 95% of a normal, and at least 75% of anything.
 _DEVIATIONS = {"normal": 1.6448536269514722, "chebyshev": 2.0}
@@ -33,6 +39,7 @@ _FEWEST_TO_TEST = 8
 _MOST_FOR_SHAPIRO = 5000
 _SIGNIFICANCE = 0.05
 _HOUR_OF_DAY = Range("an hour from 0 to 24", 0, 24, high_allowed=True)
+_MOST_SHIFTS = 6
 _BLANK = "(blank)"
 
 
@@ -80,6 +87,9 @@ class Downtime(Result):
     by: tuple[str, ...]
     day_hours: tuple[float, float]
     bound: str
+    # The shift and hours of each outage that has ended.
+    _lengths: pl.DataFrame
+    _chart: Chart = "groups"
 
     def _sentence(self) -> str:
         days = (self.period_end - self.period_start) / datetime.timedelta(days=1)
@@ -121,13 +131,43 @@ class Downtime(Result):
         }
 
     @uses_polars
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Each group's mean outage, its range and its upper bound."""
-        from ._charts import downtime_chart
+    def plot(self, ax: "Axes | None" = None, *, chart: Chart | None = None) -> "Axes":
+        """Each group's mean outage, range and upper bound; or with ``chart="histogram"``, the lengths by shift."""
+        from ._charts import downtime_chart, lengths_chart
 
+        if checks.choice("chart", chart or self._chart, get_args(Chart)) == "histogram":
+            if self._lengths.is_empty():
+                raise NoSolutionError("no outage has ended, so there are no lengths to draw")
+            shifts = self.shifts.filter(pl.col("mean_hours").is_not_null())
+            edges, counts = _histograms(self._lengths, shifts["shift"].head(_MOST_SHIFTS))
+            return lengths_chart(ax, shifts, edges, counts, self.open_outages)
         return downtime_chart(
             ax, [self.shifts, self.symptoms, self.parts] if self.by == ("shift",) else [self.groups]
         )
+
+    def _charts(self) -> "dict[str, Plot]":
+        if self._chart == "histogram":
+            return {tr("Outages by group"): partial(self.plot, chart="groups")}
+        return (
+            {tr("Lengths of outages by shift"): partial(self.plot, chart="histogram")}
+            if self._lengths.height
+            else {}
+        )
+
+
+def _histograms(lengths: pl.DataFrame, shifts: pl.Series) -> tuple[Floats, list[Floats]]:
+    """Common bins of a round width, and each shift's counts. A last bin takes any outages far beyond the rest."""
+    hours = lengths["hours"].to_numpy()
+    reach = min(hours.max(), 2 * np.quantile(hours, 0.98, method="lower") or math.inf) or 1.0
+    rough = reach / min(max(2 * math.sqrt(len(hours)), 20), 50)
+    width = next(
+        one for step in (1, 2, 5, 10) if (one := step * 10.0 ** math.floor(math.log10(rough))) >= rough
+    )
+    edges = width * np.arange(math.floor(reach / width) + 2)
+    edges = np.append(edges, [math.inf] if hours.max() >= edges[-1] else [])
+    return edges, [
+        np.histogram(lengths.filter(shift=shift)["hours"], edges)[0].astype(float) for shift in shifts
+    ]
 
 
 @uses_polars
@@ -216,6 +256,9 @@ def downtime(
         by=keys,
         day_hours=day_hours,
         bound=bound,
+        _lengths=period.outages.filter(~pl.col("open")).select(
+            pl.col("labels").struct.field("shift"), "hours"
+        ),
     )
 
 

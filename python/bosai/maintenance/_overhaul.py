@@ -154,7 +154,7 @@ def overhaul(
     return Overhaul(
         interval=interval,
         objective=objective,
-        distribution=Weibull.name if model is None else model.name,
+        distribution=Weibull.name if model is None else getattr(life, "distribution", model.name),
         **{name: given.get(name) for name in arguments},
         _life=None if np.ndim(interval) else model,
         _downtime=None if overhaul_time is None else losses[-1],

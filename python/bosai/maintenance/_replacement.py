@@ -103,7 +103,7 @@ def replacement(
     Parameters
     ----------
     life
-        A distribution or a fit from `bosai.life`.
+        A distribution or a fit from `bosai.life`, also a bathtub.
     shape, scale
         A Weibull life, in place of `life`.
     replacement_time, failure_time
@@ -151,7 +151,7 @@ def replacement(
         failed_share=float(model.failure_probability(age)),
         near_best=_interval.near_best(model, loss, age),
         objective=objective,
-        distribution=model.name,
+        distribution=getattr(life, "distribution", model.name),
         shape=getattr(model, "shape", None),
         scale=getattr(model, "scale", None),
         **times,

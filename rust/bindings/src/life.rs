@@ -1,6 +1,6 @@
 //! Large outputs are made by NumPy, which asks for huge pages and so fills them sooner.
 
-use bosai_core::life::{self, Axis, Estimate, Family, Rows, Span};
+use bosai_core::life::{self, Axis, Bathtub, Design, Estimate, Family, Rows, Span, Summit};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -90,15 +90,78 @@ fn row_terms<'py>(
     family: &str,
     axis: (f64, f64),
     a: Column,
-    b: f64,
+    b: Column,
 ) -> PyResult<Array<'py>> {
-    let (rows, a) = (columns.rows()?, a.as_slice()?);
+    let (rows, a, b) = (columns.rows()?, a.as_slice()?, b.as_slice()?);
     let axis = Axis { family: family_named(family)?, centre: axis.0, unit: axis.1 };
     let answer = empty(py, 6 * a.len())?;
     let mut borrowed = answer.readwrite();
     let out = borrowed.as_slice_mut()?;
     run(py, |context| life::row_terms(context, rows, axis, a, b, out))?;
     Ok(answer)
+}
+
+#[derive(FromPyObject)]
+struct PivotModel<'py> {
+    family: String,
+    axis: (f64, f64),
+    design: Column<'py>,
+    shape_columns: usize,
+    locations: Vec<f64>,
+    log_shapes: Vec<f64>,
+    log_shape_covariance: Vec<f64>,
+}
+
+#[pyfunction]
+fn pivots<'py>(
+    py: Python<'py>,
+    columns: Columns,
+    model: PivotModel,
+    draws: usize,
+    seed: u64,
+) -> PyResult<Array<'py>> {
+    let PivotModel { locations, log_shapes, log_shape_covariance, .. } = &model;
+    let rows = columns.rows()?;
+    let axis = Axis { family: family_named(&model.family)?, centre: model.axis.0, unit: model.axis.1 };
+    let design =
+        Design { cells: model.design.as_slice()?, locations: locations.len(), shapes: model.shape_columns };
+    let summit = Summit { locations, log_shapes, log_shape_covariance };
+    Ok(run(py, |context| life::pivots(context, rows, axis, design, &summit, draws, seed))?.into_pyarray(py))
+}
+
+/// The parameters, the log-likelihood, and the failures that each part explains.
+type BathtubPeak = ([f64; 5], f64, [f64; 3]);
+
+#[pyfunction]
+fn bathtub_peaks(
+    py: Python<'_>,
+    columns: Columns,
+    centre: f64,
+    candidates: Vec<[bool; 3]>,
+) -> PyResult<Vec<Option<BathtubPeak>>> {
+    let rows = columns.rows()?;
+    run(py, |context| {
+        let bathtub = Bathtub::new(context, rows, centre)?;
+        let peaks = candidates.iter().map(|&parts| bathtub.fit(context, parts));
+        peaks
+            .map(|peak| Ok(peak?.map(|peak| (peak.parameters, peak.log_likelihood, peak.failures))))
+            .collect()
+    })
+}
+
+#[pyfunction]
+fn bathtub_refits<'py>(
+    py: Python<'py>,
+    columns: Columns,
+    centre: f64,
+    parameters: [f64; 5],
+    count: usize,
+    seed: u64,
+) -> PyResult<Array<'py>> {
+    let rows = columns.rows()?;
+    let refits =
+        run(py, |context| Bathtub::new(context, rows, centre)?.resample(context, parameters, count, seed))?;
+    Ok(refits.into_flattened().into_pyarray(py))
 }
 
 /// The number of steps; their time, units at risk and hazard; and the tied steps with their failures.
@@ -147,6 +210,9 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(fit_groups, module)?)?;
     module.add_function(wrap_pyfunction!(contour, module)?)?;
     module.add_function(wrap_pyfunction!(row_terms, module)?)?;
+    module.add_function(wrap_pyfunction!(pivots, module)?)?;
+    module.add_function(wrap_pyfunction!(bathtub_peaks, module)?)?;
+    module.add_function(wrap_pyfunction!(bathtub_refits, module)?)?;
     module.add_function(wrap_pyfunction!(risk_sets, module)?)?;
     module.add_function(wrap_pyfunction!(turnbull, module)?)
 }

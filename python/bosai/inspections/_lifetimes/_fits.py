@@ -14,11 +14,12 @@ from ..._base import checks
 from ..._base.defaults import DEFAULT_BIN_DAYS, DEFAULT_CONFIDENCE
 from ..._base.errors import NoSolutionError, listing
 from ..._base.fork import uses_polars
+from ..._base.language import tr
 from ..._base.progress import report_progress
 from ..._base.text import counted, figure, percent
 from ..._results.result import result
 from .._log import FAILURE, Log
-from ._curves import CONSTANT, KindFits
+from ._curves import CONSTANT, MOST_CURVES, MOST_PANELS, KindFits
 from ._downtime import predict_life_downtime_ratio
 from ._runs import WHOLE, WHOLE_NAME, Runs
 from ._selection import (
@@ -128,7 +129,8 @@ class LifeTable(FromLog):
     ) -> "Axes":
         """Draw the parts of one kind: by default, the one with the most failures.
 
-        `chart` is ``"hazard-paper"`` (the default), ``"mtbf"``, ``"survival"`` or ``"downtime"``.
+        `chart` is ``"hazard-paper"`` (the default), which has a panel for each part and returns the first,
+        ``"mtbf"``, ``"survival"`` or ``"downtime"``.
         """
         from .. import _charts
 
@@ -137,14 +139,42 @@ class LifeTable(FromLog):
         fits = self._fits_of(kind)
         match checks.choice("chart", chart or self._chart, CHARTS):
             case "hazard-paper":
-                return _charts.hazard_paper(ax, kind, fits.hazard_paper())
+                return _charts.hazard_paper(
+                    ax, kind, fits.hazard_paper(), self._left_out_of(kind, MOST_PANELS)
+                )
             case "mtbf":
                 names = list(dict.fromkeys([*fits.main_parts(_MOST_ROWS), WHOLE_NAME]))
-                return _charts.mtbf_by_method(ax, kind, fits.parts, names, self.confidence)
+                return _charts.mtbf_by_method(
+                    ax, kind, fits.parts, names, self.confidence, self._left_out_of(kind, _MOST_ROWS)
+                )
             case "survival":
                 in_series = series_models(self.parts, self._fits, kind, "likelihood").values()
-                return _charts.survival(ax, kind, *fits.survival(list(in_series)))
-        return _charts.part_downtime(ax, kind, *fits.downtime())
+                return _charts.survival(
+                    ax, kind, *fits.survival(list(in_series)), self._left_out_of(kind, MOST_CURVES)
+                )
+        return _charts.part_downtime(ax, kind, *fits.downtime(), self._left_out_of(kind, MOST_CURVES))
+
+    def _left_out_of(self, kind: str, most: int) -> list[str]:
+        others = len(self._kinds()) - 1
+        return (
+            self._fits_of(kind).left_out(most)
+            + [f"Not in this chart: {counted(others, 'other kind', 'other kinds')}"][:others]
+        )
+
+    def _paper_inches(self, kind: str) -> tuple[float, float]:
+        from .._charts import hazard_paper_inches
+
+        return hazard_paper_inches(len(self._fits_of(kind).main_parts(MOST_PANELS)))
+
+    def _chart_inches(self) -> tuple[float, float] | None:
+        kinds = self._kinds()
+        return self._paper_inches(kinds[0]) if kinds and self._chart == "hazard-paper" else None
+
+    def _plot_on_page(self, ax: "Axes | None", *, chart: Chart, kind: str) -> "Axes":
+        """A page gives its further charts a figure each, of the usual size."""
+        if chart == "hazard-paper" and ax and (canvas := ax.get_figure(root=True)):
+            canvas.set_size_inches(self._paper_inches(kind))
+        return self.plot(ax, chart=chart, kind=kind)
 
     def _fits_of(self, kind: str) -> KindFits:
         fits = {(part, method): fit for (own, part, method), fit in self._fits.items() if own == kind}
@@ -163,7 +193,7 @@ class LifeTable(FromLog):
         for place, kind in enumerate(self._kinds()[:_MOST_CHARTED_KINDS]):
             for name, title in _CHART_TITLES.items():
                 if place or name != self._chart:
-                    charts[f"{kind}: {title}"] = partial(self.plot, chart=name, kind=kind)
+                    charts[f"{kind}: {title}"] = partial(self._plot_on_page, chart=name, kind=kind)
             fits = self._fits_of(kind)
             for part in fits.main_parts(_MOST_HISTOGRAMS):
                 if fit := fits.first_fit(part, "frequency"):
@@ -233,6 +263,12 @@ class LifeTable(FromLog):
             "give no bounds. Likelihood needs no such guess, and is the one to rely on.",
             "With the parts in series, the MTBF is the long-run time between failures, and the first failure "
             "is that of a new device. They are equal at a constant rate.",
+            tr(
+                "A page charts the {kinds} kinds that fail most, with histograms of the {parts} main parts of each; "
+                "the tables have them all.",
+                kinds=_MOST_CHARTED_KINDS,
+                parts=_MOST_HISTOGRAMS,
+            ),
         ]
 
 

@@ -5,37 +5,45 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..._base.text import figure, percent
+from ..._base.text import counted, figure, percent
 from ..._results.chart import BLACK, BLUE, COLOURS, GREY, SKY, chart, label, plain_ticks
+from .._gaps import Gaps
 from .._shown import Line, stairs, thinned
 
 _MOST_NAMED_GROUPS = 25
 
 
 @chart
-def hazard_steps_chart(ax: Axes, steps: pl.DataFrame, confidence: float) -> None:
-    _steps(ax, steps, "hazard", 0.0, confidence)
+def hazard_steps_chart(ax: Axes, steps: pl.DataFrame, confidence: float, gaps: Gaps) -> None:
+    _steps(ax, steps, "hazard", 0.0, confidence, gaps)
     ax.set(title="Cumulative hazard", ylabel="Cumulative hazard", ylim=(0, None))
 
 
 @chart
-def survival_steps_chart(ax: Axes, steps: pl.DataFrame, confidence: float, method: str) -> None:
-    _steps(ax, steps, "survival", 1.0, confidence)
+def survival_steps_chart(ax: Axes, steps: pl.DataFrame, confidence: float, gaps: Gaps, method: str) -> None:
+    _steps(ax, steps, "survival", 1.0, confidence, gaps)
     title = "Turnbull's estimate" if method == "turnbull" else "Kaplan–Meier estimate"
     ax.set(title=title, ylabel="Share working", ylim=(max(ax.get_ylim()[0], 0.0), 1.0))
 
 
-def _steps(ax: Axes, steps: pl.DataFrame, name: str, first: float, confidence: float) -> None:
-    steps = steps[thinned(steps.height)]
+def _steps(ax: Axes, steps: pl.DataFrame, name: str, first: float, confidence: float, gaps: Gaps) -> None:
+    count, steps = steps.height, steps[thinned(steps.height)]
     time = steps["time"].to_numpy()
     after = steps["after"].to_numpy() if "after" in steps.columns else time
     (x, y), (_, lower), (_, upper) = (
         stairs(after, time, steps[one].to_numpy(), first) for one in (name, "lower", "upper")
     )
-    ax.plot(x, y, color=BLUE, label="Estimate", clip_on=False)
+    drawn = f" ({steps.height:,} of {count:,} steps drawn)" if steps.height < count else ""
+    ax.plot(x, y, color=BLUE, label="Estimate" + drawn, clip_on=False)
     ax.fill_between(
         x, lower, upper, color=BLUE, alpha=0.15, linewidth=0, label=f"{percent(confidence)} bounds"
     )
+    if gaps:
+        spans = [(start, end - start) for start, end in gaps]
+        across = ax.get_xaxis_transform()
+        ax.broken_barh(
+            spans, (0, 1), transform=across, color=GREY, alpha=0.2, linewidth=0, label="Nobody watched"
+        )
     ax.set(xlabel="Age", xlim=(0, None))
     plain_ticks(ax.xaxis)
     ax.legend(frameon=False)
@@ -76,6 +84,8 @@ def groups_chart(
         ax.set_ylim(groups.height - 0.5, -0.5)
         title += f", with {percent(confidence)} bounds" if confidence else ""
     ax.set(title=title, xlabel="Scale")
+    if groups.height > _MOST_NAMED_GROUPS and (unfitted := int(np.isnan(scale).sum())):
+        ax.set_xlabel(f"Scale\nNot drawn: {counted(unfitted, 'group', 'groups')} with no fit")
     if np.fmax.reduce(np.fmax(upper, scale)) > 10 * np.fmin.reduce(np.fmin(lower, scale)):
         ax.set_xscale("log")
     plain_ticks(ax.xaxis)
@@ -83,8 +93,10 @@ def groups_chart(
 
 @chart
 def counts_chart(ax: Axes, counts: pl.DataFrame, spares: int, time: float, mtbf: float) -> None:
-    counts = counts.filter(pl.min_horizontal("at_most", "at_least") > 1e-4)
+    listed, counts = counts.height, counts.filter(pl.min_horizontal("at_most", "at_least") > 1e-4)
+    left_out = ["Tails of under 0.01% are not drawn"] if counts.height < listed else []
     counts = counts.gather_every(step := counts.height // 150 + 1)
+    left_out += [f"One count in every {step:,} is drawn"] if step > 1 else []
     for rows, colour, name in (
         (counts.filter(pl.col("failures") <= spares), BLUE, f"At most {spares:,}"),
         (counts.filter(pl.col("failures") > spares), GREY, "More"),
@@ -92,7 +104,7 @@ def counts_chart(ax: Axes, counts: pl.DataFrame, spares: int, time: float, mtbf:
         if rows.height:
             ax.bar(rows["failures"], rows["probability"], 0.8 * step, color=colour, label=name)
     ax.set(title=f"Failures in {figure(time)} at an MTBF of {figure(mtbf)}")
-    ax.set(xlabel="Failures", ylabel="Probability")
+    ax.set(xlabel="\n".join(["Failures", *left_out]), ylabel="Probability")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     plain_ticks(ax.xaxis)
     ax.legend(frameon=False)
@@ -113,8 +125,12 @@ def renewal_chart(ax: Axes, curve: pl.DataFrame, long_run_rate: float) -> None:
 @chart
 def description_chart(ax: Axes, whole: Line, parts: list[Line]) -> None:
     ages = whole.x
-    for part in parts[: len(COLOURS) - 2]:
+    named = len(COLOURS) - 2
+    for part in parts[:named]:
         ax.plot(ages, part.y, linewidth=1.2, label=part.name)
+    if others := [part.y for part in parts[named:]]:
+        lines = ax.plot(ages, np.transpose(others), color=GREY, linewidth=0.6)
+        lines[0].set_label(counted(len(others), "more part", "more parts"))
     ax.plot(ages, whole.y, color=BLACK, linewidth=2, label=whole.name)
     ax.set(title="Survival", xlabel="Age", ylabel="Share working", xlim=(0, ages[-1]), ylim=(0, 1))
     plain_ticks(ax.xaxis)

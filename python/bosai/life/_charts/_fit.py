@@ -1,6 +1,7 @@
 """Charts of a fit over its data."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,26 +10,56 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, NullFormatter
 
 from ..._base.checks import Floats
 from ..._base.text import figure, percent
-from ..._results.chart import BLACK, BLUE, COLOURS, GREY, SKY, chart, plain_ticks
+from ..._results.chart import (
+    AMBER,
+    BLACK,
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    PINK,
+    RED,
+    SKY,
+    chart,
+    label,
+    plain_ticks,
+)
 from .._distributions import Family
 from .._shown import Histogram, Line, Paper
 
+_MARKERS = "os^vDPX<"
 _PAPER_TICKS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999, 0.99999)
 
 
 @chart
-def paper_chart(ax: Axes, shown: Paper, paper: Family, title: str, *, is_hazard_paper: bool = False) -> None:
+def paper_chart(
+    ax: Axes,
+    shown: Paper,
+    paper: Family,
+    title: str,
+    *,
+    is_hazard_paper: bool = False,
+    left_out: Sequence[str] | None = None,
+) -> None:
+    """`left_out` is given for lots, and says which are not drawn."""
+
     def ruled(hazard: Floats) -> Floats:
         return hazard if is_hazard_paper else -np.expm1(-hazard)
 
-    name, time, hazard, _ = shown.points
-    ax.plot(
-        time, ruled(hazard), "o", color=BLACK, markersize=4 if len(time) < 100 else 2, label=name, zorder=3
+    ax.set(
+        xscale="linear" if paper.name == "normal" else "log",
+        xlim=shown.lines[0].x[[0, -1]],
+        title=label(title, 70),
     )
-    ax.set(xscale="linear" if paper.name == "normal" else "log", xlim=shown.lines[0].x[[0, -1]], title=title)
+    keys = []
+    for (name, time, hazard, _), colour, marker in zip(shown.points, COLOURS, _MARKERS, strict=False):
+        style: dict[str, Any] = {"color": BLACK, "label": name} if left_out is None else {"color": colour}
+        keys += ax.plot(
+            time, ruled(hazard), marker, markersize=4 if len(time) < 100 else 2, zorder=3, **style
+        )
     for line, colour in zip(shown.lines, COLOURS, strict=False):
         bounds = line.bounds and (line.bounds[0], ruled(line.bounds[1]), ruled(line.bounds[2]))
-        _line(ax, line._replace(y=ruled(line.y), bounds=bounds), colour)
+        _line(ax, line._replace(name=label(line.name, 120), y=ruled(line.y), bounds=bounds), colour)
     if is_hazard_paper:
         ax.set(yscale="log", ylim=shown.hazards, ylabel="Cumulative hazard")
         plain_ticks(ax.yaxis)
@@ -36,6 +67,18 @@ def paper_chart(ax: Axes, shown: Paper, paper: Family, title: str, *, is_hazard_
         _rule_probability_paper(ax, paper, shown.hazards)
     ax.grid(which="minor", color="#f2f2f2", linewidth=0.5)
     _finish(ax, "lower right")
+    if left_out is not None:
+        lines, names = ax.get_legend_handles_labels()
+        pairs: list[Any] = list(zip(keys, lines[-len(keys) :], strict=True))
+        ax.legend(
+            pairs,
+            names[-len(keys) :],
+            frameon=False,
+            fontsize="small",
+            loc="upper left",
+            bbox_to_anchor=(0, -0.16 - 0.05 * len(left_out)),
+        )
+        ax.set_xlabel("\n".join(["Age", *left_out]))
 
 
 def _rule_probability_paper(ax: Axes, paper: Family, hazards: tuple[float, float]) -> None:
@@ -79,12 +122,28 @@ def _finish(ax: Axes, legend: Any = "best") -> None:
 
 
 @chart
-def hazard_chart(ax: Axes, curve: Line) -> None:
+def hazard_chart(
+    ax: Axes, curve: Line, parts: Sequence[Line], marks: Mapping[str, tuple[float, ...]]
+) -> None:
     _line(ax, curve)
-    ax.set(title="Hazard curve", ylabel="Failure rate", xlim=(0, curve.x[-1]))
-    ax.set_ylim(0, min(1.6 * curve.y[len(curve.x) // 50 :].max(), 1e300) or 1)
+    for part, colour in zip(parts, (PINK, GREY, AMBER), strict=False):
+        ax.plot(part.x, part.y, "--", color=colour, linewidth=1, label=part.name)
+    end, top = curve.x[-1], 1.6 * curve.y[len(curve.x) // 50 :].max()
+    for (name, (age, lower, upper)), colour in zip(marks.items(), (GREEN, RED), strict=False):
+        ax.axvline(
+            age,
+            color=colour,
+            linewidth=1.2,
+            label=f"{name}: {figure(age)} ({figure(lower)} to {figure(upper)})",
+        )
+        ax.axvspan(min(lower, end), min(upper, end), color=colour, alpha=0.1, linewidth=0)
+    ax.set(title="Hazard curve", ylabel="Failure rate", xlim=(0, end))
+    # A steep end would flatten the bottom of a bathtub.
+    ax.set_ylim(0, min(top, 12 * curve.y.min() if parts else top, 1e300) or 1)
     plain_ticks(ax.yaxis)
     _finish(ax)
+    if parts:
+        ax.legend(frameon=False, fontsize="small", ncols=2, loc="upper left", bbox_to_anchor=(0, -0.16))
 
 
 @chart

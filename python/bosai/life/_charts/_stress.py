@@ -43,6 +43,8 @@ def stress_chart(ax: Axes, lives: StressLives) -> None:
     if lives.service is not None:
         ax.axvline(lives.service, color=RED, linestyle="--", linewidth=1, label="Service")
     ax.set(title=f"Life against stress{label(lives.held, 60)}", xlabel=label(lives.column), ylabel="Life")
+    if len(x) < lives.rows:
+        ax.set_xlabel(f"{ax.get_xlabel()}\n{len(x):,} of the {lives.rows:,} rows are drawn")
     ax.set_yscale("log" if lives.is_log_life else "linear")
     if not levels:
         plain_ticks(ax.xaxis)

@@ -27,6 +27,10 @@ class Family:
 
     @classmethod
     def checked(cls, distribution: object, shape: object) -> "Family":
+        if isinstance(distribution, str) and distribution == "bathtub":
+            raise InputError(
+                "a bathtub is fitted to one set of rows, not to groups or to stress; fit each set alone"
+            )
         name = checks.choice("distribution", distribution, DISTRIBUTIONS)
         if shape is None:
             return cls(name, 1.0 if name == "exponential" else None)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..._base import checks
 from ..._base.checks import FINITE, NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE, POSITIVE, SHARE, Floats, Range
+from ..._base.errors import InputError
 from ..._base.text import figure
 from ._special import (
     exp,
@@ -130,6 +131,20 @@ class Weibull(Distribution):
 
     def __post_init__(self) -> None:
         self._check(shape=POSITIVE, scale=POSITIVE)
+
+    @classmethod
+    def from_t0(cls, shape: float, t0: float) -> "Weibull":
+        """The Weibull R(t) = exp(−t^shape / t0), as Hitachi gives it by m and x₀.
+
+        Examples
+        --------
+        >>> round(Weibull.from_t0(2, 10_000).scale, 9)
+        100.0
+        """
+        scale = exp(math.log(checks.number("t0", t0, POSITIVE)) / checks.number("shape", shape, POSITIVE))
+        if not 0 < scale < math.inf:
+            raise InputError(f"t0 {t0:g} with shape {shape:g} gives a scale beyond the range of numbers")
+        return cls(shape, scale)
 
     @property
     def t0(self) -> float:

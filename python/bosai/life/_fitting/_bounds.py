@@ -1,8 +1,9 @@
-"""Wald and profile-likelihood bounds on any quantity of a fitted distribution."""
+"""Wald, profile-likelihood and drawn bounds on any quantity of a fitted distribution."""
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, Self, get_args
+from typing import Any, Literal, NamedTuple, Self, TypeVar, get_args
 
 import numpy as np
 import polars as pl
@@ -12,10 +13,10 @@ from ..._base import checks
 from ..._base.checks import NON_NEGATIVE, OPEN_SHARE, Floats, Range
 from ..._base.errors import BosaiError
 from ..._core import life as core
-from .._distributions import Family, two_sided_score
+from .._distributions import Distribution, Family, two_sided_score
 from .._model import Sample
 
-Bounds = Literal["wald", "profile"]
+Bounds = Literal["wald", "profile", "calibrated"]
 BOUNDS: tuple[Bounds, ...] = get_args(Bounds)
 
 # A function of μ and σ, whose last axis runs over trial points, on a scale where it has no limits.
@@ -26,6 +27,44 @@ Interval = tuple[Any, Any, Any]
 _DIFFERENCE_STEP = 1e-4
 # Past this, rounding in the log-likelihood outweighs what sets profile bounds apart from Wald's.
 _MOST_PROFILED_LOG_LIKELIHOOD = 1e10
+_ASKED_AT_ONCE = 256
+
+_Self = TypeVar("_Self")
+
+
+class Draws(NamedTuple):
+    """Values of μ and σ along the last axis, whose quantiles by weight are bounds."""
+
+    mu: Floats
+    sigma: Floats
+    weight: Floats
+
+
+def drawn_bounds(values: Floats, weight: Floats, confidence: float) -> list[Any]:
+    """The two quantiles along the last axis. The weights sum to 1."""
+    order = values.argsort(axis=-1)
+    so_far = weight[order].cumsum(axis=-1)[..., :-1]
+    ranks = (
+        (so_far < tail).sum(axis=-1, keepdims=True) for tail in ((1 - confidence) / 2, (1 + confidence) / 2)
+    )
+    return [np.take_along_axis(values, np.take_along_axis(order, rank, -1), -1)[..., 0] for rank in ranks]
+
+
+def in_pieces(method: Callable[[_Self, Floats], Interval]) -> Callable[[_Self, Floats], Interval]:
+    """Answer a long list a piece at a time, since each entry takes a value for every draw."""
+
+    @functools.wraps(method)
+    def answer(self: _Self, asked: Floats) -> Interval:
+        if asked.size <= _ASKED_AT_ONCE:
+            return method(self, asked)
+        pieces = [
+            method(self, asked[start : start + _ASKED_AT_ONCE])
+            for start in range(0, len(asked), _ASKED_AT_ONCE)
+        ]
+        value, lower, upper = map(np.concatenate, zip(*pieces, strict=True))
+        return value, lower, upper
+
+    return answer
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +79,15 @@ class Estimate:
     covariance: Sequence[Any] | None = None
     # Points (μ, σ) around the edge of the likelihood region, and which lie where it was cut off open.
     edge: tuple[Floats, Floats, Any] | None = None
+    draws: Draws | None = None
+
+    def model(self) -> Distribution:
+        return self.family.model(self.mu, self.sigma)
+
+    def nearby_models(self, step: float) -> list[Distribution]:
+        """One for each free parameter, moved by `step`."""
+        moved = (self.mu + step * self.sigma, self.sigma), (self.mu, self.sigma * (1 + step))
+        return [self.family.model(mu, sigma) for mu, sigma in moved[: self.family.free_parameters]]
 
     def profiled(self, data: Sample, log_likelihood: float) -> Self:
         """The same estimate with profile bounds."""
@@ -75,7 +123,9 @@ class Estimate:
         mu, sigma = np.asarray(self.mu)[..., None], np.asarray(self.sigma)[..., None]
         with np.errstate(all="ignore"):
             value = quantity(mu, sigma)[..., 0]
-            if self.edge is not None:
+            if self.draws is not None:
+                ends = drawn_bounds(quantity(*self.draws[:2]), self.draws.weight, self.confidence)
+            elif self.edge is not None:
                 around = quantity(*self.edge[:2])
                 ends = [side * _greatest(side * around, self.edge[2], endless) for side in (-1, 1)]
             elif self.covariance is not None:
@@ -113,21 +163,34 @@ class Estimate:
     def standard_deviation(self) -> Interval:
         return self.interval(self.family.log_standard_deviation, np.exp)
 
+    @in_pieces
     def b_life(self, failed_share: Floats) -> Interval:
         score = self.family.score_at(-np.log1p(-failed_share))[..., None]
         return self.interval(lambda mu, sigma: mu + sigma * score, self.family.age)
 
-    def score(self, time: Floats, back: Callable[[Any], Any]) -> Interval:
+    def _score(self, time: Floats, back: Callable[[Any], Any]) -> Interval:
         return self.interval(
             lambda mu, sigma: (self.family.axis(time)[..., None] - mu) / sigma, back, endless=False
         )
 
+    @in_pieces
+    def cumulative_hazard(self, time: Floats) -> Interval:
+        return self._score(time, self.family.cumulative_hazard)
+
+    @in_pieces
     def survival(self, time: Floats) -> Interval:
-        return self.score(time, lambda score: np.exp(-self.family.cumulative_hazard(score)))
+        return self._score(time, lambda score: np.exp(-self.family.cumulative_hazard(score)))
 
-    def of_model(self, method: str, time: Floats) -> Interval:
-        """Bounds on a positive method of the distribution, such as its hazard, at each time."""
+    @in_pieces
+    def hazard(self, time: Floats) -> Interval:
+        return self._of_model("hazard", time)
 
+    @in_pieces
+    def residual_life(self, time: Floats) -> Interval:
+        return self._of_model("mean_residual_life", time)
+
+    def _of_model(self, method: str, time: Floats) -> Interval:
+        """Bounds on a positive method of the distribution at each time."""
         if not time.size:
             return time, time, time
 
@@ -146,13 +209,20 @@ class Estimate:
         else:
             rows = {"mu": self.location(np.positive), "sigma": self.spread(np.positive)}
         rows |= {"mean": self.mean(), "standard deviation": self.standard_deviation()}
-        for names, interval in (
-            ([f"B{100 * share:.12g} life" for share in failed_shares], self.b_life(failed_shares)),
-            ([f"survival at {age:.12g}" for age in ages], self.survival(ages)),
-            ([f"residual life at {age:.12g}" for age in ages], self.of_model("mean_residual_life", ages)),
-        ):
-            rows |= dict(zip(names, zip(*interval, strict=True), strict=True))
-        return bounded_table("quantity", list(rows), "estimate", tuple(np.array(list(rows.values())).T))
+        return estimates_table(self, rows, failed_shares, ages)
+
+
+def estimates_table(
+    estimate: Any, rows: dict[str, Interval], failed_shares: Floats, ages: Floats
+) -> pl.DataFrame:
+    """These rows, and then an estimate's B-lives, survival and residual life."""
+    for names, interval in (
+        ([f"B{100 * share:.12g} life" for share in failed_shares], estimate.b_life(failed_shares)),
+        ([f"survival at {age:.12g}" for age in ages], estimate.survival(ages)),
+        ([f"residual life at {age:.12g}" for age in ages], estimate.residual_life(ages)),
+    ):
+        rows = rows | dict(zip(names, zip(*interval, strict=True), strict=True))
+    return bounded_table("quantity", list(rows), "estimate", tuple(np.array(list(rows.values())).T))
 
 
 def bounded_table(key: str, keys: Any, name: str, interval: tuple[Any, ...]) -> pl.DataFrame:

@@ -12,6 +12,7 @@ from ..._base.errors import InputError, NoSolutionError, warn
 from .._model import Sample
 from . import _likelihood
 from ._risk import RiskSets
+from ._steps import coarsened, steps_of
 
 # Lets 0.15 round up to a bin of width 0.1, although it is stored a shade under.
 _ROUNDING_SLACK = 1 + 1e-14
@@ -23,20 +24,26 @@ def paper_fit(
     """The logarithm of the scale, and the shape."""
     check_suits(data, method)
     if not data.failures():
-        _likelihood.refuse(_likelihood.NO_FAILURES, data, confidence)
+        _likelihood.refuse(_likelihood.NO_FAILURES, data, confidence, shape)
     if bin_width is not None:
         time, hazard = frequency_points(data, bin_width)
         return _line(
             time, hazard, np.ones(len(time)), shape, "bins (besides 0, and one that leaves no survivor)"
         )
-    sets = RiskSets.of(data)
-    if sets.time[0] == 0:
-        row = data.place(int(np.argmax((data.upper == 0) & (data.count > 0))))
+    if (at_birth := (data.upper == 0) & (data.count > 0)).any():
+        row = data.place(int(at_birth.argmax()))
         raise NoSolutionError(
             f"{row}: a failure at age 0 has no place on a logarithmic axis; give it its true age"
         )
     if (first_entry := data.first_entry()) > 0:
         warn(f"no unit was watched before age {first_entry:g}, which biases {method}; prefer likelihood")
+    if data.intervals().any():
+        # Counts for each interval: Hitachi plots the plain share failed by each look, which is Turnbull's estimate.
+        steps = steps_of(coarsened(data))
+        kept = np.isfinite(hazard := steps.hazards.cumsum())
+        places = "intervals (besides one that leaves no survivor)"
+        return _line(steps.time[kept], hazard[kept], np.ones(kept.sum()), shape, places)
+    sets = RiskSets.of(data)
     step, rank, weight = sets.each_failure()
     if method == "hazard-paper":
         hazard = sets.split_hazard(step, rank)
@@ -47,7 +54,8 @@ def paper_fit(
 
 
 def check_suits(data: Sample, method: str) -> None:
-    data.require_exact(f"the {method} method", "the likelihood method")
+    if method != "probability-paper":
+        data.require_exact(f"the {method} method", "the likelihood method, or probability-paper")
     if method == "frequency" and data.entry.any():
         row = int(np.argmax(data.entry > 0))
         raise InputError(

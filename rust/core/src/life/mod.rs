@@ -1,12 +1,15 @@
 //! Life data: likelihood fits, and the estimates that assume no distribution.
 //!
-//! Every fit is of one model. With y the age or its logarithm, the score z = b·y − a follows a standard
+//! Every fit but the bathtub is of one model. With y the age or its logarithm, the score z = b·y − a follows a standard
 //! distribution. Unless units enter late, the log-likelihood is concave in (a, b) for any censoring.
 
+mod bathtub;
+mod cholesky;
 mod contour;
 mod fit;
 mod groups;
 mod normal;
+mod pivots;
 mod right_censored;
 mod risk_sets;
 mod root;
@@ -19,9 +22,11 @@ mod turnbull;
 mod vector;
 mod weibull;
 
+pub use bathtub::Bathtub;
 pub use contour::{Contour, contour};
 pub use fit::{Estimate, Refusal, fit};
 pub use groups::fit_groups;
+pub use pivots::{Design, Summit, pivots};
 pub use risk_sets::{Steps, risk_sets, workspace_len};
 pub use rows::{Rows, copy_checked};
 pub use sample::row_terms;

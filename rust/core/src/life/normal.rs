@@ -45,6 +45,7 @@ impl Observation {
         Self { outcome, entry: entered_late.then(|| axis.y(row.entry)), count: row.count }
     }
 
+    #[inline(always)]
     pub fn terms(&self, a: f64, b: f64) -> Terms {
         let seen = match self.outcome {
             Outcome::Unknown => Terms::default(),

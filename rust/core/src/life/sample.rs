@@ -2,11 +2,10 @@
 
 use std::ops::Add;
 
-use super::normal::Observation;
 use super::root::{Root, Search};
 use super::rows::{Row, Rows, Survey};
 use super::terms::{Axis, Family, Terms};
-use super::weibull;
+use super::{normal, weibull};
 use crate::{Context, Error, Result};
 
 const ROWS_PER_BLOCK: usize = 2048;
@@ -16,7 +15,7 @@ const SCORE_RANGE: (f64, f64) = (1e-4, 1e13);
 
 enum Block {
     Weibull(Box<weibull::Block>),
-    Normal(Vec<Observation>),
+    Normal(Vec<normal::Observation>),
 }
 
 pub struct Sample {
@@ -48,7 +47,7 @@ impl Sample {
         let (axis, range) = axis_for(rows, family, survey);
         let block = |rows: Rows| match family {
             Family::Weibull => Block::Weibull(Box::new(weibull::Block::new(rows, axis.centre))),
-            _ => Block::Normal(rows.iter().map(|row| Observation::new(&row, &axis)).collect()),
+            _ => Block::Normal(rows.iter().map(|row| normal::Observation::new(&row, &axis)).collect()),
         };
         let blocks = context.map(rows.chunks(ROWS_PER_BLOCK), |chunk| Ok(block(chunk)))?;
         Ok(Self { axis, range, blocks })
@@ -109,29 +108,58 @@ fn axis_for(rows: Rows, family: Family, survey: &Survey) -> (Axis, f64) {
     (Axis { centre, ..plain }, if range > 0.0 { range } else { 1.0 })
 }
 
-/// Each row's log-likelihood and its derivatives (a, b, aa, ab, bb), at its own `a` and a common `b` > 0.
+/// One row of any family.
+pub enum Observation {
+    Empty,
+    Weibull(weibull::Observation),
+    Normal(normal::Observation),
+}
+
+impl Observation {
+    pub fn new(row: &Row, axis: &Axis) -> Self {
+        match axis.family {
+            _ if row.count == 0.0 => Self::Empty,
+            Family::Weibull => Self::Weibull(weibull::Observation::new(row, axis.centre)),
+            _ => Self::Normal(normal::Observation::new(row, axis)),
+        }
+    }
+
+    pub fn terms(&self, a: f64, b: f64) -> Terms {
+        match self {
+            Self::Empty => Terms::default(),
+            Self::Weibull(row) => row.terms(a, b),
+            Self::Normal(row) => row.terms(a, b),
+        }
+    }
+
+    #[inline(always)]
+    pub fn value(&self, a: f64, b: f64, log_b: f64) -> f64 {
+        match self {
+            Self::Empty => 0.0,
+            Self::Weibull(row) => row.value(a, b, log_b),
+            Self::Normal(row) => row.terms(a, b).value,
+        }
+    }
+}
+
+/// Each row's log-likelihood and its derivatives (a, b, aa, ab, bb), at its own `a`, and its own or a common `b` > 0.
 pub fn row_terms(
     context: &Context,
     rows: Rows,
     axis: Axis,
     a: &[f64],
-    b: f64,
+    b: &[f64],
     out: &mut [f64],
 ) -> Result<()> {
-    if a.len() != rows.len() || out.len() != 6 * rows.len() {
+    if a.len() != rows.len() || ![1, a.len()].contains(&b.len()) || out.len() != 6 * rows.len() {
         return Err(Error::Input("one location is needed for each row".into()));
     }
     let outputs = out.as_chunks_mut::<6>().0.chunks_mut(ROWS_PER_BLOCK);
     let pieces = rows.chunks(ROWS_PER_BLOCK).zip(a.chunks(ROWS_PER_BLOCK)).zip(outputs);
-    context.map(pieces, |((rows, a), out)| {
+    context.map(pieces.enumerate(), |(piece, ((rows, a), out))| {
         for (index, (&a, out)) in a.iter().zip(out).enumerate() {
-            let row = rows.get(index);
-            let terms = match axis.family {
-                _ if row.count == 0.0 => Terms::default(),
-                Family::Weibull => weibull::row_terms(&row, axis.centre, a, b),
-                _ => Observation::new(&row, &axis).terms(a, b),
-            };
-            *out = terms.to_array();
+            let b = b[(piece * ROWS_PER_BLOCK + index).min(b.len() - 1)];
+            *out = Observation::new(&rows.get(index), &axis).terms(a, b).to_array();
         }
         Ok(())
     })?;
@@ -162,9 +190,11 @@ mod tests {
             let rows = Rows::new(&ends[0], &[1], Some(&ends[1]), None, Some(&entry)).unwrap();
             let at = |a: f64, b: f64| {
                 let mut out = [0.0; 6];
-                row_terms(&Context::serial(), rows, Axis::plain(family), &[a], b, &mut out).unwrap();
+                row_terms(&Context::serial(), rows, Axis::plain(family), &[a], &[b], &mut out).unwrap();
                 Terms::from_array(out)
             };
+            let alone = Observation::new(&rows.get(0), &Axis::plain(family)).value(a, b, f64::ln(b));
+            prop_assert!((alone - at(a, b).value).abs() < 1e-9 * (1.0 + alone.abs()));
             let step = 1e-5;
             let along_a = (at(a + step, b) + at(a - step, b) * -1.0) * (0.5 / step);
             let along_b = (at(a, b + step) + at(a, b - step) * -1.0) * (0.5 / step);

@@ -101,15 +101,47 @@ impl Block {
     }
 }
 
-/// The same terms for one row.
-pub fn row_terms(row: &Row, centre: f64, a: f64, b: f64) -> Terms {
-    let mut sum =
-        if row.is_exact() { ExactFailures::of(row, centre).terms(centre, a, b) } else { Terms::default() };
-    stretches_of(row, |kind, start, end| {
-        let (y, width) = (scalar(end.ln() - centre), log_width(scalar(start), scalar(end)));
-        sum = sum + Terms::from_array(stretch(kind, y, width, a, b).to_array().map(Vector::sum)) * row.count;
-    });
-    sum
+/// One row, with its logarithms taken once.
+pub struct Observation {
+    /// The kind, y and width of the stretch survived, and of the one failed within.
+    stretches: [Option<(usize, f64, f64)>; 2],
+    exact: ExactFailures,
+    centre: f64,
+    count: f64,
+}
+
+impl Observation {
+    pub fn new(row: &Row, centre: f64) -> Self {
+        let mut stretches = [None; 2];
+        stretches_of(row, |kind, start, end| {
+            let width = if start > 0.0 { log_width(scalar(start), scalar(end)).1 } else { ENDLESS };
+            stretches[usize::from(kind == FAILED_WITHIN)] = Some((kind, end.ln() - centre, width));
+        });
+        let exact = if row.is_exact() { ExactFailures::of(row, centre) } else { ExactFailures::default() };
+        Self { stretches, exact, centre, count: row.count }
+    }
+
+    pub fn terms(&self, a: f64, b: f64) -> Terms {
+        let mut sum =
+            if self.exact.count > 0.0 { self.exact.terms(self.centre, a, b) } else { Terms::default() };
+        for &(kind, y, width) in self.stretches.iter().flatten() {
+            let terms = stretch(kind, scalar(y), scalar(width), a, b).to_array().map(Vector::sum);
+            sum = sum + Terms::from_array(terms) * self.count;
+        }
+        sum
+    }
+
+    /// The value alone, which is much cheaper.
+    #[inline(always)]
+    pub fn value(&self, a: f64, b: f64, log_b: f64) -> f64 {
+        let mut sum = self.exact.count * (log_b - a - self.centre) + (b - 1.0) * self.exact.sum_y;
+        for &(kind, y, width) in self.stretches.iter().flatten() {
+            let end = (b * y - a).min(MOST_SCORE).exp();
+            let gathered = if width == ENDLESS { end } else { -end * (-b * width).exp_m1() };
+            sum += self.count * if kind == FAILED_WITHIN { (-(-gathered).exp_m1()).ln() } else { -gathered };
+        }
+        sum
+    }
 }
 
 impl Stretches {
