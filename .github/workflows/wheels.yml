@@ -12,12 +12,12 @@ jobs:
   sdist:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: PyO3/maturin-action@v1
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
-          command: sdist
-          args: --out dist
-      - uses: actions/upload-artifact@v4
+          python-version: "3.11"
+      - run: pip install maturin && maturin sdist --out dist
+      - uses: actions/upload-artifact@v7
         with:
           name: sdist
           path: dist
@@ -33,21 +33,26 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           name: sdist
       # From the sdist, so that a file missing there fails the build.
       - run: mkdir source && tar -xzf bosai-*.tar.gz -C source --strip-components 1
-      - uses: PyO3/maturin-action@v1
-        with:
-          working-directory: source
-          args: --release --out dist
-          manylinux: auto
+      - if: runner.os == 'Linux'
+        working-directory: source
+        run: |
+          pip install 'maturin[zig]'
+          maturin build --release --locked --out dist --zig --compatibility manylinux_2_17
+      - if: runner.os != 'Linux'
+        working-directory: source
+        run: |
+          pip install maturin
+          maturin build --release --locked --out dist
       - run: pip install source/dist/*.whl && bosai assess --example --out report.html
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: wheel-${{ matrix.runner }}
           path: source/dist
