@@ -9,6 +9,9 @@ import bosai
 from bosai import fire
 from tests.fire.reference import Reference, grid_building, leak, random_building
 
+# Random buildings are not sensible ones.
+pytestmark = pytest.mark.filterwarnings("ignore:.*(no opening joins|positions span only)")
+
 
 @settings(max_examples=100)
 @given(

@@ -8,6 +8,9 @@ import bosai
 from bosai import fire
 from tests.fire.reference import random_building
 
+# Random buildings are not sensible ones.
+pytestmark = pytest.mark.filterwarnings("ignore:.*(no opening joins|positions span only)")
+
 INTERVALS = [1825, 365, 120, 40]
 
 

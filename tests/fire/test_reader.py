@@ -9,6 +9,9 @@ import bosai
 from bosai import fire
 from tests.fire.reference import random_building
 
+# Random buildings are not sensible ones.
+pytestmark = pytest.mark.filterwarnings("ignore:.*(no opening joins|positions span only)")
+
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),

@@ -12,6 +12,9 @@ import bosai
 from bosai import fire
 from tests.fire.reference import Reference, grid_building, random_building
 
+# Random buildings are not sensible ones.
+pytestmark = pytest.mark.filterwarnings("ignore:.*(no opening joins|positions span only)")
+
 METHODS = ["best-route", "all-routes"]
 seeds = st.integers(0, 10**9)
 times = st.sampled_from([8, 20, 35, 60, 90, math.inf])

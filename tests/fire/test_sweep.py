@@ -12,6 +12,9 @@ import bosai
 from bosai import fire
 from tests.fire.reference import Reference, grid_building, random_building
 
+# Random buildings are not sensible ones.
+pytestmark = pytest.mark.filterwarnings("ignore:.*(no opening joins|positions span only)")
+
 AXES = {
     "door.interval_days": [30, 200, 900, 4000, 9000],
     "tmax_min": [25, 60, math.inf],

@@ -58,7 +58,7 @@ class Analysis:
             today = losses(building, {}, options, calibrated.mtbf_bounds)
             bounds = float(today.lower[0]), float(today.upper[0])
         best_route = building.arrays.geometry.spread(
-            building.leaks, options.having(method=BEST_ROUTE, samples=None)
+            building.barriers, options.having(method=BEST_ROUTE, samples=None)
         )
         return cls(
             calibrated,

@@ -6,7 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
+from .._base.defaults import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_ESCAPE_ERROR,
+    DEFAULT_FIRE_ERROR,
+    DEFAULT_SEED,
+    DEFAULT_TMAX_MIN,
+)
 from .._base.errors import InputError
 from . import _fire_import, _terminal
 from ._command import Bundle, bundle, command, group, refuse_to_overwrite_input
@@ -33,6 +39,7 @@ from ._scheduler import Scheduler, executor_at
 if TYPE_CHECKING:
     from .._results.result import Result
     from ..fire import Building
+    from ..inspections import Log
 
 app = group("Fire spread over compartments: its cost, the doors that matter, and how to inspect them.")
 app.add_typer(_fire_import.app)
@@ -52,9 +59,39 @@ def _read(file: Path | None, example: bool, encoding: str | None = None) -> "Bui
     return fire.example() if file is None else fire.read(file, encoding=encoding)
 
 
+def _encoding(building_encoding: str | None, log: object, reading: dict[str, Any]) -> str | None:
+    """With no log, --encoding is the building's."""
+    return building_encoding or (None if log else reading["encoding"])
+
+
+def _inputs(
+    file: Path | None, example: bool, log: Any, building_encoding: str | None, reading: dict[str, Any]
+) -> dict[str, Any]:
+    """The arguments ``building`` and ``log`` of a question."""
+    building = _read(file, example, _encoding(building_encoding, log, reading))
+    return {"building": building, "log": _read_log(log, reading)}
+
+
+def _read_log(log: Any, reading: dict[str, Any]) -> "Log | None":
+    from .. import inspections
+
+    return inspections.read(log, **reading) if log else None
+
+
 @bundle
-def _building(file: _File = None, example: Example = False, encoding: Encoding = None) -> "Building":
-    return _read(file, example, encoding)
+def _files(
+    file: _File = None,
+    example: Example = False,
+    log: LogOption = None,
+    building_encoding: BuildingEncoding = None,
+) -> dict[str, Any]:
+    return {"file": file, "example": example, "log": log, "building_encoding": building_encoding}
+
+
+_building_and_log = Bundle(
+    [*_files.parameters, *log_reading.parameters],
+    lambda **given: _inputs(**_files.taken_from(given), reading=log_reading.taken_from(given)),
+)
 
 
 def _spread_options(default_method: str) -> Bundle:
@@ -76,20 +113,22 @@ def _spread_options(default_method: str) -> Bundle:
     return bundle(collect)
 
 
-_fire_command = command(app, building=_building, options=_spread_options("best-route"), reading=log_reading)
+_fire_command = command(
+    app, inputs=_building_and_log, options=_spread_options("best-route"), reading=log_reading
+)
 
 
 @_fire_command
-def spread(building: "Building", options: dict[str, Any]) -> "Result":
+def spread(inputs: dict[str, Any], options: dict[str, Any]) -> "Result":
     """The expected loss from fires that spread, in all and by compartment."""
     from .. import fire
 
-    return fire.spread(building, **options)
+    return fire.spread(**inputs, **options)
 
 
 @_fire_command
 def doors(
-    building: "Building",
+    inputs: dict[str, Any],
     options: dict[str, Any],
     as_kind: Annotated[
         str | None, typer.Option(help="Also what making each door this kind would save.")
@@ -98,12 +137,12 @@ def doors(
     """For each door, what making it perfect saves and what wedging it open costs."""
     from .. import fire
 
-    return fire.doors(building, as_kind=as_kind, **options)
+    return fire.doors(**inputs, as_kind=as_kind, **options)
 
 
 @_fire_command
 def what_if(
-    building: "Building",
+    inputs: dict[str, Any],
     options: dict[str, Any],
     change: Annotated[
         list[str] | None, typer.Option(metavar="OPENING=KIND", help="A door's new kind. May be repeated.")
@@ -112,12 +151,59 @@ def what_if(
     """The loss if some doors were of another kind, such as with a hold-open fitted."""
     from .. import fire
 
-    return fire.what_if(building, pairs("--change", change), **options)
+    return fire.what_if(**inputs, changes=pairs("--change", change), **options)
 
 
-@command(app, building=_building, options=_spread_options("all-routes"))
+@_fire_command
+def escape(
+    inputs: dict[str, Any],
+    samples: Samples = None,
+    relative_error: RelativeError = DEFAULT_ESCAPE_ERROR,
+    seed: Seed = DEFAULT_SEED,
+) -> "Result":
+    """How often a fire has an open path to each stair, to any and to all, and which doors decide that."""
+    from .. import fire
+
+    return fire.escape(**inputs, samples=samples, relative_error=relative_error, seed=seed)
+
+
+@_fire_command
+def actions(
+    inputs: dict[str, Any],
+    budget: Annotated[
+        float | None, typer.Option(help="The most to spend. Default: all that saves anything.")
+    ] = None,
+    protect: Annotated[
+        str,
+        typer.Option(
+            metavar="property|escape", help="Choose on the spread loss, or on fires taking a stair."
+        ),
+    ] = "property",
+    tmax: Tmax = DEFAULT_TMAX_MIN,
+    samples: Samples = None,
+    relative_error: Annotated[
+        float | None,
+        typer.Option(help="The standard error to sample to. Default: that of spread, or of escape."),
+    ] = None,
+    seed: Seed = DEFAULT_SEED,
+) -> "Result":
+    """The best of the building's measures for a budget, in the order to do them."""
+    from .. import fire
+
+    return fire.actions(
+        **inputs,
+        budget=budget,
+        protect=protect,
+        tmax_min=tmax,
+        samples=samples,
+        relative_error=relative_error,
+        seed=seed,
+    )
+
+
+@command(app, inputs=_building_and_log, options=_spread_options("all-routes"))
 def plan(
-    building: "Building",
+    inputs: dict[str, Any],
     options: dict[str, Any],
     budget_visits: Annotated[float | None, typer.Option(help="Visits a year, over all doors.")] = None,
     budget_cost: Annotated[float | None, typer.Option(help="Money a year.")] = None,
@@ -131,7 +217,7 @@ def plan(
     from .. import fire
 
     return fire.plan(
-        building,
+        **inputs,
         budget_visits=budget_visits,
         budget_cost=budget_cost,
         intervals_days=None if intervals_days is None else numbers("--intervals-days", intervals_days),
@@ -155,16 +241,16 @@ def sweep(
     reading: dict[str, Any],
 ) -> "Result":
     """The loss over a grid of figures, such as --vary door.interval_days=91,182,365."""
-    from .. import fire, inspections
+    from .. import fire
 
     grid = axes(vary)
-    encoding = building_encoding or (reading["encoding"] if log is None else None)
+    encoding = _encoding(building_encoding, log, reading)
     buildings = [_read(file, example, encoding) for file in files or []] or [_read(None, example)]
     with executor_at(scheduler) as executor:
         return fire.sweep(
             buildings if len(buildings) > 1 else buildings[0],
             grid,
-            log=None if log is None else inspections.read(log, **reading),
+            log=_read_log(log, reading),
             confidence=confidence,
             executor=executor,
             **options,
@@ -203,33 +289,37 @@ def study(
         typer.Argument(metavar="NAME", help="frequency, age, tmax, stair or closed-share. Default: all."),
     ] = None,
     stair: Annotated[
-        str | None, typer.Option(metavar="ID", help="A compartment of the stair to study.")
+        str | None, typer.Option(metavar="ID", help="The stair to study, or a compartment of it.")
     ] = None,
     *,
     options: dict[str, Any],
     example: Example = False,
-    encoding: Encoding = None,
+    log: LogOption = None,
+    building_encoding: BuildingEncoding = None,
+    reading: dict[str, Any],
 ) -> "Result":
     """Watanabe's five studies, or one of them, on this building."""
     from .. import fire
 
     file, name = file_and_name(file, name, example)
-    return fire.study(_read(file, example, encoding), name or "all", stair=stair, **options)
+    return fire.study(
+        **_inputs(file, example, log, building_encoding, reading), name=name or "all", stair=stair, **options
+    )
 
 
 @_fire_command
 def one_fire(
-    building: "Building", tmax: Tmax = DEFAULT_TMAX_MIN, samples: Samples = None, seed: Seed = DEFAULT_SEED
+    inputs: dict[str, Any], tmax: Tmax = DEFAULT_TMAX_MIN, samples: Samples = None, seed: Seed = DEFAULT_SEED
 ) -> "Result":
     """The bad cases: the distribution of one fire's loss, and the worst origins."""
     from .. import fire
 
-    return fire.one_fire(building, tmax_min=tmax, samples=samples, seed=seed)
+    return fire.one_fire(**inputs, tmax_min=tmax, samples=samples, seed=seed)
 
 
 @_fire_command
 def reach(
-    building: "Building",
+    inputs: dict[str, Any],
     options: dict[str, Any],
     origin: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="May be repeated. Default: all.")
@@ -238,19 +328,19 @@ def reach(
     """The probability that a fire in one compartment reaches each of the others."""
     from .. import fire
 
-    return fire.reach(building, origins=origin, **options)
+    return fire.reach(**inputs, origins=origin, **options)
 
 
 @_fire_command
 def show(
-    building: "Building",
+    inputs: dict[str, Any],
     options: dict[str, Any],
     colour_by: Annotated[str, typer.Option(help="loss_received, loss_caused or own_loss.")] = "loss_received",
 ) -> "Result":
     """Draw each level, coloured by risk, into the file given by --out."""
     from .. import fire
 
-    return fire.show(building, colour_by=colour_by, **options)
+    return fire.show(**inputs, colour_by=colour_by, **options)
 
 
 @command(app)

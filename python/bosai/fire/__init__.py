@@ -1,7 +1,9 @@
 """Fire spread over a building's compartments: its cost, the doors that matter, and how to inspect them."""
 
+from ._actions import Actions, actions
 from ._building import Building, example, read, schema
 from ._doors import Doors, WhatIf, doors, what_if
+from ._escape import Escape, escape
 from ._import_ifc import IfcImport, import_ifc
 from ._loss_interval import LossInterval, loss_interval
 from ._one_fire import OneFire, one_fire
@@ -13,9 +15,11 @@ from ._studies import Study, study
 from ._sweep import Sweep, sweep
 
 __all__ = [
+    "Actions",
     "Building",
     "Doors",
     "Drawing",
+    "Escape",
     "IfcImport",
     "LossInterval",
     "OneFire",
@@ -25,7 +29,9 @@ __all__ = [
     "Study",
     "Sweep",
     "WhatIf",
+    "actions",
     "doors",
+    "escape",
     "example",
     "import_ifc",
     "loss_interval",

@@ -2,21 +2,23 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .._base.checks import Floats
 from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._base.errors import InputError, suggest
 from .._base.fork import uses_polars
-from .._base.text import counted, figure, percent
+from .._base.language import tr
+from .._base.text import counted, percent
 from .._results.result import result
-from ._building import BuildingModel, BuildingSource, model_of
-from ._options import BEST_ROUTE, FireResult, SpreadOptions, with_error
-from ._spread import spread_by
+from ._building import Barriers, BuildingModel, BuildingSource
+from ._log_rates import LogSource, model_with
+from ._options import BEST_ROUTE, FireResult, SpreadOptions
+from ._variants import loss_by, with_systems
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,35 +32,56 @@ class Doors(FireResult):
     """`openings` by falling ``saving_if_perfect``, ties in file order, without those of kind ``open``.
 
     Each figure changes one door alone, so they do not add up. ``saving_if_changed`` is there if `as_kind` is.
+    A perfect door still needs its systems, and still burns through. `systems` has the same figures for each
+    system, with ``cost_if_down``.
     """
 
     as_kind: str | None
     spread_loss: float
     standard_error: float
     openings: pl.DataFrame
+    systems: pl.DataFrame
 
-    def _sentence(self) -> str:
-        loss = f"Spread loss {self._conditions()}: {with_error(self.spread_loss, self.standard_error)}."
-        if not self.openings.height or not self.spread_loss:
-            return loss
-        first = self.openings.row(0, named=True)
-        return (
-            f"{loss} Door {first['id']!r} matters most: making it perfect would save "
-            f"{figure(first['saving_if_perfect'])} "
-            f"({percent(first['saving_if_perfect'] / self.spread_loss)}), and wedging it open "
-            f"would add {figure(first['cost_if_wedged'])}."
-        )
+    def _paragraphs(self) -> list[str]:
+        unit, loss = self._unit, self._unit.yearly(self.spread_loss, self.standard_error)
+        lines: list[str] = [tr("Spread loss {conditions}: {loss}.", conditions=self._conditions(), loss=loss)]
+        if self.openings.height and self.spread_loss:
+            first = self.openings.row(0, named=True)
+            lines[0] = tr(
+                "{loss} Door {door!r} matters most: making it perfect would save {saving} ({share}), and "
+                "wedging it open would add {cost}.",
+                loss=lines[0],
+                door=first["id"],
+                saving=unit.sum(first["saving_if_perfect"]),
+                share=percent(first["saving_if_perfect"] / self.spread_loss),
+                cost=unit.sum(first["cost_if_wedged"]),
+            )
+        if self.systems.height and self.spread_loss:
+            first = self.systems.row(0, named=True)
+            lines.append(
+                tr(
+                    "Of the systems, {system!r} matters most: if it never failed that would save {saving} "
+                    "({share}), and if it were always down that would add {cost}.",
+                    system=first["system"],
+                    saving=unit.sum(first["saving_if_perfect"]),
+                    share=percent(first["saving_if_perfect"] / self.spread_loss),
+                    cost=unit.sum(first["cost_if_down"]),
+                )
+            )
+        return lines + unit.caveats() * unit.is_rough
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
-        hidden = ["level", "open_probability"] if self.samples else [pl.selectors.ends_with("standard_error")]
-        return {"doors": self.openings.drop(*hidden)}
+        errors = [] if self.samples else [pl.selectors.ends_with("standard_error")]
+        doors = self.openings.drop(errors or ["level", "open_probability"])
+        systems = {"systems": self._unit.shown(self.systems.drop(errors))} if self.systems.height else {}
+        return {"doors": self._unit.shown(doors), **systems}
 
     @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The saving and the cost of the doors that matter most."""
         from ._charts import door_effects
 
-        return door_effects(ax, self.openings)
+        return door_effects(ax, self.openings, self.systems, self._unit.axis("Change in the spread loss"))
 
 
 @uses_polars
@@ -66,6 +89,7 @@ def doors(
     building: BuildingSource,
     *,
     as_kind: str | None = None,
+    log: LogSource | None = None,
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = BEST_ROUTE,
     samples: int | None = None,
@@ -84,33 +108,93 @@ def doors(
     'closed'
     """
     return doors_by(
-        model_of(building), SpreadOptions.checked(tmax_min, method, samples, relative_error, seed), as_kind
+        model_with(building, log),
+        SpreadOptions.checked(tmax_min, method, samples, relative_error, seed),
+        as_kind,
+    )
+
+
+class _Catalogue(NamedTuple):
+    """Changes of kind: a row of the last three for each."""
+
+    barriers: Barriers
+    kinds: Barriers
+    opening: NDArray[np.uint32]
+    kind: NDArray[np.uint32]
+    cost: Floats
+
+
+def catalogue_of(building: BuildingModel, openings: ArrayLike, kinds: ArrayLike, costs: Floats) -> _Catalogue:
+    of_kinds = building.barriers_of(building.doors.of_kinds)
+    return _Catalogue(
+        building.barriers, of_kinds, np.asarray(openings, np.uint32), np.asarray(kinds, np.uint32), costs
     )
 
 
 def doors_by(building: BuildingModel, options: SpreadOptions, as_kind: str | None = None) -> Doors:
+    doors, geometry = building.doors, building.arrays.geometry
     # Each column's leak, and whether it counts a fall or a rise of the loss.
     columns = {"saving_if_perfect": (0.0, -1), "cost_if_wedged": (1.0, 1)}
-    if as_kind is not None:
-        as_leak = building.doors.of_kinds.parameters["leak"][building.doors.number_of(as_kind)]
-        columns["saving_if_changed"] = (as_leak, -1)
-    indices = np.flatnonzero(building.doors.is_barrier).astype(np.uintp)
-    effects = building.arrays.geometry.doors(
-        building.leaks, indices, [leak for leak, _ in columns.values()], options
+    kind = None if as_kind is None else doors.number_of(as_kind)
+    if kind is not None and not _changes_more_than_leaks(building, kind):
+        columns["saving_if_changed"] = (doors.of_kinds.parameters["leak"][kind], -1)
+    indices, places = np.flatnonzero(doors.is_barrier), with_systems(building, doors.is_barrier)
+    effects = geometry.doors(building.barriers, places, [leak for leak, _ in columns.values()], options)
+    loss, error, samples = (
+        effects["spread"]["loss"],
+        effects["spread"]["standard_error"],
+        effects["spread"]["samples"],
     )
-    loss, error = effects["spread"]["loss"], effects["spread"]["standard_error"]
     options.check_error(loss, error)
-    changes = effects["changes"]["value"].reshape(len(columns), len(indices))
+    changes = effects["changes"]["value"].reshape(len(columns), len(places))
     errors = effects["changes"]["standard_error"].reshape(changes.shape)
-    effect_of: dict[str, Floats] = {"open_probability": building.leaks[indices]}
+    of_all: dict[str, Floats] = {}
     for (name, (_, sign)), change, change_error in zip(columns.items(), changes, errors, strict=True):
-        effect_of |= {name: sign * change + 0.0, f"{name}_standard_error": change_error}
-    table = building.places[indices].with_columns(**effect_of)[_ranking(effect_of["saving_if_perfect"])]
-    echo = options.echo(effects["spread"]["samples"])
-    return Doors(**echo, as_kind=as_kind, spread_loss=loss, standard_error=error, openings=table)
+        of_all |= {name: sign * change + 0.0, f"{name}_standard_error": change_error}
+    count = len(indices)
+    effect_of = {name: values[:count] for name, values in of_all.items()}
+    if kind is not None and "saving_if_changed" not in columns:
+        catalogue = catalogue_of(building, indices, np.full(count, kind), np.zeros(count))
+        changed = geometry.kind_effects(catalogue, options.having(samples=samples))
+        effect_of["saving_if_changed"] = 0.0 - changed["value"]
+        effect_of["saving_if_changed_standard_error"] = changed["standard_error"]
+    table = building.places[indices].with_columns(
+        open_probability=building.open_probability[indices], **effect_of
+    )
+    of_systems = {name: values[count:] for name, values in of_all.items() if "changed" not in name}
+    return Doors(
+        **options.echo_for(building, samples),
+        as_kind=as_kind,
+        spread_loss=loss,
+        standard_error=error,
+        openings=table[ranking(effect_of["saving_if_perfect"])],
+        systems=systems_table(building, of_systems),
+    )
 
 
-def _ranking(values: Floats) -> NDArray[np.intp]:
+def _changes_more_than_leaks(building: BuildingModel, kind: int) -> bool:
+    """Whether some opening, made one of this kind, would have another rating or need other systems."""
+    doors, (sets, set_of) = building.doors, building.doors.needs
+    ratings = np.unique(
+        np.append(
+            doors.parameters["rating_min"][doors.is_barrier], doors.kinds[kind].get("rating_min", np.nan)
+        )
+    )
+    needs = {sets[place] for place in np.unique(set_of[doors.is_barrier])} | {doors.kind_needs.get(kind, ())}
+    return len(ratings) > 1 or len(needs) > 1
+
+
+def systems_table(building: BuildingModel, effects: Mapping[str, Floats]) -> pl.DataFrame:
+    """The systems, with effects named as for doors, by falling saving."""
+    columns = {
+        "system": pl.Series(building.systems.names, dtype=pl.String),
+        "availability": 1 - building.systems.downtime_ratio,
+        **{name.replace("wedged", "down"): values for name, values in effects.items()},
+    }
+    return pl.DataFrame(columns, nan_to_null=True)[ranking(np.nan_to_num(effects["saving_if_perfect"]))]
+
+
+def ranking(values: Floats) -> NDArray[np.intp]:
     falling = np.argsort(-values, kind="stable")
     ordered = values[falling]
     rank = np.cumsum(np.diff(ordered, prepend=ordered[:1]) < -_TIE * ordered)
@@ -127,13 +211,24 @@ class WhatIf(FireResult):
     saving: float
     standard_error: float
 
-    def _sentence(self) -> str:
-        return (
-            f"Changing {counted(len(self.changes), 'opening', 'openings')} takes the spread loss "
-            f"{self._conditions()} from "
-            f"{figure(self.spread_loss_before)} to {figure(self.spread_loss)}: it "
-            f"{'saves' if self.saving >= 0 else 'adds'} {with_error(abs(self.saving), self.standard_error)}."
+    def _paragraphs(self) -> list[str]:
+        unit = self._unit
+        fields = {
+            "openings": counted(len(self.changes), "opening", "openings"),
+            "conditions": self._conditions(),
+            "before": unit.sum(self.spread_loss_before),
+            "after": unit.yearly(self.spread_loss),
+            "change": unit.sum(abs(self.saving), self.standard_error),
+        }
+        saves = tr(
+            "Changing {openings} takes the spread loss {conditions} from {before} to {after}: it saves {change}.",
+            **fields,
         )
+        adds = tr(
+            "Changing {openings} takes the spread loss {conditions} from {before} to {after}: it adds {change}.",
+            **fields,
+        )
+        return [saves if self.saving >= 0 else adds, *unit.caveats() * unit.is_rough]
 
 
 @uses_polars
@@ -141,6 +236,7 @@ def what_if(
     building: BuildingSource,
     changes: Mapping[str, str],
     *,
+    log: LogSource | None = None,
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = BEST_ROUTE,
     samples: int | None = None,
@@ -152,7 +248,7 @@ def what_if(
     The options are those of `spread`. Sampling uses the same samples before and after.
     """
     model, options = (
-        model_of(building),
+        model_with(building, log),
         SpreadOptions.checked(tmax_min, method, samples, relative_error, seed),
     )
     if not isinstance(changes, Mapping) or not changes:
@@ -166,10 +262,10 @@ def what_if(
     changed = model.with_doors(
         model.doors.changed_to([*map(index_of.__getitem__, changes)], [*changes.values()])
     )
-    before = spread_by(model, options)
-    after = spread_by(changed, options.having(samples=before.samples))
+    before = loss_by(model, options)
+    after = loss_by(changed, options.having(samples=before.samples))
     return WhatIf(
-        **options.echo(after.samples),
+        **options.echo_for(model, after.samples),
         changes=dict(changes),
         spread_loss_before=before.spread_loss,
         spread_loss=after.spread_loss,

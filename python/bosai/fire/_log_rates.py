@@ -10,14 +10,16 @@ from typing import Any, Self
 import polars as pl
 
 from .. import inspections
+from .._base.defaults import DEFAULT_CONFIDENCE
 from .._base.errors import InputError, listing, note, warn
-from .._base.text import counted
+from .._base.text import counted, figure
 from .._results.result import filled_columns
 from ..files._shared import TableSource, folded
 from ..inspections._shared import sort_of, usual_kind
-from ._building import BuildingModel
+from ._building import BuildingModel, BuildingSource, Parameters, model_of
 from ._scenarios import Bounds
 
+LogSource = TableSource
 FROM_LOG, FROM_FILE = "log", "building file"
 
 _TOTALS = ("devices", "up_days", "failures", "mtbf_days", "mtbf_lower_days", "mtbf_upper_days")
@@ -54,7 +56,7 @@ class LogRates:
     by_building: dict[str, dict[str, dict[str, Any]]]
 
     @classmethod
-    def from_log(cls, log: TableSource, confidence: float) -> Self:
+    def from_log(cls, log: LogSource, confidence: float) -> Self:
         log = log if isinstance(log, inspections.Log) else inspections.read(log)
 
         def groups(*by: str) -> list[dict[str, Any]]:
@@ -94,11 +96,28 @@ class Calibrated:
         return pl.DataFrame(self.kind_rows, schema=KIND_COLUMNS)
 
 
+def model_with(building: BuildingSource, log: LogSource | None) -> BuildingModel:
+    """The building, with the log's MTBFs if there is one."""
+    model = model_of(building)
+    if log is None:
+        return model
+    calibrated = calibrate(model, LogRates.from_log(log, DEFAULT_CONFIDENCE))
+    taken = (row for row in calibrated.kind_rows if row["source"] == FROM_LOG)
+    note(
+        "MTBFs from the log: "
+        + ", ".join(f"{row['kind']!r} {figure(row['mtbf_days'])} days" for row in taken)
+    )
+    return calibrated.building
+
+
 def calibrate(building: BuildingModel, rates: LogRates | None) -> Calibrated:
     logged = {} if rates is None else _rows_for(building, rates)
     building = building.replace({f"{kind}.mtbf_days": row["mtbf_days"] for kind, row in logged.items()})
     doors = building.doors
-    counts, ratios = doors.count_by_kind(), doors.of_kinds.parameters["downtime_ratio"].tolist()
+    counts, ratios = doors.count_by_kind(), doors.of_kinds.parameters["downtime_ratio"].tolist()[:-1]
+    if building.systems.given:
+        counts |= {label: needing for label, (needing, _) in building.dependants.items()}
+        ratios += building.systems.downtime_ratio.tolist()
     kinds = [
         {
             **dict.fromkeys(KIND_COLUMNS),
@@ -109,7 +128,7 @@ def calibrate(building: BuildingModel, rates: LogRates | None) -> Calibrated:
             "openings": counts[kind],
             "downtime_ratio_predicted": ratio if "mtbf_days" in parameters else None,
         }
-        for (kind, parameters), ratio in zip(doors.named_kinds.items(), ratios, strict=False)
+        for (kind, parameters), ratio in zip(_kinds_and_systems(building).items(), ratios, strict=True)
     ]
     bounds = {
         kind: (row["mtbf_lower_days"], row["mtbf_upper_days"] or math.inf) for kind, row in logged.items()
@@ -117,13 +136,21 @@ def calibrate(building: BuildingModel, rates: LogRates | None) -> Calibrated:
     return Calibrated(building, kinds, bounds)
 
 
+def _kinds_and_systems(building: BuildingModel) -> dict[str, Parameters]:
+    """To a log, a system is one more kind."""
+    return building.doors.named_kinds | {
+        label: building.parameters_of(label) for label in building.system_labels
+    }
+
+
 def _rows_for(building: BuildingModel, rates: LogRates) -> dict[str, dict[str, Any]]:
     name = _match(building.name, rates.by_building, "building")
     own = rates.by_building[name] if name else {}
-    kinds = [kind for kind, parameters in building.doors.named_kinds.items() if "mtbf_days" in parameters]
+    kinds = [kind for kind, parameters in _kinds_and_systems(building).items() if "mtbf_days" in parameters]
     taken, unused = {}, dict(own or rates.overall)
     for kind in kinds:
-        logged = _match(kind, rates.overall, "kind") or _match(usual_kind(kind), rates.overall, "kind")
+        word = building.system_labels.get(kind, kind)
+        logged = _match(word, rates.overall, "kind") or _match(usual_kind(word), rates.overall, "kind")
         if logged is None:
             note(f"the log has no up time for the kind {kind!r}, which keeps the building file's MTBF")
             continue
@@ -139,7 +166,7 @@ def _rows_for(building: BuildingModel, rates: LogRates) -> dict[str, dict[str, A
             f"{listing(rates.overall) or 'no kind, as no device was inspected twice'}, and the kinds with "
             f"an mtbf_days are {listing(kinds) or 'none'}"
         )
-    _remark_on_unused(unused, kinds)
+    _remark_on_unused(unused, [kind for kind in kinds if kind not in building.system_labels] or kinds)
     if rates.by_building and (pooled := [kind for kind, row in taken.items() if row["log_rows"] == "all"]):
         note(
             f"the log has no rows of {listing(pooled)} under this building's name, so all its rows are pooled"
@@ -171,7 +198,11 @@ def _nearest_name(name: str | None, known: Iterable[str]) -> str:
 
 def _remark_on_own_parameters(building: BuildingModel, kind: str) -> None:
     doors = building.doors
-    if doors.own and (apart := doors.count_by_kind(~doors.following("mtbf_days"))[kind]):
+    if (
+        doors.own
+        and kind in doors.kind_names
+        and (apart := doors.count_by_kind(~doors.following("mtbf_days"))[kind])
+    ):
         warn(
             f"the log's MTBF for {kind!r} is not used for {apart:,} of its "
             f"{counted(doors.count_by_kind()[kind], 'opening', 'openings')}, which have an mtbf_days or a "

@@ -4,11 +4,11 @@ import polars as pl
 
 from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._base.fork import uses_polars
-from .._base.text import figure, percent
+from .._base.language import tr
+from .._base.text import percent
 from .._results.result import result
-from ..files._shared import TableSource
 from ._building import BuildingSource, model_of
-from ._log_rates import LogRates, calibrate, shown_kinds
+from ._log_rates import LogRates, LogSource, calibrate, shown_kinds
 from ._options import BEST_ROUTE, FireResult, SpreadOptions
 from ._scenarios import losses
 from ._spread import spread_by
@@ -25,13 +25,18 @@ class LossInterval(FireResult):
     spread_loss_upper: float
     kinds: pl.DataFrame
 
-    def _sentence(self) -> str:
-        return (
-            f"With the log's MTBFs the spread loss {self._conditions()} is {figure(self.spread_loss)}, "
-            "and between "
-            f"{figure(self.spread_loss_lower)} and {figure(self.spread_loss_upper)} with "
-            f"{percent(self.confidence)} confidence."
+    def _paragraphs(self) -> list[str]:
+        unit = self._unit
+        answer = tr(
+            "With the log's MTBFs the spread loss {conditions} is {loss}, and between {lower} and {upper} with "
+            "{confidence} confidence.",
+            conditions=self._conditions(),
+            loss=unit.yearly(self.spread_loss),
+            lower=unit.sum(self.spread_loss_lower),
+            upper=unit.sum(self.spread_loss_upper),
+            confidence=percent(self.confidence),
         )
+        return [answer, *unit.caveats() * unit.is_rough]
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         return {"kinds": shown_kinds(self.kinds)}
@@ -40,7 +45,7 @@ class LossInterval(FireResult):
 @uses_polars
 def loss_interval(
     building: BuildingSource,
-    log: TableSource,
+    log: LogSource,
     *,
     confidence: float = DEFAULT_CONFIDENCE,
     tmax_min: float = DEFAULT_TMAX_MIN,
@@ -51,7 +56,7 @@ def loss_interval(
 ) -> LossInterval:
     """Carry the uncertainty of a log's MTBFs through to the loss.
 
-    `log` is what `bosai.inspections.read` takes or gives. Each kind with an MTBF takes it from the log's rows
+    `log` is what `bosai.inspections.read` takes or gives. Each kind or system with an MTBF takes it from the log's rows
     of that kind: this building's if it has any, else all. The other options are those of `spread`.
     """
     options = SpreadOptions.checked(tmax_min, method, samples, relative_error, seed)
@@ -59,7 +64,7 @@ def loss_interval(
     spread = spread_by(calibrated.building, options)
     bounded = losses(calibrated.building, {}, options.having(samples=spread.samples), calibrated.mtbf_bounds)
     return LossInterval(
-        **options.echo(spread.samples),
+        **options.echo_for(calibrated.building, spread.samples),
         confidence=confidence,
         spread_loss=spread.spread_loss,
         standard_error=spread.standard_error,

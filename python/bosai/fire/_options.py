@@ -10,6 +10,8 @@ from .._base.errors import note, warn
 from .._base.language import tr
 from .._base.text import counted, figure, percent
 from .._results.result import Result, result
+from ._building import BuildingModel
+from ._money import Unit
 
 BEST_ROUTE, ALL_ROUTES = "best-route", "all-routes"
 _MOST_SAMPLES = 10**12
@@ -45,6 +47,10 @@ class SpreadOptions:
     def echo(self, samples_taken: int | None) -> dict[str, Any]:
         return {**vars(self), "samples": samples_taken}
 
+    def echo_for(self, building: BuildingModel, samples_taken: int | None) -> dict[str, Any]:
+        """The fields of a `FireResult`."""
+        return {**self.echo(samples_taken), "currency": building.currency, "_unit": Unit.of(building)}
+
     def check_error(self, loss: float, standard_error: float) -> None:
         if self.samples is None and standard_error > self.relative_error * loss:
             warn(
@@ -56,13 +62,15 @@ class SpreadOptions:
 
 @result
 class FireResult(Result):
-    """`samples` is the number taken: ``None`` when the result is exact."""
+    """`samples` is the number taken: ``None`` when the result is exact. `currency` is that of the losses."""
 
     method: str
     tmax_min: float
     samples: int | None
     relative_error: float
     seed: int
+    currency: str | None
+    _unit: Unit
 
     def _conditions(self) -> str:
         sampled = f", {counted(self.samples, 'sample', 'samples')}" if self.samples else ""

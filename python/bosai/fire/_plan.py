@@ -18,9 +18,10 @@ from .._base.errors import InputError, NoSolutionError, note
 from .._base.fork import uses_polars
 from .._base.text import counted, figure, percent
 from .._results.result import result
-from ._building import BuildingModel, BuildingSource, model_of
-from ._options import ALL_ROUTES, FireResult, SpreadOptions, with_error
-from ._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR, PER_YEAR
+from ._building import PER_YEAR, BuildingModel, BuildingSource
+from ._log_rates import LogSource, model_with
+from ._options import ALL_ROUTES, FireResult, SpreadOptions
+from ._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,10 +34,11 @@ _WHOLE_DAYS = checks.Range("a finite number of 1 or more", 1, math.inf)
 
 @result
 class Plan(FireResult):
-    """An interval for each door that has an MTBF, beside the best plan that treats them all alike.
+    """An interval for each door and system that has an MTBF, beside the best plan that treats them all alike.
 
     `gain` is how much lower the plan's loss is than that one's; with no budget, its loss plus cost.
     `is_proven_best` says that the search went through all plans. `alike` has a row per allowed interval.
+    In `schedule`, a system has the kind ``system`` and no level.
     """
 
     intervals_days: tuple[float, ...]
@@ -84,15 +86,19 @@ class Plan(FireResult):
         cost = "" if self.cost_per_year is None else f", costing {figure(self.cost_per_year)}"
         has_budget = self.budget_visits is not None or self.budget_cost is not None
         share = f" ({percent(self.gain / self.alike_spread_loss, 2)})" if has_budget and self.gain > 0 else ""
+        systems = self.schedule["level"].null_count()
+        devices: str = counted(self.schedule.height - systems, "door", "doors")
+        devices += f" and {counted(systems, 'system', 'systems')}" if systems else ""
         return [
-            f"The plan for {counted(self.schedule.height, 'door', 'doors')} takes "
+            f"The plan for {devices} takes "
             f"{counted(self.visits_per_year, 'visit', 'visits')} a year{cost}. It leaves a spread loss of "
-            f"{with_error(self.spread_loss, self.standard_error)} {self._conditions()}.",
+            f"{self._unit.yearly(self.spread_loss, self.standard_error)} {self._conditions()}.",
             f"The best that "
             f"treats all doors alike, every {counted(self.alike_interval_days, 'day', 'days')}, takes "
             f"{counted(self.alike_visits_per_year, 'visit', 'visits')} and leaves "
-            f"{figure(self.alike_spread_loss)}. The plan gains {figure(self.gain)}{share} in "
+            f"{self._unit.sum(self.alike_spread_loss)}. The plan gains {self._unit.sum(self.gain)}{share} in "
             f"{'loss' if has_budget else 'loss plus cost'}.",
+            *self._unit.caveats() * self._unit.is_rough,
         ]
 
     @uses_polars
@@ -100,15 +106,24 @@ class Plan(FireResult):
         """Loss against visits for all doors alike, and where the plan lies below it."""
         from ._charts import plan_against_alike
 
-        return plan_against_alike(ax, self.alike, self.visits_per_year, self.spread_loss)
+        return plan_against_alike(
+            ax, self.alike, self.visits_per_year, self.spread_loss, self._unit.axis("Spread loss")
+        )
 
 
 @dataclass(frozen=True)
 class _Choices:
-    """The doors to plan, with a column per allowed interval, longest first."""
+    """The doors to plan, with a column per allowed interval, longest first.
+
+    A door whose minimum forbids an interval has there its longest lawful one.
+    """
 
     doors: NDArray[np.uintp]
+    """Places among the barriers' leaks, so systems come last."""
+    places: pl.DataFrame
+    today_days: Floats
     intervals: Floats
+    lawful_intervals: Floats
     leaks: Floats
     visits: Floats
     costs: Floats
@@ -131,13 +146,14 @@ def plan(
     intervals_days: Sequence[float] | None = None,
     min_per_year: float | None = None,
     start: datetime.date | str | None = None,
+    log: LogSource | None = None,
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = ALL_ROUTES,
     samples: int | None = None,
     relative_error: float = DEFAULT_FIRE_ERROR,
     seed: int = DEFAULT_SEED,
 ) -> Plan:
-    """Choose an inspection interval for each door that has an MTBF.
+    """Choose an inspection interval for each door and system that has an MTBF, or a minimum of its own.
 
     Parameters
     ----------
@@ -147,7 +163,7 @@ def plan(
     intervals_days
         The intervals allowed. By default, from once in five years to twelve times a year.
     min_per_year
-        No door is inspected less often.
+        No door is inspected less often, nor less often than its own or its kind's ``min_per_year``.
     start
         The first day of the calendar in `Plan.visits`.
 
@@ -161,28 +177,30 @@ def plan(
     True
     """
     model, options = (
-        model_of(building),
+        model_with(building, log),
         SpreadOptions.checked(tmax_min, method, samples, relative_error, seed),
     )
     first_day = None if start is None else _date(start)
     if min_per_year is not None:
         min_per_year = checks.number("min_per_year", min_per_year, PER_YEAR)
-    choices = _choices(model, _allowed_intervals(intervals_days, min_per_year))
-    budget_visits, budget_cost = _budgets(model, choices, budget_visits, budget_cost)
+    choices = _choices(model, intervals_days, min_per_year)
+    budget_visits, budget_cost = _budgets(choices, budget_visits, budget_cost)
     pays = budget_visits is None and budget_cost is None
     prices = choices.costs if budget_visits is None else choices.visits
     budget = next(limit for limit in (budget_visits, budget_cost, math.inf) if limit is not None)
     geometry, rows = model.arrays.geometry, np.arange(len(choices.doors))
     planned = geometry.plan(
-        model.leaks, _PlanTables(choices.doors, choices.leaks, prices, budget, pays), options
+        model.barriers, _PlanTables(choices.doors, choices.leaks, prices, budget, pays), options
     )
     chosen = planned["choices"]
 
     def total(intervals: list[int] | int, samples: int | None) -> tuple[float, float, int | None]:
-        leaks = model.leaks.copy()
+        leaks = model.barriers.leaks.copy()
         leaks[choices.doors] = choices.leaks[rows, intervals]
         # Fresh samples, since the plan was chosen to suit the first ones.
-        spread = geometry.spread(leaks, options.having(samples=samples, seed=options.seed ^ 1))
+        spread = geometry.spread(
+            model.barriers._replace(leaks=leaks), options.having(samples=samples, seed=options.seed ^ 1)
+        )
         return spread["loss"], spread["standard_error"], spread["samples"]
 
     loss, error, taken = total(chosen, options.samples)
@@ -193,8 +211,8 @@ def plan(
     )
     best = int(alike_objectives.argmin())
     visits, costs = choices.visits[rows, chosen], choices.costs[rows, chosen]
-    schedule = model.places[choices.doors].with_columns(
-        interval_days=choices.intervals[chosen],
+    schedule = choices.places.with_columns(
+        interval_days=choices.lawful_intervals[rows, chosen],
         visits_per_year=visits,
         cost_per_year=pl.Series(costs, nan_to_null=True),
     )
@@ -205,7 +223,7 @@ def plan(
         "spread_loss": alike_losses,
     }
     return Plan(
-        **options.echo(taken),
+        **options.echo_for(model, taken),
         intervals_days=tuple(choices.intervals.tolist()),
         min_per_year=min_per_year,
         budget_visits=budget_visits,
@@ -232,52 +250,79 @@ def _date(start: datetime.date | str) -> datetime.date:
     raise InputError(f"start is {start!r}; expected a date such as 2027-04-01")
 
 
-def _allowed_intervals(given: Sequence[float] | None, min_per_year: float | None) -> Floats:
+def _allowed_intervals(given: Sequence[float] | None, min_per_year: float | None, minimums: Floats) -> Floats:
     if given is None:
-        given = [DAYS_PER_YEAR / per_year for per_year in (*FREQUENCIES_PER_YEAR, min_per_year) if per_year]
+        given = [
+            DAYS_PER_YEAR / per_year
+            for per_year in (*FREQUENCIES_PER_YEAR, min_per_year, *np.unique(minimums))
+            if per_year
+        ]
     intervals = np.unique(checks.numbers("intervals_days", given, _WHOLE_DAYS))[::-1]
     if not 0 < len(intervals) <= _MOST_INTERVALS:
         raise InputError(f"intervals_days has {len(intervals)} values; expected 1 to {_MOST_INTERVALS}")
     lawful = intervals[intervals * (min_per_year or 0) <= DAYS_PER_YEAR * _ROUNDING]
-    if not len(lawful):
+    if intervals[-1] * (highest := max(min_per_year or 0, minimums.max())) > DAYS_PER_YEAR * _ROUNDING:
         raise InputError(
             f"the shortest of intervals_days is {figure(intervals[-1])}, too long for min_per_year "
-            f"= {min_per_year:g}"
+            f"= {highest:g}"
         )
     return lawful
 
 
-def _choices(building: BuildingModel, intervals: Floats) -> _Choices:
-    parameters = building.doors.parameters
-    doors = np.flatnonzero(~np.isnan(parameters["mtbf_days"])).astype(np.uintp)
-    if not len(doors):
+def _choices(building: BuildingModel, given: Sequence[float] | None, min_per_year: float | None) -> _Choices:
+    parts, count = (building.doors, building.systems.as_doors), len(building.doors.kind_of)
+
+    def column(key: str) -> Floats:
+        return np.concatenate([part.parameters[key] for part in parts])
+
+    def leaks_at(days: float) -> Floats:
+        inspected = (
+            part.with_own("interval_days", part.parameters["mtbf_days"] * 0 + days) for part in parts
+        )
+        return np.concatenate([part.parameters["leak"] for part in inspected])
+
+    has_mtbf, minimums = ~np.isnan(column("mtbf_days")), np.nan_to_num(column("min_per_year"))
+    if not has_mtbf.any():
         raise NoSolutionError(f"{building.title}: no opening has an mtbf_days, so inspection changes nothing")
-    inspected = (
-        building.doors.with_own("interval_days", parameters["mtbf_days"] * 0 + days) for days in intervals
+    doors = np.flatnonzero(has_mtbf | (minimums > 0)).astype(np.uintp)
+    intervals = _allowed_intervals(given, min_per_year, minimums[doors])
+    is_lawful = np.outer(minimums[doors], intervals) <= DAYS_PER_YEAR * _ROUNDING
+    lawful = np.maximum(np.arange(len(intervals)), is_lawful.argmax(axis=1)[:, None])
+    leaks = np.column_stack([leaks_at(days)[doors] for days in intervals])
+    systems = [building.systems.names[place - count] for place in doors[doors >= count].tolist()]
+    of_systems = pl.DataFrame(
+        {"id": systems, "kind": ["system"] * len(systems)}, {"id": pl.String, "kind": pl.String}
     )
-    leaks = np.column_stack([one.parameters["leak"][doors] for one in inspected])
-    visits = np.tile(DAYS_PER_YEAR / intervals, (len(doors), 1))
-    return _Choices(doors, intervals, leaks, visits, visits * parameters["inspection_cost"][doors, None])
+    visits = DAYS_PER_YEAR / intervals[lawful]
+    return _Choices(
+        doors,
+        pl.concat([building.places[doors[doors < count]], of_systems], how="diagonal"),
+        np.where(has_mtbf[doors], column("interval_days")[doors], intervals[lawful[:, 0]]),
+        intervals,
+        intervals[lawful],
+        np.take_along_axis(leaks, lawful, axis=1),
+        visits,
+        visits * column("inspection_cost")[doors, None],
+    )
 
 
 def _budgets(
-    building: BuildingModel, choices: _Choices, visits: float | None, cost: float | None
+    choices: _Choices, visits: float | None, cost: float | None
 ) -> tuple[float | None, float | None]:
     """The two budgets, checked; at most one is not ``None``."""
-    unpriced = choices.doors[np.isnan(choices.costs[:, 0])]
+    unpriced = np.flatnonzero(np.isnan(choices.costs[:, 0]))
     if visits is not None and cost is not None:
         raise InputError("give budget_visits or budget_cost, not both")
     if cost is not None:
         if len(unpriced):
-            door = building.places.row(int(unpriced[0]), named=True)
+            door = choices.places.row(int(unpriced[0]), named=True)
             raise InputError(
                 f"budget_cost needs an inspection_cost for every door, and {door['id']!r} of kind "
                 f"{door['kind']!r} has none; add it to the building, or use budget_visits"
             )
         return None, _enough("budget_cost", cost, choices.costs, choices)
     if visits is None and len(unpriced):
-        today = building.doors.parameters["interval_days"][choices.doors]
-        visits = max(float(np.nansum(DAYS_PER_YEAR / today)), float(choices.visits[:, 0].sum()))
+        visits = max(float(np.nansum(DAYS_PER_YEAR / choices.today_days)), float(choices.visits[:, 0].sum()))
         note(
             "no budget and not all costs are given, so the plan shares out "
             f"{counted(visits, 'visit', 'visits')} a year"
@@ -288,9 +333,11 @@ def _budgets(
 def _enough(name: str, budget: float, prices: Floats, choices: _Choices) -> float:
     budget, least = checks.number(name, budget, checks.NON_NEGATIVE), float(prices[:, 0].sum())
     if budget * _ROUNDING < least:
+        rarest = f"every {counted(choices.intervals[0], 'day', 'days')}, the least allowed"
+        if (choices.lawful_intervals[:, 0] < choices.intervals[0]).any():
+            rarest = "as rarely as each one's min_per_year allows"
         raise InputError(
             f"{name} is {budget:g}, below the minimum: inspecting {counted(len(prices), 'door', 'doors')} "
-            "every "
-            f"{counted(choices.intervals[0], 'day', 'days')}, the least allowed, takes {least:g} a year"
+            f"{rarest}, takes {least:g} a year"
         )
     return budget

@@ -12,7 +12,8 @@ from .._base.errors import InputError, suggest
 from .._base.fork import uses_polars
 from .._base.text import counted
 from .._results.result import result
-from ._building import BuildingSource, model_of
+from ._building import BuildingSource
+from ._log_rates import LogSource, model_with
 from ._options import BEST_ROUTE, FireResult, SpreadOptions
 
 _MOST_PAIRS = 150_000_000
@@ -21,7 +22,10 @@ _MOST_PAIRS_LISTED = 4_000_000
 
 @result
 class Reach(FireResult):
-    """``probability[i, j]`` that a fire in ``origins[i]``, if it is not put out, reaches ``targets[j]``."""
+    """``probability[i, j]`` that a fire in ``origins[i]``, if it is not put out, reaches ``targets[j]``.
+
+    Where samples showed less than the best route gives, it is that lower bound.
+    """
 
     origins: tuple[str, ...]
     targets: tuple[str, ...]
@@ -39,7 +43,10 @@ class Reach(FireResult):
         )
         order = np.flatnonzero(is_other)[np.argsort(-probability[is_other], kind="stable")]
         rows, columns, probability = rows[order], columns[order], probability[order]
-        error = np.sqrt(probability * (1 - probability) / self.samples) if self.samples else 0.0 * probability
+        error = 0.0 * probability
+        if self.samples:
+            # Under one sample's worth, the truth may be many times the lower bound.
+            error = np.sqrt(np.maximum(probability, 1 / self.samples) * (1 - probability) / self.samples)
         names = {
             "origin": pl.Series(self.origins).gather(rows),
             "target": pl.Series(self.targets).gather(columns),
@@ -69,6 +76,7 @@ def reach(
     building: BuildingSource,
     *,
     origins: Sequence[str] | None = None,
+    log: LogSource | None = None,
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = BEST_ROUTE,
     samples: int | None = None,
@@ -80,7 +88,7 @@ def reach(
     The other options are those of `spread`.
     """
     model, options = (
-        model_of(building),
+        model_with(building, log),
         SpreadOptions.checked(tmax_min, method, samples, relative_error, seed),
     )
     index_of = model.arrays.index_of
@@ -94,8 +102,11 @@ def reach(
             "so that the matrix fits in memory"
         )
     rows = [index_of[name] for name in names]
-    reached = model.arrays.geometry.reach_from(model.leaks, rows, options)
+    reached = model.arrays.geometry.reach_from(model.barriers, rows, options)
     probability = reached["matrix"].reshape(len(rows), -1)
     return Reach(
-        **options.echo(reached["samples"]), origins=names, targets=tuple(index_of), probability=probability
+        **options.echo_for(model, reached["samples"]),
+        origins=names,
+        targets=tuple(index_of),
+        probability=probability,
     )

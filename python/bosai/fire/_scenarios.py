@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.checks import Floats, Range
+from .._base.checks import Floats
 from ._building import SPEED, BuildingModel
 from ._options import SpreadOptions
 
@@ -13,7 +13,6 @@ TMAX = "tmax_min"
 DAYS_PER_YEAR = 365.0
 # Those of the first study in I. Watanabe (1984), section 3.
 FREQUENCIES_PER_YEAR = (0.2, 0.5, 1.0, 2.0, 3.0, 4.0, 6.0, 12.0)
-PER_YEAR = Range("a number from 0 to 365", 0, DAYS_PER_YEAR, high_allowed=True)
 
 Bounds = Mapping[str, tuple[float, float]]
 
@@ -59,17 +58,22 @@ def losses(
     options: SpreadOptions,
     mtbf_bounds: Bounds | None = None,
 ) -> Losses:
-    """With no columns, the one scenario is the building as it is. Speed and Tmax should change slowest."""
+    """With no columns, the one scenario is the building as it is. Speed, Tmax and ratings should change slowest."""
     count, doors = len(next(iter(columns.values()), [0])), building.doors
     columns = {key: np.ascontiguousarray(values, dtype=np.float64) for key, values in columns.items()}
     named = ((key.rpartition("."), values) for key, values in columns.items())
     scenarios = _Scenarios(
-        [_Setting(doors.number_of(kind), key, values) for (kind, _, key), values in named if kind],
+        [_Setting(*building.place_of(kind, key), values) for (kind, _, key), values in named if kind],
         columns[SPEED] if SPEED in columns else np.full(count, building.arrays.speed_m_per_min),
         columns[TMAX] if TMAX in columns else np.full(count, options.tmax_min),
-        [_KindBounds(doors.number_of(kind), *bounds) for kind, bounds in (mtbf_bounds or {}).items()],
+        [
+            _KindBounds(building.place_of(kind, "mtbf_days")[0], *bounds)
+            for kind, bounds in (mtbf_bounds or {}).items()
+        ],
     )
-    swept = building.arrays.geometry.sweep(doors, scenarios, options)
+    swept = building.arrays.geometry.sweep(
+        building.barriers, doors, building.systems.as_doors, scenarios, options
+    )
     loss, error = swept["losses"]["value"], swept["losses"]["standard_error"]
     return Losses(loss, error, *((swept["lower"], swept["upper"]) if mtbf_bounds else (loss, loss)))
 

@@ -1,39 +1,71 @@
 """What bosai's other packages may use of this one, beside its public names."""
 
-from ._building import BuildingModel, BuildingSource, Parameters, model_of
+from ._actions import ESCAPE, PROPERTY, actions_by
+from ._building import PER_YEAR, UNKNOWN, BuildingModel, BuildingSource, Parameters, model_of
 from ._doors import doors_by
+from ._escape import ESCAPE_IS_AN_INDEX, escape_by
 from ._log_rates import FROM_LOG, KIND_COLUMNS, Calibrated, LogRates, calibrate, shown_kinds
+from ._money import RELATIVE_LOSSES, USES_DOUBT, Unit, money, once_in
 from ._options import ALL_ROUTES, BEST_ROUTE, SpreadOptions, with_error, within
-from ._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR, PER_YEAR, Bounds, inspected_kinds, losses
+from ._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR, Bounds, inspected_kinds, losses
 from ._show import drawing_of, riskiest_levels
-from ._spread import RELATIVE_LOSSES, most_at_risk, spread_by
+from ._spread import most_at_risk, real_figures, spread_by
+from ._variants import (
+    Estimates,
+    Loss,
+    Slopes,
+    loss_by,
+    loss_slopes,
+    stair_slopes,
+    variant_losses,
+    variant_stair_frequencies,
+)
 
 __all__ = [
     "ALL_ROUTES",
     "BEST_ROUTE",
     "DAYS_PER_YEAR",
+    "ESCAPE",
+    "ESCAPE_IS_AN_INDEX",
     "FREQUENCIES_PER_YEAR",
     "FROM_LOG",
     "KIND_COLUMNS",
     "PER_YEAR",
+    "PROPERTY",
     "RELATIVE_LOSSES",
+    "UNKNOWN",
+    "USES_DOUBT",
     "Bounds",
     "BuildingModel",
     "BuildingSource",
     "Calibrated",
+    "Estimates",
     "LogRates",
+    "Loss",
     "Parameters",
+    "Slopes",
     "SpreadOptions",
+    "Unit",
+    "actions_by",
     "calibrate",
     "doors_by",
     "drawing_of",
+    "escape_by",
     "inspected_kinds",
+    "loss_by",
+    "loss_slopes",
     "losses",
     "model_of",
+    "money",
     "most_at_risk",
+    "once_in",
+    "real_figures",
     "riskiest_levels",
     "shown_kinds",
     "spread_by",
+    "stair_slopes",
+    "variant_losses",
+    "variant_stair_frequencies",
     "with_error",
     "within",
 ]

@@ -10,9 +10,10 @@ from .._base import checks
 from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._base.errors import InputError, listing, note
 from .._base.fork import uses_polars
-from .._base.text import counted, figure
+from .._base.text import counted
 from .._results.result import result
-from ._building import BuildingModel, BuildingSource, model_of
+from ._building import BuildingModel, BuildingSource
+from ._log_rates import LogSource, model_with
 from ._options import BEST_ROUTE, FireResult, SpreadOptions
 from ._spread import Spread, spread_by
 
@@ -42,11 +43,11 @@ class Drawing(FireResult):
 
     def _sentence(self) -> str:
         alone = f" No opening leads to {listing(self.cut_off, 6)}." if self.cut_off else ""
-        loss = f"Spread loss {self._conditions()}: {figure(self.spread_loss)}."
+        loss = f"Spread loss {self._conditions()}: {self._unit.yearly(self.spread_loss)}."
         return f"{self._building.describe()}. {loss}{alone}"
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
-        return {"levels": self.levels}
+        return {"levels": self._unit.shown(self.levels)}
 
     def _charts(self) -> dict[str, "Plot"]:
         return {f"Level {level:g}": partial(self.plot, level=level) for level in riskiest_levels(self.levels)}
@@ -60,7 +61,7 @@ class Drawing(FireResult):
 
     @uses_polars
     def plot(self, ax: "Axes | None" = None, *, level: float | None = None) -> "Axes":
-        """One level, or all side by side. Rooms with no ``position_m`` are laid out by their doors."""
+        """One level, or all side by side. Rooms with no outline or position are laid out by their doors."""
         from .._results.chart import axes_of_size
         from ._charts import draw_levels
 
@@ -75,7 +76,11 @@ class Drawing(FireResult):
         ax = axes_of_size(ax, self._chart_inches() if level is None else None)
         risk = self.compartments[self.colour_by].to_numpy()
         return draw_levels(
-            ax, _floor_plans(self._building), levels, risk, self.colour_by.replace("_", " ").capitalize()
+            ax,
+            _floor_plans(self._building),
+            levels,
+            risk,
+            self._unit.axis(self.colour_by.replace("_", " ").capitalize()),
         )
 
 
@@ -84,6 +89,7 @@ def show(
     building: BuildingSource,
     *,
     colour_by: str = "loss_received",
+    log: LogSource | None = None,
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = BEST_ROUTE,
     samples: int | None = None,
@@ -92,7 +98,7 @@ def show(
 ) -> Drawing:
     """Each level's compartments and openings, coloured by one of `spread`'s losses; see `Drawing.plot`."""
     model, options = (
-        model_of(building),
+        model_with(building, log),
         SpreadOptions.checked(tmax_min, method, samples, relative_error, seed),
     )
     return drawing_of(model, spread_by(model, options), checks.choice("colour_by", colour_by, _COLOURINGS))
@@ -139,4 +145,6 @@ def _floor_plans(building: BuildingModel) -> "FloorPlans":
         openings.position_m,
         doors.kind_names,
         doors.kind_of,
+        doors.is_wall,
+        {room: np.array(outline) for room, outline in building.arrays.outlines.items()},
     )

@@ -7,15 +7,15 @@ import polars as pl
 from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._base.fork import uses_polars
 from .._base.language import tr
-from .._base.text import figure
 from .._results.result import result
-from ._building import BuildingModel, BuildingSource, model_of
-from ._options import BEST_ROUTE, FireResult, SpreadOptions, with_error
+from ._building import BuildingModel, BuildingSource
+from ._log_rates import LogSource, model_with
+from ._money import money
+from ._options import BEST_ROUTE, FireResult, SpreadOptions
+from ._variants import loss_by
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-RELATIVE_LOSSES = tr("Losses are relative: they compare options for this building, and are not money.")
 
 
 @result
@@ -25,6 +25,9 @@ class Spread(FireResult):
     `compartments` has, in file order, ``own_loss`` (from its own fires), ``loss_caused`` (elsewhere, by its
     fires), ``loss_received`` (here, from other fires), and ``total_caused`` and ``total_received``, which add
     its own loss to each. `spread_loss` is the sum of either, without own losses.
+
+    With yearly rates of fire, `burnt_m2_per_year` is the area of all of that, `spread_m2_per_year` that of the
+    spread loss, and `spreading_fires_per_year` counts the fires that get out of their compartment.
     """
 
     spread_loss: float
@@ -32,32 +35,43 @@ class Spread(FireResult):
     own_loss: float
     total_loss: float
     losses_are_relative: bool
+    burnt_m2_per_year: float | None
+    spread_m2_per_year: float | None
+    spreading_fires_per_year: float | None
     compartments: pl.DataFrame
 
     def _paragraphs(self) -> list[str]:
-        lines = [
-            f"Spread loss {self._conditions()}: {with_error(self.spread_loss, self.standard_error)}, "
-            f"on top of {figure(self.own_loss)} in the compartments where fires start."
+        unit = self._unit
+        lines: list[str] = [
+            tr(
+                "Spread loss {conditions}: {loss}, on top of {own} in the compartments where fires start.",
+                conditions=self._conditions(),
+                loss=unit.yearly(self.spread_loss, self.standard_error),
+                own=unit.sum(self.own_loss),
+            )
         ]
+        if self.burnt_m2_per_year is not None:
+            lines.append(real_figures(self.burnt_m2_per_year, self.spreading_fires_per_year or 0.0))
         if self.method == BEST_ROUTE:
-            lines.append("Best-route is a lower bound; the method all-routes counts every route.")
-        return lines + [RELATIVE_LOSSES] * self.losses_are_relative
+            lines.append(tr("Best-route is a lower bound; the method all-routes counts every route."))
+        return lines + unit.caveats()
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
-        return {"compartments, most at risk first": most_at_risk(self.compartments)}
+        return {"compartments, most at risk first": self._unit.shown(most_at_risk(self.compartments))}
 
     @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The received and caused loss of the compartments most at risk."""
         from ._charts import compartment_losses
 
-        return compartment_losses(ax, most_at_risk(self.compartments))
+        return compartment_losses(ax, most_at_risk(self.compartments), self._unit.axis("Expected loss"))
 
 
 @uses_polars
 def spread(
     building: BuildingSource,
     *,
+    log: LogSource | None = None,
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = BEST_ROUTE,
     samples: int | None = None,
@@ -70,6 +84,9 @@ def spread(
     ----------
     building
         A `Building`, or what `read` takes.
+    log
+        What `bosai.inspections.read` takes or gives. Each kind and system with an MTBF takes it from the log's
+        rows of that kind: this building's if it has any, else all.
     tmax_min
         How long a fire spreads before it is stopped. May be infinite.
     method
@@ -88,36 +105,48 @@ def spread(
     True
     """
     return spread_by(
-        model_of(building), SpreadOptions.checked(tmax_min, method, samples, relative_error, seed)
+        model_with(building, log), SpreadOptions.checked(tmax_min, method, samples, relative_error, seed)
     )
 
 
 def spread_by(building: BuildingModel, options: SpreadOptions) -> Spread:
-    arrays = building.arrays
-    solved = arrays.geometry.spread(building.leaks, options)
-    loss, error, caused, received = (
-        solved["loss"],
-        solved["standard_error"],
-        solved["caused"],
-        solved["received"],
-    )
-    options.check_error(loss, error)
-    own = arrays.compartments.ignitions * arrays.compartments.worth
+    arrays, loss = building.arrays, loss_by(building, options)
+    own = building.uncontrolled_fires * arrays.compartments.worth
     losses = {
         "own_loss": own,
-        "loss_caused": caused,
-        "loss_received": received,
-        "total_caused": own + caused,
-        "total_received": own + received,
+        "loss_caused": loss.caused,
+        "loss_received": loss.received,
+        "total_caused": own + loss.caused,
+        "total_received": own + loss.received,
     }
+    is_real = arrays.has_real_rates
     return Spread(
-        **options.echo(solved["samples"]),
-        spread_loss=loss,
-        standard_error=error,
-        own_loss=float(own.sum()),
-        total_loss=float(own.sum()) + loss,
+        **options.echo_for(building, loss.samples),
+        spread_loss=loss.spread_loss,
+        standard_error=loss.standard_error,
+        own_loss=loss.own_loss,
+        total_loss=loss.own_loss + loss.spread_loss,
         losses_are_relative=arrays.is_relative,
+        burnt_m2_per_year=loss.burnt_m2_per_year if is_real else None,
+        spread_m2_per_year=loss.spread_m2_per_year if is_real else None,
+        spreading_fires_per_year=loss.spreading_fires_per_year if is_real else None,
         compartments=pl.DataFrame({**arrays.labels, **losses}),
+    )
+
+
+def real_figures(burnt_m2_per_year: float, spreading_fires_per_year: float) -> str:
+    """What stands beside a sum of money."""
+    area = money(burnt_m2_per_year, None)
+    if not spreading_fires_per_year:
+        return tr("That is {area} m² burnt a year, and no fire spreads.", area=area)
+    if spreading_fires_per_year > 0.5:
+        count = money(spreading_fires_per_year, None)
+        return tr(
+            "That is {area} m² burnt a year, and {count} spreading fires a year.", area=area, count=count
+        )
+    years = money(1 / spreading_fires_per_year, None)
+    return tr(
+        "That is {area} m² burnt a year, and one spreading fire in {years} years.", area=area, years=years
     )
 
 

@@ -19,7 +19,8 @@ from .._base.progress import report_progress
 from .._base.text import figure
 from .._results.result import result
 from . import _scenarios
-from ._building import BuildingModel, BuildingSource, model_of
+from ._building import UNKNOWN, BuildingModel, BuildingSource
+from ._log_rates import LogSource, model_with
 from ._options import BEST_ROUTE, FireResult, SpreadOptions
 from ._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR, TMAX
 from ._spread import spread_by
@@ -44,12 +45,16 @@ _CLOSED_SHARES = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
 
 @result
 class Study(FireResult):
-    """A table for each study that was run, by its name."""
+    """A table for each study that was run, by its name.
+
+    With the study ``tmax``, `tmax_by_frequency` has its curve for each number of inspections a year.
+    """
 
     name: str
     _charts_replace_plot: ClassVar[bool] = True
 
     tables: Mapping[str, pl.DataFrame]
+    tmax_by_frequency: pl.DataFrame | None
 
     def _paragraphs(self) -> list[str]:
         lines = []
@@ -65,10 +70,15 @@ class Study(FireResult):
             shown = table if name == "tmax" else table.filter(pl.col(TMAX) == self.tmax_min)
             first, last = (f"{figure(row[-2])} at {figure(row[0])}" for row in (shown.row(0), shown.row(-1)))
             lines.append(f"{TITLES[name]}: from {first} to {last}.")
-        return [f"Spread losses {self._conditions()}, unless a time is given.", *lines]
+        return [
+            f"Spread losses {self._conditions()}, unless a time is given.",
+            *lines,
+            *self._unit.caveats() * self._unit.is_rough,
+        ]
 
     def _tables(self) -> dict[str, pl.DataFrame]:
-        return dict(self.tables)
+        by_frequency = {} if self.tmax_by_frequency is None else {"tmax_by_frequency": self.tmax_by_frequency}
+        return {**self.tables, **by_frequency}
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         def side_by_side(table: pl.DataFrame) -> pl.DataFrame:
@@ -95,7 +105,14 @@ class Study(FireResult):
 
         names = list(self.tables) if name is None else [checks.choice("name", name, self.tables)]
         tables = {name: self.tables[name] for name in names}
-        return studies(ax, tables, TITLES, self._chart_inches() if name is None else None)
+        return studies(
+            ax,
+            tables,
+            self.tmax_by_frequency,
+            TITLES,
+            self._unit.axis("Spread loss"),
+            self._chart_inches() if name is None else None,
+        )
 
 
 @uses_polars
@@ -104,6 +121,7 @@ def study(
     name: str = "all",
     *,
     stair: str | None = None,
+    log: LogSource | None = None,
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = BEST_ROUTE,
     samples: int | None = None,
@@ -118,7 +136,7 @@ def study(
         ``"frequency"``, ``"age"``, ``"tmax"``, ``"stair"``, ``"closed-share"``, or ``"all"`` for each that
         applies to the building. Curves are drawn for 20, 30, 60 and 180 minutes, and for `tmax_min`.
     stair
-        The id of any compartment of the stair to study. By default, the tallest stair.
+        The name of the stair to study, or the id of any of its compartments. By default, the tallest stair.
 
     The other options are those of `spread`.
 
@@ -129,7 +147,7 @@ def study(
     ['frequency', 'age', 'tmax', 'stair', 'closed-share']
     """
     model, options = (
-        model_of(building),
+        model_with(building, log),
         SpreadOptions.checked(tmax_min, method, samples, relative_error, seed),
     )
     name = checks.choice("name", name, [*TITLES, "all"])
@@ -160,7 +178,10 @@ def study(
             if name != "all":
                 raise
             note(f"the study {one!r} is left out: {error}")
-    return Study(**options.echo(options.samples), name=name, tables=tables)
+    by_frequency = _by_frequency(model, options) if "tmax" in tables else None
+    return Study(
+        **options.echo_for(model, options.samples), name=name, tables=tables, tmax_by_frequency=by_frequency
+    )
 
 
 def _against(
@@ -173,7 +194,7 @@ def _against(
 ) -> pl.DataFrame:
     """The loss with `key` of every kind that has a use for it set alike, at each Tmax."""
     needs = "closed_share" if key == "closed_share" else "mtbf_days"
-    counts = building.doors.count_by_kind()
+    counts = building.doors.count_by_kind(building.doors.is_door)
     kinds = [
         kind
         for kind, parameters in building.doors.named_kinds.items()
@@ -181,6 +202,7 @@ def _against(
     ]
     if key == "interval_days":
         kinds = _scenarios.inspected_kinds(building)
+    kinds += _failing_systems(building) if key != "closed_share" else []
     if not kinds:
         raise NoSolutionError(f"no opening of {building.title} takes its {needs} from its kind")
     times, shown = (
@@ -189,6 +211,18 @@ def _against(
     )
     columns = {TMAX: times, **{f"{kind}.{key}": setting(shown) for kind in kinds}}
     return _curve(building, options, {title: shown, TMAX: times}, columns)
+
+
+def _failing_systems(building: BuildingModel) -> list[str]:
+    return [label for label in building.system_labels if building.depends_on(label, "mtbf_days")]
+
+
+def _by_frequency(building: BuildingModel, options: SpreadOptions) -> pl.DataFrame | None:
+    if not (kinds := _scenarios.inspected_kinds(building) + _failing_systems(building)):
+        return None
+    times, per_year = (grid.ravel() for grid in np.meshgrid(_TIMES_MIN, FREQUENCIES_PER_YEAR, indexing="ij"))
+    columns = {TMAX: times, **{f"{kind}.interval_days": DAYS_PER_YEAR / per_year for kind in kinds}}
+    return _curve(building, options, {TMAX: times, "inspections_per_year": per_year}, columns)
 
 
 def _curve(
@@ -204,10 +238,16 @@ def _up_a_stair(building: BuildingModel, options: SpreadOptions, member: str | N
 
 
 def _stair(building: BuildingModel, member: str | None) -> list[int]:
-    """Compartments that are joined from level to level with no door between."""
+    """A named stair, or else compartments that are joined from level to level with no door between."""
     from scipy.sparse import coo_array, csgraph
 
     arrays = building.arrays
+    named = arrays.compartments.stair
+    if member is None and arrays.stair_names:
+        member = arrays.stair_names[np.bincount(named[named != UNKNOWN]).argmax()]
+    if member in arrays.stair_names:
+        parts: list[int] = np.flatnonzero(named == arrays.stair_names.index(member)).tolist()
+        return parts
     ends = arrays.openings.between
     levels = arrays.compartments.level[ends]
     flights = ends[(levels[:, 0] != levels[:, 1]) & ~building.doors.is_barrier]
@@ -215,7 +255,7 @@ def _stair(building: BuildingModel, member: str | None) -> list[int]:
     _, stair_of = csgraph.connected_components(joined, directed=False)
     if member is not None and member not in arrays.index_of:
         raise InputError(
-            f"stair is {member!r}, which is not a compartment; {suggest(member, arrays.index_of)}"
+            f"stair is {member!r}, which is not a compartment; {suggest(member, [*arrays.stair_names, *arrays.index_of])}"
         )
     chosen = np.bincount(stair_of).argmax() if member is None else stair_of[arrays.index_of[member]]
     members: list[int] = np.flatnonzero(stair_of == chosen).tolist()

@@ -15,10 +15,9 @@ from .._base.errors import InputError, warn
 from .._base.fork import uses_polars
 from .._results.result import result
 from .._results.sweep import Grid, SweepResult, run_sweep
-from ..files._shared import TableSource
 from . import _scenarios
 from ._building import SPEED, BuildingModel, BuildingSource, model_of
-from ._log_rates import LogRates, calibrate
+from ._log_rates import LogRates, LogSource, calibrate
 from ._options import BEST_ROUTE, SpreadOptions
 from ._scenarios import TMAX
 
@@ -73,7 +72,7 @@ def sweep(
     building: BuildingSource | Sequence[BuildingSource],
     axes: Mapping[str, ArrayLike],
     *,
-    log: TableSource | None = None,
+    log: LogSource | None = None,
     confidence: float = DEFAULT_CONFIDENCE,
     tmax_min: float = DEFAULT_TMAX_MIN,
     method: str = BEST_ROUTE,
@@ -89,7 +88,7 @@ def sweep(
     building
         One building, or a list of them.
     axes
-        Values for any of ``KIND.KEY``, ``speed_m_per_min`` and ``tmax_min``. A key displaces its
+        Values for any of ``KIND.KEY``, ``SYSTEM.KEY``, ``speed_m_per_min`` and ``tmax_min``. A key displaces its
         alternatives, and openings keep the figures that they have of their own.
     log, confidence
         Take the MTBFs from this log, as `loss_interval` does, and give bounds too.
@@ -116,10 +115,13 @@ def sweep(
         rates = LogRates.from_log(log, confidence)
         calibrated = [calibrate(one, rates) for one in buildings]
         buildings = [one.building for one in calibrated]
-        bounds = [{k: b for k, b in one.mtbf_bounds.items() if _keeps_mtbf(k, grid)} for one in calibrated]
+        bounds = [
+            {k: b for k, b in one.mtbf_bounds.items() if _keeps_mtbf(one.building, k, grid)}
+            for one in calibrated
+        ]
 
-    # Routes are worked out once for each speed and Tmax, so those go slowest.
-    keys = sorted(grid.axes, key=lambda key: (key != SPEED, key != TMAX))
+    # Routes are worked out once for each speed, Tmax and rating, so those go slowest.
+    keys = sorted(grid.axes, key=lambda key: (key != SPEED, key != TMAX, not key.endswith(".rating_min")))
     worked = Grid({key: grid.axes[key] for key in keys})
     least = _LEAST_BEST_ROUTE_PIECE if method == BEST_ROUTE else _LEAST_PIECE
     ranges = worked.pieces(min(max(-(-worked.size * len(buildings) // _PIECES), least), _LARGEST_PIECE))
@@ -150,8 +152,9 @@ def sweep(
     )
 
 
-def _keeps_mtbf(kind: str, grid: Grid) -> bool:
-    return f"{kind}.mtbf_days" not in grid.axes and f"{kind}.closed_share" not in grid.axes
+def _keeps_mtbf(building: BuildingModel, kind: str, grid: Grid) -> bool:
+    swept = _scenarios.first_scenario(building, grid.axes)
+    return f"{kind}.mtbf_days" not in grid.axes and "mtbf_days" in swept.parameters_of(kind)
 
 
 def _checked_grid(buildings: list[BuildingModel], axes: Mapping[str, ArrayLike]) -> Grid:
@@ -160,13 +163,11 @@ def _checked_grid(buildings: list[BuildingModel], axes: Mapping[str, ArrayLike])
         try:
             allowed = {**building.ranges(), TMAX: checks.NON_NEGATIVE_OR_INFINITE}
             grid = Grid.checked(axes, allowed, repeats=len(buildings))
-            doors = _scenarios.first_scenario(building, grid.axes).doors
+            swept = _scenarios.first_scenario(building, grid.axes)
         except InputError as error:
             raise InputError(f"{building.title}: {error}") from None
         named = (key.rpartition(".") for key in grid.axes if "." in key)
-        unused = {
-            f"{kind}.{key}" for kind, _, key in named if not doors.count_by_kind(doors.following(key))[kind]
-        }
+        unused = {f"{kind}.{key}" for kind, _, key in named if not swept.depends_on(kind, key)}
         idle = unused if idle is None else idle & unused
     for key in sorted(idle or ()):
         warn(f"no opening's chance of being open depends on {key}, so the loss is the same along that axis")

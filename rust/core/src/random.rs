@@ -11,7 +11,7 @@ pub fn stream(seed: u64, index: u64) -> Generator {
 }
 
 /// SplitMix64's output function, so that nearby seeds and indices give unrelated streams.
-fn scramble(value: u64) -> u64 {
+pub(crate) fn scramble(value: u64) -> u64 {
     let z = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
     let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);

@@ -89,6 +89,8 @@ class BuildingArrays:
     crossings: CrossingColumns
     speed_m_per_min: float
     is_relative: bool
+    has_real_rates: bool
+    """Whether the ignitions are fires a year, whatever the values are."""
     stair_names: tuple[str, ...]
     outlines: dict[int, list[tuple[float, float]]]
     """By compartment, for those that have one."""
@@ -128,6 +130,7 @@ class BuildingArrays:
                 for key, values in preset.figures.items()
             }
         unset = {key: np.isnan(numbers[key]) for key in ("value_per_m2", "ignition_per_m2")}
+        has_real_rates = not (has_ratios or unset["ignition_per_m2"].any())
         for key, default in _DEFAULTS.items():
             numbers[key][np.isnan(numbers[key])] = default
         stairs = dict.fromkeys(filter(None, (room.get("stair") for room in rooms if "stair" in stated)))
@@ -151,7 +154,8 @@ class BuildingArrays:
                 column(ways, "length_m", 1, math.nan),
             ),
             content[SPEED],
-            is_relative=has_ratios or bool(unset["value_per_m2"].all() or unset["ignition_per_m2"].any()),
+            is_relative=not has_real_rates or bool(unset["value_per_m2"].all()),
+            has_real_rates=has_real_rates,
             stair_names=tuple(stairs),
             outlines={at: room["outline_m"] for at, room in enumerate(rooms) if room.get("outline_m")}
             if "outline_m" in stated

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import html
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
@@ -16,7 +17,7 @@ from ..._base.errors import InputError, suggest
 from ..._base.fork import uses_polars
 from ..._base.text import counted, printable
 from ...files._shared import PathLike, write_model
-from ._arrays import BuildingArrays, Indices
+from ._arrays import UNKNOWN, BuildingArrays, Indices
 from ._doors import DoorColumns, Parameters, numbers_in, overlaid
 from ._schema import SPEED, BuildingFile, Kind, System, numbers_of
 from ._systems import Systems
@@ -129,6 +130,45 @@ class BuildingModel:
             for key, number in numbers_of(part).items()
         }
         return {**ranges, SPEED: numbers_of(BuildingFile)[SPEED].allowed}
+
+    def place_of(self, name: str, key: str) -> tuple[int, str]:
+        """Where the core has a parameter of a kind or a system: among the kinds, and then `Systems.as_doors`."""
+        if name not in self.system_labels:
+            return self.doors.number_of(name), key
+        place = len(self.doors.kinds) + list(self.system_labels).index(name)
+        if key == "effectiveness":
+            return place + len(self.system_labels), "closed_share"
+        return place, "closed_share" if key == "availability" else key
+
+    def parameters_of(self, name: str) -> Parameters:
+        """Those of a kind or a system."""
+        labels = self.system_labels
+        return (
+            self.systems.given[labels[name]]
+            if name in labels
+            else self.doors.kinds[self.doors.number_of(name)]
+        )
+
+    @functools.cached_property
+    def dependants(self) -> dict[str, tuple[int, int]]:
+        """By a system's label, the openings that need it and the compartments that it protects."""
+        (sets, set_of), protected_by = self.doors.needs, self.arrays.compartments.protected_by
+        needing: Counter[str] = Counter()
+        for needs, count in zip(sets, np.bincount(set_of, minlength=len(sets)).tolist(), strict=True):
+            needing.update(dict.fromkeys(needs, count))
+        protected = np.bincount(protected_by[protected_by != UNKNOWN], minlength=len(self.system_labels))
+        return {
+            label: (needing[name], count)
+            for (label, name), count in zip(self.system_labels.items(), protected.tolist(), strict=True)
+        }
+
+    def depends_on(self, name: str, key: str) -> bool:
+        """Whether any opening or compartment takes this parameter from a kind or a system."""
+        if name not in self.system_labels:
+            return bool(self.doors.count_by_kind(self.doors.following(key))[name])
+        (needing, protected), (place, its_key) = self.dependants[name], self.place_of(name, key)
+        is_used = protected or (needing and key != "effectiveness")
+        return bool(is_used and self.systems.as_doors.following(its_key)[place - len(self.doors.kinds)])
 
     def _range_of(self, key: str) -> Range:
         name, _, parameter = key.rpartition(".") if isinstance(key, str) else ("", "", "")

@@ -1,4 +1,4 @@
-"""Drawing a building's levels: a disc per compartment, and a line through each opening."""
+"""Drawing a building's levels: an outline or a disc per compartment, and a mark for each opening."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
 from matplotlib.colors import PowerNorm
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -37,6 +37,8 @@ class FloorPlans:
     opening_position_m: Floats
     kinds: tuple[str, ...]
     kind_of: NDArray[np.uint32]
+    is_wall: NDArray[np.bool_]
+    outlines: dict[int, Floats]
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,14 @@ class _Level:
     rooms: NDArray[np.intp]
     places: Floats
     is_to_scale: bool
+    outlines: dict[int, Floats]
+    """Those that are drawn: none, unless every room of the level can be placed."""
+
+    def bounds(self, radii: Floats) -> tuple[Floats, Floats]:
+        discs = ~np.isin(self.rooms, list(self.outlines))
+        places, reach = self.places[discs], radii[self.rooms[discs], None]
+        points = np.concatenate([places - reach, places + reach, *self.outlines.values()])
+        return points.min(axis=0), points.max(axis=0)
 
 
 def _columns(levels: int) -> int:
@@ -59,11 +69,27 @@ def size_for(levels: int) -> tuple[float, float]:
 def _laid_out(plans: FloorPlans, level: float) -> _Level:
     rooms = np.flatnonzero(plans.level == level)
     places = plans.position_m[rooms]
+    outlines = {room: plans.outlines[room] for room in rooms.tolist() if room in plans.outlines}
+    for room, outline in outlines.items():
+        places[np.searchsorted(rooms, room)] = _inside(outline)
     pairs = np.searchsorted(rooms, plans.ends[np.isin(plans.ends, rooms).all(axis=1)])
     radii = np.sqrt(plans.area_m2[rooms] / np.pi)
     is_to_scale = not np.isnan(places).any()
     places = places if is_to_scale else _by_doors(pairs, radii)
-    return _Level(rooms, places, is_to_scale)
+    return _Level(rooms, places, is_to_scale, outlines if is_to_scale else {})
+
+
+def _inside(outline: Floats) -> tuple[float, float]:
+    """The middle of a wide stretch across it. The centre of an L-shaped corridor is in another room."""
+    (x, y), (next_x, next_y) = outline.T, np.roll(outline, -1, axis=0).T
+    best = (0.0, float(x.mean()), float(y.mean()))
+    for share, favour in ((0.5, 1.5), (0.35, 1.2), (0.65, 1.2), (0.2, 1), (0.8, 1), (0.05, 0.3), (0.95, 0.3)):
+        height = y.min() + share * np.ptp(y)
+        is_cut = (y <= height) != (next_y <= height)
+        along = (height - y[is_cut]) / (next_y - y)[is_cut]
+        for left, right in np.sort(x[is_cut] + along * (next_x - x)[is_cut]).reshape(-1, 2):
+            best = max(best, (favour * (right - left), (left + right) / 2, height))
+    return best[1:]
 
 
 def _by_doors(pairs: NDArray[np.intp], radii: Floats) -> Floats:
@@ -107,8 +133,9 @@ def draw_levels(ax: Axes, plans: FloorPlans, numbers: list[float], risk: Floats,
     """Colours share one scale over the whole building."""
     radii = _disc_radii(plans)
     levels = [_laid_out(plans, number) for number in numbers]
-    lows = [(level.places - radii[level.rooms, None]).min(axis=0) for level in levels]
-    highs = [(level.places + radii[level.rooms, None]).max(axis=0) for level in levels]
+    lows, highs = np.stack([level.bounds(radii) for level in levels], axis=1)
+    outlines = {room: outline for level in levels for room, outline in level.outlines.items()}
+    radii[list(outlines)] = 0
     cell = np.max(np.subtract(highs, lows), axis=0)
     cell += cell.max() * np.array([0.14, 0.16])
     columns = _columns(len(levels))
@@ -122,11 +149,11 @@ def draw_levels(ax: Axes, plans: FloorPlans, numbers: list[float], risk: Floats,
         places[level.rooms] = level.places + shift
         if level.is_to_scale:
             shifts[level.rooms] = shift
-        if heading := ", ".join(
-            [f"Level {numbers[index]:g}"] * (len(levels) > 1) + ["not to scale"] * (not level.is_to_scale)
-        ):
-            ax.text(corner[0], corner[1], heading, va="top", fontsize=9, color="#444444")
-    drawn = np.concatenate([level.rooms for level in levels])
+    if outlined := sorted(outlines, key=lambda room: -plans.area_m2[room]):
+        shapes = PolyCollection([outlines[room] + shifts[room] for room in outlined])
+        shapes.set(facecolor=scale.to_rgba(risk[outlined]), edgecolor="#444444", linewidth=0.7, zorder=0.5)
+        ax.add_collection(shapes)
+    drawn = np.setdiff1d(np.concatenate([level.rooms for level in levels]), outlined)
     drawn = drawn[np.argsort(-radii[drawn], kind="stable")]
     sizes = np.maximum(2 * radii[drawn], 0.012 * cell.max())
     discs = EllipseCollection(
@@ -134,7 +161,7 @@ def draw_levels(ax: Axes, plans: FloorPlans, numbers: list[float], risk: Floats,
     )
     discs.set(facecolor=scale.to_rgba(risk[drawn]), edgecolor="#555555", linewidth=0.5, zorder=2)
     ax.add_collection(discs)
-    handles = _draw_openings(ax, plans, places, shifts)
+    handles = _draw_openings(ax, plans, places, shifts, outlined)
     height = 0.8 if len(levels) < 3 else 0.4
     bar = ax.figure.colorbar(scale, cax=ax.inset_axes((1.01, (1 - height) / 2, 0.02, height)), label=title)
     bar.locator = MaxNLocator(4)
@@ -143,34 +170,50 @@ def draw_levels(ax: Axes, plans: FloorPlans, numbers: list[float], risk: Floats,
         ax.legend(
             handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False, fontsize=8
         )
-    for level in levels:
-        _name_rooms(ax, plans, level.rooms[np.argsort(-risk[level.rooms], kind="stable")], places, radii)
+    for index, level in enumerate(levels):
+        ranked = level.rooms[np.argsort(-risk[level.rooms], kind="stable")]
+        named = _name_rooms(ax, plans, ranked, places, radii)
+        remarks = [f"Level {numbers[index]:g}"] * (len(levels) > 1) + ["not to scale"] * (
+            not level.is_to_scale
+        )
+        remarks += [f"{named:,} of {len(ranked):,} rooms named"] * (named < len(ranked))
+        corner = cell * [index % columns, -(index // columns)]
+        ax.text(corner[0], corner[1], ", ".join(remarks), va="top", fontsize=9, color="#444444")
+    if 1 < len(levels) < (count := len(np.unique(plans.level))):
+        ax.set_title(f"The {len(levels)} levels most at risk, of {count:,}", fontsize=10)
 
 
-def _draw_openings(ax: Axes, plans: FloorPlans, places: Floats, shifts: Floats) -> list[Line2D]:
+def _draw_openings(
+    ax: Axes, plans: FloorPlans, places: Floats, shifts: Floats, outlined: list[int]
+) -> list[Line2D]:
+    """Between outlines, a placed opening needs no line, and a wall is the outline itself."""
     ends, levels = places[plans.ends], plans.level[plans.ends]
     middles = plans.opening_position_m + shifts[plans.ends[:, 0]]
+    is_on_plan = np.isin(plans.ends, outlined).all(axis=1)
+    needs_line = ~is_on_plan | np.isnan(middles[:, 0])
     middles = np.where(np.isnan(middles), ends.mean(axis=1), middles)
     is_flat = levels[:, 0] == levels[:, 1]
     handles = []
     for number, kind in enumerate(plans.kinds):
         is_open = number == len(plans.kinds) - 1
         colour = _OPEN_COLOUR if is_open else _KIND_COLOURS[number % len(_KIND_COLOURS)]
-        shown = is_flat & (plans.kind_of == number) & ~np.isnan(ends[:, 0, 0])
+        shown = is_flat & (plans.kind_of == number) & ~np.isnan(ends[:, 0, 0]) & ~(is_on_plan & plans.is_wall)
         if shown.any():
-            lines = np.stack([ends[shown, 0], middles[shown], ends[shown, 1]], axis=1)
+            lines = np.stack([ends[:, 0], middles, ends[:, 1]], axis=1)[shown & (needs_line | is_open)]
             ax.add_collection(LineCollection(list(lines), colors=colour, linewidths=0.9, alpha=0.6, zorder=1))
             marker = "none" if is_open else "s"
             ax.plot(*middles[shown].T, linestyle="none", marker=marker, markersize=3, color=colour, zorder=3)
             handles.append(Line2D([], [], color=colour, marker=marker, markersize=4, label=label(kind, 20)))
-    rising = ends[np.arange(len(ends)), levels.argmin(axis=1)][~is_flat]
+    rising = ends[np.arange(len(ends)), levels.argmin(axis=1)][~is_flat & ~plans.is_wall]
     if len(rising := rising[~np.isnan(rising[:, 0])]):
         handles += ax.plot(*rising.T, "^", color=BLACK, markersize=4, zorder=3, label="way up")
+    if (count := np.count_nonzero(~is_flat & plans.is_wall & ~np.isnan(ends[:, :, 0]).all(axis=1))) > 0:
+        handles.append(Line2D([], [], linestyle="none", label=f"not drawn: {count:,} floors"))
     return handles
 
 
-def _name_rooms(ax: Axes, plans: FloorPlans, rooms: NDArray[np.intp], places: Floats, radii: Floats) -> None:
-    """Each name goes on the outer side of its disc if it can, and is left out if it would overlap."""
+def _name_rooms(ax: Axes, plans: FloorPlans, rooms: NDArray[np.intp], places: Floats, radii: Floats) -> int:
+    """Each name goes on the outer side of its disc, unless it would overlap. Returns how many did."""
     box = ax.get_window_extent()
     spans = np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1)
     height = _LABEL_POINTS * ax.figure.dpi / 72 * max(spans / [box.width, box.height])
@@ -188,4 +231,5 @@ def _name_rooms(ax: Axes, plans: FloorPlans, rooms: NDArray[np.intp], places: Fl
                 taken.append((x, y, half_width))
                 break
         if len(taken) == _MOST_LABELS:
-            return
+            break
+    return len(taken)

@@ -1,228 +1,44 @@
 //! A building's geometry, and the questions that are asked of it.
 
 use bosai_core::fire::{
-    self, Compartment, Crossing, Estimate, Graph, Layout, Losses, Method, MtbfBounds, Opening, PlanProblem,
-    Reach, Sampling, Scenarios, Setting,
+    self, Barriers, Catalogue, Layout, MtbfBounds, Network, PlanProblem, Reach, Scenarios, Setting,
 };
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
+use bosai_core::{Context, Error};
+use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
+use super::Given;
+use super::answers::{
+    Actions, Compared, DoorEffects, Escape, Estimates, Frequency, OneFire, Plan, Probabilities, Spread, Swept,
+};
+use super::arguments::{
+    BarrierColumns, CatalogueColumns, CompartmentColumns, CrossingColumns, KindBounds, OpeningColumns,
+    PlanTables, ScenarioColumns, SpreadOptions,
+};
 use super::doors::{DoorColumns, key};
-use super::{Given, Made, given};
 use crate::runtime::run;
-
-type Pairs<'py, T = f64> = PyReadonlyArray2<'py, T>;
-
-#[derive(FromPyObject)]
-struct CompartmentColumns<'py> {
-    level: Given<'py>,
-    area_m2: Given<'py>,
-    ignitions: Given<'py>,
-    suppression: Given<'py>,
-    worth: Given<'py>,
-    speed_m_per_min: Given<'py>,
-    position_m: Pairs<'py>,
-}
-
-#[derive(FromPyObject)]
-struct OpeningColumns<'py> {
-    between: Pairs<'py, u32>,
-    distance_m: Pairs<'py>,
-    position_m: Pairs<'py>,
-}
-
-#[derive(FromPyObject)]
-struct CrossingColumns<'py> {
-    compartment: Given<'py, u32>,
-    between: Pairs<'py, u32>,
-    length_m: Given<'py>,
-}
-
-fn rows<'a, T: numpy::Element>(pairs: &'a Pairs<T>) -> PyResult<&'a [[T; 2]]> {
-    Ok(pairs.as_slice()?.as_chunks().0)
-}
-
-fn pair(pair: [f64; 2]) -> Option<[f64; 2]> {
-    given(pair[0]).map(|_| pair)
-}
-
-impl CompartmentColumns<'_> {
-    fn rows(&self) -> PyResult<Vec<Compartment>> {
-        let (level, area_m2, worth) =
-            (self.level.as_slice()?, self.area_m2.as_slice()?, self.worth.as_slice()?);
-        let (ignitions, suppression) = (self.ignitions.as_slice()?, self.suppression.as_slice()?);
-        let (speed, position_m) = (self.speed_m_per_min.as_slice()?, rows(&self.position_m)?);
-        let compartment = |row: usize| Compartment {
-            level: level[row],
-            area_m2: area_m2[row],
-            ignitions: ignitions[row],
-            suppression: suppression[row],
-            worth: worth[row],
-            speed_m_per_min: given(speed[row]),
-            position_m: pair(position_m[row]),
-        };
-        Ok((0..level.len()).map(compartment).collect())
-    }
-}
-
-impl OpeningColumns<'_> {
-    fn rows(&self) -> PyResult<Vec<Opening>> {
-        let (between, distance_m, position_m) =
-            (rows(&self.between)?, rows(&self.distance_m)?, rows(&self.position_m)?);
-        let opening = |row: usize| Opening {
-            between: between[row],
-            distance_m: pair(distance_m[row]),
-            position_m: pair(position_m[row]),
-        };
-        Ok((0..between.len()).map(opening).collect())
-    }
-}
-
-impl CrossingColumns<'_> {
-    fn rows(&self) -> PyResult<Vec<Crossing>> {
-        let (compartment, between, length_m) =
-            (self.compartment.as_slice()?, rows(&self.between)?, self.length_m.as_slice()?);
-        let crossing = |row: usize| Crossing {
-            compartment: compartment[row],
-            between: between[row],
-            length_m: length_m[row],
-        };
-        Ok((0..between.len()).map(crossing).collect())
-    }
-}
-
-#[derive(FromPyObject)]
-struct SpreadOptions {
-    tmax_min: f64,
-    method: String,
-    samples: Option<u64>,
-    relative_error: f64,
-    seed: u64,
-}
-
-impl SpreadOptions {
-    fn method(&self) -> Method {
-        let Self { samples, relative_error, seed, .. } = *self;
-        match self.method.as_str() {
-            "best-route" => Method::BestRoute,
-            _ => Method::AllRoutes(Sampling { samples, relative_error, seed }),
-        }
-    }
-}
-
-#[derive(FromPyObject)]
-struct KindSetting<'py> {
-    kind: usize,
-    key: String,
-    values: Given<'py>,
-}
-
-#[derive(FromPyObject)]
-struct KindBounds {
-    kind: usize,
-    lower_days: f64,
-    upper_days: f64,
-}
-
-#[derive(FromPyObject)]
-struct ScenarioColumns<'py> {
-    settings: Vec<KindSetting<'py>>,
-    speed_m_per_min: Given<'py>,
-    tmax_min: Given<'py>,
-    mtbf_bounds: Vec<KindBounds>,
-}
-
-/// The tables have a row per door and a column per interval.
-#[derive(FromPyObject)]
-struct PlanTables<'py> {
-    doors: Given<'py, usize>,
-    leaks: Pairs<'py>,
-    prices: Pairs<'py>,
-    budget: f64,
-    pay_prices: bool,
-}
-
-#[derive(IntoPyObject)]
-struct Spread<'py> {
-    loss: f64,
-    standard_error: f64,
-    samples: Option<u64>,
-    caused: Made<'py>,
-    received: Made<'py>,
-}
-
-impl<'py> Spread<'py> {
-    fn new(py: Python<'py>, losses: Losses) -> Self {
-        Self {
-            loss: losses.total.value,
-            standard_error: losses.total.standard_error,
-            samples: losses.samples,
-            caused: losses.caused.into_pyarray(py),
-            received: losses.received.into_pyarray(py),
-        }
-    }
-}
-
-#[derive(IntoPyObject)]
-struct Estimates<'py> {
-    value: Made<'py>,
-    standard_error: Made<'py>,
-}
-
-impl<'py> Estimates<'py> {
-    fn new(py: Python<'py>, estimates: &[Estimate]) -> Self {
-        Self {
-            value: PyArray1::from_iter(py, estimates.iter().map(|estimate| estimate.value)),
-            standard_error: PyArray1::from_iter(py, estimates.iter().map(|estimate| estimate.standard_error)),
-        }
-    }
-}
-
-#[derive(IntoPyObject)]
-struct DoorEffects<'py> {
-    spread: Spread<'py>,
-    changes: Estimates<'py>,
-}
-
-#[derive(IntoPyObject)]
-struct Probabilities<'py> {
-    matrix: Made<'py>,
-    samples: Option<u64>,
-}
-
-/// The first three have an entry for all fires, and then one per origin.
-#[derive(IntoPyObject)]
-struct OneFire<'py> {
-    mean_loss: Made<'py>,
-    loss_95: Made<'py>,
-    loss_99: Made<'py>,
-    loss: Made<'py>,
-    exceedance: Made<'py>,
-}
-
-#[derive(IntoPyObject)]
-struct Swept<'py> {
-    losses: Estimates<'py>,
-    lower: Made<'py>,
-    upper: Made<'py>,
-}
-
-#[derive(IntoPyObject)]
-struct Plan {
-    choices: Vec<usize>,
-    is_proven_best: bool,
-}
 
 /// A building's geometry and worth, without its doors.
 #[pyclass(frozen, module = "bosai._core.fire")]
-pub struct Geometry {
-    layout: Layout,
-    graph: Graph,
-}
+pub struct Geometry(fire::Geometry);
 
 impl Geometry {
-    fn reach(&self, options: &SpreadOptions) -> Reach<'_> {
-        Reach::new(&self.layout, &self.graph, options.tmax_min)
+    /// Asks a question of the building with these barriers. It is given their leaks.
+    fn ask<T: Send>(
+        &self,
+        py: Python<'_>,
+        barriers: &BarrierColumns,
+        options: &SpreadOptions,
+        question: impl FnOnce(&Context, Reach, &[f64]) -> bosai_core::Result<T> + Send,
+    ) -> PyResult<T> {
+        let barriers = barriers.barriers()?;
+        run(py, |context| {
+            question(
+                context,
+                Network::new(context, &self.0, &[barriers], options.tmax_min)?.reach(),
+                barriers.leaks,
+            )
+        })
     }
 }
 
@@ -238,31 +54,116 @@ impl Geometry {
     ) -> PyResult<Self> {
         let (compartments, openings, crossings) = (compartments.rows()?, openings.rows()?, crossings.rows()?);
         run(py, |context| {
-            let layout = Layout::new(compartments, openings, &crossings)?;
-            Ok(Self { graph: Graph::new(context, &layout, speed_m_per_min)?, layout })
+            fire::Geometry::new(context, Layout::new(compartments, openings, &crossings)?, speed_m_per_min)
+                .map(Self)
         })
     }
 
-    fn spread<'py>(&self, py: Python<'py>, leaks: Given, options: SpreadOptions) -> PyResult<Spread<'py>> {
-        let (leaks, reach) = (leaks.as_slice()?, self.reach(&options));
-        Ok(Spread::new(py, run(py, |context| fire::spread(context, reach, leaks, options.method()))?))
+    fn spread<'py>(
+        &self,
+        py: Python<'py>,
+        barriers: BarrierColumns,
+        options: SpreadOptions,
+    ) -> PyResult<Spread<'py>> {
+        let (losses, spreading) = self.ask(py, &barriers, &options, |context, reach, leaks| {
+            Ok((fire::spread(context, reach, leaks, options.method())?, fire::spreading_fires(reach, leaks)))
+        })?;
+        Ok(Spread::new(py, losses, spreading))
+    }
+
+    /// The loss, or the frequency of any stair, in each version of the building, on common samples.
+    fn compare<'py>(
+        &self,
+        py: Python<'py>,
+        versions: Vec<BarrierColumns>,
+        of_stairs: bool,
+        options: SpreadOptions,
+    ) -> PyResult<Compared<'py>> {
+        let versions: Vec<Barriers> =
+            versions.iter().map(BarrierColumns::barriers).collect::<PyResult<_>>()?;
+        let compared = run(py, |context| match of_stairs {
+            _ if versions.is_empty() => Err(Error::Input("there is nothing to compare".into())),
+            true => fire::compare_stairs(context, &self.0.layout, &versions, options.sampling()),
+            false => {
+                let network = Network::new(context, &self.0, &versions, options.tmax_min)?;
+                fire::compare(context, network.reach(), &versions, options.method())
+            }
+        })?;
+        Ok(Compared::new(py, compared))
+    }
+
+    /// How often fire takes the stairs, and the change from making each door perfect and from wedging it.
+    fn escape<'py>(
+        &self,
+        py: Python<'py>,
+        barriers: BarrierColumns,
+        doors: Given<usize>,
+        only_any: bool,
+        options: SpreadOptions,
+    ) -> PyResult<Escape<'py>> {
+        let (barriers, doors) = (barriers.barriers()?, doors.as_slice()?);
+        let escape = run(py, |context| {
+            fire::escape(context, &self.0.layout, &barriers, doors, only_any, options.sampling())
+        })?;
+        let frequency = |frequency| Frequency::new(py, frequency);
+        Ok(Escape {
+            any: frequency(escape.any),
+            every: escape.every.map(frequency),
+            stairs: escape.stairs.into_iter().map(frequency).collect(),
+        })
+    }
+
+    fn actions(
+        &self,
+        py: Python<'_>,
+        catalogue: CatalogueColumns,
+        budget: f64,
+        of_stairs: bool,
+        options: SpreadOptions,
+    ) -> PyResult<Actions> {
+        let (barriers, kinds) = (catalogue.barriers.barriers()?, catalogue.kinds.barriers()?);
+        let (catalogue, sampling) =
+            (&Catalogue { barriers, kinds, candidates: &catalogue.candidates()? }, options.sampling());
+        let actions = run(py, |context| match of_stairs {
+            true => fire::actions_for_escape(context, &self.0.layout, catalogue, budget, sampling),
+            false => {
+                fire::actions_for_property(context, &self.0, catalogue, budget, options.tmax_min, sampling)
+            }
+        })?;
+        Ok(actions.into())
+    }
+
+    /// The change that each candidate makes alone.
+    fn kind_effects<'py>(
+        &self,
+        py: Python<'py>,
+        catalogue: CatalogueColumns,
+        options: SpreadOptions,
+    ) -> PyResult<Estimates<'py>> {
+        let (barriers, kinds) = (catalogue.barriers.barriers()?, catalogue.kinds.barriers()?);
+        let catalogue = &Catalogue { barriers, kinds, candidates: &catalogue.candidates()? };
+        let effects = run(py, |context| {
+            fire::kind_effects(context, &self.0, catalogue, options.tmax_min, options.method())
+        })?;
+        Ok(Estimates::new(py, &effects))
     }
 
     /// The change that each alternative leak makes at each door.
     fn doors<'py>(
         &self,
         py: Python<'py>,
-        leaks: Given,
+        barriers: BarrierColumns,
         doors: Given<usize>,
         alternatives: Vec<f64>,
         options: SpreadOptions,
     ) -> PyResult<DoorEffects<'py>> {
-        let (leaks, doors, reach) = (leaks.as_slice()?, doors.as_slice()?, self.reach(&options));
-        let effects = run(py, |context| {
-            fire::door_effects(context, reach, leaks, doors, &alternatives, options.method())
+        let doors = doors.as_slice()?;
+        let (effects, spreading) = self.ask(py, &barriers, &options, |context, reach, leaks| {
+            let effects = fire::door_effects(context, reach, leaks, doors, &alternatives, options.method())?;
+            Ok((effects, fire::spreading_fires(reach, leaks)))
         })?;
         Ok(DoorEffects {
-            spread: Spread::new(py, effects.losses),
+            spread: Spread::new(py, effects.losses, spreading),
             changes: Estimates::new(py, &effects.changes),
         })
     }
@@ -271,25 +172,26 @@ impl Geometry {
     fn reach_from<'py>(
         &self,
         py: Python<'py>,
-        leaks: Given,
+        barriers: BarrierColumns,
         origins: Vec<u32>,
         options: SpreadOptions,
     ) -> PyResult<Probabilities<'py>> {
-        let (leaks, reach) = (leaks.as_slice()?, self.reach(&options));
-        let (matrix, samples) =
-            run(py, |context| fire::probabilities(context, reach, leaks, &origins, options.method()))?;
+        let (matrix, samples) = self.ask(py, &barriers, &options, |context, reach, leaks| {
+            fire::probabilities(context, reach, leaks, &origins, options.method())
+        })?;
         Ok(Probabilities { matrix: matrix.into_pyarray(py), samples })
     }
 
     fn one_fire<'py>(
         &self,
         py: Python<'py>,
-        leaks: Given,
+        barriers: BarrierColumns,
         samples: u64,
         options: SpreadOptions,
     ) -> PyResult<OneFire<'py>> {
-        let (leaks, reach) = (leaks.as_slice()?, self.reach(&options));
-        let fires = run(py, |context| fire::one_fire(context, reach, leaks, samples, options.seed))?;
+        let fires = self.ask(py, &barriers, &options, |context, reach, leaks| {
+            fire::one_fire(context, reach, leaks, samples, options.seed)
+        })?;
         let summaries = || std::iter::once(&fires.overall).chain(&fires.by_origin);
         Ok(OneFire {
             mean_loss: PyArray1::from_iter(py, summaries().map(|summary| summary.mean)),
@@ -304,7 +206,9 @@ impl Geometry {
     fn sweep<'py>(
         &self,
         py: Python<'py>,
+        barriers: BarrierColumns,
         doors: DoorColumns,
+        systems: DoorColumns,
         scenarios: ScenarioColumns,
         options: SpreadOptions,
     ) -> PyResult<Swept<'py>> {
@@ -318,13 +222,14 @@ impl Geometry {
             upper_days,
         });
         let scenarios = Scenarios {
-            doors: &doors.doors()?,
+            doors: &doors.doors()?.followed_by(systems.doors()?),
+            barriers: barriers.barriers()?,
             settings: &settings.collect::<PyResult<Vec<_>>>()?,
             speed_m_per_min: scenarios.speed_m_per_min.as_slice()?,
             tmax_min: scenarios.tmax_min.as_slice()?,
             mtbf_bounds: &bounds.collect::<Vec<_>>(),
         };
-        let swept = run(py, |context| fire::sweep(context, &self.layout, &scenarios, options.method()))?;
+        let swept = run(py, |context| fire::sweep(context, &self.0.layout, &scenarios, options.method()))?;
         let [lower, upper] =
             [0, 1].map(|side| PyArray1::from_iter(py, swept.bounds.iter().map(|bounds| bounds[side])));
         Ok(Swept { losses: Estimates::new(py, &swept.losses), lower, upper })
@@ -333,12 +238,12 @@ impl Geometry {
     fn plan(
         &self,
         py: Python<'_>,
-        leaks: Given,
+        barriers: BarrierColumns,
         tables: PlanTables,
         options: SpreadOptions,
     ) -> PyResult<Plan> {
         let problem = PlanProblem {
-            leaks: leaks.as_slice()?,
+            leaks: barriers.barriers()?.leaks,
             doors: tables.doors.as_slice()?,
             options: tables.leaks.as_array().ncols(),
             option_leaks: tables.leaks.as_slice()?,
@@ -346,7 +251,9 @@ impl Geometry {
             budget: tables.budget,
             pay_prices: tables.pay_prices,
         };
-        let plan = run(py, |context| fire::plan(context, self.reach(&options), &problem, options.method()))?;
+        let plan = self.ask(py, &barriers, &options, |context, reach, _| {
+            fire::plan(context, reach, &problem, options.method())
+        })?;
         Ok(Plan { choices: plan.choices, is_proven_best: plan.is_proven_best })
     }
 }

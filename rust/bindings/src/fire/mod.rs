@@ -3,6 +3,8 @@
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
+mod answers;
+mod arguments;
 mod doors;
 mod geometry;
 

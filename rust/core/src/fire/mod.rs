@@ -1,8 +1,10 @@
 //! Fire spread over a building's compartments.
 //!
-//! A [`Layout`] is the building as drawn, a [`Graph`] the travel times in it, and a [`Reach`] that
-//! graph under a time limit. Doors enter only as `open`: each link's probability of letting fire through.
+//! A [`Layout`] is the building as drawn, and a [`Geometry`] adds the travel times in it. With its
+//! [`Barriers`] and a time limit it is a [`Network`], whose [`Reach`] is what solvers search.
 
+mod actions;
+mod escape;
 mod model;
 mod questions;
 mod solve;
@@ -10,14 +12,18 @@ mod solve;
 #[cfg(test)]
 mod tests;
 
+pub use actions::{Actions, Candidate, Catalogue, actions_for_escape, actions_for_property, kind_effects};
+pub use escape::{Escape, Frequency, compare_stairs, escape};
 pub use model::door::{Door, Doors, Key};
-pub use model::graph::{Graph, Reach};
+pub use model::graph::Reach;
 pub use model::layout::{Compartment, Crossing, Layout, Opening};
+pub use model::network::{Geometry, Network};
+pub use model::wiring::Barriers;
 pub use questions::one_fire::{OneFire, one_fire};
 pub use questions::pairs::probabilities;
 pub use questions::plan::{Plan, PlanProblem, plan};
 pub use questions::scenarios::{MtbfBounds, Scenarios, Setting};
 pub use questions::sweep::{Swept, sweep};
 pub use solve::sampled::Sampling;
-pub use solve::solver::{DoorEffects, Method, door_effects, spread};
+pub use solve::solver::{Compared, DoorEffects, Method, compare, door_effects, spread, spreading_fires};
 pub use solve::tally::{Estimate, Losses};

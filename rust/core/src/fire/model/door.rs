@@ -116,6 +116,14 @@ pub struct Doors {
 }
 
 impl Doors {
+    /// These, and then the others with their kinds.
+    pub fn followed_by(mut self, others: Self) -> Self {
+        self.kind_of.extend(others.kind_of.iter().map(|kind| kind + self.kinds.len() as u32));
+        self.kinds.extend(others.kinds);
+        self.own.extend(others.own);
+        self
+    }
+
     /// Each opening's kind, and its own parameters.
     pub fn parts(&self) -> impl ExactSizeIterator<Item = (Door, Door)> {
         self.kind_of.iter().zip(&self.own).map(|(&kind, &own)| (self.kinds[kind as usize], own))

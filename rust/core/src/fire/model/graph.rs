@@ -8,6 +8,7 @@
 use std::ops::Range;
 
 use super::layout::Layout;
+use super::wiring::Wiring;
 use crate::{Context, Error, Result};
 
 const NO_LINK: u32 = u32::MAX;
@@ -18,11 +19,13 @@ const TIME_TOLERANCE: f64 = 1e-12;
 /// A way on from a stop.
 #[derive(Clone, Copy)]
 pub(crate) struct Turn {
-    /// From the stop to the link.
+    /// From the stop until the link is crossed.
     minutes: f64,
     /// From the link to the next stop.
     settle_minutes: f64,
     pub link: u32,
+    /// The variable that lets fire by: the link's own, or a switch for burning through it.
+    variable: u32,
     pub to: u32,
     stop: u32,
 }
@@ -35,7 +38,8 @@ struct Stop {
     soonest_minutes: f64,
 }
 
-pub struct Graph {
+#[derive(Clone)]
+pub(crate) struct Graph {
     stops: Vec<Stop>,
     turns: Vec<Turn>,
     /// No route that repeats no compartment takes longer.
@@ -43,8 +47,14 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// `speed_m_per_min` serves the compartments that have none of their own.
-    pub fn new(context: &Context, layout: &Layout, speed_m_per_min: f64) -> Result<Self> {
+    /// `speed_m_per_min` serves the compartments that have none of their own. With no `wiring`, nothing
+    /// burns through.
+    pub fn new(
+        context: &Context,
+        layout: &Layout,
+        speed_m_per_min: f64,
+        wiring: Option<&Wiring>,
+    ) -> Result<Self> {
         let count = layout.len() as u32;
         let speed = |c: u32| layout.compartments[c as usize].speed_m_per_min.unwrap_or(speed_m_per_min);
         let by_centre: Vec<bool> = (0..count).map(|c| layout.crosses_by_centre(c)).collect();
@@ -74,22 +84,30 @@ impl Graph {
                 let settle_m = if by_centre[to as usize] { layout.inside_m(to, link) } else { 0.0 };
                 let stop = if is_merged(to) { to } else { entry_stop(to, link) };
                 let minutes = layout.inside_m(here, link) / speed(here);
-                Turn { minutes, settle_minutes: settle_m / speed(to), link, to, stop }
+                let turn =
+                    Turn { minutes, settle_minutes: settle_m / speed(to), link, variable: link, to, stop };
+                let burns = wiring.map_or(&[][..], |wiring| wiring.burns(link)).iter();
+                let burnt = burns.map(move |burn| (Turn { variable: burn.switch, ..turn }, burn.minutes));
+                std::iter::once((turn, 0.0)).chain(burnt)
             };
-            let exits: Vec<Turn> =
-                ports.iter().filter(|&&l| layout.can_leave(here, l)).map(leave_by).collect();
+            // Each with the time that its link holds the fire.
+            let exits: Vec<(Turn, f64)> =
+                ports.iter().filter(|&&l| layout.can_leave(here, l)).flat_map(leave_by).collect();
             let first_turn = graph.turns.len();
-            let centre = graph.add_stop(exits.iter().copied());
+            let centre = graph
+                .add_stop(exits.iter().map(|&(exit, held)| Turn { minutes: exit.minutes + held, ..exit }));
             graph.stops[here as usize] = centre.clone();
             for &came_by in ports.iter().filter(|_| !is_merged(here)) {
                 let stop = if by_centre[here as usize] {
                     centre.clone()
                 } else {
                     context.check()?;
-                    graph.add_stop(exits.iter().filter(|exit| exit.link != came_by).map(|exit| Turn {
-                        minutes: layout.across_m(here, came_by, exit.link) / speed(here),
-                        ..*exit
-                    }))
+                    graph.add_stop(exits.iter().filter(|(exit, _)| exit.link != came_by).map(
+                        |(exit, held)| Turn {
+                            minutes: layout.across_m(here, came_by, exit.link) / speed(here) + held,
+                            ..*exit
+                        },
+                    ))
                 };
                 graph.stops[entry_stop(here, came_by) as usize] = Stop { came_by, ..stop };
             }
@@ -111,6 +129,7 @@ impl Graph {
 /// Crossing a link in time.
 #[derive(Clone, Copy)]
 pub(crate) struct Step {
+    /// The variable that lets fire by.
     pub link: u32,
     pub to: u32,
     pub stop: u32,
@@ -122,6 +141,8 @@ pub(crate) struct Step {
 #[derive(Clone, Copy)]
 pub struct Reach<'a> {
     pub(crate) layout: &'a Layout,
+    pub(crate) wiring: &'a Wiring,
+    pub(crate) tmax_min: f64,
     graph: &'a Graph,
     limit_minutes: f64,
     /// Every route is in time, so all steps take none and lead to centres.
@@ -129,11 +150,20 @@ pub struct Reach<'a> {
 }
 
 impl<'a> Reach<'a> {
-    /// `graph` must be that of `layout`. `tmax_min` may be infinite.
-    pub fn new(layout: &'a Layout, graph: &'a Graph, tmax_min: f64) -> Self {
+    /// `graph` must be that of `layout` and `wiring`. `tmax_min` may be infinite.
+    pub(crate) fn new(layout: &'a Layout, graph: &'a Graph, wiring: &'a Wiring, tmax_min: f64) -> Self {
         let unlimited = tmax_min >= graph.longest_minutes;
         let limit_minutes = if unlimited { f64::INFINITY } else { tmax_min * (1.0 + TIME_TOLERANCE) };
-        Self { layout, graph, limit_minutes, unlimited }
+        Self { layout, wiring, tmax_min, graph, limit_minutes, unlimited }
+    }
+
+    /// The variables' probabilities, from the leaks of the one building that this is for.
+    pub(crate) fn open(&self, leaks: &[f64]) -> Vec<f64> {
+        self.wiring.open(self.layout, leaks)
+    }
+
+    pub(crate) fn with_leak(&self, leaks: &[f64], index: usize, leak: f64) -> (u32, f64) {
+        self.wiring.with_leak(self.layout, leaks, index, leak)
     }
 
     pub(crate) fn stop_count(&self) -> usize {
@@ -153,7 +183,7 @@ impl<'a> Reach<'a> {
 
     #[inline(always)]
     pub(crate) fn step(&self, turn: &Turn, minutes: f64) -> Step {
-        let &Turn { link, to, stop, .. } = turn;
+        let &Turn { variable: link, to, stop, .. } = turn;
         match self.unlimited {
             true => Step { link, to, stop: to, minutes: 0.0 },
             false => Step { link, to, stop, minutes: minutes + turn.minutes + turn.settle_minutes },

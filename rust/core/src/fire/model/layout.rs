@@ -15,6 +15,10 @@ pub struct Compartment {
     pub worth: f64,
     pub speed_m_per_min: Option<f64>,
     pub position_m: Option<[f64; 2]>,
+    /// The system that controls its fires.
+    pub protected_by: Option<u32>,
+    /// The escape route that it is part of. Stairs are numbered from 0 with no gaps.
+    pub stair: Option<u32>,
 }
 
 pub struct Opening {
@@ -44,6 +48,9 @@ pub struct Layout {
     /// Per compartment: the fires that may leave it, and what it is worth.
     pub(crate) escaping: Vec<f64>,
     pub(crate) worth: Vec<f64>,
+    pub(crate) protected_by: Vec<Option<u32>>,
+    /// One more than the last system that protects a compartment.
+    pub(crate) systems_named: usize,
     /// Groups of compartments that are joined on one level, lowest level first.
     pub(crate) floors: Vec<Vec<u32>>,
     pub(crate) floor_of: Vec<u32>,
@@ -88,6 +95,12 @@ impl Layout {
         let mut layout = Self {
             escaping: compartments.iter().map(|c| c.ignitions * (1.0 - c.suppression)).collect(),
             worth: compartments.iter().map(|c| c.worth).collect(),
+            protected_by: compartments.iter().map(|c| c.protected_by).collect(),
+            systems_named: compartments
+                .iter()
+                .filter_map(|c| Some(c.protected_by? as usize + 1))
+                .max()
+                .unwrap_or(0),
             floors: Vec::new(),
             floor_of: vec![u32::MAX; count],
             crossings: lengths,
@@ -133,6 +146,16 @@ impl Layout {
 
     pub(crate) fn level(&self, compartment: u32) -> f64 {
         self.compartments[compartment as usize].level
+    }
+
+    pub(crate) fn stair(&self, compartment: u32) -> Option<u32> {
+        self.compartments[compartment as usize].stair
+    }
+
+    /// The links by which fire can leave a compartment, with where they lead.
+    pub(crate) fn exits(&self, from: u32) -> impl Iterator<Item = (u32, u32)> {
+        let links = self.ports[from as usize].iter().filter(move |&&link| self.can_leave(from, link));
+        links.map(move |&link| (link, self.across(link, from)))
     }
 
     pub(crate) fn across(&self, link: u32, from: u32) -> u32 {

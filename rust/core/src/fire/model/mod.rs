@@ -3,3 +3,5 @@
 pub(super) mod door;
 pub(super) mod graph;
 pub(super) mod layout;
+pub(super) mod network;
+pub(super) mod wiring;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::fire::model::graph::Reach;
-use crate::fire::solve::lanes::{Block, LANES, Lanes};
+use crate::fire::solve::lanes::{Block, Draws, LANES, Lanes};
 use crate::fire::solve::tally::pieces;
 use crate::fire::solve::worlds::Search;
 use crate::{Context, Result};
@@ -53,12 +53,23 @@ impl Histogram {
     }
 }
 
+/// One origin's samples.
+#[derive(Default)]
+struct Seen {
+    spreading: Histogram,
+    /// Of the worth that fire spread to.
+    sum: f64,
+    /// The worlds in which it was burnt, and the share of its fires that they stand for.
+    burning: f64,
+    share: f64,
+}
+
 /// The least loss that is exceeded with a probability of no more than `share`.
 fn exceeded_by(curve: &[(f64, f64)], share: f64) -> f64 {
     curve.iter().find(|&&(_, above)| above <= share * (1.0 + 1e-9)).map_or(f64::NAN, |&(loss, _)| loss)
 }
 
-/// The loss of one fire, its own compartment included.
+/// The loss of one fire, its own compartment included. A controlled fire destroys nothing.
 #[derive(Clone, Copy)]
 pub struct Summary {
     pub mean: f64,
@@ -83,31 +94,38 @@ pub struct OneFire {
 /// Burns every origin in each of `samples` worlds. Some compartment must have an ignition rate.
 pub fn one_fire(context: &Context, reach: Reach, leaks: &[f64], samples: u64, seed: u64) -> Result<OneFire> {
     let layout = reach.layout;
-    let open = layout.open(leaks);
-    let scratch = || (Block::new(context, &open, seed), Search::new(reach));
+    let open = reach.open(leaks);
+    let scratch = || (Block::new(context, reach.wiring, &open, seed), Search::new(reach));
     let parts = context.map_with(pieces(layout.len()), scratch, |(block, search), origins| {
         let (mut overall, mut summaries) = (Histogram::default(), Vec::new());
         for first in origins.clone().step_by(ORIGINS_PER_DRAW) {
             let group = first..origins.end.min(first + ORIGINS_PER_DRAW);
-            let mut seen: Vec<(Histogram, f64)> = group.clone().map(|_| Default::default()).collect();
+            let mut seen: Vec<Seen> = group.clone().map(|_| Default::default()).collect();
             for number in 0..samples.div_ceil(LANES) {
                 block.turn_to(number);
                 let in_use = Lanes::in_use(number, samples);
-                for (origin, (histogram, sum)) in group.clone().zip(&mut seen) {
+                for (origin, seen) in group.clone().zip(&mut seen) {
                     context.check()?;
-                    search.burn(block, origin as u32, &in_use)?;
-                    *sum += record(reach, search, origin, histogram);
+                    let (burning, share) = block.ignite(layout, &open, origin as u32, &in_use);
+                    search.burn(block, origin as u32, &burning)?;
+                    seen.sum += record(reach, search, origin, &mut seen.spreading);
+                    (seen.burning, seen.share) = (seen.burning + burning.count(), share);
                 }
             }
-            for (origin, (spreading, sum)) in group.zip(seen) {
+            for (origin, Seen { spreading, sum, burning, share }) in group.zip(seen) {
                 let room = &layout.compartments[origin];
-                let per_sample = (1.0 - room.suppression) / samples as f64;
-                let stayed = samples as f64 - spreading.0.values().map(|bin| bin.weight).sum::<f64>();
+                let per_sample = share * (1.0 - room.suppression) / samples as f64;
+                let uncontrolled = share * (burning / samples as f64);
+                let stayed = burning - spreading.0.values().map(|bin| bin.weight).sum::<f64>();
                 let mut histogram = Histogram::default();
                 histogram.merge(&spreading, per_sample);
-                histogram.add(room.worth, room.suppression + stayed * per_sample);
+                histogram.add(room.worth, uncontrolled * room.suppression + stayed * per_sample);
+                histogram.add(0.0, 1.0 - uncontrolled);
                 overall.merge(&histogram, room.ignitions);
-                summaries.push(Summary::new(room.worth + sum * per_sample, &histogram.exceedance()));
+                summaries.push(Summary::new(
+                    uncontrolled * room.worth + sum * per_sample,
+                    &histogram.exceedance(),
+                ));
             }
         }
         Ok((overall, summaries))

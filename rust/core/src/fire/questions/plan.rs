@@ -10,7 +10,6 @@ use rand::seq::SliceRandom;
 
 use super::knapsack;
 use crate::fire::model::graph::Reach;
-use crate::fire::model::layout::Layout;
 use crate::fire::solve::bdd::LinkState;
 use crate::fire::solve::solver::{Method, Solver, states_of};
 use crate::{Context, Error, Result, random};
@@ -29,7 +28,7 @@ const BUDGET_TOLERANCE: f64 = 1e-10;
 
 /// The tables have a row of `options` entries per door, from the rarest inspection to the most frequent.
 pub struct PlanProblem<'a> {
-    /// Every opening's probability of letting fire through; those of `doors` are replaced.
+    /// Those of the barriers; the ones of `doors`, which may be systems, are replaced.
     pub leaks: &'a [f64],
     pub doors: &'a [usize],
     pub options: usize,
@@ -55,7 +54,7 @@ struct Candidate {
 
 struct Planner<'a> {
     context: &'a Context<'a>,
-    layout: &'a Layout,
+    reach: Reach<'a>,
     problem: &'a PlanProblem<'a>,
     solver: Solver<'a>,
     budget: f64,
@@ -88,7 +87,7 @@ impl PlanProblem<'_> {
 impl Planner<'_> {
     fn loss(&mut self, choices: &[usize]) -> Result<f64> {
         self.evaluations_left -= 1.0;
-        Ok(self.solver.losses(self.context, &self.layout.open(&self.problem.leaks_of(choices)))?.total.value)
+        Ok(self.solver.losses(self.context, &self.reach.open(&self.problem.leaks_of(choices)))?.total.value)
     }
 
     /// Puts `choices` in place of `held` if they are within the budget and better, and says whether it did.
@@ -115,9 +114,9 @@ impl Planner<'_> {
         let mut asked = Vec::new();
         for &door in group {
             let row = &problem.option_leaks[door * problem.options..][..problem.options];
-            asked.extend(row.iter().map(|&leak| self.layout.with_leak(&leaks, problem.doors[door], leak)));
+            asked.extend(row.iter().map(|&leak| self.reach.with_leak(&leaks, problem.doors[door], leak)));
         }
-        let changes = self.solver.changes(self.context, &self.layout.open(&leaks), &asked)?;
+        let changes = self.solver.changes(self.context, &self.reach.open(&leaks), &asked)?;
         let mut choices = held.choices.clone();
         let mut items = Vec::new();
         for (&door, row) in group.iter().zip(changes.chunks(problem.options)) {
@@ -233,22 +232,24 @@ impl Planner<'_> {
 
 /// Leaks must not rise, and prices not fall, along each row. `options` must be at least 1.
 pub fn plan(context: &Context, reach: Reach, problem: &PlanProblem, method: Method) -> Result<Plan> {
-    let (layout, count) = (reach.layout, problem.doors.len());
+    let count = problem.doors.len();
     let budget = problem.budget * (1.0 + BUDGET_TOLERANCE);
     let alike = (0..problem.options).map(|option| vec![option; count]);
     let affordable: Vec<_> = alike.filter(|choices| problem.spent(choices) <= budget).collect();
     let Some(dearest) = affordable.last() else {
         return Err(Error::Input("the budget does not cover the rarest inspections".into()));
     };
-    let open = layout.open(&problem.leaks_of(dearest));
+    let open = reach.open(&problem.leaks_of(dearest));
     let mut states = states_of(&open);
-    problem.doors.iter().for_each(|&door| states[layout.link_of[door] as usize] = LinkState::Uncertain);
+    problem.doors.iter().for_each(|&door| {
+        states[reach.with_leak(problem.leaks, door, 0.0).0 as usize] = LinkState::Uncertain
+    });
     let mut solver = Solver::new(context, reach, method, &states)?;
     let is_exact = solver.settle(context, &open)?.samples.is_none();
     let cost = solver.cost(context, &open)?;
     let mut start = Candidate { choices: dearest.clone(), objective: f64::INFINITY };
     let mut planner =
-        Planner { context, layout, problem, solver, budget, best: start.clone(), evaluations_left: 0.0 };
+        Planner { context, reach, problem, solver, budget, best: start.clone(), evaluations_left: 0.0 };
     for choices in &affordable {
         planner.improve(&mut start, choices)?;
     }

@@ -1,5 +1,6 @@
 //! Scenarios: changes to the kinds of a building, and each link's probability under them.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -7,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::fire::model::door::{Door, Doors, Key, either};
 use crate::fire::model::layout::Layout;
+use crate::fire::model::wiring::{Barriers, Wiring};
 use crate::fire::solve::bdd::LinkState;
 use crate::fire::solve::polynomial::Factor;
 use crate::{Error, Result};
@@ -28,9 +30,11 @@ pub struct MtbfBounds {
 }
 
 /// All slices of values have an entry per scenario. Routes are worked out once for each run of scenarios
-/// with the same speed and Tmax, so those should change slowest.
+/// with the same speed, Tmax and ratings, so those should change slowest.
 pub struct Scenarios<'a> {
+    /// The openings, and then the systems as `barriers` has them.
     pub doors: &'a Doors,
+    pub barriers: Barriers<'a>,
     pub settings: &'a [Setting<'a>],
     pub speed_m_per_min: &'a [f64],
     pub tmax_min: &'a [f64],
@@ -38,12 +42,33 @@ pub struct Scenarios<'a> {
 }
 
 impl Scenarios<'_> {
+    fn of_ratings(&self) -> impl Iterator<Item = &Setting<'_>> {
+        self.settings.iter().filter(|setting| setting.key.name == "rating_min")
+    }
+
+    pub(super) fn wiring(&self, layout: &Layout, scenario: usize) -> Result<Wiring> {
+        let mut ratings = Cow::from(self.barriers.rating_min);
+        for setting in self.of_ratings() {
+            for (rating, (&kind, own)) in
+                ratings.to_mut().iter_mut().zip(self.doors.kind_of.iter().zip(&self.doors.own))
+            {
+                if kind as usize == setting.kind && own.rating_min.is_none() {
+                    *rating = setting.values[scenario];
+                }
+            }
+        }
+        Wiring::of(layout, &[Barriers { rating_min: &ratings, ..self.barriers }], self.tmax_min[scenario])
+    }
+
     pub(super) fn runs(&self) -> Vec<Range<usize>> {
-        let conditions = |scenario: usize| (self.speed_m_per_min[scenario], self.tmax_min[scenario]);
+        let ratings = self.of_ratings().map(|setting| setting.values);
+        let conditions: Vec<&[f64]> = ratings.chain([self.speed_m_per_min, self.tmax_min]).collect();
         let mut runs: Vec<Range<usize>> = Vec::new();
         for scenario in 0..self.tmax_min.len() {
             match runs.last_mut() {
-                Some(run) if conditions(run.start) == conditions(scenario) => run.end += 1,
+                Some(run) if conditions.iter().all(|values| values[run.start] == values[scenario]) => {
+                    run.end += 1
+                }
                 _ => runs.push(scenario..scenario + 1),
             }
         }
@@ -75,7 +100,8 @@ impl<'a> Sorts<'a> {
 
 /// Links that hold the same sorts of door have the same probability in every scenario.
 pub(super) struct Classes<'a> {
-    pub factors: Vec<Factor>,
+    /// For the links and systems, but not the switches.
+    factors: Vec<Factor>,
     /// The doors that change, with their settings.
     changing: Vec<(Door, Vec<Setting<'a>>)>,
     /// Per class: the probability from its fixed doors, and its changing ones.
@@ -83,8 +109,14 @@ pub(super) struct Classes<'a> {
 }
 
 impl<'a> Classes<'a> {
-    /// Each setting must have a value.
-    pub fn new(layout: &Layout, sorts: &Sorts, settings: &[Setting<'a>]) -> Result<Self> {
+    /// Each setting must have a value. With `marginal`, the classes are for the best route, and count in
+    /// the systems of that wiring.
+    pub fn new(
+        layout: &Layout,
+        sorts: &Sorts,
+        settings: &[Setting<'a>],
+        marginal: Option<&Wiring>,
+    ) -> Result<Self> {
         let mut changes = vec![Door::default(); sorts.kinds.len()];
         settings
             .iter()
@@ -108,9 +140,25 @@ impl<'a> Classes<'a> {
             }
         }
         let (mut members, mut class_of) = (Vec::new(), FxHashMap::default());
-        let factors = layout.links.iter().map(|link| {
+        let (links, openings) = (layout.links.len(), layout.link_of.len());
+        let systems = (sorts.sort_of.len() - openings) / 2;
+        let door_of = |variable: usize| variable - links + openings;
+        let mut doors = Vec::new();
+        let factors = (0..links + 2 * systems).map(|variable| {
+            doors.clear();
+            match layout.links.get(variable) {
+                Some(link) => doors.extend(link.openings.iter().map(|&opening| opening as usize)),
+                None => doors.push(door_of(variable)),
+            }
+            match marginal {
+                Some(_) if variable >= links + systems => doors.push(door_of(variable - systems)),
+                Some(wiring) => {
+                    doors.extend(wiring.needs(variable as u32).iter().map(|need| door_of(need.down as usize)))
+                }
+                None => {}
+            }
             let (mut fixed, mut places) = (0.0, Vec::new());
-            for sort in link.openings.iter().map(|&opening| sorts.sort_of[opening as usize]) {
+            for sort in doors.iter().map(|&door| sorts.sort_of[door]) {
                 match place_of[sort] {
                     Some(place) => places.push(place),
                     None => fixed = either(fixed, leaks[sort]),
@@ -126,6 +174,13 @@ impl<'a> Classes<'a> {
             }))
         });
         Ok(Self { factors: factors.collect(), changing, members })
+    }
+
+    /// For every variable.
+    pub fn factors(&self, wiring: &Wiring) -> Vec<Factor> {
+        let mut factors = self.factors.clone();
+        factors.resize(wiring.variables(), Factor::Fixed(1.0));
+        factors
     }
 
     pub fn count(&self) -> usize {
@@ -157,13 +212,14 @@ impl<'a> Classes<'a> {
             .map(|(fixed, places)| places.iter().map(|&place| last[place].1).fold(*fixed, either))
     }
 
-    pub fn links_open(&self, scenario: usize) -> Vec<f64> {
+    pub fn links_open(&self, wiring: &Wiring, scenario: usize) -> Vec<f64> {
         let classes: Vec<f64> = self.open(scenario, &mut Vec::new()).collect();
         let open = |factor: &Factor| match *factor {
             Factor::Fixed(open) => open,
             Factor::Class(class) => classes[class],
         };
-        self.factors.iter().map(open).collect()
+        let switches = std::iter::repeat(1.0);
+        self.factors.iter().map(open).chain(switches).take(wiring.variables()).collect()
     }
 
     /// The scenarios that agree on which links are certain.

@@ -6,6 +6,7 @@ use super::scenarios::{Classes, Scenarios, Setting, Sorts};
 use crate::fire::model::door::Key;
 use crate::fire::model::graph::{Graph, Reach};
 use crate::fire::model::layout::Layout;
+use crate::fire::model::wiring::Wiring;
 use crate::fire::solve::bdd::LinkState;
 use crate::fire::solve::polynomial::{Polynomial, Row, WIDTH};
 use crate::fire::solve::solver::{Method, Solver, states_of};
@@ -36,18 +37,26 @@ pub fn sweep(context: &Context, layout: &Layout, scenarios: &Scenarios, method: 
         [bounds.upper_days, bounds.lower_days].map(|days| (bounds.kind, vec![days.min(NEVER_DAYS); count]))
     });
     let ends: Vec<_> = ends.collect();
-    let mut cases = vec![Classes::new(layout, &sorts, scenarios.settings)?];
+    let needs = scenarios.wiring(layout, 0)?;
+    let case = |settings: &[_]| -> Result<Case> {
+        let classes = |marginal| Classes::new(layout, &sorts, settings, marginal);
+        let marginal = (scenarios.barriers.systems() > 0).then(|| classes(Some(&needs)));
+        Ok(Case { classes: classes(None)?, marginal: marginal.transpose()? })
+    };
+    let mut cases = vec![case(scenarios.settings)?];
     for (kind, values) in &ends {
         let at_bound = Setting { kind: *kind, key: Key::named("mtbf_days").expect("it is a key"), values };
-        cases.push(Classes::new(layout, &sorts, &[scenarios.settings, &[at_bound]].concat())?);
+        cases.push(case(&[scenarios.settings, &[at_bound]].concat())?);
     }
-    let solve_run = |held: &mut Option<(f64, Graph)>, run: Range<usize>| {
+    let solve_run = |held: &mut Option<(f64, Wiring, Graph)>, run: Range<usize>| {
         let speed = scenarios.speed_m_per_min[run.start];
+        let wiring = scenarios.wiring(layout, run.start)?;
         let graph = match held.take() {
-            Some((held_speed, graph)) if held_speed == speed => graph,
-            _ => Graph::new(context, layout, speed)?,
+            Some((held_speed, held_wiring, graph)) if held_speed == speed && held_wiring == wiring => graph,
+            _ => Graph::new(context, layout, speed, Some(&wiring))?,
         };
-        let reach = Reach::new(layout, &held.insert((speed, graph)).1, scenarios.tmax_min[run.start]);
+        let (_, wiring, graph) = held.insert((speed, wiring, graph));
+        let reach = Reach::new(layout, graph, wiring, scenarios.tmax_min[run.start]);
         let mut run = Run { context, reach, method, scenarios: run, held: None };
         let losses = run.losses(&cases[0])?;
         let mut squares = vec![[0.0; 2]; if ends.is_empty() { 0 } else { losses.len() }];
@@ -74,7 +83,14 @@ pub fn sweep(context: &Context, layout: &Layout, scenarios: &Scenarios, method: 
     Ok(Swept { losses: losses.concat(), bounds: bounds.concat() })
 }
 
-/// Scenarios with one speed and Tmax.
+/// The scenarios as they are, or with one MTBF at a bound.
+struct Case<'a> {
+    classes: Classes<'a>,
+    /// Those for the best route, if they differ.
+    marginal: Option<Classes<'a>>,
+}
+
+/// Scenarios with one speed, one Tmax and the same ratings.
 struct Run<'a> {
     context: &'a Context<'a>,
     reach: Reach<'a>,
@@ -85,7 +101,8 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn losses(&mut self, classes: &Classes) -> Result<Vec<Estimate>> {
+    fn losses(&mut self, case: &Case) -> Result<Vec<Estimate>> {
+        let classes = &case.classes;
         // Each scenario gets the solver that a single call would.
         let groups = match self.method {
             Method::BestRoute => vec![self.scenarios.clone().collect()],
@@ -93,12 +110,12 @@ impl Run<'_> {
         };
         let mut losses = vec![Estimate::default(); self.scenarios.len()];
         for group in groups {
-            let states = states_of(&classes.links_open(group[0]));
+            let states = states_of(&classes.links_open(self.reach.wiring, group[0]));
             let solver = match self.held.take().filter(|(held, _)| *held == states) {
                 Some((_, solver)) => solver,
                 None => Solver::new(self.context, self.reach, self.method, &states)?,
             };
-            for (scenario, loss) in group.iter().zip(self.solve(&solver, classes, &group)?) {
+            for (scenario, loss) in group.iter().zip(self.solve(&solver, case, &group)?) {
                 losses[scenario - self.scenarios.start] = loss;
             }
             self.held = Some((states, solver));
@@ -106,18 +123,25 @@ impl Run<'_> {
         Ok(losses)
     }
 
-    fn solve(&self, solver: &Solver, classes: &Classes, group: &[usize]) -> Result<Vec<Estimate>> {
+    fn solve(&self, solver: &Solver, case: &Case, group: &[usize]) -> Result<Vec<Estimate>> {
         let Self { context, reach, .. } = *self;
+        let classes = match (solver, &case.marginal) {
+            (Solver::BestRoute(_) | Solver::Tree(_), Some(marginal)) => marginal,
+            _ => &case.classes,
+        };
         let polynomial = match solver {
             _ if group.len() < LEAST_FOR_POLYNOMIAL => None,
             Solver::BestRoute(_) | Solver::Tree(_) => {
-                Polynomial::best_route(context, reach, &classes.factors)?
+                Polynomial::best_route(context, reach, &classes.factors(reach.wiring))?
             }
-            Solver::Exact(bdds) => Polynomial::all_routes(reach, bdds, &classes.factors),
+            Solver::Exact(bdds) => Polynomial::all_routes(reach, bdds, &classes.factors(reach.wiring)),
             Solver::Sampled(..) => None,
         };
         let Some(polynomial) = polynomial else {
-            let total = |&scenario: &usize| Ok(solver.losses(context, &classes.links_open(scenario))?.total);
+            let total = |&scenario: &usize| {
+                let open = case.classes.links_open(reach.wiring, scenario);
+                Ok(solver.floored(context, &open, solver.losses(context, &open)?)?.total)
+            };
             return context.map(group.iter(), total);
         };
         let mut losses = vec![Estimate::default(); group.len()];

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::sparse::Sparse;
 use super::worlds::Worlds;
 use crate::fire::model::graph::Step;
+use crate::fire::model::wiring::{Protection, Wiring};
 use crate::{Context, Error, Result};
 
 pub(crate) const NEVER: u32 = 0;
@@ -27,6 +28,16 @@ impl LinkState {
             _ => Self::Uncertain,
         }
     }
+
+    /// The states that serve for each of these vectors of probabilities, of which there must be one.
+    pub fn spanning(versions: &[Vec<f64>]) -> Vec<Self> {
+        let state =
+            |(variable, &first): (usize, &f64)| match versions.iter().all(|open| open[variable] == first) {
+                true => Self::of(first),
+                false => Self::Uncertain,
+            };
+        versions[0].iter().enumerate().map(state).collect()
+    }
 }
 
 /// Asks one question. Nodes 0 and 1 are [`NEVER`] and [`ALWAYS`]; a node comes after both its answers.
@@ -39,7 +50,8 @@ pub(crate) struct Node {
 
 pub(crate) const LEAVES: [Node; 2] = [Node { asks: 0, if_shut: 0, if_open: 0 }; 2];
 
-/// When one origin's fire reaches each compartment. Its nodes ask about links.
+/// An event for each of some compartments, such as that one origin's fire reaches it. Its nodes ask about
+/// variables.
 pub(crate) struct Bdd {
     pub nodes: Vec<Node>,
     /// A compartment, and its node.
@@ -50,6 +62,7 @@ pub(crate) struct Bdd {
 /// so that extending a route adds one node and shares the rest.
 pub(crate) struct Builder<'a> {
     context: &'a Context<'a>,
+    wiring: &'a Wiring,
     states: &'a [LinkState],
     rank_of: Sparse<u32>,
     nodes: Vec<Node>,
@@ -62,9 +75,15 @@ pub(crate) struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(context: &'a Context<'a>, states: &'a [LinkState], most_work: usize) -> Self {
+    pub fn new(
+        context: &'a Context<'a>,
+        wiring: &'a Wiring,
+        states: &'a [LinkState],
+        most_work: usize,
+    ) -> Self {
         Self {
             context,
+            wiring,
             states,
             rank_of: Sparse::new(states.len()),
             nodes: LEAVES.to_vec(),
@@ -105,8 +124,44 @@ impl<'a> Builder<'a> {
         })
     }
 
+    #[inline]
+    pub fn variable(&mut self, variable: u32) -> u32 {
+        match self.states[variable as usize] {
+            LinkState::Shut => NEVER,
+            LinkState::Open => ALWAYS,
+            LinkState::Uncertain => {
+                let rank = self.rank(variable);
+                if rank > MOST_LINKS {
+                    self.work = self.work.max(self.most_work + 1);
+                }
+                self.node(rank, NEVER, ALWAYS)
+            }
+        }
+    }
+
+    /// The worlds in which a link is open, by its own fault or a system's.
+    #[inline]
+    pub fn is_open(&mut self, link: u32) -> u32 {
+        let mut by_systems = NEVER;
+        for need in self.wiring.needs(link) {
+            let down = self.variable(need.down);
+            let is_needed = need.switch.map_or(ALWAYS, |switch| self.variable(switch));
+            let by_this = self.combine(true, down, is_needed);
+            by_systems = self.combine(false, by_systems, by_this);
+        }
+        let own = self.variable(link);
+        if by_systems == NEVER { own } else { self.combine(false, own, by_systems) }
+    }
+
+    /// The worlds in which a fire with this protection is not controlled.
+    pub fn uncontrolled(&mut self, protection: Option<Protection>) -> u32 {
+        let Some(Protection { down, ineffective }) = protection else { return ALWAYS };
+        let (down, ineffective) = (self.variable(down), self.variable(ineffective));
+        self.combine(false, down, ineffective)
+    }
+
     /// The intersection if `both`, else the union.
-    fn combine(&mut self, both: bool, a: u32, b: u32) -> u32 {
+    pub fn combine(&mut self, both: bool, a: u32, b: u32) -> u32 {
         let (a, b) = (a.min(b), a.max(b));
         if a == b || self.work > self.most_work {
             return a;
@@ -169,19 +224,11 @@ impl Worlds for Builder<'_> {
 
     fn take(&mut self, set: &u32, step: &Step, passed: Option<&u32>) -> u32 {
         self.work += 1;
-        match self.states[step.link as usize] {
-            _ if passed == Some(&ALWAYS) || passed == Some(set) => NEVER,
-            LinkState::Shut => NEVER,
-            LinkState::Open => *set,
-            LinkState::Uncertain => {
-                let rank = self.rank(step.link);
-                if rank > MOST_LINKS {
-                    self.work = self.work.max(self.most_work + 1);
-                }
-                let link_is_open = self.node(rank, NEVER, ALWAYS);
-                self.combine(true, *set, link_is_open)
-            }
+        if passed == Some(&ALWAYS) || passed == Some(set) {
+            return NEVER;
         }
+        let is_open = self.is_open(step.link);
+        self.combine(true, *set, is_open)
     }
 
     fn pass(&mut self, passed: &mut u32, set: &mut u32, _stop: u32, _minutes: f64) -> bool {
@@ -203,6 +250,39 @@ impl Worlds for Builder<'_> {
 }
 
 impl Bdd {
+    pub fn size(&self) -> usize {
+        self.nodes.len() + self.targets.len()
+    }
+
+    /// The sum over the targets of `weight` times their probability.
+    pub fn total(&self, open: &[f64], weight: &[f64], values: &mut Vec<f64>) -> f64 {
+        self.evaluate(open, values);
+        self.targets
+            .iter()
+            .fold(0.0, |sum, &(target, node)| sum + weight[target as usize] * values[node as usize])
+    }
+
+    /// Hands `add` parts of each variable's slope of the weighted sum, by one pass down the nodes.
+    pub fn slopes(
+        &self,
+        open: &[f64],
+        weight: impl Fn(u32) -> f64,
+        (values, weights): &mut (Vec<f64>, Vec<f64>),
+        mut add: impl FnMut(u32, f64),
+    ) {
+        self.evaluate(open, values);
+        weights.clear();
+        weights.resize(values.len(), 0.0);
+        self.targets.iter().for_each(|&(target, node)| weights[node as usize] += weight(target));
+        for (index, node) in self.nodes.iter().enumerate().skip(2).rev() {
+            let (weight, probability) = (weights[index], open[node.asks as usize]);
+            let (if_shut, if_open) = (node.if_shut as usize, node.if_open as usize);
+            add(node.asks, weight * (values[if_open] - values[if_shut]).max(0.0));
+            weights[if_shut] += weight * (1.0 - probability);
+            weights[if_open] += weight * probability;
+        }
+    }
+
     /// Fills `values` with each node's probability.
     pub fn evaluate(&self, open: &[f64], values: &mut Vec<f64>) {
         values.clear();

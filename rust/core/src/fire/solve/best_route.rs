@@ -121,13 +121,16 @@ impl<'a> Front<'a> {
     }
 }
 
+/// Shared failures only make a route likelier than the product of its links, so this stays a lower bound.
 pub(crate) fn losses(context: &Context, reach: Reach, open: &[f64]) -> Result<Losses> {
+    let (fires, open) = (&*reach.wiring.fires(reach.layout, open), &*reach.wiring.marginals(open));
     if reach.unlimited {
-        return unlimited::losses(context, reach, open);
+        return unlimited::losses(context, reach, open, fires);
     }
     exact_losses(
         context,
         reach.layout,
+        fires,
         || Front::new(reach),
         |front, origin, tally| {
             front.search(context, origin, open)?;

@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::bdd::{ALWAYS, Bdd, Builder, LinkState, NEVER};
-use super::lanes::{Block, LANES, Lanes};
+use super::lanes::{Block, Draws, LANES, Lanes};
 use super::sparse::Sparse;
 use super::worlds::Search;
 use crate::fire::model::graph::Reach;
@@ -19,10 +19,10 @@ pub(crate) fn bdd(context: &Context, reach: Reach, states: &[LinkState], origin:
     let open: Vec<f64> = states.iter().map(|&state| f64::from(state == LinkState::Open)).collect();
     let uncertain: Vec<u32> =
         (0..states.len() as u32).filter(|&link| states[link as usize] == LinkState::Uncertain).collect();
-    let mut builder = Builder::new(context, states, usize::MAX);
+    let mut builder = Builder::new(context, reach.wiring, states, usize::MAX);
     uncertain.iter().for_each(|&link| _ = builder.rank(link));
     let blocks = 1 << (uncertain.len() as u32).saturating_sub(BLOCK_LINKS);
-    let (mut block, mut search) = (Block::new(context, &open, 0), Search::new(reach));
+    let (mut block, mut search) = (Block::new(context, reach.wiring, &open, 0), Search::new(reach));
     let mut by_block = Sparse::new(reach.layout.len());
     let mut known_words = FxHashMap::default();
     for number in 0..blocks {
@@ -30,9 +30,10 @@ pub(crate) fn bdd(context: &Context, reach: Reach, states: &[LinkState], origin:
         for (bit, &link) in uncertain.iter().enumerate() {
             block.set(link, lanes_with_bit(number, bit as u32));
         }
+        let uncontrolled = block.uncontrolled(reach.wiring.protection(reach.layout, origin), &Lanes::ALL);
         pulp::Arch::new().dispatch(
             #[inline(always)]
-            || search.burn(&mut block, origin, &Lanes::ALL),
+            || search.burn(&mut block, origin, &uncontrolled),
         )?;
         for (target, lanes) in search.reached.iter().filter(|&(target, _)| target != origin) {
             let nodes = lanes.0.map(|word| {

@@ -6,6 +6,8 @@ use super::sparse::Sparse;
 use super::tally::Estimate;
 use super::worlds::Worlds;
 use crate::fire::model::graph::Step;
+use crate::fire::model::layout::Layout;
+use crate::fire::model::wiring::{Protection, Wiring};
 use crate::{Context, Result, random};
 
 pub(crate) const WORDS: usize = 32;
@@ -59,6 +61,11 @@ impl Lanes {
         self.0.iter().fold(0, |any, word| any | word) == 0
     }
 
+    #[inline(always)]
+    pub fn count(&self) -> f64 {
+        f64::from(self.0.iter().map(|word| word.count_ones()).sum::<u32>())
+    }
+
     /// Adds `weight` to each word's sum for every lane that is set, and returns how many are.
     #[inline(always)]
     pub fn weigh(&self, weight: f64, sums: &mut [f64; WORDS]) -> u32 {
@@ -92,10 +99,60 @@ impl Lanes {
     }
 }
 
-/// One block of sampled worlds. A link's lanes depend only on the seed, the block, the link and its
-/// probability, so any two calculations with one seed see the same samples.
+/// The worlds of one block in which a variable holds. They depend only on the seed, the block, the variable
+/// and its probability, so any two calculations with one seed see the same samples.
+pub(crate) fn draw(seed: u64, block: u64, variable: u32, probability: f64) -> Lanes {
+    Lanes::draw(probability, random::stream(seed, block << 32 | u64::from(variable)))
+}
+
+/// One block of worlds.
+pub(crate) trait Draws<'a> {
+    fn wiring(&self) -> &'a Wiring;
+    fn lanes(&mut self, variable: u32) -> &Lanes;
+    /// Called often. An error ends the search.
+    fn tick(&mut self) -> Result<()>;
+
+    /// The worlds of `set` in which a link is open.
+    #[inline(always)]
+    fn through(&mut self, link: u32, set: &Lanes) -> Lanes {
+        let own = set.and(self.lanes(link));
+        if self.wiring().needs(link).is_empty() { own } else { own.or(&self.by_systems(link, set)) }
+    }
+
+    /// The worlds of `set` in which a system that the link needs is down.
+    #[inline(always)]
+    fn by_systems(&mut self, link: u32, set: &Lanes) -> Lanes {
+        let mut open = Lanes::NONE;
+        for need in self.wiring().needs(link) {
+            let down = set.and(self.lanes(need.down));
+            open = open.or(&need.switch.map_or(down, |switch| down.and(self.lanes(switch))));
+        }
+        open
+    }
+
+    /// The worlds of `set` in which a fire with this protection is not controlled.
+    #[inline(always)]
+    fn uncontrolled(&mut self, protection: Option<Protection>, set: &Lanes) -> Lanes {
+        let Some(Protection { down, ineffective }) = protection else { return *set };
+        set.and(self.lanes(down)).or(&set.and(self.lanes(ineffective)))
+    }
+
+    /// The worlds of `set` in which to burn an origin, and the share of its fires that those stand for.
+    /// A system that no link needs is not sampled: its probability is known.
+    #[inline(always)]
+    fn ignite(&mut self, layout: &Layout, open: &[f64], origin: u32, set: &Lanes) -> (Lanes, f64) {
+        let wiring = self.wiring();
+        match wiring.protection(layout, origin) {
+            Some(by) if wiring.is_needed(by.down) => (self.uncontrolled(Some(by), set), 1.0),
+            _ => (*set, wiring.uncontrolled(layout, open, origin)),
+        }
+    }
+}
+
+/// Draws each variable when it is first asked for.
 pub(crate) struct Block<'a> {
     context: &'a Context<'a>,
+    wiring: &'a Wiring,
     open: &'a [f64],
     seed: u64,
     number: u64,
@@ -104,8 +161,8 @@ pub(crate) struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
-    pub fn new(context: &'a Context<'a>, open: &'a [f64], seed: u64) -> Self {
-        Self { context, open, seed, number: 0, drawn: Sparse::new(open.len()), ticks: 0 }
+    pub fn new(context: &'a Context<'a>, wiring: &'a Wiring, open: &'a [f64], seed: u64) -> Self {
+        Self { context, wiring, open, seed, number: 0, drawn: Sparse::new(open.len()), ticks: 0 }
     }
 
     pub fn turn_to(&mut self, number: u64) {
@@ -113,50 +170,91 @@ impl<'a> Block<'a> {
         self.drawn.clear();
     }
 
-    /// Gives a link these lanes in place of drawn ones.
-    pub fn set(&mut self, link: u32, lanes: Lanes) {
-        *self.drawn.entry(link, || lanes) = lanes;
-    }
-
-    #[inline(always)]
-    pub fn open_lanes(&mut self, link: u32) -> &Lanes {
-        let stream = self.number << 32 | u64::from(link);
-        self.drawn.entry(link, || Lanes::draw(self.open[link as usize], random::stream(self.seed, stream)))
+    /// Gives a variable these lanes in place of drawn ones.
+    pub fn set(&mut self, variable: u32, lanes: Lanes) {
+        *self.drawn.entry(variable, || lanes) = lanes;
     }
 }
 
-impl Worlds for Block<'_> {
-    type Set = Lanes;
-    const EMPTY: Lanes = Lanes::NONE;
-
+impl<'a> Draws<'a> for Block<'a> {
     #[inline(always)]
-    fn is_empty(set: &Lanes) -> bool {
-        set.is_empty()
+    fn wiring(&self) -> &'a Wiring {
+        self.wiring
     }
 
     #[inline(always)]
-    fn union(&mut self, into: &mut Lanes, more: &Lanes) {
-        *into = into.or(more);
+    fn lanes(&mut self, variable: u32) -> &Lanes {
+        match self.open[variable as usize] {
+            // Set lanes are for uncertain variables, and systems that are being probed.
+            1.0 if self.wiring.link_of(variable).is_some() => &Lanes::ALL,
+            open => self.drawn.entry(variable, || draw(self.seed, self.number, variable, open)),
+        }
     }
 
     #[inline(always)]
-    fn take(&mut self, set: &Lanes, step: &Step, passed: Option<&Lanes>) -> Lanes {
-        set.and(self.open_lanes(step.link)).without(passed.unwrap_or(&Lanes::NONE))
-    }
-
-    #[inline(always)]
-    fn pass(&mut self, passed: &mut Lanes, set: &mut Lanes, _stop: u32, _minutes: f64) -> bool {
-        *set = set.without(passed);
-        *passed = passed.or(set);
-        !set.is_empty()
-    }
-
-    #[inline(always)]
-    fn check(&mut self) -> Result<()> {
+    fn tick(&mut self) -> Result<()> {
         self.ticks = self.ticks.wrapping_add(1);
         if self.ticks.is_multiple_of(512) { self.context.check() } else { Ok(()) }
     }
 }
+
+/// A block with every variable drawn beforehand.
+pub(crate) struct Drawn<'a>(pub &'a Wiring, pub &'a [Lanes]);
+
+impl<'a> Draws<'a> for Drawn<'a> {
+    #[inline(always)]
+    fn wiring(&self) -> &'a Wiring {
+        self.0
+    }
+
+    #[inline(always)]
+    fn lanes(&mut self, variable: u32) -> &Lanes {
+        &self.1[variable as usize]
+    }
+
+    #[inline(always)]
+    fn tick(&mut self) -> Result<()> {
+        Ok(())
+    }
+}
+
+macro_rules! worlds_of_lanes {
+    ($($draws:ty),*) => {$(
+        impl Worlds for $draws {
+            type Set = Lanes;
+            const EMPTY: Lanes = Lanes::NONE;
+
+            #[inline(always)]
+            fn is_empty(set: &Lanes) -> bool {
+                set.is_empty()
+            }
+
+            #[inline(always)]
+            fn union(&mut self, into: &mut Lanes, more: &Lanes) {
+                *into = into.or(more);
+            }
+
+            #[inline(always)]
+            fn take(&mut self, set: &Lanes, step: &Step, passed: Option<&Lanes>) -> Lanes {
+                self.through(step.link, set).without(passed.unwrap_or(&Lanes::NONE))
+            }
+
+            #[inline(always)]
+            fn pass(&mut self, passed: &mut Lanes, set: &mut Lanes, _stop: u32, _minutes: f64) -> bool {
+                *set = set.without(passed);
+                *passed = passed.or(set);
+                !set.is_empty()
+            }
+
+            #[inline(always)]
+            fn check(&mut self) -> Result<()> {
+                self.tick()
+            }
+        }
+    )*};
+}
+
+worlds_of_lanes!(Block<'_>, Drawn<'_>);
 
 /// A mean and its standard error. Each word of a block is an independent batch of samples.
 #[derive(Clone, Copy, Default)]

@@ -2,6 +2,7 @@
 
 pub(super) mod bdd;
 pub(super) mod best_route;
+pub(super) mod by_origin;
 pub(super) mod enumeration;
 pub(super) mod exact;
 pub(super) mod lanes;
@@ -13,5 +14,6 @@ pub(super) mod solver;
 pub(super) mod sparse;
 pub(super) mod tally;
 pub(super) mod tree;
+pub(super) mod trial;
 pub(super) mod unlimited;
 pub(super) mod worlds;

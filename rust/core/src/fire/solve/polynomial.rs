@@ -86,7 +86,9 @@ fn add_terms(
     let Fronts { at_stop, at_target, terms } = fronts;
     at_stop.clear();
     let mut comparisons = 0;
-    let mut queue = BinaryHeap::from([(Reverse((0, 0)), Product::ONE.constant, 0, origin)]);
+    let protection = reach.wiring.protection(reach.layout, origin);
+    let start = protection.map_or(Product::ONE, |by| Product::ONE.times(factors[by.ineffective as usize]));
+    let mut queue = BinaryHeap::from([(Reverse((0, 0)), start.constant, start.powers, origin)]);
     while let Some((Reverse((minutes, _)), constant, powers, stop)) = queue.pop() {
         let (product, front) = (Product { powers, constant }, at_stop.entry(stop, Vec::new));
         comparisons += 8 + front.len();
@@ -139,7 +141,8 @@ pub(crate) enum Polynomial {
 }
 
 impl Polynomial {
-    /// The best-route loss; `None` if the links are too varied for that to pay.
+    /// The best-route loss; `None` if the links are too varied for that to pay. The factors of links, and
+    /// of systems being ineffective, must count their systems' being down.
     pub fn best_route(context: &Context, reach: Reach, factors: &[Factor]) -> Result<Option<Self>> {
         if factors.iter().any(|factor| matches!(factor, Factor::Class(class) if *class >= MOST_CLASSES)) {
             return Ok(None);

@@ -230,6 +230,7 @@ pub(crate) fn changes(
     context: &Context,
     reach: Reach,
     open: &[f64],
+    fires: &[f64],
     asked: &[(u32, f64)],
 ) -> Result<Vec<f64>> {
     let mut asked_of_link = vec![Vec::new(); open.len()];
@@ -246,7 +247,7 @@ pub(crate) fn changes(
         links.extend(rerouter.record.by_link.last.iter().map(|(link, _)| link));
         for &link in links.iter() {
             for alike in asked_of_link[link as usize].chunk_by(|a, b| a.1 == b.1) {
-                let change = reach.layout.escaping[origin as usize] * rerouter.change(link, alike[0].1)?;
+                let change = fires[origin as usize] * rerouter.change(link, alike[0].1)?;
                 alike.iter().for_each(|&(index, _)| sums.add(index, change));
             }
         }

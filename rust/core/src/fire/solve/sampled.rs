@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::bdd::LinkState;
-use super::lanes::{Batches, Block, LANES, Lanes, WORDS};
+use super::lanes::{Batches, Block, Draws, LANES, Lanes, WORDS};
 use super::tally::{Losses, Tally, pieces};
 use super::worlds::Search;
 use crate::fire::model::graph::Reach;
@@ -59,14 +59,20 @@ pub(crate) fn losses(context: &Context, reach: Reach, open: &[f64], sampling: Sa
             context,
             layout.len(),
             blocks_done..blocks,
-            || (Block::new(context, open, sampling.seed), Search::new(reach), Tally::new(layout)),
+            || {
+                (
+                    Block::new(context, reach.wiring, open, sampling.seed),
+                    Search::new(reach),
+                    Tally::new(layout, &layout.escaping),
+                )
+            },
             |(block, search, tally), number, origins| {
                 block.turn_to(number);
                 let in_use = Lanes::in_use(number, samples);
                 let mut sums = [0.0; WORDS];
                 pulp::Arch::new().dispatch(
                     #[inline(always)]
-                    || burn_all(reach, block, search, tally, origins.clone(), &in_use, &mut sums),
+                    || burn_all(reach, open, (block, search, tally), origins.clone(), &in_use, &mut sums),
                 )?;
                 Ok((sums, tally.share(origins)))
             },
@@ -90,7 +96,7 @@ pub(crate) fn losses(context: &Context, reach: Reach, open: &[f64], sampling: Sa
         let growth = (1.05 * (losses.total.standard_error / allowed).powi(2)).min(16.0);
         samples = ((blocks as f64 * growth).ceil() as u64).min(MOST_BLOCKS) * LANES;
     }
-    losses.caused.iter_mut().chain(&mut losses.received).for_each(|loss| *loss /= samples as f64);
+    losses.caused.iter_mut().chain(&mut losses.arrivals).for_each(|loss| *loss /= samples as f64);
     losses.samples = Some(samples);
     Ok(losses)
 }
@@ -98,19 +104,19 @@ pub(crate) fn losses(context: &Context, reach: Reach, open: &[f64], sampling: Sa
 #[inline(always)]
 fn burn_all(
     reach: Reach,
-    block: &mut Block,
-    search: &mut Search<Lanes>,
-    tally: &mut Tally,
+    open: &[f64],
+    (block, search, tally): (&mut Block, &mut Search<Lanes>, &mut Tally),
     origins: Range<usize>,
     in_use: &Lanes,
     sums: &mut [f64; WORDS],
 ) -> Result<()> {
     let mut counts = Vec::new();
     for origin in origins {
-        search.burn(block, origin as u32, in_use)?;
+        let (burning, share) = block.ignite(reach.layout, open, origin as u32, in_use);
+        search.burn(block, origin as u32, &burning)?;
         for (target, lanes) in search.reached.iter().filter(|&(target, _)| target as usize != origin) {
-            let loss = reach.layout.escaping[origin] * reach.layout.worth[target as usize];
-            counts.push((target, f64::from(lanes.weigh(loss, sums))));
+            let loss = share * reach.layout.escaping[origin] * reach.layout.worth[target as usize];
+            counts.push((target, share * f64::from(lanes.weigh(loss, sums))));
         }
         tally.count(origin as u32, counts.drain(..));
     }
@@ -120,10 +126,11 @@ fn burn_all(
 /// The most that one fire costs by crossing one uncertain link.
 fn largest_uncertain_loss(reach: Reach, open: &[f64]) -> f64 {
     let layout = reach.layout;
+    let (fires, open) = (&reach.wiring.fires(layout, open), reach.wiring.marginals(open));
     let first_steps = |origin: usize| {
         let steps = reach.steps(origin as u32, 0.0);
         let uncertain = steps.filter(|step| LinkState::of(open[step.link as usize]) == LinkState::Uncertain);
-        uncertain.map(move |step| layout.escaping[origin] * layout.worth[step.to as usize])
+        uncertain.map(move |step| fires[origin] * layout.worth[step.to as usize])
     };
     (0..layout.len()).flat_map(first_steps).fold(0.0, f64::max)
 }

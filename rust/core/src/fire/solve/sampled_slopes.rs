@@ -3,12 +3,13 @@
 //! The search notes each time that fire finds a link shut. Opening the link then costs only a search
 //! onward from those moments, in those worlds, for as long as it gets somewhere earlier than before.
 
-use super::lanes::{Batches, Block, LANES, Lanes, WORDS};
+use super::lanes::{Batches, Block, Draws, LANES, Lanes, WORDS};
 use super::sampled::each_block;
 use super::sparse::Sparse;
 use super::tally::Estimate;
 use super::worlds::{Search, Worlds};
 use crate::fire::model::graph::{Reach, Step};
+use crate::fire::model::layout::Layout;
 use crate::{Context, Result};
 
 /// A link that is open more often than this is shut in too few samples, and is searched with it shut.
@@ -21,7 +22,7 @@ enum Pass {
     AsDrawn,
     /// Onward from the notes, with this link open.
     Opened(u32),
-    /// From the start, with this link open or shut in all worlds.
+    /// From the start, with this link's own variable true or false in all worlds.
     Forced(u32, bool),
 }
 
@@ -73,13 +74,13 @@ impl Worlds for Noting<'_> {
         match self.pass {
             _ if new.is_empty() => new,
             Pass::Opened(link) | Pass::Forced(link, true) if link == step.link => new,
-            Pass::Forced(link, false) if link == step.link => Lanes::NONE,
+            Pass::Forced(link, false) if link == step.link => self.block.by_systems(link, &new),
             pass => {
-                let open = self.block.open_lanes(step.link);
+                let open = self.block.through(step.link, &new);
                 if pass == Pass::AsDrawn {
-                    self.knocks.push((*step, new.without(open)));
+                    self.knocks.push((*step, new.without(&open)));
                 }
-                new.and(open)
+                open
             }
         }
     }
@@ -119,7 +120,9 @@ impl Prober<'_> {
         worlds.history.clear();
         worlds.latest.clear();
         worlds.pass = Pass::AsDrawn;
-        self.first.burn(worlds, origin, in_use)?;
+        let (layout, wiring) = (self.reach.layout, self.reach.wiring);
+        let (burning, share) = worlds.block.ignite(layout, self.open, origin, in_use);
+        self.first.burn(worlds, origin, &burning)?;
         let (knocks, mut order) =
             (std::mem::take(&mut worlds.knocks), std::mem::take(&mut worlds.knock_order));
         let link_of = |&knock: &u32| knocks[knock as usize].0.link;
@@ -132,7 +135,7 @@ impl Prober<'_> {
             let (without, share_seen) = if open > MOSTLY_OPEN {
                 for (search, is_open) in [(&mut self.opened, true), (&mut self.shut, false)] {
                     worlds.pass = Pass::Forced(link, is_open);
-                    search.burn(worlds, origin, in_use)?;
+                    search.burn(worlds, origin, &burning)?;
                 }
                 (&self.shut, 1.0)
             } else {
@@ -145,20 +148,54 @@ impl Prober<'_> {
                 self.opened.finish(worlds)?;
                 (&self.first, 1.0 - open)
             };
-            let layout = self.reach.layout;
-            let fires = layout.escaping[origin as usize] / share_seen;
             let gains = self.gains.entry(link, || [0.0; WORDS]);
-            for (target, lanes) in self.opened.reached.iter().filter(|&(target, _)| target != origin) {
-                let gained = lanes.without(without.reached.get(target).unwrap_or(&Lanes::NONE));
-                gained.weigh(fires * layout.worth[target as usize], gains);
+            add_gains(layout, origin, share / share_seen, &self.opened, Some(without), gains);
+        }
+        let protection = wiring.protection(layout, origin);
+        let needed = knocks.iter().flat_map(|(step, _)| wiring.needs(step.link)).map(|need| need.down);
+        order.clear();
+        order.extend(needed.chain(protection.map(|by| by.down)).filter(|&down| self.wanted[down as usize]));
+        order.sort_unstable();
+        order.dedup();
+        for &down in &order {
+            let gains = self.gains.entry(down, || [0.0; WORDS]);
+            if let Some(by) = protection.filter(|_| !wiring.is_needed(down)) {
+                add_gains(layout, origin, 1.0 - self.open[by.ineffective as usize], &self.first, None, gains);
+                continue;
             }
+            let block = &mut worlds.block;
+            let as_drawn = *block.lanes(down);
+            for (search, lanes) in [(&mut self.opened, Lanes::ALL), (&mut self.shut, Lanes::NONE)] {
+                block.set(down, lanes);
+                let (burning, _) = block.ignite(layout, self.open, origin, in_use);
+                search.burn(block, origin, &burning)?;
+            }
+            block.set(down, as_drawn);
+            add_gains(layout, origin, share, &self.opened, Some(&self.shut), gains);
         }
         (worlds.knocks, worlds.knock_order) = (knocks, order);
         Ok(())
     }
 }
 
-/// The slope of each `wanted` link, and 0 for the others.
+/// Adds a share of the loss from what one search reached and the other did not.
+#[inline(always)]
+fn add_gains(
+    layout: &Layout,
+    origin: u32,
+    share: f64,
+    with: &Search<Lanes>,
+    without: Option<&Search<Lanes>>,
+    gains: &mut [f64; WORDS],
+) {
+    let fires = share * layout.escaping[origin as usize];
+    for (target, lanes) in with.reached.iter().filter(|&(target, _)| target != origin) {
+        let anyway = without.and_then(|search| search.reached.get(target));
+        lanes.without(anyway.unwrap_or(&Lanes::NONE)).weigh(fires * layout.worth[target as usize], gains);
+    }
+}
+
+/// The slope of each `wanted` link or system, and 0 for the others.
 pub(crate) fn slopes(
     context: &Context,
     reach: Reach,
@@ -172,7 +209,7 @@ pub(crate) fn slopes(
         open,
         wanted,
         worlds: Noting {
-            block: Block::new(context, open, seed),
+            block: Block::new(context, reach.wiring, open, seed),
             pass: Pass::AsDrawn,
             knocks: Vec::new(),
             knock_order: Vec::new(),

@@ -1,13 +1,15 @@
 //! Choosing how to work a loss out, and the questions that every way of doing so can answer.
 
-use super::bdd::LinkState;
-use super::exact::{ALWAYS_EXACT_LINKS, Bdds, uncertain_links};
+use super::bdd::{Builder, LinkState};
+use super::exact::{ALWAYS_EXACT_LINKS, Bdds, if_cheap, uncertain_links};
 use super::lanes::LANES;
 use super::sampled::{self, Sampling};
 use super::tally::{Estimate, Losses};
 use super::tree::Tree;
 use super::{best_route, reroute, sampled_slopes};
+use crate::fire::model::door::either;
 use crate::fire::model::graph::Reach;
+use crate::fire::model::wiring::Barriers;
 use crate::{Context, Result};
 
 /// A compartment with this many neighbours makes a search from every origin slow.
@@ -31,14 +33,18 @@ impl<'a> Solver<'a> {
     /// Serves for any probabilities of the uncertain links.
     pub fn new(context: &Context, reach: Reach<'a>, method: Method, states: &[LinkState]) -> Result<Self> {
         let has_hub = reach.layout.ports.iter().any(|links| links.len() >= LEAST_LINKS_OF_A_HUB);
+        let is_tree = || {
+            let shares_failures = reach.wiring.has_needs() && matches!(method, Method::AllRoutes(_));
+            !(shares_failures || reach.wiring.has_burns() || reach.layout.has_loop())
+        };
         Ok(match method {
             Method::AllRoutes(sampling) if sampling.samples.is_some() => Self::Sampled(reach, sampling),
-            _ if has_hub && !reach.layout.has_loop() => Self::Tree(Tree::new(reach)),
+            _ if has_hub && is_tree() => Self::Tree(Tree::new(reach)),
             Method::BestRoute => Self::BestRoute(reach),
             Method::AllRoutes(sampling) => match Bdds::build(context, reach, states)? {
                 Some(bdds) => Self::Exact(bdds),
-                None if reach.layout.has_loop() => Self::Sampled(reach, sampling),
-                None => Self::Tree(Tree::new(reach)),
+                None if is_tree() => Self::Tree(Tree::new(reach)),
+                None => Self::Sampled(reach, sampling),
             },
         })
     }
@@ -52,6 +58,14 @@ impl<'a> Solver<'a> {
         }
     }
 
+    /// Sampled losses, never under those of the best route.
+    pub fn floored(&self, context: &Context, open: &[f64], mut losses: Losses) -> Result<Losses> {
+        if let Self::Sampled(reach, _) = self {
+            losses.raise_to(&best_route::losses(context, *reach, open)?, &reach.layout.worth);
+        }
+        Ok(losses)
+    }
+
     /// The losses, after which every question is answered on the same samples.
     pub fn settle(&mut self, context: &Context, open: &[f64]) -> Result<Losses> {
         let losses = self.losses(context, open)?;
@@ -61,14 +75,16 @@ impl<'a> Solver<'a> {
         Ok(losses)
     }
 
-    /// For each (link, probability), the change in the loss were that link alone open with that probability.
+    /// For each (link or system, probability), the change in the loss were that alone its probability.
     pub fn changes(&self, context: &Context, open: &[f64], asked: &[(u32, f64)]) -> Result<Vec<Estimate>> {
-        let exact = |values: Vec<f64>| values.into_iter().map(Estimate::exact).collect::<Vec<_>>();
-        // The all-routes loss is linear in each link's probability.
+        // The all-routes loss is linear in each variable's probability.
         let slopes = match self {
-            Self::BestRoute(reach) => return reroute::changes(context, *reach, open, asked).map(exact),
-            Self::Exact(diagrams) => exact(diagrams.slopes(context, open)?),
-            Self::Tree(tree) => exact(tree.solve(context, open)?.slopes),
+            Self::BestRoute(reach) | Self::Tree(Tree { reach, .. }) => {
+                return self.route_changes(context, *reach, open, asked);
+            }
+            Self::Exact(diagrams) => {
+                diagrams.slopes(context, open)?.into_iter().map(Estimate::exact).collect()
+            }
             Self::Sampled(reach, Sampling { samples, seed, .. }) => {
                 let mut wanted = vec![false; open.len()];
                 asked.iter().for_each(|&(link, now)| wanted[link as usize] |= now != open[link as usize]);
@@ -76,6 +92,41 @@ impl<'a> Solver<'a> {
             }
         };
         Ok(asked.iter().map(|&(link, now)| slopes[link as usize].times(now - open[link as usize])).collect())
+    }
+
+    /// `changes` where links count as independent. A system bears on many, so all is redone for it.
+    fn route_changes(
+        &self,
+        context: &Context,
+        reach: Reach,
+        open: &[f64],
+        asked: &[(u32, f64)],
+    ) -> Result<Vec<Estimate>> {
+        let (wiring, marginals) = (reach.wiring, reach.wiring.marginals(open));
+        let of_links = asked.iter().map(|&(variable, now)| match wiring.link_of(variable) {
+            Some(_) => (variable, wiring.marginal(open, variable, now)),
+            None => (variable, open[variable as usize]),
+        });
+        let mut changes: Vec<f64> = if let Self::Tree(tree) = self {
+            let slopes = tree.solve(context, open)?.slopes;
+            of_links.map(|(link, now)| slopes[link as usize] * (now - marginals[link as usize])).collect()
+        } else {
+            let (fires, of_links) = (wiring.fires(reach.layout, open), of_links.collect::<Vec<_>>());
+            reroute::changes(context, reach, &marginals, &fires, &of_links)?
+        };
+        let mut before = None;
+        for (change, &(variable, now)) in changes.iter_mut().zip(asked) {
+            if wiring.link_of(variable).is_none() && now != open[variable as usize] {
+                let before = match before {
+                    Some(known) => known,
+                    None => *before.insert(self.losses(context, open)?.total.value),
+                };
+                let mut changed = open.to_vec();
+                changed[variable as usize] = now;
+                *change = self.losses(context, &changed)?.total.value - before;
+            }
+        }
+        Ok(changes.into_iter().map(Estimate::exact).collect())
     }
 
     /// Roughly the nanoseconds that `losses` takes on one thread, by counting and not by timing.
@@ -98,13 +149,73 @@ pub(crate) fn states_of(open: &[f64]) -> Vec<LinkState> {
     open.iter().map(|&probability| LinkState::of(probability)).collect()
 }
 
-/// The losses, given each opening's probability of letting fire through.
+/// The losses, given the leaks of the barriers that `reach` is for.
 pub fn spread(context: &Context, reach: Reach, leaks: &[f64], method: Method) -> Result<Losses> {
-    losses_at(context, reach, &reach.layout.open(leaks), method)
+    losses_at(context, reach, &reach.open(leaks), method)
 }
 
 fn losses_at(context: &Context, reach: Reach, open: &[f64], method: Method) -> Result<Losses> {
-    Solver::new(context, reach, method, &states_of(open))?.losses(context, open)
+    let solver = Solver::new(context, reach, method, &states_of(open))?;
+    solver.floored(context, open, solver.losses(context, open)?)
+}
+
+/// The loss in each of the versions of a building that `reach` is for, on the samples that the first needs.
+pub fn compare(context: &Context, reach: Reach, versions: &[Barriers], method: Method) -> Result<Compared> {
+    let open_in = |barriers| reach.wiring.open_in(reach.layout, barriers, reach.tmax_min);
+    let opens: Vec<Vec<f64>> = versions.iter().map(open_in).collect();
+    let mut solver = Solver::new(context, reach, method, &LinkState::spanning(&opens))?;
+    if matches!(solver, Solver::Sampled(_, Sampling { samples: None, .. })) && !reach.wiring.is_fixed {
+        // The versions may be cheap one by one, though not all at once.
+        let alone = |open: &Vec<f64>| match Bdds::build(context, reach, &states_of(open))? {
+            Some(diagrams) => Ok(diagrams.losses(context, open)?.total),
+            None => Err(Builder::too_large()),
+        };
+        if let Some(values) = if_cheap(opens.iter().map(alone).collect())? {
+            return Ok(Compared { values, samples: None });
+        }
+    }
+    let first = solver.settle(context, &opens[0])?;
+    let samples = first.samples;
+    let mut values = vec![solver.floored(context, &opens[0], first)?.total];
+    for open in &opens[1..] {
+        values.push(solver.floored(context, open, solver.losses(context, open)?)?.total);
+    }
+    Ok(Compared { values, samples })
+}
+
+pub struct Compared {
+    pub values: Vec<Estimate>,
+    /// `None` when exact.
+    pub samples: Option<u64>,
+}
+
+/// The fires that get out of their compartment in time.
+pub fn spreading_fires(reach: Reach, leaks: &[f64]) -> f64 {
+    let (layout, wiring, open) = (reach.layout, reach.wiring, reach.open(leaks));
+    let chance = |variable: &u32| open[*variable as usize];
+    let mut causes = Vec::new();
+    let leaving = (0..).zip(&layout.escaping).map(|(origin, fires)| {
+        causes.clear();
+        for step in reach.steps(origin, 0.0) {
+            causes.push(step.link);
+            causes.extend(wiring.needs(step.link).iter().map(|need| need.down));
+        }
+        causes.sort_unstable();
+        causes.dedup();
+        let any_but =
+            |other| causes.iter().filter(|&&cause| Some(cause) != other).map(chance).fold(0.0, either);
+        fires
+            * wiring.protection(layout, origin).map_or_else(
+                || any_but(None),
+                |by| {
+                    let if_working = any_but(Some(by.down));
+                    let if_down = if causes.contains(&by.down) { 1.0 } else { if_working };
+                    chance(&by.down) * if_down
+                        + (1.0 - chance(&by.down)) * chance(&by.ineffective) * if_working
+                },
+            )
+    });
+    leaving.sum()
 }
 
 pub struct DoorEffects {
@@ -113,8 +224,8 @@ pub struct DoorEffects {
     pub changes: Vec<Estimate>,
 }
 
-/// What it does to give each of `doors`, which are indices of openings, each of the `alternatives` as its
-/// leak: 0 makes a door perfect, and 1 wedges it open.
+/// What it does to give each of `doors`, which are places in `leaks`, each of the `alternatives` as its
+/// leak: 0 makes a door perfect, and 1 wedges it open. It still needs its systems, and burns through.
 pub fn door_effects(
     context: &Context,
     reach: Reach,
@@ -123,8 +234,8 @@ pub fn door_effects(
     alternatives: &[f64],
     method: Method,
 ) -> Result<DoorEffects> {
-    let open = reach.layout.open(leaks);
-    let with_leak = |&leak: &f64| doors.iter().map(move |&door| reach.layout.with_leak(leaks, door, leak));
+    let open = reach.open(leaks);
+    let with_leak = |&leak: &f64| doors.iter().map(move |&door| reach.with_leak(leaks, door, leak));
     let asked: Vec<(u32, f64)> = alternatives.iter().flat_map(with_leak).collect();
     let states = states_of(&open);
     let mut varying = states.clone();
@@ -138,6 +249,7 @@ pub fn door_effects(
         solver = Solver::new(context, reach, method, &states)?;
     }
     let losses = solver.settle(context, &open)?;
+    let losses = solver.floored(context, &open, losses)?;
     let mut changes = solver.changes(context, &open, &asked)?;
     if only_for_certain_doors && losses.samples.is_none() {
         // Doors that are always shut or always open are not in the diagrams: turn each over in turn.
@@ -149,6 +261,19 @@ pub fn door_effects(
                 let mut total = losses_at(context, reach, &turned, method)?.total;
                 total.value -= losses.total.value;
                 *change = total.times((now - before).abs());
+            }
+        }
+    }
+    if losses.samples.is_some() {
+        // What no sample showed is not nothing. The best route gives its order of size.
+        let is_unseen = |&at: &usize| changes[at].value == 0.0 && asked[at].1 != open[asked[at].0 as usize];
+        let unseen: Vec<usize> = (0..asked.len()).filter(is_unseen).collect();
+        if !unseen.is_empty() {
+            let again: Vec<_> = unseen.iter().map(|&at| asked[at]).collect();
+            for (at, change) in
+                unseen.into_iter().zip(Solver::BestRoute(reach).changes(context, &open, &again)?)
+            {
+                changes[at] = Estimate { standard_error: change.value.abs(), ..change };
             }
         }
     }

@@ -30,7 +30,8 @@ impl Estimate {
 pub struct Losses {
     pub total: Estimate,
     pub caused: Vec<f64>,
-    pub received: Vec<f64>,
+    /// Per compartment, the fires that reach it from elsewhere.
+    pub arrivals: Vec<f64>,
     /// `None` when exact.
     pub samples: Option<u64>,
 }
@@ -38,16 +39,35 @@ pub struct Losses {
 impl Losses {
     pub(crate) fn none(compartments: usize) -> Self {
         let zeros = vec![0.0; compartments];
-        Self { total: Estimate::default(), caused: zeros.clone(), received: zeros, samples: None }
+        Self { total: Estimate::default(), caused: zeros.clone(), arrivals: zeros, samples: None }
     }
 
     pub(crate) fn add(&mut self, share: Share) {
         for (caused, amount) in self.caused[share.origins].iter_mut().zip(share.caused) {
             *caused += amount;
         }
-        for (target, amount) in share.received {
-            self.received[target as usize] += amount;
+        for (target, amount) in share.arrivals {
+            self.arrivals[target as usize] += amount;
         }
+    }
+
+    /// Lifts sampled figures to known lower bounds, and keeps the parts adding up to the total.
+    pub(crate) fn raise_to(&mut self, least: &Self, worth: &[f64]) {
+        self.total.value = self.total.value.max(least.total.value);
+        let spare = self.total.value - least.total.value;
+        let raise = |values: &mut [f64], least: &[f64], weight: &dyn Fn(usize) -> f64| {
+            if values.iter().zip(least).all(|(value, least)| value >= least) {
+                return;
+            }
+            let excess: f64 =
+                (0..values.len()).map(|at| (values[at] - least[at]).max(0.0) * weight(at)).sum();
+            let kept = if excess > 0.0 { spare / excess } else { 0.0 };
+            for (value, least) in values.iter_mut().zip(least) {
+                *value = least + (*value - least).max(0.0) * kept;
+            }
+        };
+        raise(&mut self.caused, &least.caused, &|_| 1.0);
+        raise(&mut self.arrivals, &least.arrivals, &|room| worth[room]);
     }
 }
 
@@ -55,36 +75,36 @@ impl Losses {
 pub(crate) struct Share {
     origins: Range<usize>,
     caused: Vec<f64>,
-    received: Vec<(u32, f64)>,
+    arrivals: Vec<(u32, f64)>,
 }
 
 pub(crate) struct Tally<'a> {
     layout: &'a Layout,
+    fires: &'a [f64],
     caused: Vec<f64>,
-    received: Sparse<f64>,
+    arrivals: Sparse<f64>,
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(layout: &'a Layout) -> Self {
-        Self { layout, caused: Vec::new(), received: Sparse::new(layout.len()) }
+    pub fn new(layout: &'a Layout, fires: &'a [f64]) -> Self {
+        Self { layout, fires, caused: Vec::new(), arrivals: Sparse::new(layout.len()) }
     }
 
     /// Counts the next origin, given the probability that its fire reaches each compartment.
     #[inline(always)]
     pub fn count(&mut self, origin: u32, reached: impl Iterator<Item = (u32, f64)>) {
-        let fires = self.layout.escaping[origin as usize];
+        let fires = self.fires[origin as usize];
         let mut caused = 0.0;
         for (target, probability) in reached.filter(|&(target, _)| target != origin) {
-            let loss = fires * probability * self.layout.worth[target as usize];
-            caused += loss;
-            self.received.add(target, loss);
+            caused += fires * probability * self.layout.worth[target as usize];
+            self.arrivals.add(target, fires * probability);
         }
         self.caused.push(caused);
     }
 
     /// Everything counted since the last share, which must be these origins.
     pub fn share(&mut self, origins: Range<usize>) -> Share {
-        Share { origins, caused: std::mem::take(&mut self.caused), received: self.received.take() }
+        Share { origins, caused: std::mem::take(&mut self.caused), arrivals: self.arrivals.take() }
     }
 }
 
@@ -98,12 +118,13 @@ pub(crate) fn pieces(origins: usize) -> impl ExactSizeIterator<Item = Range<usiz
 pub(crate) fn exact_losses<S>(
     context: &Context,
     layout: &Layout,
+    fires: &[f64],
     scratch: impl Fn() -> S + Sync,
     count: impl Fn(&mut S, u32, &mut Tally) -> Result<()> + Sync,
 ) -> Result<Losses> {
     let shares = context.map_with(
         pieces(layout.len()),
-        || (scratch(), Tally::new(layout)),
+        || (scratch(), Tally::new(layout, fires)),
         |(space, tally), origins| {
             for origin in origins.clone() {
                 if origin % 16 == 15 {

@@ -1,4 +1,5 @@
-//! A building without loops. Each pair of compartments has one route, so best-route is all-routes, exactly.
+//! A building without loops. Each pair of compartments has one route, so best-route is all-routes, exactly,
+//! unless links share a system.
 //!
 //! Most neighbours of a long corridor are dead ends. Those that a fire gets to in time lie side by side
 //! among the turns, so they are summed as a range, and the cost is not the square of their number.
@@ -72,7 +73,7 @@ pub(crate) struct Solution {
 }
 
 impl<'a> Tree<'a> {
-    /// The layout must have no loop.
+    /// The layout must have no loop, and nothing may burn through.
     pub fn new(reach: Reach<'a>) -> Self {
         let (layout, turns) = (reach.layout, reach.turns());
         let onward = (0..turns.len() as u32).filter(|&turn| !layout.is_dead_end(turns[turn as usize].to));
@@ -97,6 +98,7 @@ impl<'a> Tree<'a> {
 
     pub fn solve(&self, context: &Context, open: &[f64]) -> Result<Solution> {
         let (layout, turns) = (self.reach.layout, self.reach.turns());
+        let (fires, open) = (self.reach.wiring.fires(layout, open), &*self.reach.wiring.marginals(open));
         let mut worth = Ranges::summing(turns.iter().map(|turn| match layout.is_dead_end(turn.to) {
             true => open[turn.link as usize] * layout.worth[turn.to as usize],
             false => 0.0,
@@ -104,7 +106,7 @@ impl<'a> Tree<'a> {
         let mut knocks = Ranges(vec![0.0; 2 * turns.len()]);
         let (mut losses, mut slopes) = (Losses::none(layout.len()), vec![0.0; open.len()]);
         let (mut visits, mut count) = (Vec::new(), 0);
-        for (origin, &fires) in (0..).zip(&layout.escaping).filter(|&(_, &fires)| fires > 0.0) {
+        for (origin, &fires) in (0..).zip(fires.iter()).filter(|&(_, &fires)| fires > 0.0) {
             if origin % 16 == 0 {
                 context.check()?;
             }
@@ -136,10 +138,9 @@ impl<'a> Tree<'a> {
             count += visits.len();
         }
         for (turn, fires) in turns.iter().zip(knocks.handed_down()) {
-            let at_stake = fires * layout.worth[turn.to as usize];
-            losses.received[turn.to as usize] += at_stake * open[turn.link as usize];
+            losses.arrivals[turn.to as usize] += fires * open[turn.link as usize];
             if layout.is_dead_end(turn.to) {
-                slopes[turn.link as usize] += at_stake;
+                slopes[turn.link as usize] += fires * layout.worth[turn.to as usize];
             }
         }
         losses.total = Estimate::exact(losses.caused.iter().sum());

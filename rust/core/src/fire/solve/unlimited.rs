@@ -144,7 +144,7 @@ impl Climb {
 }
 
 /// `reach` must be unlimited.
-pub(crate) fn losses(context: &Context, reach: Reach, open: &[f64]) -> Result<Losses> {
+pub(crate) fn losses(context: &Context, reach: Reach, open: &[f64], fires: &[f64]) -> Result<Losses> {
     let layout = reach.layout;
     let order = layout.floors.concat();
     let stack = Stack::new(context, reach, open, &order)?;
@@ -156,21 +156,21 @@ pub(crate) fn losses(context: &Context, reach: Reach, open: &[f64]) -> Result<Lo
         at_entries: Vec::new(),
     };
     let shares = context.map_with(pieces(order.len()), scratch, |climb, origins| {
-        let (mut caused, mut received) = (Vec::new(), vec![0.0; order.len()]);
+        let (mut caused, mut arrivals) = (Vec::new(), vec![0.0; order.len()]);
         for origin in origins {
             context.check()?;
             let compartment = order[origin] as usize;
-            let fires = layout.escaping[compartment];
+            let fires = fires[compartment];
             let mut sum = 0.0;
             pulp::Arch::new().dispatch(
                 #[inline(always)]
                 || {
                     climb.run(&stack, origin, layout.floor_of[compartment], |places, best| {
-                        for ((loss, probability), worth) in
-                            received[places.clone()].iter_mut().zip(best.iter_mut()).zip(&worth[places])
+                        for ((arrived, probability), worth) in
+                            arrivals[places.clone()].iter_mut().zip(best.iter_mut()).zip(&worth[places])
                         {
+                            *arrived += fires * *probability;
                             *probability *= fires * worth;
-                            *loss += *probability;
                         }
                         sum += sum_in_lanes(best);
                         best.fill(0.0);
@@ -179,17 +179,17 @@ pub(crate) fn losses(context: &Context, reach: Reach, open: &[f64]) -> Result<Lo
             );
             caused.push(sum);
         }
-        Ok((caused, received))
+        Ok((caused, arrivals))
     })?;
     let mut losses = Losses::none(order.len());
     for (&compartment, &caused) in order.iter().zip(shares.iter().flat_map(|(caused, _)| caused)) {
         losses.caused[compartment as usize] = caused;
     }
-    for (_, received) in &shares {
+    for (_, arrivals) in &shares {
         order
             .iter()
-            .zip(received)
-            .for_each(|(&compartment, loss)| losses.received[compartment as usize] += loss);
+            .zip(arrivals)
+            .for_each(|(&compartment, fires)| losses.arrivals[compartment as usize] += fires);
     }
     losses.total = Estimate::exact(losses.caused.iter().sum());
     Ok(losses)
