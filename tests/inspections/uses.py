@@ -11,10 +11,12 @@ def log():
 
 COMMANDS = """
 inspections inspection-log.csv --target 0.05
+forecast inspection-log.csv --chart calibration
 timeline inspection-log.csv --devices D101
 """
 CALLS = {
     "inspections.fit_lifetimes": lambda: inspections.fit_lifetimes(log(), kind="door"),
+    "inspections.forecast": lambda: inspections.forecast(log()),
     "inspections.lifetimes": lambda: inspections.lifetimes(log(), kind="door"),
     "inspections.longest_interval": lambda: inspections.longest_interval(0.05, 3000),
     "inspections.longest_life_interval": lambda: inspections.longest_life_interval(0.05, WEIBULL),

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 __all__ = [
     "downtime_ratio",
+    "downtime_ratio_with_wait",
     "longest_interval",
     "number_distinct",
     "order_rows",
@@ -19,6 +20,9 @@ _Indices: TypeAlias = NDArray[np.uint32]
 _Finding: TypeAlias = tuple[int, Sequence[int], Sequence[int], Sequence[int], Sequence[int]]
 
 def downtime_ratio(interval_days: _Floats, mtbf_days: _Floats, deferred_share: _Floats) -> _Floats: ...
+def downtime_ratio_with_wait(
+    interval_days: _Floats, mtbf_days: _Floats, deferred_share: _Floats, repair_days: _Floats
+) -> _Floats: ...
 def uninspected_downtime_ratio(age_days: _Floats, mtbf_days: _Floats) -> _Floats: ...
 def longest_interval(target: _Floats, mtbf_days: _Floats, deferred_share: _Floats) -> _Floats: ...
 def number_distinct(keys: NDArray[np.uint64]) -> tuple[_Indices, _Indices]: ...
@@ -31,5 +35,6 @@ def tally(
     finding: _Indices,
     findings: Sequence[_Finding],
     groupings: Sequence[tuple[_Indices, int]],
+    z: float,
 ) -> list[tuple[dict[str, NDArray[Any]], dict[str, NDArray[np.int64]]]]: ...
 def pooled_rates(failures: _Floats, up_days: _Floats) -> _Floats: ...

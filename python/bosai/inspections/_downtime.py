@@ -16,7 +16,10 @@ from .._core import inspections as core
 
 
 def predict_downtime_ratio(
-    interval_days: ArrayLike, mtbf_days: ArrayLike, deferred_share: ArrayLike = DEFAULT_DEFERRED_SHARE
+    interval_days: ArrayLike,
+    mtbf_days: ArrayLike,
+    deferred_share: ArrayLike = DEFAULT_DEFERRED_SHARE,
+    repair_days: ArrayLike | None = None,
 ) -> Any:
     """The share of time that a device lies failed, when failures are found only by inspection.
 
@@ -29,7 +32,10 @@ def predict_downtime_ratio(
     mtbf_days : float or array
         The mean up time between failures. May be infinite.
     deferred_share : float or array
-        The share of repairs that wait until the middle of the next interval.
+        The share of repairs that wait.
+    repair_days : float or array, optional
+        How long they wait, if not until the middle of the next interval. The ratio then has a floor that no
+        interval gets under.
 
     Returns
     -------
@@ -44,12 +50,14 @@ def predict_downtime_ratio(
     >>> inspections.predict_downtime_ratio([91, 365], 3000, deferred_share=0).round(4)
     array([0.015 , 0.0584])
     """
-    return _broadcast(
-        core.downtime_ratio,
-        interval_days=(interval_days, NON_NEGATIVE_OR_INFINITE),
-        mtbf_days=(mtbf_days, POSITIVE_OR_INFINITE),
-        deferred_share=(deferred_share, SHARE),
-    )
+    common = {
+        "interval_days": (interval_days, NON_NEGATIVE_OR_INFINITE),
+        "mtbf_days": (mtbf_days, POSITIVE_OR_INFINITE),
+        "deferred_share": (deferred_share, SHARE),
+    }
+    if repair_days is None:
+        return _broadcast(core.downtime_ratio, **common)
+    return _broadcast(core.downtime_ratio_with_wait, **common, repair_days=(repair_days, checks.NON_NEGATIVE))
 
 
 def predict_uninspected_downtime_ratio(age_days: ArrayLike, mtbf_days: ArrayLike) -> Any:

@@ -11,7 +11,9 @@ from .._core import inspections as core
 from ..life._shared import mtbf_bounds
 from ._downtime import apply_formula
 from ._log import Log, number_rows
-from ._tally import Tally, tally
+from ._tally import LIKELIHOOD_COLUMNS, Tally, tally
+
+_RULED_OUT = 1.25
 
 
 def estimates(
@@ -26,6 +28,7 @@ def estimates(
         if target is None:
             return np.full_like(mtbf, np.nan)
         days = apply_formula(core.longest_interval, target, mtbf, deferred_share)
+        days = _borne_out(days, target, mtbf, interval, down / (up + down), down / failures)
         return np.where(np.isnan(mtbf), np.nan, days)
 
     up, down, failures = floats("up_days"), floats("down_days"), floats("failures")
@@ -38,7 +41,7 @@ def estimates(
             "mtbf_days": mtbf,
             "mtbf_lower_days": lower,
             "mtbf_upper_days": upper,
-            "mtbf_likelihood_days": floats("mtbf_likelihood_days"),
+            **{column: floats(column) for column in LIKELIHOOD_COLUMNS},
             "mtbf_pooled_days": 1 / pooled_rate,
             "failure_rate_per_day": 1 / mtbf,
             "failure_rate_lower_per_day": 1 / upper,
@@ -53,6 +56,22 @@ def estimates(
         }
     observed = counts.select("devices", "inspections", "up_days", "down_days", "failures")
     return observed.hstack(pl.DataFrame(derived, nan_to_null=True))
+
+
+def _borne_out(
+    days: Floats, target: float, mtbf: Floats, interval: Floats, seen: Floats, per_failure: Floats
+) -> Floats:
+    """Where the downtime seen rules out the formula's interval: the one that the log's own waits allow, or NaN.
+
+    At best, a shorter interval cuts the downtime in proportion, and a longer one adds only time unseen.
+    """
+    wait = per_failure - interval / 2
+    allowed = 2 * (mtbf * target / (1 - target) - wait)
+    at_best = np.where(
+        days < interval, seen * days / interval, seen + (1 - seen) ** 2 * (days - interval) / (2 * mtbf)
+    )
+    is_ruled_out = (at_best > _RULED_OUT * target) | ((days >= interval) & (seen > target))
+    return np.where(is_ruled_out & (allowed < days), np.where(allowed > 0, allowed, np.nan), days)
 
 
 def pooled_rates(log: Log, by: list[str], groups: Tally) -> Floats:

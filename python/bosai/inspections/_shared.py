@@ -1,7 +1,29 @@
 """What bosai's other packages may use of this one, beside its public names."""
 
+from ._forecast import ASSUMED, GIVEN, Estimates, ForecastOptions, Outlook, Stock, forecast_by, outlook_in
+from ._forecast import CHARTS as FORECAST_CHARTS
+from ._forecast import wording as forecast_wording
 from ._lifetimes import CHARTS as LIFETIME_CHARTS
-from ._log import LogOptions, account_of, doubts_of, sort_of, usual_kind
+from ._log import LogOptions, account_of, content_of, doubts_of, sort_of, usual_kind
 from ._summary import CHARTS
 
-__all__ = ["CHARTS", "LIFETIME_CHARTS", "LogOptions", "account_of", "doubts_of", "sort_of", "usual_kind"]
+__all__ = [
+    "ASSUMED",
+    "CHARTS",
+    "FORECAST_CHARTS",
+    "GIVEN",
+    "LIFETIME_CHARTS",
+    "Estimates",
+    "ForecastOptions",
+    "LogOptions",
+    "Outlook",
+    "Stock",
+    "account_of",
+    "content_of",
+    "doubts_of",
+    "forecast_by",
+    "forecast_wording",
+    "outlook_in",
+    "sort_of",
+    "usual_kind",
+]

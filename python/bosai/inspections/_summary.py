@@ -11,9 +11,11 @@ from .._base import checks
 from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_DEFERRED_SHARE
 from .._base.errors import InputError, suggest, warn
 from .._base.fork import uses_polars
+from .._base.language import joined, tr
 from .._base.text import counted, figure, percent
 from .._results.result import Result, result
 from ..files._shared import keyword
+from ._assumptions import warn_of_broken_assumptions
 from ._downtime import predict_downtime_ratio
 from ._estimates import estimates, pooled_rates
 from ._log import COLUMNS, Log, content_of
@@ -58,32 +60,44 @@ class Summary(Result):
     def _paragraphs(self) -> list[str]:
         lines = [self._about(kind) for kind in self.kinds.head(_MOST_KINDS_TOLD).iter_rows(named=True)]
         more = self.kinds.height - len(lines)
-        return [*lines, *([f"… and {counted(more, 'more kind', 'more kinds')}."] if more else [])]
+        return [
+            *lines,
+            *([tr("… and {kinds}.", kinds=counted(more, "more kind", "more kinds"))] if more else []),
+        ]
 
     def _about(self, kind: dict[str, Any]) -> str:
-        devices = "" if kind["devices"] is None else f" ({counted(kind['devices'], 'device', 'devices')})"
-        start, sure = f"{kind['kind']}{devices}: ", percent(self.confidence)
+        about = self._rate_of(kind)
+        if kind["up_days"]:
+            ratio = kind["downtime_ratio"]
+            down = "" if ratio is None else tr("Down {ratio} of the time.", ratio=percent(ratio))
+            about = joined([about, down, "" if self.target is None else _advice(kind, percent(self.target))])
+        if kind["devices"] is None:
+            return tr("{kind}: {about}", kind=kind["kind"], about=about)
+        devices = counted(kind["devices"], "device", "devices")
+        return tr("{kind} ({count}): {about}", kind=kind["kind"], count=devices, about=about)
+
+    def _rate_of(self, kind: dict[str, Any]) -> str:
         if not kind["up_days"]:
-            cause = "there is no up time" if kind["down_days"] != 0 else "no device was inspected twice"
-            return f"{start}{cause}, so there is no failure rate."
-        seen = (
-            f"{counted(kind['failures'], 'failure', 'failures')} in {figure(kind['up_days'])} days of up time"
-        )
-        lower, upper = figure(kind["mtbf_lower_days"]), figure(kind["mtbf_upper_days"])
+            if kind["down_days"] == 0:
+                return tr("no device was inspected twice, so there is no failure rate.")
+            return tr("there is no up time, so there is no failure rate.")
+        fields = {
+            "failures": counted(kind["failures"], "failure", "failures"),
+            "up": figure(kind["up_days"]),
+            "sure": percent(self.confidence),
+            "lower": figure(kind["mtbf_lower_days"]),
+        }
         if math.isinf(kind["mtbf_days"]):
-            text = f"{seen}; the lower {sure} bound of the MTBF is {lower} days."
-        else:
-            text = f"{seen}, an MTBF of {figure(kind['mtbf_days'])} days ({sure} bounds {lower} to {upper})."
-        if kind["downtime_ratio"] is not None:
-            text += f" Down {percent(kind['downtime_ratio'])} of the time."
-        if self.target is not None:
-            days, cautious = kind["longest_interval_days"], figure(kind["longest_interval_lower_days"], 3)
-            advice = "" if math.isinf(days) else f"every {figure(days, 3)} days, or "
-            text += (
-                f" To stay under {percent(self.target)}, inspect {advice}every {cautious} days "
-                "on the lower bound."
+            return tr(
+                "{failures} in {up} days of up time; the lower {sure} bound of the MTBF is {lower} days.",
+                **fields,
             )
-        return start + text
+        return tr(
+            "{failures} in {up} days of up time, an MTBF of {mtbf} days ({sure} bounds {lower} to {upper}).",
+            mtbf=figure(kind["mtbf_days"]),
+            upper=figure(kind["mtbf_upper_days"]),
+            **fields,
+        )
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         labels = self.groups[:, : len(self.by)]
@@ -98,7 +112,7 @@ class Summary(Result):
         bounds = {f"{side} {percent(self.confidence)}": f"mtbf_{side}_days" for side in ("lower", "upper")}
         intervals = ("longest_interval_days", "longest_interval_lower_days")
         return {
-            "Mean time between failures, in days": shown(
+            tr("Mean time between failures, in days"): shown(
                 "devices",
                 "up_days",
                 "failures",
@@ -107,7 +121,7 @@ class Summary(Result):
                 likelihood="mtbf_likelihood_days",
                 pooled="mtbf_pooled_days",
             ),
-            "Downtime": shown(
+            tr("Downtime"): shown(
                 "mean_interval_days",
                 "downtime_ratio",
                 "downtime_ratio_predicted",
@@ -115,7 +129,7 @@ class Summary(Result):
                 "obstructed_share",
                 *intervals,
             ),
-            "Modes": self.modes if self.modes["description"].count() else self.modes.drop("description"),
+            tr("Modes"): self.modes if self.modes["description"].count() else self.modes.drop("description"),
         }
 
     @uses_polars
@@ -143,6 +157,26 @@ class Summary(Result):
             on_the_spot=predict_downtime_ratio(days, mtbf[:, None], 0),
         )
         return _charts.downtime(ax, curves, days, self.deferred_share, self.target)
+
+
+def _advice(kind: dict[str, Any], target: str) -> str:
+    days, cautious = kind["longest_interval_days"], kind["longest_interval_lower_days"]
+    if days is None:
+        return tr("No interval keeps it under {target}: repairs must be quicker.", target=target)
+    if cautious is None:
+        return tr(
+            "To stay under {target}, inspect every {days} days; on the lower bound no interval does, and "
+            "repairs must be quicker.",
+            target=target,
+            days=figure(days, 3),
+        )
+    fields = {"target": target, "days": figure(days, 3), "cautious": figure(cautious, 3)}
+    if math.isinf(days):
+        return tr("To stay under {target}, inspect every {cautious} days on the lower bound.", **fields)
+    return tr(
+        "To stay under {target}, inspect every {days} days, or every {cautious} days on the lower bound.",
+        **fields,
+    )
 
 
 @uses_polars
@@ -174,7 +208,8 @@ def summarize(
         The share of repairs taken to be deferred, in predictions.
     target : float, optional
         A downtime ratio to stay under. Each group then has the longest interval that does, at its MTBF and at
-        the MTBF's lower bound.
+        the MTBF's lower bound. Where the downtime seen rules that out, it is the interval that the log's own
+        repair waits allow, or null if none does.
 
     Examples
     --------
@@ -199,14 +234,19 @@ def summarize(
         of_modes = [label.gather(tallied.modes["group"]) for label in labels]
         return pl.DataFrame([*labels, *figures]), pl.DataFrame([*of_modes, *tallied.modes.drop("group")])
 
-    of_groups, of_kinds = tally(log, columns, ["kind"])
+    cells = ["building", "kind"] if "building" in log.columns else ["kind"]
+    of_groups, of_kinds, of_cells = tally(log, columns, ["kind"], cells, confidence=confidence)
+    kinds = tables(["kind"], of_kinds)[0]
+    warn_of_broken_assumptions(log, kinds, of_cells.labels.hstack(of_cells.counts[["up_days", "failures"]]))
     groups, modes = tables(columns, of_groups)
     if not log.is_totals and not groups["mean_interval_days"].count():
-        warn(f"{log.name}: no device was inspected on two dates, so the log gives no failure rate")
+        warn(
+            tr("{log}: no device was inspected on two dates, so the log gives no failure rate", log=log.name)
+        )
     return Summary(
         groups=groups,
         modes=modes,
-        kinds=tables(["kind"], of_kinds)[0],
+        kinds=kinds,
         by=tuple(columns),
         confidence=confidence,
         deferred_share=deferred_share,

@@ -1,10 +1,12 @@
 """The counts and times of each group, from inspections or from totals."""
 
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
+from .._base.defaults import DEFAULT_CONFIDENCE
 from .._core import inspections as core
 from ._log import (
     DEVICE_KEYS,
@@ -21,6 +23,7 @@ from ._log import (
     number_rows,
 )
 
+LIKELIHOOD_COLUMNS = ("mtbf_likelihood_days", "mtbf_likelihood_lower_days", "mtbf_likelihood_upper_days")
 MODE_COLUMNS = {
     "mode": pl.String,
     "class": pl.String,
@@ -40,7 +43,7 @@ class Tally(NamedTuple):
     """A row per group and mode; `group` is the group's position."""
 
 
-def tally(log: Log, *groupings: list[str]) -> list[Tally]:
+def tally(log: Log, *groupings: list[str], confidence: float = DEFAULT_CONFIDENCE) -> list[Tally]:
     """A tally for each grouping, which holds `building`, `kind` or any of `log.columns`. They run at once."""
     history = content_of(log).records
     if not isinstance(history, History):
@@ -50,7 +53,8 @@ def tally(log: Log, *groupings: list[str]) -> list[Tally]:
         for keys in dict.fromkeys(map(tuple, groupings))
     }
     numbered = [(group, max(labels.height, 1)) for group, labels in grouped.values()]
-    tables = core.tally(history.starts, history.day, history.finding, history.findings, numbered)
+    z = NormalDist().inv_cdf((1 + confidence) / 2)
+    tables = core.tally(history.starts, history.day, history.finding, history.findings, numbered, z)
     tallies = {
         keys: Tally(
             labels, pl.DataFrame(counts, nan_to_null=True), _named_modes(pl.DataFrame(modes), history)
@@ -138,7 +142,7 @@ def _tally_totals(log: Log, totals: pl.DataFrame, by: list[str]) -> Tally:
         .sort("group")
         .with_columns(
             pl.lit(None, pl.Float64).alias(column)
-            for column in ("deferred_failures", "obstructed_inspections", "mtbf_likelihood_days")
+            for column in ("deferred_failures", "obstructed_inspections", *LIKELIHOOD_COLUMNS)
         )
     )
     return Tally(labels, counts, pl.DataFrame(schema={"group": pl.Int64, **MODE_COLUMNS}))

@@ -7,17 +7,17 @@ use pyo3::types::PyDict;
 
 use crate::runtime;
 
-type Column<'py, T> = Bound<'py, PyArray1<T>>;
-type Floats<'py> = PyReadonlyArray1<'py, f64>;
-type Indices<'py> = PyReadonlyArray1<'py, u32>;
+pub type Column<'py, T> = Bound<'py, PyArray1<T>>;
+pub type Floats<'py> = PyReadonlyArray1<'py, f64>;
+pub type Indices<'py> = PyReadonlyArray1<'py, u32>;
 /// The outcome, then the modes found, left, anomalous and obstructing.
-type PlainFinding = (u8, Vec<u32>, Vec<u32>, Vec<u32>, Vec<u32>);
+pub type PlainFinding = (u8, Vec<u32>, Vec<u32>, Vec<u32>, Vec<u32>);
 /// The columns by group, and by group and mode.
 type Tables<'py> = (Bound<'py, PyDict>, Bound<'py, PyDict>);
 
 const VALUES_PER_PIECE: usize = 1 << 14;
 
-fn to_findings(plain: Vec<PlainFinding>) -> Vec<Finding> {
+pub fn to_findings(plain: Vec<PlainFinding>) -> Vec<Finding> {
     let convert = |(outcome, found, left, anomalies, obstructions): PlainFinding| {
         let outcome = [Outcome::Ok, Outcome::Repaired, Outcome::Deferred][usize::from(outcome.min(2))];
         Finding { outcome, found, left, anomalies, obstructions }
@@ -30,7 +30,7 @@ fn from_finding(finding: Finding) -> PlainFinding {
 }
 
 /// `formula` at each position of arrays of one length.
-fn elementwise<'py, const N: usize>(
+pub fn elementwise<'py, const N: usize>(
     py: Python<'py>,
     arrays: [&[f64]; N],
     formula: impl Fn([f64; N]) -> f64 + Send + Sync,
@@ -55,6 +55,19 @@ fn downtime_ratio<'py>(
 ) -> PyResult<Column<'py, f64>> {
     let arrays = [interval_days.as_slice()?, mtbf_days.as_slice()?, deferred_share.as_slice()?];
     elementwise(mtbf_days.py(), arrays, |[days, mtbf, share]| core::downtime_ratio(days, mtbf, share))
+}
+
+#[pyfunction]
+fn downtime_ratio_with_wait<'py>(
+    interval_days: Floats<'py>,
+    mtbf_days: Floats<'py>,
+    deferred_share: Floats<'py>,
+    repair_days: Floats<'py>,
+) -> PyResult<Column<'py, f64>> {
+    let [a, b, c, d] = [&interval_days, &mtbf_days, &deferred_share, &repair_days].map(|x| x.as_slice());
+    elementwise(mtbf_days.py(), [a?, b?, c?, d?], |[days, mtbf, share, wait]| {
+        core::downtime_ratio_with_wait(days, mtbf, share, wait)
+    })
 }
 
 #[pyfunction]
@@ -108,7 +121,7 @@ fn order_rows<'py>(
 
 type Field<T, V> = (&'static str, fn(&T) -> V);
 
-fn add_columns<T, V: numpy::Element>(
+pub fn add_columns<T, V: numpy::Element>(
     table: &Bound<'_, PyDict>,
     rows: &[T],
     fields: &[Field<T, V>],
@@ -124,6 +137,7 @@ fn tally<'py>(
     finding: Indices<'py>,
     findings: Vec<PlainFinding>,
     groupings: Vec<(Indices<'py>, usize)>,
+    z: f64,
 ) -> PyResult<Vec<Tables<'py>>> {
     let py = starts.py();
     let (starts, day, finding) = (starts.as_slice()?, day.as_slice()?, finding.as_slice()?);
@@ -134,7 +148,7 @@ fn tally<'py>(
         let history = History::new(starts, day, finding, &findings)?;
         context.map(groupings.into_iter(), |(group, groups)| {
             let (totals, modes) = core::tally(context, &history, group, groups)?;
-            Ok((totals.iter().map(GroupTally::likelihood_mtbf).collect(), totals, modes))
+            Ok((totals.iter().map(|total| total.likelihood_mtbf_with_bounds(z)).collect(), totals, modes))
         })
     })?;
     tallies.into_iter().map(|(mtbf, totals, modes)| to_tables(py, &totals, &modes, mtbf)).collect()
@@ -144,7 +158,7 @@ fn to_tables<'py>(
     py: Python<'py>,
     totals: &[GroupTally],
     modes: &[(ModeKey, ModeTally)],
-    likelihood_mtbf: Vec<f64>,
+    likelihood_mtbf: Vec<[f64; 3]>,
 ) -> PyResult<Tables<'py>> {
     let (by_group, by_mode) = (PyDict::new(py), PyDict::new(py));
     let counts: [Field<GroupTally, i64>; 6] = [
@@ -161,7 +175,15 @@ fn to_tables<'py>(
         totals,
         &[("up_days", |total| total.up_days), ("down_days", |total| total.down_days)],
     )?;
-    by_group.set_item("mtbf_likelihood_days", likelihood_mtbf.into_pyarray(py))?;
+    add_columns(
+        &by_group,
+        &likelihood_mtbf,
+        &[
+            ("mtbf_likelihood_days", |mtbf| mtbf[0]),
+            ("mtbf_likelihood_lower_days", |mtbf| mtbf[1]),
+            ("mtbf_likelihood_upper_days", |mtbf| mtbf[2]),
+        ],
+    )?;
     let counts: [Field<(ModeKey, ModeTally), i64>; 6] = [
         ("group", |((group, ..), _)| i64::from(*group)),
         ("class", |((_, class, _), _)| *class as i64),
@@ -182,6 +204,7 @@ fn pooled_rates<'py>(failures: Floats<'py>, up_days: Floats<'py>) -> PyResult<Co
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(downtime_ratio, module)?)?;
+    module.add_function(wrap_pyfunction!(downtime_ratio_with_wait, module)?)?;
     module.add_function(wrap_pyfunction!(uninspected_downtime_ratio, module)?)?;
     module.add_function(wrap_pyfunction!(longest_interval, module)?)?;
     module.add_function(wrap_pyfunction!(number_distinct, module)?)?;

@@ -4,11 +4,13 @@ use pyo3::prelude::*;
 
 mod files;
 mod fire;
+mod forecast;
 mod inspections;
 mod life;
 mod maintenance;
 mod plant;
 mod runtime;
+mod stock;
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
@@ -17,9 +19,10 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     let py = module.py();
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(runtime::thread_count, module)?)?;
-    let topics: [(&str, Register); 6] = [
+    let topics: [(&str, Register); 7] = [
         ("files", files::register),
         ("inspections", inspections::register),
+        ("forecast", forecast::register),
         ("life", life::register),
         ("fire", fire::register),
         ("plant", plant::register),

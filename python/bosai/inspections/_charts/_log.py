@@ -1,7 +1,5 @@
 """The charts of a log."""
 
-from typing import Any
-
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
@@ -13,33 +11,13 @@ from ..._base.errors import NoSolutionError
 from ..._base.text import figure, percent
 from ..._results.chart import AMBER, BLACK, BLUE, COLOURS, GREY, RED, SKY, chart, label, plain_ticks
 from .._log import MODE_CLASSES
-
-_MOST_ROWS = 25
-
-
-def _name_rows(ax: Axes, names: list[str]) -> None:
-    """One row per name, from the top down."""
-    ax.set_yticks(range(len(names)), [label(name) for name in names], fontsize=8 if len(names) > 12 else None)
-    ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
-    ax.grid(axis="y", visible=False)
-
-
-def _legend_above(ax: Axes, *more: Line2D) -> None:
-    if handles := [*more, *ax.get_legend_handles_labels()[0]]:
-        place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
-        ax.legend(handles=handles, ncols=5, fontsize="small", frameon=False, columnspacing=1.2, **place)
-
-
-def _joined(labels: pl.DataFrame) -> list[str]:
-    """Each row's labels, leaving out those that all rows share."""
-    telling = [column for column in labels if column.n_unique() > 1] or labels.get_columns()
-    return [" · ".join(filter(None, row)) for row in zip(*telling, strict=True)]
+from ._rows import MOST_ROWS, legend_above, name_rows, row_names
 
 
 @chart
 def mtbf_by_group(ax: Axes, all_groups: pl.DataFrame, by: tuple[str, ...], confidence: float) -> None:
     known = all_groups.filter(pl.col("mtbf_lower_days") > 0)
-    groups = known if known.height <= _MOST_ROWS else known.sort("mtbf_upper_days").head(_MOST_ROWS)
+    groups = known if known.height <= MOST_ROWS else known.sort("mtbf_upper_days").head(MOST_ROWS)
     mtbf, lower, upper, pooled = (
         groups[f"mtbf{part}_days"].to_numpy() for part in ("", "_lower", "_upper", "_pooled")
     )
@@ -52,7 +30,7 @@ def mtbf_by_group(ax: Axes, all_groups: pl.DataFrame, by: tuple[str, ...], confi
         ax.plot(lower[~bounded], rows[~bounded], ">", color=GREY, label="no failures: lower bound")
     if np.isfinite(pooled).any() and not np.allclose(pooled, mtbf):
         ax.plot(pooled, rows, "|", color=RED, markersize=9, markeredgewidth=1.6, label="pooled", zorder=3)
-    _name_rows(ax, _joined(groups[:, : len(by)]) or ["all"] * groups.height)
+    name_rows(ax, row_names(groups[:, : len(by)]) or ["all"] * groups.height)
     shown = (
         f" (the {groups.height} surely lowest of {known.height:,})" if groups.height < known.height else ""
     )
@@ -60,7 +38,7 @@ def mtbf_by_group(ax: Axes, all_groups: pl.DataFrame, by: tuple[str, ...], confi
     if groups.height:
         ax.set_xscale("log")
         plain_ticks(ax.xaxis)
-    _legend_above(ax)
+    legend_above(ax)
 
 
 @chart
@@ -71,15 +49,15 @@ def findings_by_mode(ax: Axes, findings: pl.DataFrame, *, by_kind: bool) -> None
     kind = pl.col("kind") if by_kind else pl.lit(None, pl.String)
     name = pl.concat_str(kind, "mode", "description", separator=" ", ignore_nulls=True)
     totals = single.group_by("class", name=name).agg(pl.col("findings").sum())
-    modes = totals.sort("findings", "name", descending=[True, False]).head(_MOST_ROWS).with_row_index("row")
+    modes = totals.sort("findings", "name", descending=[True, False]).head(MOST_ROWS).with_row_index("row")
     for mode_class, colour in zip(MODE_CLASSES, (RED, SKY, AMBER), strict=True):
         if (part := modes.filter(pl.col("class") == mode_class)).height:
             ax.barh(part["row"], part["findings"], color=colour, label=mode_class)
-    _name_rows(ax, modes["name"].to_list())
+    name_rows(ax, modes["name"].to_list())
     shown = f" (the {modes.height} commonest of {totals.height:,})" if modes.height < totals.height else ""
     ax.set_xlabel(f"Inspections that found the mode{shown}")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    _legend_above(ax)
+    legend_above(ax)
 
 
 @chart

@@ -264,8 +264,8 @@ class LifeTable(FromLog):
             "With the parts in series, the MTBF is the long-run time between failures, and the first failure "
             "is that of a new device. They are equal at a constant rate.",
             tr(
-                "A page charts the {kinds} kinds that fail most, with histograms of the {parts} main parts of each; "
-                "the tables have them all.",
+                "A page charts the {kinds} kinds that fail most, with histograms of the {parts} main parts "
+                "of each; the tables have them all.",
                 kinds=_MOST_CHARTED_KINDS,
                 parts=_MOST_HISTOGRAMS,
             ),

@@ -2,6 +2,7 @@
 
 mod downtime;
 mod findings;
+pub mod forecast;
 mod history;
 mod numbering;
 mod pooling;

@@ -118,10 +118,46 @@ impl GroupTally {
         }
     }
 
+    /// With its lower and upper bounds, where the likelihood has fallen by z²/2 from its peak.
+    pub fn likelihood_mtbf_with_bounds(&self, z: f64) -> [f64; 3] {
+        let mtbf = self.likelihood_mtbf();
+        if mtbf.is_nan() {
+            return [mtbf; 3];
+        }
+        if self.failures == 0 {
+            // The peak is at an end, so the bound is the MTBF at which no failure has the tail's chance.
+            return [mtbf, -self.survived_days / (libm::erfc(z / 2.0_f64.sqrt()) / 2.0).ln(), mtbf];
+        }
+        let likelihood = |rate: f64| {
+            let (mut value, mut slope) = (-self.survived_days * rate, -self.survived_days * rate);
+            for equal in self.failed_spans.chunk_by(|a, b| a == b) {
+                let (x, count) = (equal[0] * rate, equal.len() as f64);
+                value += count * (-(-x).exp_m1()).ln();
+                slope += count * x / x.exp_m1();
+            }
+            (value, slope)
+        };
+        let height = likelihood(1.0 / mtbf).0 - z * z / 2.0;
+        // It is concave in the rate's logarithm, so Newton's steps stay on their side of the peak.
+        let [lower, upper] = [z, -z].map(|side| {
+            let mut rate = (side / (self.failures as f64).sqrt()).exp() / mtbf;
+            for _ in 0..100 {
+                let (value, slope) = likelihood(rate);
+                let step = ((height - value) / slope).clamp(-2.0, 2.0);
+                if step.is_nan() || step.abs() < 1e-10 {
+                    break;
+                }
+                rate *= step.exp();
+            }
+            1.0 / rate
+        });
+        [mtbf, lower, upper]
+    }
+
     /// The MTBF that makes the inspections' results likeliest, with no guess at when each failure came.
     ///
     /// Infinite with no failure; NaN where no interval passed without one, as the likelihood has no peak.
-    pub fn likelihood_mtbf(&self) -> f64 {
+    fn likelihood_mtbf(&self) -> f64 {
         if self.survived_days == 0.0 {
             return f64::NAN;
         }
