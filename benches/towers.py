@@ -57,3 +57,27 @@ def corridor(doors: int) -> dict[str, Any]:
         "openings": openings,
         "kinds": {"door": {"mtbf_days": 3000, "interval_days": 182.5}},
     }
+
+
+def protected(content: dict[str, Any], *, panel_mtbf_days: float = 10_000) -> dict[str, Any]:
+    """A tower with named stairs, a panel on each floor, sprinklers in the offices and rated doors."""
+    rooms = [dict(room) for room in content["compartments"]]
+    for room in rooms:
+        name = room["id"].partition("-")[2]
+        room |= {"protected_by": "sprinklers"} if name.startswith("office") else {}
+        room |= {"stair": name, "ignition_per_m2": 0} if name.startswith("stair") else {}
+    openings = [
+        opening | {"needs": f"panel {opening['between'][0].partition('-')[0]}"}
+        if opening["kind"] in ("door", "shutter")
+        else opening
+        for opening in content["openings"]
+    ]
+    panel = {"mtbf_days": panel_mtbf_days, "interval_days": 365}
+    systems = {f"panel {level}": panel for level in sorted({room["level"] for room in rooms})}
+    ratings = {"door": 60, "shutter": 60, "closed": 30}
+    return {
+        "compartments": rooms,
+        "openings": openings,
+        "kinds": {name: kind | {"rating_min": ratings[name]} for name, kind in content["kinds"].items()},
+        "systems": systems | {"sprinklers": {"availability": 0.92, "effectiveness": 0.96}},
+    }

@@ -127,7 +127,9 @@ class Protected(Reference):
                 for held, factor in ((0, 1 - shut), (self.rating[link], 1)):
                     if (link, here) not in taken and held < math.inf and time + minutes + held <= tmax:
                         best[there] = max(best.get(there, 0), chance * factor)
-                        walk(there, link, taken | {(link, here)}, time + minutes + held, chance * factor, best)
+                        walk(
+                            there, link, taken | {(link, here)}, time + minutes + held, chance * factor, best
+                        )
             return best
 
         return sum(
@@ -164,7 +166,11 @@ def protected_building(seed, most_rooms=5, most_openings=7):
     kinds = building["kinds"]
     kinds["door"] |= {"needs": "panel", "repair_days": rng.choice([10, 400])}
     kinds["closed"] |= {"mtbf_days": 2000, "interval_days": 365, "rating_min": rng.choice([5, 20, 45])}
-    kinds["wall"] = {"closed_share": 1, "performance": rng.choice([1, 0.9]), "rating_min": rng.choice([15, 60])}
+    kinds["wall"] = {
+        "closed_share": 1,
+        "performance": rng.choice([1, 0.9]),
+        "rating_min": rng.choice([15, 60]),
+    }
     for opening in building["openings"]:
         if rng.random() < 0.2:
             opening["kind"] = "wall"
@@ -173,10 +179,15 @@ def protected_building(seed, most_rooms=5, most_openings=7):
         if rng.random() < 0.15:
             opening["rating_min"] = rng.uniform(0, 40)
     for room in building["compartments"]:
-        room |= {"ignition_per_m2": 1e-4 * room.get("ignition_per_m2", 1), "flashover_share": rng.choice([1, 0.3])}
+        room |= {
+            "ignition_per_m2": 1e-4 * room.get("ignition_per_m2", 1),
+            "flashover_share": rng.choice([1, 0.3]),
+        }
         if rng.random() < 0.4:
             room["protected_by"] = rng.choice(["panel", "pump", "pump"])
-    for room, stair in zip(rng.sample(building["compartments"], 3), rng.choice(["AB", "ABA", "A"]), strict=False):
+    for room, stair in zip(
+        rng.sample(building["compartments"], 3), rng.choice(["AB", "ABA", "A"]), strict=False
+    ):
         room["stair"] = stair
     return building
 

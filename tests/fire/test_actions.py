@@ -52,17 +52,24 @@ def test_the_set_is_the_best_of_all_and_each_row_is_true(seed, protect):
     done = {}
     for row in best.actions.to_dicts():
         done[row["opening"]] = row["to_kind"]
-        assert row["loss_after"] == pytest.approx(figure(changed(building, done), protect), rel=1e-9, abs=1e-15)
+        assert row["loss_after"] == pytest.approx(
+            figure(changed(building, done), protect), rel=1e-9, abs=1e-15
+        )
     assert best.spread_loss_after == pytest.approx(figure(changed(building, done), "property"), rel=1e-9)
 
 
 def test_two_walls_that_save_only_together_are_both_bought():
-    rooms = [{"id": name, "level": 1, "area_m2": 16, "ignition_per_m2": name == "a" and 1 or 0} for name in "abcd"]
+    rooms = [
+        {"id": name, "level": 1, "area_m2": 16, "ignition_per_m2": (name == "a" and 1) or 0} for name in "abcd"
+    ]
     ways = [("a", "b", "open"), ("a", "c", "open"), ("b", "d", "weak"), ("c", "d", "weak")]
     building = {
         "compartments": rooms,
         "openings": [{"id": a + b, "between": [a, b], "kind": kind} for a, b, kind in ways],
-        "kinds": {"weak": {"closed_share": 1, "rating_min": 30}, "strong": {"closed_share": 1, "rating_min": 90}},
+        "kinds": {
+            "weak": {"closed_share": 1, "rating_min": 30},
+            "strong": {"closed_share": 1, "rating_min": 90},
+        },
         "measures": [{"name": "Line it", "from_kind": "weak", "to_kind": "strong", "cost": 10}],
     }
     assert fire.actions(building, budget=19).actions.is_empty()

@@ -40,7 +40,10 @@ def test_exact_and_steered_frequencies_equal_brute_force(seed):
         ours, theirs = (getattr(one, name).sort(key) for one in (sampled, exact))
         for column in ("saving_if_perfect", "every_stair_saving_if_perfect"):
             allowed = 5 * ours[f"{column}_standard_error"] + 2e-3 * expected["any"]
-            assert ((ours[column].fill_null(0) - theirs[column]).abs() <= allowed.fill_null(2e-3 * expected["any"])).all()
+            assert (
+                (ours[column].fill_null(0) - theirs[column]).abs()
+                <= allowed.fill_null(2e-3 * expected["any"])
+            ).all()
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -50,7 +53,9 @@ def test_the_effects_of_doors_and_systems_equal_redoing_the_building(seed):
     for row in [*escape.openings.to_dicts(), *escape.systems.rename({"system": "id"}).to_dicts()]:
         perfect, failed = (Protected(building, {row["id"]: leak}).escape() for leak in (0, 1))
         rise = row.get("cost_if_wedged", row.get("cost_if_down"))
-        assert escape.any_stair_per_year - row["saving_if_perfect"] == pytest.approx(perfect["any"], abs=1e-13)
+        assert escape.any_stair_per_year - row["saving_if_perfect"] == pytest.approx(
+            perfect["any"], abs=1e-13
+        )
         assert escape.any_stair_per_year + rise == pytest.approx(failed["any"], abs=1e-13)
         every = escape.every_stair_per_year - row["every_stair_saving_if_perfect"]
         assert every == pytest.approx(perfect["every"], abs=1e-13)
@@ -59,7 +64,10 @@ def test_the_effects_of_doors_and_systems_equal_redoing_the_building(seed):
 @pytest.mark.parametrize("panel_down", [0, 1e-9])
 def test_steering_finds_what_is_far_too_rare_to_draw(panel_down):
     building = grid_building(4, 0.999)
-    building["systems"], building["kinds"]["closed"]["needs"] = {"panel": {"availability": 1 - panel_down}}, "panel"
+    building["systems"], building["kinds"]["closed"]["needs"] = (
+        {"panel": {"availability": 1 - panel_down}},
+        "panel",
+    )
     for room in building["compartments"]:
         room["ignition_per_m2"] = 1e-4 * (room["id"] == "(0, 0)")
     building["compartments"][3]["stair"], building["compartments"][15]["stair"] = "A", "B"

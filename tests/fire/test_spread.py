@@ -13,7 +13,7 @@ from bosai import fire
 from tests.fire.reference import Reference, grid_building, random_building
 
 # Random buildings are not sensible ones.
-pytestmark = pytest.mark.filterwarnings("ignore:.*(no opening joins|positions span only)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(no opening joins|positions span only|age_days)")
 
 METHODS = ["best-route", "all-routes"]
 seeds = st.integers(0, 10**9)
@@ -173,7 +173,7 @@ def test_a_tangled_building_is_sampled_to_the_error_asked_for():
 
 def test_samples_that_see_nothing_do_not_claim_to_be_exact():
     found = fire.spread(grid_building(2, 1 - 1e-9), method="all-routes", samples=100)
-    assert found.spread_loss == 0
+    assert found.spread_loss == pytest.approx(fire.spread(grid_building(2, 1 - 1e-9)).spread_loss)
     assert found.standard_error > 0
 
 

@@ -11,7 +11,8 @@ import polars as pl
 
 from .. import inspections
 from .._base.defaults import DEFAULT_CONFIDENCE
-from .._base.errors import InputError, listing, note, warn
+from .._base.errors import InputError, doubt, listing, note, warn
+from .._base.language import joined, tr
 from .._base.text import counted, figure
 from .._results.result import filled_columns
 from ..files._shared import TableSource, folded
@@ -71,7 +72,7 @@ class LogRates:
         return cls({row["kind"]: row for row in groups("kind")}, by_building)
 
 
-def _match(name: str | None, known: dict[str, Any], what: str) -> str | None:
+def match_name(name: str | None, known: dict[str, Any], what: str) -> str | None:
     """The log's spelling of a name."""
     if name is None or name in known:
         return name
@@ -103,10 +104,8 @@ def model_with(building: BuildingSource, log: LogSource | None) -> BuildingModel
         return model
     calibrated = calibrate(model, LogRates.from_log(log, DEFAULT_CONFIDENCE))
     taken = (row for row in calibrated.kind_rows if row["source"] == FROM_LOG)
-    note(
-        "MTBFs from the log: "
-        + ", ".join(f"{row['kind']!r} {figure(row['mtbf_days'])} days" for row in taken)
-    )
+    mtbfs = (tr("{kind!r} {days} days", kind=row["kind"], days=figure(row["mtbf_days"])) for row in taken)
+    note(tr("MTBFs from the log: {mtbfs}", mtbfs=joined(mtbfs, ", ")))
     return calibrated.building
 
 
@@ -144,34 +143,42 @@ def _kinds_and_systems(building: BuildingModel) -> dict[str, Parameters]:
 
 
 def _rows_for(building: BuildingModel, rates: LogRates) -> dict[str, dict[str, Any]]:
-    name = _match(building.name, rates.by_building, "building")
+    name = match_name(building.name, rates.by_building, "building")
     own = rates.by_building[name] if name else {}
     kinds = [kind for kind, parameters in _kinds_and_systems(building).items() if "mtbf_days" in parameters]
     taken, unused = {}, dict(own or rates.overall)
     for kind in kinds:
         word = building.system_labels.get(kind, kind)
-        logged = _match(word, rates.overall, "kind") or _match(usual_kind(word), rates.overall, "kind")
+        logged = match_name(word, rates.overall, "kind") or match_name(
+            usual_kind(word), rates.overall, "kind"
+        )
         if logged is None:
-            note(f"the log has no up time for the kind {kind!r}, which keeps the building file's MTBF")
+            note(
+                tr(
+                    "the log has no up time for the kind {kind!r}, which keeps the building file's MTBF",
+                    kind=kind,
+                )
+            )
             continue
         unused.pop(logged, None)
         totals = own.get(logged) or rates.overall[logged]
         taken[kind] = _estimates_from(kind, totals) | {
             "log_rows": "this building" if logged in own else "all"
         }
-        _remark_on_own_parameters(building, kind)
+        remark_on_own_parameters(building, kind)
     if not taken:
         raise InputError(
             f"the log matches no kind of {building.source}: it has up time for "
             f"{listing(rates.overall) or 'no kind, as no device was inspected twice'}, and the kinds with "
             f"an mtbf_days are {listing(kinds) or 'none'}"
         )
-    _remark_on_unused(unused, [kind for kind in kinds if kind not in building.system_labels] or kinds)
+    remark_on_unused(unused, [kind for kind in kinds if kind not in building.system_labels] or kinds)
     if rates.by_building and (pooled := [kind for kind, row in taken.items() if row["log_rows"] == "all"]):
-        note(
-            f"the log has no rows of {listing(pooled)} under this building's name, so all its rows are pooled"
-            + ("" if name else _nearest_name(building.name, rates.by_building))
+        all_rows = tr(
+            "the log has no rows of {kinds} under this building's name, so all its rows are pooled",
+            kinds=listing(pooled),
         )
+        note(joined([all_rows, "" if name else nearest_name(building.name, rates.by_building)], ""))
     return taken
 
 
@@ -182,21 +189,26 @@ def _estimates_from(kind: str, totals: dict[str, Any]) -> dict[str, Any]:
     if not row["failures"]:
         row |= {"mtbf_days": row["mtbf_lower_days"], "mtbf_upper_days": None}
         warn(
-            f"the log has no failures of the kind {kind!r} in {counted(row['up_days'], 'day', 'days')} of up "
-            f"time, so its MTBF is taken as the lower bound, {counted(row['mtbf_days'], 'day', 'days')}"
+            tr(
+                "the log has no failures of the kind {kind!r} in {up_time} of up time, so its MTBF is taken as "
+                "the lower bound, {bound}",
+                kind=kind,
+                up_time=counted(row["up_days"], "day", "days"),
+                bound=counted(row["mtbf_days"], "day", "days"),
+            )
         )
     return row
 
 
-def _nearest_name(name: str | None, known: Iterable[str]) -> str:
+def nearest_name(name: str | None, known: Iterable[str]) -> str:
     """Names with other numbers in them are other buildings, not misspellings."""
     numbers = re.findall(r"\d+", name or "")
     candidates = [other for other in known if re.findall(r"\d+", other) == numbers]
     nearest = difflib.get_close_matches(name or "", candidates, n=1, cutoff=0.8)
-    return f"; if {nearest[0]!r} is this building, spell it the same in both" if nearest else ""
+    return tr("; if {name!r} is this building, spell it the same in both", name=nearest[0]) if nearest else ""
 
 
-def _remark_on_own_parameters(building: BuildingModel, kind: str) -> None:
+def remark_on_own_parameters(building: BuildingModel, kind: str) -> None:
     doors = building.doors
     if (
         doors.own
@@ -204,25 +216,38 @@ def _remark_on_own_parameters(building: BuildingModel, kind: str) -> None:
         and (apart := doors.count_by_kind(~doors.following("mtbf_days"))[kind])
     ):
         warn(
-            f"the log's MTBF for {kind!r} is not used for {apart:,} of its "
-            f"{counted(doors.count_by_kind()[kind], 'opening', 'openings')}, which have an mtbf_days or a "
-            "closed_share of their own"
+            tr(
+                "the log's MTBF for {kind!r} is not used for {count} of its {openings}, which have an mtbf_days "
+                "or a closed_share of their own",
+                kind=kind,
+                count=f"{apart:,}",
+                openings=counted(doors.count_by_kind()[kind], "opening", "openings"),
+            )
         )
 
 
-def _remark_on_unused(unused: dict[str, dict[str, Any]], kinds: list[str]) -> None:
+def remark_on_unused(unused: dict[str, dict[str, Any]], kinds: list[str]) -> None:
     """Shutters in the log of a building that has none are no surprise. Another name for its doors is."""
     sorts = {sort_of(usual_kind(kind)) for kind in kinds}
     is_other_equipment = {kind: None not in sorts and sort_of(kind) not in (None, *sorts) for kind in unused}
     if harmless := [kind for kind in unused if is_other_equipment[kind]]:
-        note(f"the log's rows of {listing(harmless)} are not used, as no such kind here has an MTBF")
+        note(
+            tr(
+                "the log's rows of {kinds} are not used, as no such kind here has an MTBF",
+                kinds=listing(harmless),
+            )
+        )
     if doubtful := [kind for kind in unused if not is_other_equipment[kind]]:
         failures = sum(unused[kind]["failures"] for kind in doubtful)
-        warn(
-            f"the log's rows of {listing(doubtful)}, with {counted(failures, 'failure', 'failures')}, are "
-            "not "
-            f"used, as the building's kinds with an MTBF are {listing(kinds)}; if they are the "
-            "same devices, name them alike in both, or take all rows as 'door' with --column kind="
+        doubt(
+            tr(
+                "the log's rows of {unused}, with {failures}, are not used, as the building's kinds with an "
+                "MTBF are {kinds}; if they are the same devices, name them alike in both, or take all rows as "
+                "'door' with --column kind=",
+                unused=listing(doubtful),
+                failures=counted(failures, "failure", "failures"),
+                kinds=listing(kinds),
+            )
         )
 
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from .._base import checks
 from .._base.errors import note, warn
-from .._base.language import tr
+from .._base.language import joined, tr
 from .._base.text import counted, figure, percent
 from .._results.result import Result, result
 from ._building import BuildingModel
@@ -54,9 +54,13 @@ class SpreadOptions:
     def check_error(self, loss: float, standard_error: float) -> None:
         if self.samples is None and standard_error > self.relative_error * loss:
             warn(
-                f"sampling stopped at its limit with a standard error of {figure(standard_error)} "
-                f"on a loss of {figure(loss)}, more than the {percent(self.relative_error)} asked "
-                "for; give samples to go on"
+                tr(
+                    "sampling stopped at its limit with a standard error of {error} on a loss of {loss}, more "
+                    "than the {share} asked for; give samples to go on",
+                    error=figure(standard_error),
+                    loss=figure(loss),
+                    share=percent(self.relative_error),
+                )
             )
 
 
@@ -73,8 +77,10 @@ class FireResult(Result):
     _unit: Unit
 
     def _conditions(self) -> str:
-        sampled = f", {counted(self.samples, 'sample', 'samples')}" if self.samples else ""
-        return f"{within(self.tmax_min)} ({self.method}{sampled})"
+        samples = counted(self.samples, "sample", "samples") if self.samples else ""
+        return tr(
+            "{within} ({method})", within=within(self.tmax_min), method=joined([self.method, samples], ", ")
+        )
 
 
 def within(tmax_min: float) -> str:

@@ -4,7 +4,18 @@ from ._actions import ESCAPE, PROPERTY, actions_by
 from ._building import PER_YEAR, UNKNOWN, BuildingModel, BuildingSource, Parameters, model_of
 from ._doors import doors_by
 from ._escape import ESCAPE_IS_AN_INDEX, escape_by
-from ._log_rates import FROM_LOG, KIND_COLUMNS, Calibrated, LogRates, calibrate, shown_kinds
+from ._log_rates import (
+    FROM_LOG,
+    KIND_COLUMNS,
+    Calibrated,
+    LogRates,
+    calibrate,
+    match_name,
+    nearest_name,
+    remark_on_own_parameters,
+    remark_on_unused,
+    shown_kinds,
+)
 from ._money import RELATIVE_LOSSES, USES_DOUBT, Unit, money, once_in
 from ._options import ALL_ROUTES, BEST_ROUTE, SpreadOptions, with_error, within
 from ._scenarios import DAYS_PER_YEAR, FREQUENCIES_PER_YEAR, Bounds, inspected_kinds, losses
@@ -55,11 +66,15 @@ __all__ = [
     "loss_by",
     "loss_slopes",
     "losses",
+    "match_name",
     "model_of",
     "money",
     "most_at_risk",
+    "nearest_name",
     "once_in",
     "real_figures",
+    "remark_on_own_parameters",
+    "remark_on_unused",
     "riskiest_levels",
     "shown_kinds",
     "spread_by",

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.errors import InputError, listing, suggest, warn
+from ..._base.errors import InputError, doubt, listing, suggest
 from ..._base.fork import uses_polars
+from ..._base.language import tr
 from ...files._shared import ModelSource, bundled, load_model, place_of, validate_stated
 from ._arrays import MOST_REAL_IGNITION_PER_M2, UNKNOWN, BuildingArrays
 from ._building import Building, BuildingModel, model_in
@@ -102,37 +103,50 @@ def _doubt_defaults(content: Mapping[str, Any], arrays: BuildingArrays, name: st
         given = values[values > 0]
         if given.size and not 1 / _FAR_FROM_ONE < (usual := np.median(given)) < _FAR_FROM_ONE:
             ids = listing((content["compartments"][room]["id"] for room in np.flatnonzero(is_unset)), 3)
-            remedy = "; give the building a use" if arrays.has_uses else ""
-            warn(f"{name}: {key} is taken as 1 for {ids}, though elsewhere it is about {usual:g}{remedy}")
+            sentence = tr(
+                "{source}: {key} is taken as 1 for {ids}, though elsewhere it is about {usual}",
+                source=name,
+                key=key,
+                ids=ids,
+                usual=f"{usual:g}",
+            )
+            doubt(
+                tr("{sentence}; give the building a use", sentence=sentence) if arrays.has_uses else sentence
+            )
 
 
 def _doubt_uses(content: Mapping[str, Any], arrays: BuildingArrays, name: str) -> None:
-    rooms = content["compartments"]
-    if arrays.has_uses and (
-        ratios := [
-            room["id"] for room in rooms if room.get("ignition_per_m2", 0) >= MOST_REAL_IGNITION_PER_M2
-        ]
-    ):
-        warn(
-            f"{name}: the ignition_per_m2 of {listing(ratios, 3)} is too high for a yearly rate, yet "
-            "displaces that of the use; if it is a ratio, call it ignition_weight"
+    rooms = content["compartments"] if arrays.has_uses or "ignition_weight" in arrays.stated else []
+    ratios = [room["id"] for room in rooms if room.get("ignition_per_m2", 0) >= MOST_REAL_IGNITION_PER_M2]
+    if ratios and arrays.has_uses:
+        doubt(
+            tr(
+                "{source}: the ignition_per_m2 of {ids} is too high for a yearly rate, yet displaces that of "
+                "the use; if it is a ratio, call it ignition_weight",
+                source=name,
+                ids=listing(ratios, 3),
+            )
         )
-    if "ignition_weight" in arrays.stated and (
-        idle := [
-            room["id"]
-            for room in rooms
-            if room.get("ignition_weight", 1) != 1
-            and ("ignition_per_m2" in room or not (room.get("use") or content.get("use")))
-        ]
-    ):
-        warn(
-            f"{name}: the ignition_weight of {listing(idle, 3)} is not used: it shares out the fires of a "
-            "use, among compartments with no ignition_per_m2 of their own"
+    weighted = (room for room in rooms if room.get("ignition_weight", 1) != 1)
+    if idle := [
+        r["id"] for r in weighted if "ignition_per_m2" in r or not (r.get("use") or content.get("use"))
+    ]:
+        doubt(
+            tr(
+                "{source}: the ignition_weight of {ids} is not used: it shares out the fires of a use, among "
+                "compartments with no ignition_per_m2 of their own",
+                source=name,
+                ids=listing(idle, 3),
+            )
         )
     if arrays.has_dollar_values and (content.get("currency") or DOLLARS).upper() not in _NAMES_OF_DOLLARS:
-        warn(
-            f"{name}: the currency is {content['currency']!r}, but the values of the built-in uses are US "
-            "dollars and are not converted; give a value_per_m2 under [uses.NAME]"
+        doubt(
+            tr(
+                "{source}: the currency is {currency!r}, but the values of the built-in uses are US dollars "
+                "and are not converted; give a value_per_m2 under [uses.NAME]",
+                source=name,
+                currency=content["currency"],
+            )
         )
 
 

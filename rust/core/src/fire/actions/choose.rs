@@ -1,7 +1,7 @@
 //! The best actions for a budget: for the all-routes loss, or for the frequency of fire taking a stair.
 
 use super::bound;
-use super::offers::{ALWAYS_BEST_CANDIDATES, Catalogue, Offers};
+use super::offers::{ALWAYS_BEST_CANDIDATES, Catalogue, Offers, widen};
 use super::search::Search;
 use crate::fire::escape::{self, AnyStair, NO_BURNING};
 use crate::fire::model::graph::Reach;
@@ -235,13 +235,16 @@ pub fn actions_for_escape(
     let budget = budget * (1.0 + BUDGET_TOLERANCE);
     let offers = &catalogue.offers(layout, budget, NO_BURNING)?;
     let chooser = Chooser { context, layout, catalogue, offers, budget, tmax_min: NO_BURNING };
-    let any_stair =
-        |seed| AnyStair::new(context, layout, &offers.wiring, &offers.ends, Sampling { seed, ..sampling });
-    let mut any = any_stair(sampling.seed ^ 1)?;
+    let any_stair = |versions: &[Vec<f64>], seed| {
+        AnyStair::new(context, layout, &offers.wiring, versions, Sampling { seed, ..sampling })
+    };
+    let mut any = any_stair(&[&offers.ends[..], &[offers.open.clone()]].concat(), sampling.seed ^ 1)?;
     let by_link = any.pieces_by_link(&offers.is_asked);
     let mut choice = chooser.choose(&mut any, &by_link)?;
     if any.samples.is_some() {
-        any = any_stair(sampling.seed)?;
+        let mut ends = [offers.open.clone(), offers.open.clone()];
+        choice.steps.iter().for_each(|(_, settings)| widen(&mut ends, settings));
+        any = any_stair(&ends, sampling.seed)?;
         let by_link = any.pieces_by_link(&offers.is_asked);
         let losses = losses_along(&mut Trial::new(context, &mut any, &offers.open, &by_link), &choice.steps)?;
         choice = choice.reported_as(losses);

@@ -51,6 +51,14 @@ pub(super) struct Offers {
     pub is_complete: bool,
 }
 
+/// Makes the least and the most of each variable take in these values.
+pub(super) fn widen(ends: &mut [Vec<f64>; 2], settings: &Settings) {
+    for &(variable, value) in settings {
+        let [least, most] = ends.each_mut().map(|end| &mut end[variable as usize]);
+        (*least, *most) = (least.min(value), most.max(value));
+    }
+}
+
 impl Catalogue<'_> {
     pub(super) fn check(&self, layout: &Layout) -> Result<()> {
         Wiring::of(layout, &[self.barriers], 0.0)?;
@@ -155,10 +163,7 @@ impl Catalogue<'_> {
         let (mut ends, mut is_asked) = ([open.clone(), open.clone()], vec![false; layout.links.len()]);
         for &link in kept_by_link.keys() {
             is_asked[link as usize] = true;
-            for (variable, value) in stages(link).iter().flat_map(|fitting| wiring.settings(link, fitting)) {
-                let [least, most] = ends.each_mut().map(|end| &mut end[variable as usize]);
-                (*least, *most) = (least.min(value), most.max(value));
-            }
+            stages(link).iter().for_each(|fitting| widen(&mut ends, &wiring.settings(link, fitting)));
         }
         let items = kept_by_link.into_iter().map(|(link, kept)| {
             let ideal = kept.iter().fold(kept[0].1.clone(), |best, (_, fitting)| best.or_better(fitting));

@@ -15,6 +15,8 @@ use crate::{Context, Error, Result};
 pub(crate) const NO_BURNING: f64 = -1.0;
 /// Fires that are kept for comparing versions of a building.
 const MOST_KEPT_FIRES: u64 = 1 << 20;
+/// They are drawn at the versions' mean, but no nearer than this share of the way to any version's far end.
+const LEAST_SHARE_OF_WAY: f64 = 0.15;
 
 #[derive(Clone)]
 pub struct Frequency {
@@ -95,6 +97,15 @@ impl Asker<'_> {
                     open[variable as usize] = down;
                     sampler.inside(&open)
                 });
+                let is_outside =
+                    |room: u32| !matches!(&sampler.goals[..], [only] if only.is_target[room as usize]);
+                let protects =
+                    |room: u32| wiring.protection(layout, room).is_some_and(|by| by.down == variable);
+                let bears_on_samples = wiring.is_needed(variable)
+                    || (0..layout.len() as u32).any(|room| protects(room) && is_outside(room));
+                if slope.value.is_nan() && (down > working || !bears_on_samples) {
+                    slope = Estimate::exact(0.0);
+                }
                 slope.value += down - working;
             }
             slope
@@ -209,13 +220,14 @@ impl<'a> AnyStair<'a> {
         if let Some(diagrams) = if sampling.samples.is_none() { paths.any_stair(context)? } else { None } {
             return Ok(Self { layout, wiring, pieces: Pieces::Regions(diagrams), samples: None });
         }
-        let ends = |variable: usize| {
-            versions.iter().fold((1.0f64, 0.0f64), |(low, high), open| {
-                (low.min(open[variable]), high.max(open[variable]))
-            })
+        let between = |variable: usize| {
+            let all = || versions.iter().map(|open| open[variable]);
+            let (low, high) = (all().fold(1.0, f64::min), all().fold(0.0, f64::max));
+            let (mean, margin) =
+                (all().sum::<f64>() / versions.len() as f64, LEAST_SHARE_OF_WAY * (high - low));
+            (mean.max(low + margin).min(high - margin), low < high)
         };
-        let (drawn_at, varies): (Vec<f64>, Vec<bool>) =
-            (0..versions[0].len()).map(ends).map(|(low, high)| ((low + high) / 2.0, low < high)).unzip();
+        let (drawn_at, varies): (Vec<f64>, Vec<bool>) = (0..versions[0].len()).map(between).unzip();
         let sampler = Sampler::new(layout, wiring, &drawn_at, &[None]);
         // Weighing anew adds variance, so there are more fires than one version would need.
         let (_, needed) = sampler.run(context, sampling, |_, _, _, _, _: &mut Vec<()>| (), drop)?;
