@@ -24,8 +24,11 @@ from ._state_names import count_columns, state_names
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from .._results.chart import Plot
+
 _UNLIMITED = 2**32 - 1
 _NAME_WIDTH = 60
+_PAGE_INCHES = (8.4, 7.0)
 
 
 @result
@@ -151,6 +154,24 @@ def chain(plant: Plant | Mapping[str, Any], subsystem: str | None = None) -> Cha
         probabilities=parts_of(plant).solved.states(index, with_fuel=True)[0],
         _plant=plant,
     )
+
+
+def diagram_for_a_page(plant: Plant, subsystem: str) -> "Plot":
+    """A subsystem's diagram, which enlarges its figure as far as a page can show."""
+
+    def plot(ax: "Axes | None") -> "Axes":
+        from .._results.chart import axes_of_size
+        from ._charts import diagram_inches
+
+        found, ax = chain(plant, subsystem), axes_of_size(ax, None)
+        width, height = map(
+            min, diagram_inches(found.states, found.transitions, plant.resources), _PAGE_INCHES
+        )
+        if canvas := ax.get_figure(root=True):
+            canvas.set_size_inches(width, height)
+        return found.plot(ax)
+
+    return plot
 
 
 def _alone(subsystem: Mapping[str, Any]) -> Plant:

@@ -15,7 +15,7 @@ from .._base.fork import uses_polars
 from .._base.progress import report_progress
 from .._base.text import figure
 from .._results.result import Result, result
-from ._chain import chain, shortened
+from ._chain import diagram_for_a_page, shortened
 from ._method import Method, MethodName, doubts, raise_doubts
 from ._model import Plant, check_plant, parts_of
 from ._notes import notes_on
@@ -169,7 +169,9 @@ class Outage(Result):
 
     def _charts(self) -> "dict[str, Plot]":
         names = self.subsystems["subsystem"].to_list() or self._plant.subsystems
-        return {f"The states of {name}": chain(self._plant, name).plot for name in names[:_MOST_DIAGRAMS]}
+        return {
+            f"The states of {name}": diagram_for_a_page(self._plant, name) for name in names[:_MOST_DIAGRAMS]
+        }
 
     @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":

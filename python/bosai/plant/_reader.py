@@ -6,7 +6,7 @@ from .._base.errors import doubt, note
 from .._base.language import tr
 from ..files._shared import ModelSource, bundled, load_model
 from ._model import Plant, parts_of
-from ._schema import Fuel, PlantFile, Transitions, Units, fuel_of
+from ._schema import PlantFile, fuel_of
 
 _EXAMPLE = "cogeneration-plant.toml"
 
@@ -39,9 +39,9 @@ def read(source: ModelSource, *, encoding: str | None = None) -> Plant:
     plant = Plant(content, name)
     burnt = set(map(fuel_of, parts_of(plant).model.subsystems))
     for subsystem in parts_of(plant).model.subsystems:
-        if isinstance(subsystem, Units | Transitions) and not subsystem.supports:
+        if subsystem.type != "fuel" and subsystem.type != "power" and not subsystem.supports:
             note(f"{name}: subsystem {subsystem.name!r} has no supports, so it limits nothing")
-        if isinstance(subsystem, Fuel) and subsystem.feeds is None and subsystem.name in burnt:
+        if subsystem.type == "fuel" and subsystem.feeds is None and subsystem.name in burnt:
             note(
                 tr(
                     "{file}: subsystem {name} has no feeds, so every resource stops without gas. If only the "

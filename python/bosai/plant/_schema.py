@@ -137,14 +137,14 @@ Subsystem = Units | Power | Fuel | Transitions
 
 def machines_of(subsystem: Subsystem) -> dict[str, Machines]:
     """Its groups of machines, by their key in it. Units are their own group, under no key."""
-    if isinstance(subsystem, Power):
+    if subsystem.type == "power":
         groups = {"engines": subsystem.engines, "turbines": subsystem.turbines}
         return {key: group for key, group in groups.items() if group is not None}
-    return {"": subsystem} if isinstance(subsystem, Units) else {}
+    return {"": subsystem} if subsystem.type == "units" else {}
 
 
 def fuel_of(subsystem: Subsystem) -> str | None:
-    return subsystem.engines.fuel if isinstance(subsystem, Power) and subsystem.engines else None
+    return subsystem.engines.fuel if subsystem.type == "power" and subsystem.engines else None
 
 
 class Room(Model):

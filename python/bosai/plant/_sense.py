@@ -9,7 +9,6 @@ from .._base.checks import Floats
 from .._base.language import Text, joined, tr, trn
 from .._base.text import figure
 from ._schema import (
-    Fuel,
     Machines,
     PlantFile,
     Power,
@@ -17,7 +16,6 @@ from ._schema import (
     Room,
     Subsystem,
     Transitions,
-    Units,
     machines_of,
 )
 
@@ -45,10 +43,11 @@ def slips(model: PlantFile, table: Floats, source: str, likeliest_state: Callabl
     for index, subsystem in enumerate(model.subsystems):
         own = (
             _of_a_chain(subsystem, model, likeliest_state(index))
-            if isinstance(subsystem, Transitions)
+            if subsystem.type == "chain"
             else _of_a_subsystem(subsystem, model)
         )
-        found += [(f"{source}: subsystem {subsystem.name!r}", slip) for slip in own]
+        for slip in own:
+            found.append((f"{source}: subsystem {subsystem.name!r}", slip))
     by_kind: dict[str, list[tuple[str, Text]]] = {}
     for place, slip in found:
         by_kind.setdefault(slip.sentence, []).append((place, slip))
@@ -70,15 +69,16 @@ def _of_a_subsystem(subsystem: Subsystem, model: PlantFile) -> Iterator[Text]:
         prefix = f"{part}." if part else ""
         yield from _of_times(group, prefix)
         yield from _of_starts(group, prefix)
-        yield from _of_tests(group, prefix)
-    if isinstance(subsystem, Units):
+        if group.standby_mtbf_hours or group.test_interval_hours:
+            yield from _of_tests(group, prefix)
+    if subsystem.type == "units":
         yield from _of_supports(subsystem.supports, subsystem.duty, model)
-    elif isinstance(subsystem, Power):
+    elif subsystem.type == "power":
         yield from _of_times(subsystem.utility, "utility.")
         yield from _of_outputs(subsystem)
         if subsystem.engines:
             yield from _of_supports(subsystem.supports, subsystem.engines.duty, model)
-    elif isinstance(subsystem, Fuel):
+    elif subsystem.type == "fuel":
         yield from _of_times(subsystem, "")
         if subsystem.lpg_hours > _LONGEST_STORE_HOURS:
             yield tr(

@@ -12,7 +12,7 @@ from .._base.errors import InputError, listing, suggest
 from .._base.text import counted
 from ..files._shared import place_of, validate
 from ._generator import check_size, transitions_of
-from ._schema import Fuel, PlantFile, Power, Room, Subsystem, Transitions, fuel_of
+from ._schema import PlantFile, Room, Subsystem, Transitions, fuel_of
 
 _Place = Callable[..., str]
 
@@ -29,7 +29,7 @@ def checked(content: Mapping[str, Any], source: str) -> tuple[PlantFile, Floats]
     if (model.room is None) == (model.allowable_hours is None):
         given = "neither allowable_hours nor" if model.room is None else "both allowable_hours and"
         raise InputError(f"{source}: has {given} room; expected one of them, to say how long the room lasts")
-    seen, fuels = set(), {entry.name: entry for entry in model.subsystems if isinstance(entry, Fuel)}
+    seen, fuels = set(), {entry.name: entry for entry in model.subsystems if entry.type == "fuel"}
     for index, subsystem in enumerate(model.subsystems):
 
         def place(*path: str | int, index: int = index) -> str:
@@ -57,13 +57,16 @@ def _with_lists(content: Mapping[str, Any], source: str) -> dict[str, Any]:
         return value.tolist() if isinstance(value, np.ndarray) else value
 
     def subsystem(index: int, entry: Any) -> Any:
-        if not isinstance(entry, Mapping):
+        if not isinstance(entry, dict | Mapping):
             return entry
         entry = {
             "name": f"subsystem {index + 1}",
-            **{key: listed(value) if key != "generator" else value for key, value in entry.items()},
+            **entry,
         }
-        if isinstance(entry.get("supports"), Mapping):
+        for key, value in entry.items():
+            if isinstance(value, np.ndarray) and key != "generator":
+                entry[key] = value.tolist()
+        if entry.get("type") == "chain" and isinstance(entry.get("supports"), Mapping):
             entry["supports"] = {key: listed(value) for key, value in entry["supports"].items()}
         if entry.get("type") == "chain" and "generator" in entry:
             place = place_of(source, content, "subsystems", index, "generator")
@@ -81,17 +84,13 @@ def _with_lists(content: Mapping[str, Any], source: str) -> dict[str, Any]:
 
 
 def _check_subsystem(subsystem: Subsystem, model: PlantFile, place: _Place) -> None:
-    if isinstance(subsystem, Fuel):
+    if subsystem.type == "fuel":
         _check_resources(subsystem.feeds or (), model, lambda: place("feeds"))
         return
     _check_resources(subsystem.supports, model, lambda: place("supports"))
-    if (
-        isinstance(subsystem, Power)
-        and subsystem.engines is None
-        and (subsystem.supports or subsystem.boilers)
-    ):
+    if subsystem.type == "power" and subsystem.engines is None and (subsystem.supports or subsystem.boilers):
         raise InputError(f"{place()}: has supports or boilers, which concern engines' heat, but no engines")
-    if isinstance(subsystem, Transitions):
+    if subsystem.type == "chain":
         _check_chain(subsystem, place)
 
 
@@ -132,7 +131,9 @@ def _table(model: PlantFile, source: str) -> Floats:
     def take(part: Any, index: tuple[int, ...]) -> None:
         part = part.tolist() if isinstance(part, np.ndarray) else part
         if len(index) == len(names):
-            is_time = part is None or (isinstance(part, Real) and not isinstance(part, bool) and not part < 0)
+            is_time = part is None or (
+                isinstance(part, float | Real) and not isinstance(part, bool) and not part < 0
+            )
             if not is_time or part != part:
                 refuse(
                     index,

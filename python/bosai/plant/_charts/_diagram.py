@@ -3,6 +3,7 @@
 Each rate is written on its arrow where there is room for all, and otherwise in the box that it leaves.
 """
 
+import itertools
 import textwrap
 import unicodedata
 from collections.abc import Mapping
@@ -24,6 +25,7 @@ from ._layout import Arrow, Cells, extent, in_rows, natural_cells
 _MOST_STATES = 72
 _STATES_OF_A_LARGER_CHAIN = 30
 _MOST_LABELLED_ARROWS = 60
+_MOST_TANGLED_ARROWS = 100
 _MOST_LISTED_RATES = 24
 _MOST_NAME_LINES = 6
 _NAME_WIDTH = 24
@@ -34,9 +36,9 @@ _POINTS = 7
 _CHARACTER: Floats = np.array([0.6, 1.25]) * _POINTS / 72
 _MARGINS = np.array([0.1, 0.65])
 _LEAST_GAP, _LISTED_GAP, _LABELLED_GAP = np.array([0.12, 0.1]), np.array([0.3, 0.3]), np.array([1.05, 0.8])
-_ALONG = np.linspace(0, 1, 81)[:, None]
+_ALONG = np.linspace(0, 1, 161)[:, None]
 # How far an arrow may bow to its left, in inches. The first that clears the other boxes is taken.
-_BOWS = (0.1, 0.22, 0.36, 0.5, 0.7, -0.36, -0.5, 0.9, -0.7)
+_BOWS = (0.1, 0.22, 0.36, 0.5, 0.7, -0.36, -0.5, 0.9, -0.7, 1.2, 1.6)
 
 
 class _Box(NamedTuple):
@@ -163,25 +165,28 @@ class _Scene:
         self.centres = np.column_stack([shares[:, 0], 1 - shares[:, 1]]) * space
         self.halves = np.array([box.size for box in self.boxes]) / 2
         at = {state: place for place, state in enumerate(cells)}
-        self.curves = [self._curve(at[a], at[b]) for a, b, _ in arrows if a in at and b in at]
+        routes = [self._route(at[source], at[target]) for source, target, _ in arrows]
+        self.curves = [points for _, points in routes]
+        self.is_clear = all(not hidden and len(points) > 1 for hidden, points in routes)
 
     def inside(self, points: Floats, margin: Floats | float) -> np.ndarray:
         """By point and box."""
         return (abs(points[:, None] - self.centres) < self.halves + margin).all(axis=2)  # type: ignore[no-any-return]
 
-    def _curve(self, source: int, target: int) -> Floats:
+    def _route(self, source: int, target: int) -> tuple[int, Floats]:
+        """How many of its points are hidden or off the page, and its points."""
         start, step = self.centres[source], self.centres[target] - self.centres[source]
         left = np.array([-step[1], step[0]]) / np.hypot(*step)
         tried: list[tuple[int, Floats]] = []
         for bow in _BOWS:
             points = start + _ALONG * step + 4 * _ALONG * (1 - _ALONG) * bow * left
             points = points[~self.inside(points, 0.01)[:, [source, target]].any(axis=1)]
-            blocked = self.inside(points, 0.05)
+            blocked = self.inside(points, 0.03)
             blocked[:, [source, target]] = False
             tried.append((blocked.sum() + ((points < 0) | (points > self.space)).sum(), points))
             if not tried[-1][0]:
                 break
-        return min(tried, key=lambda attempt: attempt[0])[1]
+        return min(tried, key=lambda attempt: attempt[0])
 
     def label_places(self, texts: list[str]) -> list[Floats] | None:
         """A spot on each curve that covers no box or other label, and few other curves. None if it fails."""
@@ -221,7 +226,7 @@ def _draw_labelled(ax: Axes, shown: pl.DataFrame, arrows: list[Arrow], cells: Ce
     if not _fits(boxes, cells, space):
         return False
     scene = _Scene(boxes, cells, arrows, space)
-    if any(len(points) < 2 for points in scene.curves) or (places := scene.label_places(texts)) is None:
+    if not scene.is_clear or (places := scene.label_places(texts)) is None:
         return False
     scene.draw(ax, GREY)
     backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
@@ -236,11 +241,16 @@ def _draw_listed(
     """With the rates in the boxes. Returns how many states there was room for."""
     boxes = _boxes(shown, arrows)
     if cells is None or not _fits(boxes, cells, space):
-        columns, rows = np.maximum(space // (_largest(boxes) + _LEAST_GAP), 1).astype(int)
-        cells = in_rows(list(boxes)[: columns * rows], columns)
+        for count in range(len(boxes), 0, -1):
+            boxes = dict(itertools.islice(boxes.items(), count))
+            cells = in_rows(list(boxes), max(int(space[0] / (_largest(boxes) + _LISTED_GAP)[0] + 0.01), 1))
+            if _fits(boxes, cells, space):
+                break
+        assert cells is not None
+    arrows = [arrow for arrow in arrows if arrow[0] in cells and arrow[1] in cells]
     # Where places say nothing of the structure, so many arrows would be a tangle.
     is_plain = cells == in_rows(list(cells), int(extent(cells)[0]))
-    drawn = [] if is_plain and len(arrows) > _MOST_LABELLED_ARROWS else arrows
+    drawn = [] if is_plain and len(arrows) > _MOST_TANGLED_ARROWS else arrows
     _Scene(boxes, cells, drawn, space).draw(ax, "#c4c4c4")
     return len(cells)
 

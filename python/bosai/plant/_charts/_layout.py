@@ -22,7 +22,12 @@ def natural_cells(states: pl.DataFrame, arrows: Sequence[Arrow]) -> Cells:
 
 
 def in_rows(states: Sequence[int], columns: int) -> Cells:
-    return {state: (at % columns, at // columns) for at, state in enumerate(sorted(states))}
+    """To and fro, so that states with neighbouring numbers are always side by side."""
+    places = (divmod(at, columns) for at in range(len(states)))
+    return {
+        state: (columns - 1 - column if row % 2 else column, row)
+        for state, (row, column) in zip(sorted(states), places, strict=True)
+    }
 
 
 def extent(cells: Cells) -> tuple[float, float]:
