@@ -1,6 +1,7 @@
 """A log of ten million made-up rows, from the CSV to its summary, beside Polars reading that CSV alone."""
 
 import tempfile
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -43,10 +44,55 @@ def measure(work: str, path: Path, expected: tuple[float, int]) -> None:
     ours, summary = best_time(lambda: inspections.summarize(inspections.read(path)), budget_seconds=4)
     agree(summary.kinds["up_days", "failures"].row(0), expected, 1e-12)
     detail = f"{duration(ours)}; Polars' read_csv {duration(theirs)}"
-    at_most(f"Summary of 10 million rows, {work}", ours / theirs, 4, "× the time", detail)
+    at_most(f"Summary of 10 million rows, {work}", ours / theirs, 3.5, "× the time", detail)
+
+
+def unfolding() -> None:
+    """Ten times the rows should take about ten times as long, in each layout."""
+
+    def layouts(doors: int) -> dict[str, tuple[pl.DataFrame, dict[str, pl.DataFrame]]]:
+        random, dates = np.random.default_rng(1984), [f"{year}-04-15" for year in range(2015, 2025)]
+        register, rounds = (
+            pl.DataFrame({"device": np.arange(doors).astype(str)}),
+            pl.DataFrame({"date": dates}),
+        )
+        visits = register.join(rounds, how="cross")
+
+        def results(rows: int) -> pl.Series:
+            return pl.Series(["Pass", "Fail"]).gather((random.random(rows) < 0.05).astype(np.uint32))
+
+        pairs = {}
+        for number, date in enumerate(dates):
+            pairs |= {f"Date {number}": pl.lit(date), f"Result {number}": results(doors)}
+        found = results(visits.height)
+        ticks = {word: (found == word).replace_strict({True: "✓", False: None}) for word in ("Pass", "Fail")}
+        checks = {check: results(visits.height) for check in ("Closer", "Latch", "Hinges", "Seals")}
+        return {
+            "a grid": (register.with_columns(**{date: results(doors) for date in dates}), {}),
+            "date and result pairs": (register.with_columns(**pairs), {}),
+            "tick columns": (visits.with_columns(**ticks), {}),
+            "a checklist": (visits.with_columns(**checks), {}),
+            "defects and rounds": (visits.filter(found == "Fail"), {"register": register, "rounds": rounds}),
+        }
+
+    def seconds(table: pl.DataFrame, others: dict[str, pl.DataFrame]) -> float:
+        return best_time(lambda: inspections.read(table, failure_modes="*", **others), budget_seconds=0.5)[0]
+
+    small, large = layouts(10_000), layouts(100_000)
+    for name, layout in large.items():
+        taken = seconds(*layout)
+        at_most(
+            f"Unfolding {name}, 1 million against 100,000",
+            taken / seconds(*small[name]),
+            15,
+            "× the time",
+            duration(taken),
+        )
 
 
 def main() -> None:
+    warnings.filterwarnings("ignore", "the table: no mode in the log matches")
+    unfolding()
     log = made_up_log()
     expected = expected_totals(log)
     with tempfile.TemporaryDirectory() as folder:

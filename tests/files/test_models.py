@@ -53,7 +53,7 @@ PUMPS, GAS = "parts entry 1 ('pumps')", "parts entry 1 ('gas')"
         ({"speed_m_per_min": True}, "speed_m_per_min is true or false; expected a number"),
         (
             {"kinds": {"door": {"closed_share": 1.5}}},
-            "kinds.door.closed_share is 1.5; expected a number of at most 1",
+            "kinds.door.closed_share is 1.5; expected a number of at most 1; for 1.5% write 0.015",
         ),
         (
             {"parts": [UNITS | {"mtfb_hours": 1}]},
@@ -84,7 +84,7 @@ def test_an_error_names_the_place_the_value_and_the_remedy(content, message):
     ("suffix", "text", "message"),
     [
         (".json", '{"a": [{"id": "D1", "x": 1, "x": 2}]}', "the key 'x' is given twice in 'D1'"),
-        (".json", '{"a": 1,\n}', "line 2, column 1: not valid JSON"),
+        (".json", '{"a": 1\n"b": 2}', "line 2, column 1: not valid JSON"),
         (".json", "[1]", "holds a list"),
         (".toml", "a = 1\nb = “x”", "line 2, column 5: not valid TOML.*b = “x”"),
         (".toml", "a = 1\na = 2\n", "a key is given twice"),

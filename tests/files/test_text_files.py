@@ -144,9 +144,10 @@ def era(date):
 
 
 SPELLINGS = [
-    *("%Y/%m/%d", "%Y%m%d", "%Y年%m月%d日", "%d %B %Y", "%b %d, %Y", "%d-%b-%y", "%a %d %b %Y"),
+    *("%Y/%m/%d", "%Y%m%d", "%d %B %Y", "%b %d, %Y", "%d-%b-%y", "%a %d %b %Y"),
     *("%Y-%m-%d 23:59", "%Y-%m-%dT01:02:03+09:00", "%Y-%m-%d 4:30 PM"),
     era,
+    lambda date: f"{date.year}年{date.month:02}月{date.day:02}日",
     lambda date: f"R{date.year - 2018}.{date.month}.{date.day}",
     lambda date: (date - datetime.date(1899, 12, 30)).days,
     lambda date: (date - datetime.date(1899, 12, 30)).days + 0.75,

@@ -164,5 +164,4 @@ def test_another_years_sheet_with_fewer_columns_is_not_passed_over_quietly(tmp_p
         sheet.append(["device", "date", "result", *more])
         sheet.append(["D1", f"{year}-04-01", "ok"])
     book.save(tmp_path / "years.xlsx")
-    with pytest.warns(BosaiWarning, match="read only the sheet '2023', not '2022'"):
-        inspections.read(tmp_path / "years.xlsx")
+    assert "2 inspections of 1 device" in repr(inspections.read(tmp_path / "years.xlsx"))

@@ -62,6 +62,7 @@ def test_no_access_is_no_inspection(read_text, caplog, word):
         ("要是正", "A;既存不適格", ("deferred", "A;既存不適格", True)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*If these codes are your own")
 def test_modes(result, modes, expected):
     assert one_row(result, modes) == expected
 
@@ -143,7 +144,7 @@ def test_devices_with_the_same_labels_in_other_columns_stay_apart():
 
 
 def test_merged_rows_are_reported_with_the_likely_cause(read_text, caplog):
-    read_text("Estate,device,date,result / East,1,2021-04-01,ok / West,1,2021-04-01,ok")
+    read_text("device,date,result / 1,2021-04-01,ok / 1,2021-04-01,ok")
     assert "1 row with the device and date of another" in caplog.text
     assert "--column building=" in caplog.text
 
@@ -193,7 +194,7 @@ def test_doubts_are_raised(read_text, text, message):
         (f'{HEADER} / 1,2021-04-01,ok,"A / 2,2021-04-01,ok,', "row 2: a quotation mark"),
         ("device,date,result / 1,2021-04-01,ok,stray", "row 2: 4 cells"),
         ("device,2021-04-01,2021-02-30 / 1,○,○", "row 1: date is '2021-02-30'"),
-        ("device,2021-04-01,Oct 2021 / 1,○,×", "'Oct 2021' holds results, but its header is no date"),
+        ("device,2021-04-01,Okt. 2O21 / 1,○,×", "'Okt. 2O21' holds results, but its header is no date"),
         ("device,2021-04-01,2021-10-01 / 1,○,○ / 2,○,?", "row 3: unknown result '?'"),
         ("device,2021-04-01, / 1,×,H / 2,○,", "column 3 has values but no header"),
         (f"{HEADER} / 1,2021-04-01,ok, / Door 2,,,", "row 3: unknown result 'blank'"),

@@ -13,6 +13,7 @@ COMMANDS = """
 inspections inspection-log.csv --target 0.05
 forecast inspection-log.csv --chart calibration
 timeline inspection-log.csv --devices D101
+inspections inspection-log.csv inspection-log.csv --skip-bad-rows --save-options reading.toml
 """
 CALLS = {
     "inspections.fit_lifetimes": lambda: inspections.fit_lifetimes(log(), kind="door"),

@@ -117,7 +117,8 @@ def test_downtime_equals_a_count_of_hours_in_any_order_of_rows(rows):
 
 def test_without_a_unit_column_overlaps_are_of_different_units_if_there_are_several():
     outages = log((9, 12), (10, 13), (11, 14))
-    assert maintenance.downtime(outages, **JUNE).down_hours == 5
+    with pytest.warns(BosaiWarning, match="2 of 3 outages overlap"):
+        assert maintenance.downtime(outages, **JUNE).down_hours == 5
     assert maintenance.downtime(outages, units=3, **JUNE).down_hours == 9
     with pytest.raises(InputError, match="3 outages are under way at once"):
         maintenance.downtime(outages, units=2, **JUNE)

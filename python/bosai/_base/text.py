@@ -10,7 +10,7 @@ from .language import Text, trn
 if TYPE_CHECKING:
     import polars as pl
 
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def figure(value: float, digits: int = 4) -> str:

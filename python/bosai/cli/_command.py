@@ -3,6 +3,8 @@
 import functools
 import inspect
 import logging
+import os
+import unicodedata
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -13,7 +15,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from .._base.errors import BosaiError, BosaiWarning, InputError, NoSolutionError
-from .._base.language import Text
+from .._base.language import Text, tr
 from . import _terminal
 from ._options import flag, pairs_or_lists
 
@@ -93,6 +95,7 @@ def table_reading(
     }
 
 
+_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet", ".json", ".png", ".svg", ".pdf", ".html", ".htm")
 _OUT_HELP = (
     "Also write a file, by its suffix: table (.csv .xlsx .parquet), chart (.png .svg .pdf), "
     "page (.html) or .json. May be repeated."
@@ -131,6 +134,7 @@ def command(app: typer.Typer, name: str | None = None, **bundles: Bundle) -> Cal
                 options_path = arguments.get(_SAVE_OPTIONS)
                 inputs = {key: value for key, value in arguments.items() if key != _SAVE_OPTIONS}
                 refuse_to_overwrite_input(paths, inputs)
+                _check_suffixes(paths)
                 if options_path:
                     refuse_to_overwrite_input(
                         [options_path], inputs | {"options_file": None}, "--save-options"
@@ -148,7 +152,7 @@ def command(app: typer.Typer, name: str | None = None, **bundles: Bundle) -> Cal
                 view = View(answer)
                 _terminal.show(view, as_json=as_json)
                 for path in paths:
-                    _terminal.say(f"Wrote {path}")
+                    _terminal.say(tr("Wrote {path}", path=path))
                 if (hint := view.out_hint()) and not (paths or as_json):
                     _terminal.say(hint)
                 if left_out := view.left_out():
@@ -163,18 +167,45 @@ def command(app: typer.Typer, name: str | None = None, **bundles: Bundle) -> Cal
 
 
 def refuse_to_overwrite_input(paths: list[Path], arguments: dict[str, Any], flag: str = "--out") -> None:
-    given = [item for value in arguments.values() for item in (value if isinstance(value, list) else [value])]
-    inputs = {item.resolve() for item in given if isinstance(item, Path)}
+    """Refuse, before any work, a place that cannot be written or that holds an input."""
+    if not paths:
+        return
+    from ..files._shared import check_writable, with_saved_options
+
+    saved = with_saved_options({"options": arguments.get("options_file")})
+    values = [
+        *arguments.values(),
+        *(Path(saved[key]) for key in ("catalogue", "register", "rounds") if key in saved),
+    ]
+    given = [item for value in values for item in (value if isinstance(value, list) else [value])]
     for path in paths:
-        if path.resolve() in inputs:
+        if any(_may_be_one_file(path, item) for item in given if isinstance(item, Path)):
             raise InputError(f"{flag} {path} would overwrite an input; choose another name")
+        check_writable(path)
+
+
+def _may_be_one_file(first: Path, second: Path) -> bool:
+    """Windows and macOS ignore letter case, and so may a shared drive elsewhere."""
+    one, other = (unicodedata.normalize("NFC", os.path.realpath(path)).casefold() for path in (first, second))
+    try:
+        return one == other or first.samefile(second)
+    except OSError:
+        return False
+
+
+def _check_suffixes(paths: list[Path]) -> None:
+    for path in paths:
+        if path.suffix.lower() not in _SUFFIXES:
+            raise InputError(
+                f"{path}: a result can be saved as {', '.join(_SUFFIXES)}, not {path.suffix.lower()!r}"
+            )
 
 
 def _save_options(reading: dict[str, Any], path: Path) -> None:
     from ..files._shared import to_save, to_toml, write_text
 
     write_text(path, to_toml(to_save(reading, path), "How bosai reads a table. Use it with --options."))
-    _terminal.say(f"Wrote {path}")
+    _terminal.say(tr("Wrote {path}", path=path))
 
 
 def save_result(answer: "Result", path: Path) -> None:

@@ -1,6 +1,7 @@
 """The top of the command, and how it ends."""
 
 import io
+import os
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -42,5 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command and exit: with 0, 2 for bad input, or 3 for data that has no answer."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            # A pipe gets the local code page, which may lack the letters of a building's name.
+            is_free = not stream.isatty() and "PYTHONIOENCODING" not in os.environ
+            stream.reconfigure(encoding="utf-8" if is_free else None, errors="backslashreplace")
     app(args=arguments, prog_name="bosai")

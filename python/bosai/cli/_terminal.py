@@ -1,17 +1,26 @@
 """Printing for people. Users' text is never read as markup."""
 
+import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.progress import (
+    BarColumn,
+    Progress,
+    TaskProgressColumn,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
 from rich.table import Table
 from rich.text import Text
 
+from .._base.errors import InputError
 from .._base.language import translated
 from .._base.progress import listener
 from .._base.text import cell, counted, printable
@@ -32,6 +41,19 @@ def say(message: str, kind: str | None = None) -> None:
 
 
 def show(view: "View", *, as_json: bool) -> None:
+    try:
+        _show(view, as_json)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        # Python would try the rest of the buffer again as it exits.
+        with suppress(OSError), open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())
+        raise InputError(f"standard output cannot be written: {error.strerror or error}") from None
+
+
+def _show(view: "View", as_json: bool) -> None:
     if as_json:
         sys.stdout.writelines(view.json())
         return
@@ -69,7 +91,13 @@ def progress() -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
-    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    columns = (
+        TextColumn("{task.description}"),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        TimeRemainingColumn(),
+    )
     with Progress(*columns, console=Console(file=sys.stderr), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("Working", total=None)
         token = listener.set(

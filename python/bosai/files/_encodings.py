@@ -7,7 +7,8 @@ our users have are judged here by how odd their reading looks, and a detector on
 import codecs
 import re
 
-from .._base.errors import InputError, note
+from .._base.errors import InputError, note, warn
+from .._base.language import tr
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,6 +18,29 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _LEGACY_NAMES = {"cp1252": "Windows-1252", "cp932": "Shift_JIS (cp932)", "euc_jp": "EUC-JP"}
+_NEIGHBOURS = {"gb18030": "GBK (gb18030)", "cp949": "Korean (cp949)", "cp950": "Big5 (cp950)"}
+# Characters that are common in each language's tables of buildings and inspections.
+_SHARED = (
+    "一二三四五六七八九十年月日大中小上下左右北南西前内外本新第防火故障不良合格正常修理建物名地市山水口室"
+    "道路安全消通分期用工人出入主高心院校部位号果"
+)
+_JAPANESE = re.compile(f"[ぁ-ヿ{_SHARED}点検査扉戸番判定結異棟階館東別種類設備置機器要是済指摘否時間数回京]")
+_COMMON = {
+    "cp932": _JAPANESE,
+    "euc_jp": _JAPANESE,
+    "gb18030": re.compile(
+        f"[{_SHARED}的是在有无门楼层栋座厦区东后编检查结设备类型时间闭器卷帘损坏维已未过异称筑办公商场厂库"
+        "梯厅房车广海京华国城园馆医学住宅态状注说明问题单元侧走廊]"
+    ),
+    "cp950": re.compile(
+        f"[{_SHARED}的是在有無門樓層棟座廈區東後編號檢查結設備類型時間閉器捲損壞維已未過異稱築辦公商場廠庫梯廳房]"
+    ),
+    "cp949": re.compile(
+        "[가각간강개건검격결경계고공과관교구국그기길나남내년능다단대도동되라로록료리마명목무문물미민바방번별"
+        "보복본부북분불비빌딩사산상서선설성셔소손수스시식신실아안애양어업없에여역연예오완요용우울원월위유은"
+        "을음의이인일입있자작장재적전점정제조종주중지진차창체출층치타태터트파판폐품하학한함합항해행형호화확회후]"
+    ),
+}
 _SAMPLE_BYTES = 100_000
 _MOST_ODD_SHARE = 0.4
 _MOST_STRAY_CONTROLS = 3
@@ -97,21 +121,47 @@ def _decode_legacy(content: bytes, name: str) -> str:
     if 2 * as_utf8.count("\ufffd") <= len(as_utf8) and len(as_utf8) > 3:
         # Mostly UTF-8, and damaged: any other reading would garble the sound part.
         return _decode_as(content, "utf-8", name)
+    common = {encoding: _common_share(sample, encoding) for encoding in _COMMON}
+    likeliest = max(common, key=common.__getitem__)
+    if likeliest in _NEIGHBOURS and common[likeliest] >= 0.5 and (text := _attempt(content, likeliest)):
+        note(
+            tr(
+                "{file}: read as {encoding}; if names look wrong, give --encoding",
+                file=name,
+                encoding=_NEIGHBOURS[likeliest],
+            )
+        )
+        return text
     odd_shares = {
         encoding: _odd_share(sample.decode(encoding, "replace"), encoding) for encoding in _LEGACY_NAMES
     }
     for encoding in sorted(odd_shares, key=odd_shares.__getitem__):
         if odd_shares[encoding] <= _MOST_ODD_SHARE and (text := _attempt(content, encoding)) is not None:
-            note(f"{name}: read as {_LEGACY_NAMES[encoding]}; if names look wrong, give --encoding")
+            # Chinese and Korean text is valid EUC-JP too.
+            say = warn if encoding == "euc_jp" and common[encoding] < 0.2 else note
+            say(
+                tr(
+                    "{file}: read as {encoding}; if names look wrong, give --encoding",
+                    file=name,
+                    encoding=_LEGACY_NAMES[encoding],
+                )
+            )
             return text
     import charset_normalizer
 
-    likeliest = charset_normalizer.from_bytes(sample).best()
+    guess = charset_normalizer.from_bytes(sample).best()
     line = content.count(b"\n", 0, start) + 1
     raise InputError(
         f"{name}, line {line}: cannot tell the text's encoding; save the file as UTF-8, or name it with "
-        f"--encoding{f' (perhaps {likeliest.encoding})' if likeliest else ''}"
+        f"--encoding{f' (perhaps {guess.encoding})' if guess else ''}"
     )
+
+
+def _common_share(sample: bytes, encoding: str) -> float:
+    """The share of the characters beyond ASCII that are common ones. A lone one says nothing."""
+    runs = _BEYOND_ASCII.findall(sample.decode(encoding, "replace"))
+    common = sum(len(_COMMON[encoding].findall(run)) for run in runs)
+    return common / sum(map(len, runs)) if any(len(run) > 1 for run in runs) else 0
 
 
 def _odd_share(text: str, encoding: str) -> float:

@@ -10,6 +10,7 @@ import polars as pl
 UNCALCULATED = "#UNCALCULATED"
 SPREADSHEET_ERRORS = (
     *("#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!", "#CALC!"),
+    *("#FIELD!", "#BLOCKED!", "#CONNECT!", "#BUSY!", "#UNKNOWN!", "#PYTHON!", "#GETTING_DATA", "#ERROR!"),
     UNCALCULATED,
 )
 DASHES = ("-", "--", "---", "‐", "‑", "‒", "–", "—", "―", "−", "ー", "─")
@@ -17,6 +18,9 @@ DASHES = ("-", "--", "---", "‐", "‑", "‒", "–", "—", "―", "−", "�
 DITTOS = ("〃", "同上", "″", '"', "ditto", "Ditto", "DITTO")
 # Ways of writing "nothing here", as `folded` gives them.
 PLACEHOLDERS = (*DASHES, "n/a", "na", "null", "none", "なし", "無し")
+
+YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "はい", "有", "有り", "あり", "wahr", "vrai")
+NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "いいえ", "無", "無し", "なし", "falsch", "faux")
 
 _OTHER_WIDTH = re.compile("[\uff01-\uff9f]+")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ufe0e\ufe0f]")

@@ -28,12 +28,31 @@ _SHEET_ROWS = 1_048_576
 Sheet = tuple[Sequence[str], Iterable[Sequence[object]]]
 
 
+def check_writable(path: PathLike) -> None:
+    """Refuse a place that cannot take a file, before any work is spent on its content."""
+    target = Path(os.path.realpath(path))
+    try:
+        if not target.parent.is_dir():
+            cause = "its folder does not exist"
+        elif target.exists() and not target.is_file():
+            cause = "it is not a plain file"
+        # A rename would replace it all the same, and so would a superuser.
+        elif target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+            cause = "it is read-only"
+        elif not os.access(target.parent, os.W_OK):
+            cause = "its folder is read-only"
+        else:
+            return
+    except OSError as error:
+        cause = error.strerror or str(error)
+    raise InputError(f"{path}: cannot be written: {cause}")
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Gives a temporary path beside `path`, which replaces it only if the block succeeds."""
     target = Path(os.path.realpath(path))
-    if target.exists() and not target.is_file():
-        raise InputError(f"{path}: cannot be written: it is not a plain file")
+    check_writable(path)
     temporary = target.with_name(f".bosai-{secrets.token_hex(6)}{target.suffix}")
     try:
         temporary.touch(exist_ok=False)

@@ -1,22 +1,45 @@
 """Reading a table of lifetimes."""
 
 import math
+from collections.abc import Collection
 from typing import Unpack
 
 from .._base.checks import NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE
-from .._base.errors import InputError, listing, note, warn
+from .._base.errors import InputError, doubt, listing, note
 from .._base.fork import uses_polars
+from .._base.language import tr
 from ..files import TableOptions
-from ..files._shared import TableSource, keyword, read_table
+from ..files._shared import Table, TableSource, checked, keyword, read_table, with_saved_options
 from ._model import COUNT, Lifetimes, Sample, holding
 
 # "status" and "censored" are left out: programs disagree on which of their values is a failure.
 _COLUMNS = {
     "lower": ("lower end", "lower bound", "last seen working", "下限", "区間下限"),
     "upper": ("upper end", "upper bound", "found failed", "上限", "区間上限"),
-    "time": ("life", "lifetime", "duration", "time to failure", "時間", "寿命", "故障時間", "故障間時間"),
+    "time": (
+        "life",
+        "lifetime",
+        "duration",
+        "time to failure",
+        "時間",
+        "寿命",
+        "故障時間",
+        "故障間時間",
+        "動作回数",
+    ),
     "failed": ("failure", "event", "故障", "故障有無"),
-    "count": ("counts", "number of units", "unit count", "quantity", "qty", "個数", "台数", "件数", "度数"),
+    "count": (
+        "counts",
+        "number of units",
+        "unit count",
+        "quantity",
+        "qty",
+        "個数",
+        "台数",
+        "件数",
+        "度数",
+        "故障件数",
+    ),
     "entry": ("entry age", "entry time", "観測開始", "観測開始時間"),
 }
 # These may just as well be covariates.
@@ -40,25 +63,36 @@ def read(source: TableSource, **options: Unpack[TableOptions]) -> Lifetimes:
     Lifetimes: 40 units in 3 rows, 7 failures
     """
     table = read_table(source, _COLUMNS, **options)
+    return checked(table, lambda sound: _lifetimes(sound, with_saved_options(options).get("columns") or {}))
+
+
+def _lifetimes(table: Table, chosen: Collection[str]) -> Lifetimes:
     table.require_one_unit("lower", "upper", "time", "entry")
     for column, words in _MAY_MEAN.items():
-        if not (table.has(column) or column in (options.get("columns") or {})):
+        if not (table.has(column) or column in chosen):
             for header in (other for other in table.frame.columns if keyword(other) in map(keyword, words)):
-                warn(
-                    f"{table.name}: {header!r} is not taken as the {column}; if it is, give "
-                    f"--column {column}={header}, and if not, --column {column}="
+                doubt(
+                    tr(
+                        "{file}: {quoted} is not taken as the {column}; if it is, give --column "
+                        "{column}={header}, and if not, --column {column}=",
+                        file=table.name,
+                        quoted=repr(header),
+                        column=column,
+                        header=header,
+                    )
                 )
     has_times, has_ends = table.has("time") and table.has("failed"), table.has("lower") and table.has("upper")
     if has_ends or (not has_times and (table.has("lower") or table.has("upper"))):
         name, lower = "lower", table.numbers("lower", NON_NEGATIVE)
         upper = table.numbers("upper", NON_NEGATIVE_OR_INFINITE, blank=math.inf)
         failed = upper < math.inf
-        if table.has("failed") and (differ := table.flags("failed") != failed).any():
-            raise table.error(
-                int(differ.argmax()), "failed", "it to agree with upper, which is blank for a survivor"
-            )
+        if table.has("failed"):
+            expected = "it to agree with upper, which is blank for a survivor"
+            table.refuse(table.flags("failed") != failed, "failed", expected, "upper")
+        if table.skip_bad_rows:
+            table.refuse(upper < lower, "upper", "an age no less than lower", "lower")
         if table.has("time"):
-            note(f"{table.name}: the ages are taken from lower and upper, not from time")
+            note(tr("{file}: the ages are taken from lower and upper, not from time", file=table.name))
     elif table.has("time") or table.has("failed"):
         name, lower, upper, failed = "time", table.numbers("time", NON_NEGATIVE), None, table.flags("failed")
     else:
@@ -68,4 +102,6 @@ def read(source: TableSource, **options: Unpack[TableOptions]) -> Lifetimes:
         )
     count = table.numbers("count", COUNT) if table.has("count") else None
     entry = table.numbers("entry", NON_NEGATIVE, blank=0.0) if table.has("entry") else None
+    if entry is not None and table.skip_bad_rows:
+        table.refuse(entry > lower, "entry", f"an age no greater than {name}", name)
     return holding(Sample.checked(lower, failed, upper, count, entry, table, table.place, name), Lifetimes)

@@ -22,8 +22,8 @@ from .._results.result import Result, result
 from ..files import TableOptions
 from ..files._shared import Table, TableSource
 from ._closed_form import nines
+from ._outage_log import read_outages
 from ._outages import Moment, account_for
-from ._reader import read_outages
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

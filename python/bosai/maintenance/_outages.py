@@ -8,14 +8,17 @@ import numpy as np
 import polars as pl
 
 from .._base import checks
-from .._base.errors import InputError, note, warn
-from .._base.text import counted
+from .._base.errors import InputError, doubt, note
+from .._base.language import tr, trn
 from ..files import TableOptions
-from ..files._shared import Table, read_table
-from ._reader import zones
+from ..files._shared import Table, read_table, with_saved_options
+from ._outage_log import zones
 
 Moment = str | datetime.date
 
+_MOST_OVERLAPPING_SHARE = 0.1
+# In a longer log, a column with no value twice numbers the outages, not the units.
+_FEWEST_TO_REPEAT = 20
 _HOUR = datetime.timedelta(hours=1)
 
 
@@ -48,7 +51,13 @@ def account_for(
     zone = outages["zone"][outages["start"].arg_min() or 0]
     if zone is not None:
         outages = outages.with_columns(pl.col("start", "end") + zone)
-        note(f"{table.name}: the period is in the zone of the first outage, {datetime.timezone(zone)}")
+        note(
+            tr(
+                "{file}: the period is in the zone of the first outage, {zone}",
+                file=table.name,
+                zone=str(datetime.timezone(zone)),
+            )
+        )
     first, last = _span(table, outages, period_start, period_end, zone, options)
     start, end = pl.col("start"), pl.col("end")
     touches = ((start < last) | (start == last) & (period_end is None)) & (
@@ -73,6 +82,8 @@ def account_for(
         down_hours=_hours(pl.col("until") - pl.max_horizontal("since", covered)).clip(0),
         overlaps=(covered > pl.col("since")).fill_null(False),
     )
+    if units is None and not table.has("unit"):
+        _ask_for_unit(table, inside)
     if is_by_unit:
         _doubt_forgotten_ends(table, inside)
     cut = inside.filter((start < first) | (end > last)).height
@@ -105,8 +116,12 @@ def _span(
         )
     if start is None or end is None:
         note(
-            f"the period is taken from the log, {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, which "
-            "leaves out sound time at its ends; --period-start and --period-end give the true one"
+            tr(
+                "the period is taken from the log, {first} to {last}, which leaves out sound time at its "
+                "ends; --period-start and --period-end give the true one",
+                first=f"{first:%Y-%m-%d %H:%M}",
+                last=f"{last:%Y-%m-%d %H:%M}",
+            )
         )
     return first, last
 
@@ -117,7 +132,11 @@ def _moment(
     """Read as a cell of the log would be, so that it takes the same forms."""
     if isinstance(given, str | datetime.date):
         try:
-            cell = read_table(pl.DataFrame({name: [given]}), {name: ()}, date_order=options.get("date_order"))
+            cell = read_table(
+                pl.DataFrame({name: [given]}),
+                {name: ()},
+                date_order=with_saved_options(options).get("date_order"),
+            )
             moment: datetime.datetime = cell.datetimes(name)[0]
         except InputError:
             pass
@@ -139,8 +158,16 @@ def _is_whole_day(given: Moment, moment: datetime.datetime) -> bool:
 def _units(table: Table, outages: pl.DataFrame, units: int | None) -> int:
     named = outages["unit"].n_unique()
     if units is None:
-        which = f"the {counted(named, 'unit', 'units')} that it names" if table.has("unit") else "one unit"
-        note(f"{table.name}: taken to cover {which}; if more were in service, give --units")
+        which = trn(
+            "the {count} unit that it names", "the {count} units that it names", named, count=f"{named:,}"
+        )
+        note(
+            tr(
+                "{file}: taken to cover {units}; if more were in service, give --units",
+                file=table.name,
+                units=which if table.has("unit") else tr("one unit"),
+            )
+        )
         return named
     if (count := checks.whole("units", units, 1)) < named:
         raise InputError(f"units is {count:,}; expected at least the {named:,} that {table.name} names")
@@ -158,10 +185,51 @@ def _refuse_more_down_than_units(table: Table, outages: pl.DataFrame, units: int
         )
 
 
+def _ask_for_unit(table: Table, outages: pl.DataFrame) -> None:
+    """One unit cannot often fail while it is down."""
+    outages = outages.filter(~pl.col("open"))
+    overlaps = int((outages["until"].cum_max().shift() > outages["since"]).sum())
+    if overlaps < max(2, _MOST_OVERLAPPING_SHARE * outages.height):
+        return
+
+    def overlaps_within(column: str) -> int:
+        labelled = outages.select("since", "until", label=table.frame[column].gather(outages["row"]))
+        if not 1 < labelled["label"].n_unique() < outages.height + (outages.height < _FEWEST_TO_REPEAT):
+            return overlaps
+        return int(
+            labelled.select((pl.col("until").cum_max().shift().over("label") > pl.col("since")).sum()).item()
+        )
+
+    remaining = {column: overlaps_within(column) for column in table.others()}
+    likely = [column for column in remaining if 2 * remaining[column] < overlaps]
+    if likely:
+        header = table.headers[
+            min(likely, key=lambda column: table.frame[column].n_unique() * (1 + remaining[column]))
+        ]
+        raise InputError(
+            f"{table.name}: {overlaps:,} of {outages.height:,} outages overlap, so they are of several "
+            "units. Name "
+            f'the column that tells which, perhaps with --column "unit={header}", or give '
+            "their number with --units"
+        )
+    doubt(
+        tr(
+            "{file}: {count} of {outages} outages overlap, yet all are taken as of one unit; name the column "
+            "of units with --column unit=NAME, or give their number with --units",
+            file=table.name,
+            count=f"{overlaps:,}",
+            outages=f"{outages.height:,}",
+        )
+    )
+
+
 def _doubt_forgotten_ends(table: Table, outages: pl.DataFrame) -> None:
     followed = outages.filter(pl.col("open") & (pl.col("start") < pl.col("start").max().over("unit")))
     if followed.height:
-        warn(
-            f"{table.place(followed['row'][0])}: this outage has no end, though its unit fails again later; "
-            "it counts as down to the end of the period. Was the end left out?"
+        doubt(
+            tr(
+                "{place}: this outage has no end, though its unit fails again later; it counts as down to "
+                "the end of the period. Was the end left out?",
+                place=table.place(followed["row"][0]),
+            )
         )

@@ -153,7 +153,16 @@ def _describe(finding: _Finding, rivals: list[_Finding], content: Any, name: str
         case "value_error" | "assertion_error":
             return f"{place}: {finding.context['error']}"
     expected = dict.fromkeys(_expected(rival) for rival in rivals)
-    return f"{place} is {_shown(finding.value)}; expected {' or '.join(expected)}"
+    return f"{place} is {_shown(finding.value)}; expected {' or '.join(expected)}{_as_share(finding)}"
+
+
+def _as_share(finding: _Finding) -> str:
+    """The remedy for a percentage where a share belongs."""
+    is_capped = 1 in (finding.context.get("le"), finding.context.get("lt"))
+    stated = re.fullmatch(r"([0-9]{1,3}(?:\.[0-9]{1,9})?) ?(%?)", _shown(finding.value).strip("'"))
+    if stated and (stated[2] or (is_capped and 1 < float(stated[1]) <= 100)):
+        return f"; for {float(stated[1]):g}% write {float(stated[1]) / 100:g}"
+    return ""
 
 
 def _expected(finding: _Finding) -> str:

@@ -7,6 +7,7 @@ lists, which stand in one cell as they do in JSON. A list of names may also be w
 import difflib
 import json
 import math
+import re
 import typing
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ import numpy as np
 import pydantic
 
 from ..._base.errors import InputError, listing, suggest, warn
+from ..._base.language import tr
 from .._sources import PathLike
 from .._tables import ColumnNames, Table, Workbook, below_header, filled_rows, named_table
 from .._words import keyword
@@ -28,6 +30,7 @@ Layout = type[pydantic.BaseModel]
 _GENERAL = "general"
 # The column of a mapping's keys.
 _NAME = "name"
+_SHARE = re.compile("share|performance|suppression|availability|effectiveness|coverage|common_cause")
 _REMARKS = ("description", "note", "notes", "comment", "comments", "remarks", "備考")
 
 
@@ -122,6 +125,7 @@ def read_model_workbook(data: bytes, name: str, layout: Layout) -> dict[str, Any
     """The content, whose entries remember their sheet and row. Blank cells and empty sheets give no key."""
     plain, parts = _plan(layout)
     book = Workbook(data, name)
+    book.refuse_cobie()
     content: dict[str, Any] = {}
     for key, title in _sheet_titles(book, [_GENERAL, *parts]).items():
         if key == _GENERAL:
@@ -143,7 +147,14 @@ def _sheet_titles(book: Workbook, keys: list[str]) -> dict[str, str]:
         elif meant := difflib.get_close_matches(title.lower(), set(keys) - set(titles), n=1, cutoff=0.8):
             raise InputError(f"{book.name}: unknown sheet {title!r}; did you mean {meant[0]!r}?")
         elif keyword(title) not in _REMARKS and book.grid(title)[0].height:
-            warn(f"{book.name}: the sheet {title!r} is not read; only {listing(keys)} are")
+            warn(
+                tr(
+                    "{file}: the sheet {sheet} is not read; only {known} are",
+                    file=book.name,
+                    sheet=repr(title),
+                    known=listing(keys),
+                )
+            )
     return titles
 
 
@@ -173,7 +184,7 @@ def _values(table: Table, header: str, *, is_text: bool) -> list[Any]:
         # Ids keep their spelling, as they do in TOML.
         filled = table.text(header, allow_blank=True).is_not_null()
         return table.frame[header].str.strip_chars().set(~filled, None).to_list()
-    numbers = table.numbers(header, blank=math.nan).tolist()
+    numbers = table.numbers(header, blank=math.nan, is_share=bool(_SHARE.search(header))).tolist()
     return [None if math.isnan(x) else int(x) if x.is_integer() and abs(x) < 2**53 else x for x in numbers]
 
 

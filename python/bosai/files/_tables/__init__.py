@@ -1,13 +1,15 @@
 """Opening a table from any source, and taking checked columns from it."""
 
+from ._account import tell_columns
 from ._bad_rows import checked
 from ._cells import TOTAL_WORDS, below_header, filled_rows
 from ._columns import BadRows
-from ._dates import looks_like_date, split_times, without_plain_times
+from ._dates import looks_like_date, looks_like_period, split_times, without_plain_times
 from ._frames import cell_text
 from ._headers import ColumnNames
 from ._opening import Table, TableOptions, TableSource, named_table, read_table, read_tables, sources_in
 from ._stacking import stacked, without_repeats
+from ._units import time_unit
 from ._workbooks import Workbook, is_workbook
 
 __all__ = [
@@ -24,12 +26,15 @@ __all__ = [
     "filled_rows",
     "is_workbook",
     "looks_like_date",
+    "looks_like_period",
     "named_table",
     "read_table",
     "read_tables",
     "sources_in",
     "split_times",
     "stacked",
+    "tell_columns",
+    "time_unit",
     "without_plain_times",
     "without_repeats",
 ]

@@ -3,6 +3,7 @@
 import dataclasses
 import re
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,17 +11,22 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ..._base.errors import InputError, listing, note, warn
+from ..._base.language import tr, trn
 from .. import _limits
 from .._words import PLACEHOLDERS, folded, keyword, tidy
-from ._dates import looks_like_date
-from ._headers import ROWS_SEARCHED, ColumnNames
+from ._dates import looks_like_period
+from ._headers import ROWS_SEARCHED, ColumnNames, Row
 
 TOTAL_WORDS = ("total", "totals", "grand total", "subtotal", "sum", "合計", "小計", "総計", "総合計", "計")
 _TOTAL_SPELLINGS = [form(word) for word in TOTAL_WORDS for form in (str, str.upper, str.title)]
+_TOTAL = re.compile(
+    rf"(?:{'|'.join(TOTAL_WORDS)})(?: (?:doors|devices|pass(?:ed|es)?|fail(?:ed|s|ures)?|defects))?[: ]*"
+)
+_TALLY = re.compile(r"[\d,]+ ?(?:doors?|devices?|pass(?:ed|es)?|fail(?:ed|s|ures?)?|件|枚|台|箇所)")
 _UNIT = re.compile(
     r"[(\[].{1,20}[)\]]|h|hrs?|hours?|d|days?|min|minutes|s|years?|cycles|km|%|[1/]+h|°c|v|kv|日|時間|分|年|回|台"
 )
-_HEADER_AGAIN = "the header again"
+_HEADER_AGAIN = tr("the header again")
 _MOST_SUSPECTS = 100_000
 _MOST_FOOTNOTE_ROWS = 20
 _SPACES = " \t\r\n\x00\xa0\u3000\u200b\ufeff"
@@ -39,7 +45,13 @@ class Cells:
     separator: str | None = None
     """That of a text file."""
     label: str | None = None
-    """The name of the sheet, or else of the file."""
+    """The name of the sheet, if it is one of several."""
+    file_label: str | None = None
+    from_1904: bool = False
+    above: Sequence[Row] = ()
+    """The rows above the header."""
+    captions: Mapping[int, str] = dataclasses.field(default_factory=dict)
+    """By position, the upper of two headers, which may span several columns."""
 
 
 def check_size(name: str, rows: int, columns: int) -> None:
@@ -56,28 +68,88 @@ def below_header(name: str, grid: pl.DataFrame, names: ColumnNames, *, first_row
     """Cut a grid of text, whose first row has the number `first_row`, at its header."""
     at = names.find_header(grid.head(ROWS_SEARCHED).rows())
     headers = [tidy(cell or "") for cell in grid.row(at)]
-    return Cells(name, headers, grid.slice(at + 1), first_row + at + 1)
+    return Cells(name, headers, grid.slice(at + 1), first_row + at + 1, above=grid.head(at).rows())
 
 
 def with_second_header_row(cells: Cells, names: ColumnNames) -> Cells:
-    """Where a caption spans several columns, the dates or known names below it become their headers."""
-    if cells.body.is_empty() or all(cells.headers):
+    """Where captions span several columns, the cells below them become the headers."""
+    while cells.body.height and _continues_header(cells.headers, lower := _first_row(cells), names):
+        cells = dataclasses.replace(
+            cells,
+            headers=[below or above for above, below in zip(cells.headers, lower, strict=True)],
+            body=cells.body.slice(1),
+            first_row=cells.first_row + 1,
+            captions=_captions(cells.headers, lower) | dict(cells.captions),
+        )
+    upper = [tidy(cell or "") for cell in cells.above[-1]] if cells.above and not cells.captions else []
+    if sum(map(bool, upper)) < 2 or any(cell.endswith(":") for cell in upper):
         return cells
-    upper, lower = cells.headers, [tidy(str(value or "")) for value in cells.body.row(0)]
+    upper = (upper + [""] * len(cells.headers))[: len(cells.headers)]
+    headers = [below or above for above, below in zip(upper, cells.headers, strict=True)]
+    return dataclasses.replace(cells, headers=headers, captions=_captions(upper, cells.headers))
+
+
+def _first_row(cells: Cells) -> list[str]:
+    return [tidy("" if value is None else str(value)) for value in cells.body.row(0)]
+
+
+def _continues_header(upper: list[str], lower: list[str], names: ColumnNames) -> bool:
+    """A second row of headers leaves some known column blank, and no record would."""
     new = [at for at, cell in enumerate(lower) if cell and cell != upper[at]]
-    spanned = {at + step for at in new if not upper[at] for step in (-1, 0)}
-    keeps_a_known_name = any(names.meaning(cell) for at, cell in enumerate(upper) if at not in new)
-    if not (new and keeps_a_known_name and spanned.issuperset(new)):
-        return cells
-    if not all(names.meaning(lower[at]) or looks_like_date(lower[at]) for at in new):
-        return cells
-    headers = [below or above for above, below in zip(upper, lower, strict=True)]
-    return dataclasses.replace(
-        cells, headers=headers, body=cells.body.slice(1), first_row=cells.first_row + 1
+    spanned = {at + step for at in new if at and upper[at] in ("", upper[at - 1]) for step in (-1, 0)}
+    kept = [cell for at, cell in enumerate(upper) if not lower[at] or lower[at] == cell]
+    if not (spanned and any(map(names.meaning, kept))):
+        return False
+    if spanned.issuperset(new) and all(
+        names.meaning(lower[at]) or looks_like_period(lower[at]) for at in new
+    ):
+        return True
+    is_wordy = all(re.search(r"[^\W\d]", lower[at]) and not looks_like_period(lower[at]) for at in new)
+    return (
+        is_wordy
+        and len(spanned.intersection(new)) > 1
+        and not any(names.meaning(upper[at]) for at in set(new) - spanned)
     )
 
 
-def data_rows(cells: Cells) -> NDArray[np.bool_]:
+def _captions(upper: list[str], lower: list[str]) -> dict[int, str]:
+    captions, caption = {}, ""
+    for at, (above, below) in enumerate(zip(upper, lower, strict=True)):
+        caption = (above or caption) if below and below != above else ""
+        if caption:
+            captions[at] = caption
+    return captions
+
+
+def with_origin(cells: Cells, names: ColumnNames) -> Cells:
+    """``--column building=sheet`` or ``=file`` takes that name, unless a column has the header."""
+    for word, label in (("sheet", cells.label), ("file", cells.file_label)):
+        if label and word in map(keyword, names.chosen.values()) and word not in map(keyword, cells.headers):
+            column = pl.repeat(label, cells.body.height, eager=True).set(
+                pl.Series(~data_rows(cells, quietly=True)), None
+            )
+            body = cells.body.with_columns(column.alias(word))
+            cells = dataclasses.replace(cells, headers=[*cells.headers, word], body=body)
+    return cells
+
+
+def stated_above(cells: Cells, names: ColumnNames) -> dict[str, str]:
+    """What a form says of all its rows, as in ``Date: 2024-04-01``, in one cell or in two."""
+    stated: dict[str, str] = {}
+    for row in cells.above:
+        texts = [text for cell in row if (text := tidy(cell or ""))]
+        for text, following in zip(texts, [*texts[1:], ""], strict=False):
+            label, _, value = text.partition(":")
+            if (
+                (column := names.meaning(label))
+                and (value := value.strip() or following)
+                and not names.meaning(value)
+            ):
+                stated.setdefault(column, value)
+    return stated
+
+
+def data_rows(cells: Cells, *, quietly: bool = False) -> NDArray[np.bool_]:
     """Which rows hold data. Repeated headers, units, totals and footnotes do not, and are reported."""
     is_data = filled_rows(cells.body)
     lead = _leading_column(cells.body)
@@ -85,10 +157,14 @@ def data_rows(cells: Cells) -> NDArray[np.bool_]:
         return is_data
     header = cells.headers[cells.body.get_column_index(lead.name)]
     first, last = int(is_data.argmax()), len(is_data) - 1 - int(is_data[::-1].argmax())
-    suspects = {first, last, *lead.is_in([header, *_TOTAL_SPELLINGS]).arg_true().head(_MOST_SUSPECTS)}
-    by_reason = defaultdict(list)
+    suspects = {
+        first,
+        *range(max(first, last - 3), last + 1),
+        *lead.is_in([header, *_TOTAL_SPELLINGS]).arg_true().head(_MOST_SUSPECTS),
+    }
+    by_reason: dict[str, list[int]] = defaultdict(list)
     if footnotes := _footnotes(cells.body, is_data, first, last):
-        by_reason["only remarks below the table"] = footnotes
+        by_reason[tr("only remarks below the table")] = footnotes
         is_data[footnotes] = False
     for row in sorted(suspects):
         if is_data[row] and (reason := _why_not_data(cells, row, row == first)):
@@ -97,7 +173,17 @@ def data_rows(cells: Cells) -> NDArray[np.bool_]:
         is_data[rows] = False
         say = note if reason == _HEADER_AGAIN else warn
         numbers = listing([cells.first_row + row for row in rows], 5)
-        say(f"{cells.name}: left out row{'s' * (len(rows) > 1)} {numbers}, holding {reason}")
+        if not quietly:
+            say(
+                trn(
+                    "{file}: left out row {rows}, holding {what}",
+                    "{file}: left out rows {rows}, holding {what}",
+                    len(rows),
+                    file=cells.name,
+                    rows=numbers,
+                    what=reason,
+                )
+            )
     return is_data
 
 
@@ -154,11 +240,11 @@ def _why_not_data(cells: Cells, row: int, is_first: bool) -> str | None:
         return _HEADER_AGAIN
     first, *rest = [folded(value) for value in values if tidy(value)] or [""]
     rest = [value for value in rest if value not in PLACEHOLDERS]
-    if first.rstrip(": ") in TOTAL_WORDS and all(map(_NUMBER.fullmatch, rest)):
-        return "the totals of other rows"
+    if _TOTAL.fullmatch(first) and all(_NUMBER.fullmatch(value) or _TALLY.fullmatch(value) for value in rest):
+        return tr("the totals of other rows")
     units = [first, *rest] if first not in PLACEHOLDERS else rest
     if is_first and not units:
-        return "only dashes or other fillers"
+        return tr("only dashes or other fillers")
     if is_first and all(map(_UNIT.fullmatch, units)):
-        return f"units ({listing(units, 4)}), which are not converted"
+        return tr("units ({units}), which are not converted", units=listing(units, 4))
     return None

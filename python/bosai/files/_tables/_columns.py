@@ -2,25 +2,34 @@
 
 import bisect
 import dataclasses
+import datetime
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from ..._base.checks import FINITE, Floats, Range
-from ..._base.errors import InputError, listing, note
+from ..._base.errors import InputError, doubt, listing, note
 from ..._base.language import tr
-from .._words import DITTOS, PLACEHOLDERS, SPREADSHEET_ERRORS, keyword, tidy, tidy_column
+from .._words import DITTOS, NO, PLACEHOLDERS, SPREADSHEET_ERRORS, YES, keyword, tidy, tidy_column
 from . import _dates, _numbers
 from ._frames import as_text
-from ._units import time_unit
+from ._units import foreign_unit, time_unit
 
-_YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "はい", "有", "あり", "wahr", "vrai")
-_NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "いいえ", "無", "なし", "falsch", "faux")
+_CURRENCY = r"(?i)^(?:US|A|C|NZ|HK|S)?[$£€¥￥] ?|^(?:USD|GBP|EUR|JPY) ?| ?(?:[$£€円]|USD|GBP|EUR|JPY)$"
+_CLOCK = r"^(?<hours>[0-9]+):(?<minutes>[0-5][0-9])(?::(?<seconds>[0-5][0-9](?:\.[0-9]+)?))?$"
+_DAYS_FROM_1900_TO_1904 = 1462
+# So many dates all fall on the first twelve days of a month by chance once in 300 times.
+_SWAPS_BEYOND_DOUBT = 6
 _ROWS_OF_EVIDENCE = 20_000
+
+
+_Parsed = dict[str, datetime.date | None]
+Grain = Literal["day", "month", "year"]
 
 
 class _Moments(NamedTuple):
@@ -67,8 +76,15 @@ class Table:
     skip_bad_rows: bool = False
     parts: tuple[Part, ...] = ()
     """Where there are several files or sheets, `rows` are positions among them all."""
-    label: str | None = None
-    """The name of its sheet or file, which may be all that tells its building."""
+    sheet: str | None = None
+    """The name of its sheet, if the workbook has several."""
+    file_label: str | None = None
+    """The name of its file, without folder or suffix."""
+    from_1904: bool = False
+    captions: Mapping[str, str] = field(default_factory=dict)
+    """The upper header of each column that has two."""
+    stated: Mapping[str, str] = field(default_factory=dict)
+    """The values of known columns that the rows above the header give."""
 
     def has(self, column: str) -> bool:
         return column in self.frame.columns
@@ -104,6 +120,14 @@ class Table:
     def without(self, *columns: str) -> Self:
         return dataclasses.replace(
             self, frame=self.frame[[c for c in self.frame.columns if c not in columns]]
+        )
+
+    def renamed(self, column: str, name: str) -> Self:
+        frame = pl.DataFrame(
+            [values.alias(name) if values.name == column else values for values in self.frame]
+        )
+        return dataclasses.replace(
+            self, frame=frame, headers={**self.headers, name: self.headers.get(column, column)}
         )
 
     def others(self) -> list[str]:
@@ -171,29 +195,81 @@ class Table:
         """Text in which, where blanks are allowed, a dash or ``n/a`` is one too."""
         text = self.text(column, allow_blank=True)
         if allow_blank and (empty := text.str.to_lowercase().is_in(PLACEHOLDERS)).any():
-            note(f"{self.name}: took {listing(text.filter(empty).unique().sort())} in {column} as blank")
+            note(
+                tr(
+                    "{file}: took {values} in {column} as blank",
+                    file=self.name,
+                    values=listing(text.filter(empty).unique().sort()),
+                    column=column,
+                )
+            )
             return text.set(empty, None)
         return text
 
-    def numbers(self, column: str, allowed: Range = FINITE, *, blank: float | None = None) -> Floats:
+    def numbers(
+        self, column: str, allowed: Range = FINITE, *, blank: float | None = None, is_share: bool = False
+    ) -> Floats:
         """Numbers within `allowed`. A blank cell becomes `blank`, or is an error without it."""
+        is_share = is_share or allowed.high == 1
         self.require(column)
         given = self.frame[column]
         parsed = given.cast(pl.Float64) if given.dtype.is_numeric() else self._plain_numbers(given)
         if parsed is None:
             given = self._filled(column, blank is not None)
-            parsed = self._written_numbers(column, given, percentages=allowed.high == 1)
+            if re.search("cost|value|price|budget", column):
+                given = self._without_currency(column, given)
+            in_percent = self.separator is None and "%" in tidy(self.headers.get(column, ""))
+            parsed = self._hours(column, given)
+            if parsed is None:
+                parsed = self._written_numbers(column, given, percentages=is_share or in_percent)
         values: Floats = parsed.to_numpy(writable=True)
         excused = given.is_null().to_numpy() & (blank is not None)
-        self._check_stated_unit(column, given, is_share=allowed.high == 1)
+        self._check_stated_unit(column, given, is_share=is_share)
         self.refuse(~allowed.holds(values) & ~excused, column, allowed.expected)
         values[excused] = blank
         return values
 
+    def _without_currency(self, column: str, text: pl.Series) -> pl.Series:
+        if (
+            len(
+                signs := text.str.extract(_CURRENCY, 0)
+                .drop_nulls()
+                .str.strip_chars()
+                .replace({"円": "¥", "￥": "¥"})
+                .unique()
+                .sort()
+            )
+            > 1
+        ):
+            raise InputError(f"{self.name}: {column} is in {listing(signs)}; expected one currency")
+        return text.str.replace(_CURRENCY, "")
+
+    def _hours(self, column: str, text: pl.Series) -> pl.Series | None:
+        """Durations such as 100:30:00, if the column holds only those and may be in hours."""
+        if not (text.count() and text.str.contains(_CLOCK).all()) or foreign_unit("(h)", column):
+            return None
+        if time_unit(self.headers.get(column, "")) not in (None, "hours"):
+            return None
+        parts = text.str.extract_groups(_CLOCK).struct.unnest().cast(pl.Float64)
+        hours = parts["hours"] + parts["minutes"] / 60 + parts["seconds"].fill_null(0) / 3600
+        note(
+            tr(
+                "{file}: read {column} in hours, so that {text} is {number}",
+                file=self.name,
+                column=column,
+                text=repr(text.drop_nulls()[0]),
+                number=f"{hours.drop_nulls()[0]:g}",
+            )
+        )
+        return hours
+
     def _check_stated_unit(self, column: str, given: pl.Series, *, is_share: bool) -> None:
         header = self.headers.get(column, column)
-        if column.endswith("_days") and (unit := time_unit(header)) not in (None, "days"):
-            raise InputError(f"{self.name}: {header!r} is in {unit}; expected {column} in days")
+        if unit := foreign_unit(header, column):
+            own = "days" if column.endswith("_days") else "the unit of its name"
+            raise InputError(
+                f"{self.name}: {header!r} is in {unit}; expected {column} in {own}. Convert the values"
+            )
         if is_share and "%" in tidy(header) and not given.cast(pl.String).str.contains("[%％]").all():
             raise InputError(
                 f"{self.name}: under {header!r}, 0.5 could be 0.5% or a half; write % in each cell, or give "
@@ -230,11 +306,19 @@ class Table:
                 )
             if mark == "," or "," in text[row] or self.separator == ";":
                 reading = _numbers.parse_number(text[row], mark, percentages=True)
-                note(f"{self.name}: read {text[row]!r} in {column} as {reading:g}; if wrong, give --decimal")
+                note(
+                    tr(
+                        "{file}: read {text} in {column} as {number}; if wrong, give --decimal",
+                        file=self.name,
+                        text=repr(text[row]),
+                        column=column,
+                        number=f"{reading or 0:g}",
+                    )
+                )
         elif mark is None:
             mark = "," if _numbers.proven_marks(text) == {","} else "."
             if mark == ",":
-                note(f"{self.name}: {column} has decimal commas")
+                note(tr("{file}: {column} has decimal commas", file=self.name, column=column))
         if self.separator is None and mark == ",":
             # A workbook's own numbers come with points, whatever the text beside them has.
             own = text.cast(pl.Float64, strict=False)
@@ -250,13 +334,23 @@ class Table:
     def flags(self, column: str) -> NDArray[np.bool_]:
         """Yes or no, in the usual spellings."""
         text = self.text(column, allow_blank=True).str.to_lowercase()
-        yes, no = text.is_in(_YES).fill_null(False), text.is_in(_NO).fill_null(False)
+        yes, no = text.is_in(YES).fill_null(False), text.is_in(NO).fill_null(False)
         self.refuse(~yes & ~no, column, "1 or 0, true or false, yes or no")
         return yes.to_numpy()
 
-    def dates(self, column: str, *, allow_blank: bool = False) -> pl.Series:
-        """Calendar dates as they were written, whatever their time of day and zone. Null where blank."""
-        return self._moments(column, allow_blank).dates
+    def dates(self, column: str, *, allow_blank: bool = False, coarsest: Grain = "day") -> pl.Series:
+        """Calendar dates as they were written, whatever their time of day and zone. Null where blank.
+
+        Where `coarsest` allows a month or a year, that stands for its middle.
+        """
+        if (
+            self.has(column)
+            and (given := self.frame[column]).dtype == pl.Date
+            and given.dt.year().is_between(_dates.YEARS[0], _dates.YEARS[-1]).all()
+            and (allow_blank or not given.has_nulls())
+        ):
+            return given
+        return self._moments(column, allow_blank, coarsest).dates
 
     def datetimes(self, column: str, *, allow_blank: bool = False) -> pl.Series:
         """Dates with their time of day, as `pl.Datetime("us")` with no zone, null where blank.
@@ -271,20 +365,33 @@ class Table:
         )
         return dates.cast(pl.Datetime("us")) + since_midnight
 
-    def _moments(self, column: str, allow_blank: bool) -> _Moments:
+    def _moments(self, column: str, allow_blank: bool, coarsest: Grain = "day") -> _Moments:
         text = self._filled(column, allow_blank)
         parts = _dates.split_times(text)
         written = parts["date"].drop_nulls().unique(maintain_order=True)
         try:
             parsed, inferred = _dates.parse_dates(written, self.date_order, lambda: self._other_dates(column))
-        except _dates.UnsettledOrder as doubt:
-            readings = " or ".join(f"{date} ({order})" for order, date in doubt.readings.items())
+        except _dates.UnsettledOrder as unsettled:
+            readings = " or ".join(f"{date} ({order})" for order, date in unsettled.readings.items())
             raise InputError(
-                f"{self._cell((parts['date'] == doubt.text).arg_true()[0], column)}, "
+                f"{self._cell((parts['date'] == unsettled.text).arg_true()[0], column)}, "
                 f"which could be {readings}; say which with --date-order"
             ) from None
         for order, example in inferred.items():
-            note(f"{self.name}: read {column} {order}, so that {example!r} is {parsed[example]}")
+            note(
+                tr(
+                    "{file}: read {column} {order}, so that {text} is {date}",
+                    file=self.name,
+                    column=column,
+                    order=order,
+                    text=repr(example),
+                    date=parsed[example],
+                )
+            )
+        if coarsest != "day":
+            parsed |= self._middles(column, parsed, years=coarsest == "year")
+        if self.separator is None:
+            parsed |= self._as_before_spreadsheet(column, text, parts["date"], parsed)
         meanings = pl.Series(list(parsed.values()), dtype=pl.Date)
         dates = parts["date"].replace_strict(written, meanings, default=None, return_dtype=pl.Date)
         bad = (dates.is_null() | parts["seconds"].is_nan()) & (text.is_not_null() | (not allow_blank))
@@ -292,6 +399,60 @@ class Table:
         like_others = f", {order_used} like the others" if order_used else " such as 2021-04-30"
         self.refuse(bad, column, f"a real date{like_others}")
         return _Moments(dates.alias(column), parts["seconds"], parts["offset"])
+
+    def _middles(self, column: str, parsed: _Parsed, *, years: bool) -> _Parsed:
+        """A few months among whole dates are likely slips, and stay errors, unless even `years` will do."""
+        unread = (text for text, date in parsed.items() if date is None)
+        middles: _Parsed = {text: date for text in unread if (date := _dates.middle_of(text, years=years))}
+        if not middles or (not years and 2 * len(middles) < len(parsed)):
+            return {}
+        example = next(iter(middles))
+        note(
+            tr(
+                "{file}: took each month or year in {column} at its middle, so that {text} is {date}",
+                file=self.name,
+                column=column,
+                text=repr(example),
+                date=middles[example],
+            )
+        )
+        return middles
+
+    def _as_before_spreadsheet(
+        self, column: str, text: pl.Series, written: pl.Series, parsed: _Parsed
+    ) -> _Parsed:
+        """The dates that a workbook's settings have moved."""
+        moved: _Parsed = {}
+        if self.from_1904:
+            shift = datetime.timedelta(_DAYS_FROM_1900_TO_1904)
+            moved = {
+                key: date + shift for key, date in parsed.items() if date and re.fullmatch("[0-9]{5}", key)
+            }
+        if (swapped := _dates.swapped_by_spreadsheet(text, written)) is None:
+            return moved
+        dates: _Parsed = {
+            key: date.replace(month=date.day, day=date.month) for key in swapped if (date := parsed[key])
+        }
+        fields = {"file": self.name, "column": column, "date": swapped[0], "other": dates.get(swapped[0])}
+        if len(dates) < _SWAPS_BEYOND_DOUBT:
+            doubt(
+                tr(
+                    "{file}: in {column}, only the dates with a day above 12 are text, so the spreadsheet "
+                    "may have swapped day and month in the rest: {date} may be {other}. If so, type them "
+                    "again as year-month-day, or give bosai the file that they were imported from",
+                    **fields,
+                )
+            )
+            return moved
+        doubt(
+            tr(
+                "{file}: in {column}, only the dates with a day above 12 are text, so the spreadsheet "
+                "swapped day and month in the rest. Swapped them back, so that {date} is {other}; if that is "
+                "wrong, type the text dates as year-month-day",
+                **fields,
+            )
+        )
+        return moved | dates
 
     def _other_dates(self, column: str) -> Iterator[str]:
         for text in self._other_texts(column):

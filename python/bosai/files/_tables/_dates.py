@@ -66,17 +66,43 @@ _WEEKDAY = re.compile(
     r"\(?[月火水木金土日]曜日?\)?|\([月火水木金土日]\)|"
     r"\(?\b(?:mon|tues?|wed|wednes|thu|thurs?|fri|sat|satur|sun)(?:day)?\b\.?\)?,?"
 )
+# Hours ahead of UTC. CST and IST each name several zones, so they count as none.
+_ZONES = {
+    **dict.fromkeys(("Z", "UTC", "GMT", "WET"), "+00"),
+    **{"BST": "+01", "CET": "+01", "CEST": "+02", "EET": "+02", "EEST": "+03", "SGT": "+08", "HKT": "+08"},
+    **{"JST": "+09", "KST": "+09", "AEST": "+10", "AEDT": "+11", "NZST": "+12", "NZDT": "+13"},
+    **{"EDT": "-04", "EST": "-05", "CDT": "-05", "MDT": "-06", "MST": "-07", "PDT": "-07", "PST": "-08"},
+    **dict.fromkeys(("CST", "IST")),
+}
 _TIME = (
     r"(?i)^(?<date>.*?)(?:,? |T| at )(?<before>午前|午後)? ?(?<hour>[0-9]{1,2})[:時](?<minute>[0-9]{1,2})分?"
     r"(?::?(?<second>[0-9]{1,2}(?:[.,][0-9]+)?)秒?)? ?(?<after>[ap]\.?m\.?)? ?"
-    r"(?<zone>Z|UTC|GMT|JST|[+-][0-9]{2}(?::?[0-9]{2})?)?$"
+    rf"(?<zone>{'|'.join(_ZONES)}|[+-][0-9]{{2}}(?::?[0-9]{{2}})?)?$"
 )
+_HAS_TIME = (
+    r"[:時]|(?i:[0-9] ?[ap]\.?m\.?$)|^[0-9]{5}[.,][0-9]+$|"
+    r"[0-9]{2,4}[ -][0-9]{1,2}\.[0-9]{2}\.[0-9]{2}|^[0-9]{8}T?[0-9]{6}"
+)
+_MONTH_OF_YEAR = re.compile(r"(?P<year>\d{4})(?: ?年 ?|[-/.])(?P<month>\d\d?)(?: ?月)?", re.ASCII)
+_YEAR_OF_MONTH = re.compile(r"(?P<month>\d\d?)[-/.](?P<year>\d{4})", re.ASCII)
+_NAMED_MONTH = re.compile(r"(?P<month>[^\W\d]+)[-/., ']*(?P<year>[0-9]{4}|[0-9]{2})")
+_YEAR_AND_NAME = re.compile(r"(?P<year>[0-9]{4})[-/. ]*(?P<month>[^\W\d]+)")
+_ERA_YEAR = re.compile(rf"^({'|'.join(_ERAS)})\.? ?(元|[0-9][0-9]?)(?=年|[./-])")
 _ISO_MOMENT = (
     r"^[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}[ T]([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]+)?)?"
     r"(Z|[+-][0-9]{2}:?[0-9]{2})?$"
 )
-# Times with no space before them or no minutes, and how `_TIME` wants them.
+# Times as databases and people also write them, and how `_TIME` wants them.
 _SHORT_TIMES = (
+    (r"^([0-9]{8})T?([0-9]{2})([0-9]{2})([0-9]{2})(Z|$)", "$1 $2:$3:$4$5"),
+    (r"^(.{6,}?[0-9])[ -]([0-9]{1,2})\.([0-9]{2})\.([0-9]{2})\b", "$1 $2:$3:$4"),
+    (r"(?i)^(.{6,}[0-9]) ([0-9]{1,2})\.([0-9]{2}) ?([ap]m)$", "$1 $2:$3$4"),
+    (r"^([0-9]{2}[A-Za-z]{3}[0-9]{2,4}):", "$1 "),
+    (r"(:[0-9]{2}:[0-9]{2}):([0-9]{3})", "$1.$2"),
+    (r"^([A-Za-z ]+[0-9]{1,2}) ([0-9]{1,2}:[0-9:]+(?: [A-Z]{3,4})?) ([0-9]{4})$", "$1 $3 $2"),
+    (r"(:.*?) ?(?:\([A-Za-z ]+\)|\[?[A-Za-z]{4,}/[A-Za-z_/]+\]?)$", "$1"),
+    (r"(?i)(?:GMT|UTC) ?([+-])", "$1"),
+    (r"(:[0-9.]+ ?(?i:[ap]m)? ?[+-])([0-9])(:[0-9]{2})?$", "${1}0$2$3"),
     (r"([日)])(午|[0-9]{1,2}[:時])", "$1 $2"),
     (r"時$", "時0分"),
     (r"(?i) ([0-9]{1,2}) ?([ap]\.?m\.?)$", " $1:00$2"),
@@ -218,10 +244,10 @@ def _is_scattered(days: list[int], others: list[int]) -> bool:
 
 def split_times(text: pl.Series) -> pl.DataFrame:
     """Each value's `date` text, its `seconds` into the day (NaN if impossible) and its zone's `offset`."""
-    if not text.str.contains(r"[:時]|(?i:[0-9] ?[ap]\.?m\.?$)|^[0-9]{5}[.,][0-9]+$").any():
+    if not text.str.contains(_HAS_TIME).any():
         return pl.DataFrame({"date": text}).with_columns(seconds=0.0, offset=pl.lit(None, pl.Float64))
     regular = text
-    for short, full in _SHORT_TIMES:
+    for short, full in () if text.str.contains(_ISO_MOMENT).all() else _SHORT_TIMES:
         regular = regular.str.replace(short, full)
     parts = regular.str.extract_groups(_TIME).struct.unnest().with_columns(text=text)
     serial = pl.col("text").str.extract_groups(r"^(?<day>[0-9]{5})[.,](?<fraction>[0-9]+)$").struct
@@ -231,7 +257,7 @@ def split_times(text: pl.Series) -> pl.DataFrame:
     on_clock = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * half.str.contains("p|後"))
     possible = (hour <= pl.when(half.is_null()).then(24).otherwise(12)) & (minute < 60) & (second < 61)
     seconds = 3600 * on_clock + 60 * minute + second
-    zone = pl.col("zone").str.to_uppercase().replace({"Z": "+00", "UTC": "+00", "GMT": "+00", "JST": "+09"})
+    zone = pl.col("zone").str.to_uppercase().replace(_ZONES)
     digits = zone.str.replace(":", "").str.pad_end(5, "0")
     offset = 3600 * digits.str.slice(1, 2).cast(pl.Float64) + 60 * digits.str.slice(3).cast(pl.Float64)
     return parts.select(
@@ -258,5 +284,47 @@ def without_plain_times(values: pl.Series) -> pl.Series:
 
 def looks_like_date(text: str) -> bool:
     """Whether a header is meant as a date, be it a real one or not."""
-    written = split_times(pl.Series([text], dtype=pl.String))["date"][0]
+    has_time = re.search(r"[:時]|[ap]\.?m|\d\.\d", text, re.IGNORECASE)
+    written = split_times(pl.Series([text], dtype=pl.String))["date"][0] if has_time else text
     return spelling_of(written) != Spelling() or bool(re.fullmatch(r"\D{0,3}\d+\D\d+\D\d+\D?", written))
+
+
+def middle_of(text: str, *, years: bool) -> Date | None:
+    """The middle of a month, such as ``Mar-22``, ``2022年4月`` or ``1974.5``; with `years`, of a year."""
+    text = unicodedata.normalize("NFKC", text[:80]).lower().strip()
+    if era := _ERA_YEAR.match(text):
+        text = str(_ERAS[era[1]][0] + (1 if era[2] == "元" else int(era[2]))) + text[era.end() :]
+    if years and (year := re.fullmatch(r"(?:fy ?)?([0-9]{4})(年|年度)?", text)):
+        # Japan's fiscal year starts in April.
+        return _date(int(year[1]), 10 if year[2] == "年度" else 7, 1)
+    for form in (_MONTH_OF_YEAR, _YEAR_OF_MONTH, _NAMED_MONTH, _YEAR_AND_NAME):
+        if reading := form.fullmatch(text):
+            month = (
+                int(reading["month"]) if reading["month"].isdecimal() else _MONTHS.get(reading["month"], 0)
+            )
+            return _date(_full_year(reading["year"]), month, 15)
+    return None
+
+
+def looks_like_period(text: str) -> bool:
+    """Whether a header is meant as a date, a month or a year."""
+    return bool(re.search("[0-9〇一二三四五六七八九十元]", text)) and (
+        middle_of(text, years=True) is not None or looks_like_date(text)
+    )
+
+
+def swapped_by_spreadsheet(text: pl.Series, written: pl.Series) -> pl.Series | None:
+    """The values whose day and month a spreadsheet seems to have swapped, of those `written` without a time.
+
+    Set to the other order, it makes a date of whatever has both under 13, and leaves the rest as text.
+    """
+    is_typed = text.str.contains(r"^[0-9]{4}-[0-9]{2}-[0-9]{2} [0-9:.]{8,}$")
+    if not is_typed.any() or is_typed.all():
+        return None
+    typed, left = written.filter(is_typed).unique(), written.filter(~is_typed).unique()
+    parts = left.str.extract_groups(r"^([0-9]{1,2})[-/.]([0-9]{1,2})[-/.](?:[0-9]{2}){1,2}$").struct.unnest()
+    larger = parts.drop_nulls().cast(pl.Int32).max_horizontal()
+    if larger.is_empty() or (larger <= 12).any() or (typed.str.slice(8) > "12").any():
+        return None
+    swapped = typed.filter(typed.str.slice(8) != typed.str.slice(5, 2)).sort()
+    return swapped if len(swapped) else None

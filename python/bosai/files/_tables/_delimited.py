@@ -10,14 +10,22 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from ..._base.errors import InputError, note
+from ..._base.errors import InputError, doubt, note
+from ..._base.language import tr, trn
 from .. import _limits
 from .._encodings import decode
 from .._words import tidy
+from ._bad_rows import spans
 from ._cells import Cells, check_size
 from ._headers import ROWS_SEARCHED, ColumnNames
 
-_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", "，": "full-width commas"}
+_SEPARATORS = {
+    ",": tr("commas"),
+    ";": tr("semicolons"),
+    "\t": tr("tabs"),
+    "|": tr("bars"),
+    "，": tr("full-width commas"),
+}
 _HEAD_BYTES = 1 << 20
 _ROWS_PER_BATCH = 50_000
 _SEPARATOR_LINE = re.compile(r'"?sep=([,;\t|])"?[,;\t]*\r?\n', re.IGNORECASE)
@@ -25,9 +33,9 @@ _CODE_FENCE = re.compile(rb"\n```\s*$")
 
 
 def read_delimited(
-    content: bytes, name: str, names: ColumnNames, encoding: str | None, spill: str | None
+    content: bytes, name: str, names: ColumnNames, encoding: str | None, skips: bool = False
 ) -> Cells:
-    """`spill` is a column that, if it comes last, takes a row's surplus cells as further values."""
+    """`skips` leaves out the rows that have more cells than the header."""
     content = _as_utf8(content, name, encoding)
     head = content[:_HEAD_BYTES].decode("utf-8", "ignore")
     if not head.strip():
@@ -47,14 +55,14 @@ def read_delimited(
     body = _read_regular(content, separator, at, len(headers))
     if body is None and not _is_utf8(content):
         return read_delimited(
-            decode(content, None, name).encode("utf-8", "replace"), name, names, None, spill
+            decode(content, None, name).encode("utf-8", "replace"), name, names, None, skips
         )
     if separator not in ",\t" and separator in head:
-        note(f"{name}: columns are separated by {_SEPARATORS[separator]}")
+        note(tr("{file}: columns are separated by {marks}", file=name, marks=_SEPARATORS[separator]))
     if body is None:
-        spills = spill is not None and names.meaning(headers[-1]) == spill
-        body = _read_irregular(content, name, separator, at, len(headers), spills)
-    return Cells(name, headers, body, at + 2, separator)
+        spills = names.spill is not None and names.meaning(headers[-1]) == names.spill
+        body = _read_irregular(content, name, separator, at, len(headers), spills, skips)
+    return Cells(name, headers, body, at + 2, separator, above=rows[:at])
 
 
 def _as_utf8(content: bytes, name: str, encoding: str | None) -> bytes:
@@ -134,23 +142,27 @@ def _looks_packed(content: bytes) -> bool:
 
 
 def _read_irregular(
-    content: bytes, name: str, separator: str, header_at: int, width: int, spills: bool
+    content: bytes, name: str, separator: str, header_at: int, width: int, spills: bool, skips: bool
 ) -> pl.DataFrame:
     text = re.sub(rf'" +(?=[{separator}\r\n]|\Z)', '"', content.decode("utf-8"))
     schema = {str(position): pl.String for position in range(width)}
-    batches, batch, number = [], [], 0
+    batches, batch, skipped, number = [], [], [], 0
     try:
         for number, row in enumerate(_records(text, separator, strict=True), start=1):
             if number <= header_at + 1:
                 continue
             if surplus := [cell for cell in row[width:] if cell.strip()]:
-                if not spills:
+                if skips and not spills:
+                    skipped.append(number)
+                    row.clear()
+                elif not spills:
                     raise InputError(
                         f"{name}, row {number}: {len(row)} cells, the last {surplus[-1][:40]!r}, "
                         f"under a header of {width}; put quotation marks around any value that holds "
-                        f"{separator!r}"
+                        f"{separator!r}, or give --skip-bad-rows"
                     )
-                row[width - 1] = ";".join([row[width - 1], *surplus])
+                else:
+                    row[width - 1] = ";".join([row[width - 1], *surplus])
             batch.append(row[:width] + [""] * (width - len(row)))
             if len(batch) == _ROWS_PER_BATCH:
                 batches.append(pl.DataFrame(batch, schema, orient="row"))
@@ -159,5 +171,15 @@ def _read_irregular(
         raise InputError(
             f"{name}, row {number + 1}: a quotation mark is out of place or never closed ({error})"
         ) from None
+    if skipped:
+        doubt(
+            trn(
+                "{file}: left out row {rows}, which has more cells than the header",
+                "{file}: left out rows {rows}, which have more cells than the header",
+                len(skipped),
+                file=name,
+                rows=spans(np.array(skipped)),
+            )
+        )
     body = pl.concat([*batches, pl.DataFrame(batch, schema, orient="row")])
     return body.select(pl.all().replace("", None))

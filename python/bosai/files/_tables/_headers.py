@@ -1,9 +1,11 @@
 """Finding the header among a file's first rows, and what each of its cells names."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from ..._base.errors import InputError, listing, note, suggest, warn
+from ..._base.errors import InputError, doubt, listing, suggest
+from ..._base.language import tr
 from .._words import keyword, tidy
 from ._units import BRACKETED
 
@@ -14,23 +16,29 @@ Row = Sequence[str | None]
 _LONGEST_HEADER = 500
 
 
+@dataclass
 class ColumnNames:
     """A reader's names for its columns, and the user's choice of header for any of them."""
 
-    def __init__(
-        self,
-        known: Mapping[str, Sequence[str]],
-        chosen: Mapping[str, Any] | None = None,
-        *,
-        spill: str | None = None,
-        lenient: bool = False,
-    ) -> None:
-        """`spill` holds lists: as a text file's last column, it takes the surplus cells of a row."""
-        self._known, self.spill, self._lenient = known, spill, lenient
+    others: Mapping[str, Sequence[str]]
+    """Each of the reader's columns, with its other names."""
+    choices: Mapping[str, Any] | None = None
+    spill: str | None = None
+    """A column of lists: as a text file's last, it takes the surplus cells of a row."""
+    lenient: bool = False
+    """Whether a chosen header may be absent, as it was chosen for another table."""
+    repeatable: Sequence[str] = ()
+    """Columns that a table may have several of. The first takes the name; the reader sees to the rest."""
+    defining: Sequence[str] = ()
+    """Sheets that have the same ones of these columns are read as one table."""
+
+    def __post_init__(self) -> None:
+        known, chosen = self.others, self.choices
         if not isinstance(chosen, Mapping | None):
             raise InputError(f"columns is {chosen!r}; expected a dict from bosai's names to the file's")
         own = {keyword(column): column for column in known}
         self.chosen: dict[str, str] = {}
+        self.several: dict[str, list[str]] = {}
         for column, header in (chosen or {}).items():
             if keyword(str(column)) not in own:
                 advice = suggest(column, known)
@@ -39,7 +47,13 @@ class ColumnNames:
                 raise InputError(
                     f"--column {column}={header}: there is no column {column!r} to fill; {advice}"
                 )
-            self.chosen[own[keyword(str(column))]] = str(header)
+            name = own[keyword(str(column))]
+            headers = list(map(str, header if isinstance(header, list | tuple) else [header])) or [""]
+            if len(headers) > 1:
+                if name != "result":
+                    raise InputError(f"--column gives {column!r} twice")
+                self.several[name] = headers
+            self.chosen[name] = headers[0]
         # Of two headers for one column, the one earlier in the reader's list wins.
         self._ranked: dict[str, tuple[str, int]] = {key: (column, 0) for key, column in own.items()}
         for column, others in known.items():
@@ -49,7 +63,7 @@ class ColumnNames:
         self.known = list(known)
 
     def choosing(self, chosen: Mapping[str, Any] | None) -> "ColumnNames":
-        return ColumnNames(self._known, chosen, spill=self.spill, lenient=self._lenient)
+        return replace(self, choices=chosen)
 
     def _usual(self, header: str) -> tuple[str, int] | None:
         """The column that a header usually stands for, with or without a unit in brackets after it."""
@@ -87,7 +101,7 @@ class ColumnNames:
         """The position of each of the reader's columns that the headers have."""
         present = set(map(keyword, headers))
         chosen = {
-            c: h for c, h in self.chosen.items() if not (self._lenient and h and keyword(h) not in present)
+            c: h for c, h in self.chosen.items() if not (self.lenient and h and keyword(h) not in present)
         }
         positions = {
             column: _position_of(header, headers, f"{name}: --column {column}={header}")
@@ -99,23 +113,34 @@ class ColumnNames:
             matching = self._usual(header)
             if matching and matching[0] not in chosen and position not in positions.values():
                 rivals.setdefault(matching[0], []).append((matching[1], position))
-        renamed = []
+        for header in self.several.get("result", ()):
+            _position_of(header, headers, f"{name}: --column result={header}")
         for column, ranked in rivals.items():
-            (rank, position), *others = sorted(ranked)
+            (_, position), *others = sorted(ranked)
             positions[column] = position
-            if others and others[0][0] == rank:
-                both = listing([headers[position], headers[others[0][1]]])
-                raise InputError(f"{name}: two columns could be {column}: {both}; rename or remove one")
-            if others and rank:
-                warn(
-                    f"{name}: took {headers[position]!r} as {column}, not "
-                    f"{listing(headers[other] for _, other in others)}; choose with --column {column}=NAME"
-                )
-            elif rank:
-                renamed.append(f"{headers[position]!r} as {column}")
-        if renamed:
-            note(f"{name}: took {', '.join(renamed)}")
+            if others and column not in self.repeatable:
+                self.report_rivals(name, column, headers[position], [headers[other] for _, other in others])
         return positions
+
+    def report_rivals(self, name: str, column: str, taken: str, others: Sequence[str]) -> None:
+        """Other headers that could stand for a column."""
+        usual = self._usual(taken)
+        if column in self.chosen or usual is None:
+            return
+        if twin := next((other for other in others if self._usual(other) == usual), None):
+            raise InputError(
+                f"{name}: two columns could be {column}: {listing([taken, twin])}; rename or remove one"
+            )
+        if others and usual[1]:
+            doubt(
+                tr(
+                    "{file}: took {header} as {column}, not {others}; choose with --column {column}=NAME",
+                    file=name,
+                    header=repr(taken),
+                    column=column,
+                    others=listing(others),
+                )
+            )
 
 
 def _position_of(header: str, headers: Sequence[str], place: str) -> int:

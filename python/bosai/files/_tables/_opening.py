@@ -13,21 +13,23 @@ from numpy.typing import NDArray
 
 from ..._base import checks
 from ..._base.errors import InputError, listing, note, suggest, warn
-from ..._base.language import tr
-from ..._base.text import counted
+from ..._base.language import tr, trn
 from .. import _limits
 from .._archives import unpacked
 from .._options_file import with_saved_options
 from .._sources import Loaded, PathLike, printable_name, read_bytes
 from .._words import DITTOS, tidy_column
 from . import _dates
-from ._cells import Cells, data_rows, with_second_header_row
+from ._account import tell_columns
+from ._cells import Cells, data_rows, stated_above, with_origin, with_second_header_row
 from ._columns import Table
 from ._delimited import read_delimited
 from ._frames import as_text, read_frame, read_parquet
 from ._headers import ColumnNames
+from ._markup import Markup, is_markup
+from ._sheets import read_sheets
 from ._stacking import stacked
-from ._workbooks import is_workbook, read_sheet
+from ._workbooks import Workbook, is_workbook
 
 __all__ = ["Table", "TableOptions", "TableSource", "named_table", "read_table", "read_tables"]
 
@@ -60,7 +62,9 @@ def read_table(
 
     Of two headers for one column, the earlier in `known` wins. Several files or sheets are stacked.
     """
-    return stacked(read_tables(source, ColumnNames(known), options))
+    tables = read_tables(source, ColumnNames(known), options)
+    tell_columns(tables)
+    return stacked(tables)
 
 
 def read_tables(source: TableSource, names: ColumnNames, given: TableOptions) -> list[Table]:
@@ -79,7 +83,7 @@ def read_tables(source: TableSource, names: ColumnNames, given: TableOptions) ->
     found = [cells for one in sources_in(source) for cells in _open(one, names, options)]
     tables = []
     for cells in found:
-        cells = with_second_header_row(cells, names)
+        cells = with_origin(with_second_header_row(cells, names), names)
         table = named_table(cells, data_rows(cells), names)
         if table.frame.height:
             frame = _without_dittos(table)
@@ -118,7 +122,13 @@ def _without_dittos(table: Table) -> pl.DataFrame:
             source_rows = np.maximum.accumulate(np.where(is_ditto, 0, np.arange(frame.height)))
             above = column.gather(source_rows)
             frame = frame.with_columns(above.zip_with(above.is_not_null(), column))
-            note(f"{table.name}: in {column.name}, took each ditto mark as the value above it")
+            note(
+                tr(
+                    "{file}: in {column}, took each ditto mark as the value above it",
+                    file=table.name,
+                    column=column.name,
+                )
+            )
     return frame
 
 
@@ -127,7 +137,7 @@ def named_table(cells: Cells, is_data: NDArray[np.bool_], names: ColumnNames) ->
     rows = None if is_data.all() else np.flatnonzero(is_data).astype(np.uint32)
     body = cells.body if rows is None else cells.body[rows]
     if cells.first_row > 2:
-        note(f"{cells.name}: took row {cells.first_row - 1} as the header")
+        note(tr("{file}: took row {row} as the header", file=cells.name, row=cells.first_row - 1))
     positions = _named_columns(cells, body, names)
     return Table(
         name=cells.name,
@@ -139,7 +149,11 @@ def named_table(cells: Cells, is_data: NDArray[np.bool_], names: ColumnNames) ->
         first_row=cells.first_row,
         rows=rows,
         separator=cells.separator,
-        label=cells.label,
+        sheet=cells.label,
+        file_label=cells.file_label,
+        from_1904=cells.from_1904,
+        captions={column: cells.captions[at] for column, at in positions.items() if at in cells.captions},
+        stated=stated_above(cells, names),
     )
 
 
@@ -152,17 +166,26 @@ def _open(source: TableSource, names: ColumnNames, options: Mapping[str, Any]) -
 
 def _open_file(content: bytes, name: str, names: ColumnNames, options: Mapping[str, Any]) -> list[Cells]:
     """The form of a file is told by its content, since exports often carry the wrong suffix."""
-    sheet = options.get("sheet")
-    if is_workbook(content):
-        chosen = sheet if isinstance(sheet, list | tuple) else [sheet]
-        return [read_sheet(content, name, names, one) for one in chosen or [None]]
-    if sheet:
+    sheet, label = options.get("sheet"), PurePath(name).name.partition(".")[0]
+    chosen = sheet if isinstance(sheet, list | tuple) else [] if sheet is None else [sheet]
+    if not content or content.isspace():
+        raise InputError(f"{name}: the file is empty")
+    if is_workbook(content) or is_markup(content):
+        book = (
+            Workbook(content, name)
+            if is_workbook(content)
+            else Markup(content, name, options.get("encoding"))
+        )
+        return [dataclasses.replace(cells, file_label=label) for cells in read_sheets(book, names, chosen)]
+    if chosen:
         warn(tr("{file}: this is no workbook, so --sheet has no effect", file=name))
     if content.startswith(b"PAR1\x15") or (content.startswith(b"PAR1") and content.endswith(b"PAR1")):
         cells = read_parquet(content, name, names)
     else:
-        cells = read_delimited(content, name, names, options.get("encoding"), names.spill)
-    return [dataclasses.replace(cells, label=PurePath(name).name.partition(".")[0])]
+        cells = read_delimited(
+            content, name, names, options.get("encoding"), bool(options.get("skip_bad_rows"))
+        )
+    return [dataclasses.replace(cells, file_label=label)]
 
 
 def _named_columns(cells: Cells, body: pl.DataFrame, names: ColumnNames) -> dict[str, int]:
@@ -183,7 +206,13 @@ def _named_columns(cells: Cells, body: pl.DataFrame, names: ColumnNames) -> dict
         positions[column] = position
     if headless:
         note(
-            f"{cells.name}: {counted(len(headless), 'column', 'columns')} with values but no header: "
-            f"{listing(headless)}"
+            trn(
+                "{file}: {count} column with values but no header: {columns}",
+                "{file}: {count} columns with values but no header: {columns}",
+                len(headless),
+                file=cells.name,
+                count=len(headless),
+                columns=listing(headless),
+            )
         )
     return dict(sorted(positions.items(), key=lambda item: item[1]))

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from ..._base.errors import InputError, note
-from ..._base.language import trn
+from ..._base.errors import InputError, doubt, note
+from ..._base.language import tr, trn
 from .._words import keyword
 from ._cells import check_size
 from ._columns import Part, Table
@@ -43,6 +43,14 @@ def stacked(tables: Sequence[Table]) -> Table:
         start += int(own.max(initial=0)) + 1
     if start > np.iinfo(np.uint32).max:
         raise InputError(f"{name}: the tables have too many rows")
+    if len({table.from_1904 for table in tables if table.file_label}) > 1:
+        doubt(
+            tr(
+                "{file}: only some of these count days from 1904; format any date that shows as a bare "
+                "number as a date",
+                file=name,
+            )
+        )
     separators = {table.separator for table in tables}
     return dataclasses.replace(
         tables[0],

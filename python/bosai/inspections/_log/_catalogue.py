@@ -76,6 +76,13 @@ _BUILT_IN_MODES = {
     for kind, rows in _BUILT_IN.items()
     for code, mode_class, description, japanese, unit in rows
 }
+# As Ishikawa's thesis spells them.
+_OTHER_NAMES = {
+    "連動制御器(盤)の不良": ("連動制御盤の不良", "連動制御器の不良"),
+    "召し合せの不良": ("召し合わせの不良", "召合せの不良"),
+    "作動線上に障害物が放置される": ("作動線上に障害物を放置する", "作動線上の障害物", "障害物の放置"),
+    "把手・錠の不良": ("取手・錠の不良", "取っ手・錠の不良"),
+}
 # A mode's description, alone or after its code.
 _FORMS_OF_A_NAME = ("{0}", "{1} {0}", "{1}:{0}", "{1}: {0}", "{1} - {0}", "{1}({0})", "{1} ({0})")
 
@@ -115,9 +122,16 @@ class Catalogue:
             for name in filter(None, (_BUILT_IN_MODES.get(mode), mode.description)):
                 for form in _FORMS_OF_A_NAME:
                     self._named[mode.kind and folded(mode.kind), folded(form.format(name, mode.code))] = mode
+        self._named |= {
+            (mode.kind, name): mode
+            for mode in modes
+            if mode in _BUILT_IN_MODES
+            for name in _OTHER_NAMES.get(_BUILT_IN_MODES[mode], ())
+        }
         self._named |= {(mode.kind and folded(mode.kind), folded(mode.code)): mode for mode in modes}
         self._kinds = {kind for kind, _ in self._named}
         self._families = [(_pattern(mode.code), mode) for mode in modes if "*" in mode.code]
+        self.is_built_in = own is None and failure_modes is None
         self.failure_patterns = None if failure_modes is None else _patterns(failure_modes)
 
     def _listed(self, kind: str, name: str) -> Mode | None:

@@ -7,25 +7,40 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from ..._base.errors import InputError, listing, note, warn
+from ..._base.errors import InputError, doubt, listing, note, warn
+from ..._base.language import tr, trn
 from ..._base.text import counted
-from ...files._shared import Table, folded, keyword, tidy
+from ...files._shared import BadRows, Table, folded, keyword, tidy
 from ._catalogue import FAILURE, MODE_CLASSES, Catalogue, Mode
 from ._labels import distinct, kinds_of
 from ._model import OUTCOMES, UNKNOWN_MODE, Finding, Indices
-from ._vocabulary import MARKS, NO_INSPECTION, NO_MODES, RESULTS
+from ._vocabulary import (
+    DEFECT_STATES,
+    FAILURE_WORDS,
+    LAWFUL_WHEN_BUILT,
+    MARKS,
+    NO_DEFECT,
+    NO_INSPECTION,
+    NO_MODES,
+    RESULTS,
+    TWO_TICKS,
+)
 
 _BLANK = "blank"
 _MARK_MEANINGS = {mark: meaning for meaning, marks in MARKS.items() for mark in marks}
 _BRACKETS = " :,;()[]-–→"
 _LONGEST_WORD = 30
+_ROWS_SAMPLED = 100_000
+_CODE = re.compile(r"[A-Za-z]{0,3}-?[0-9][\w.()-]*")
 
 
-def result_meanings(own: Mapping[str, str] | None) -> dict[str, str]:
+def result_meanings(own: Mapping[str, str] | None, *, only_defects: bool = False) -> dict[str, str]:
     """The usual result words and the user's own, by `keyword`."""
     if not isinstance(own, Mapping | None):
         raise InputError(f"result_words is {own!r}; expected a dict such as {{'advisory': 'ok'}}")
-    meanings = dict(RESULTS)
+    meanings = RESULTS | (
+        {keyword(word): meaning for word, meaning in DEFECT_STATES.items()} if only_defects else {}
+    )
     for word, meaning in (own or {}).items():
         if keyword(str(meaning)) not in RESULTS:
             raise InputError(
@@ -36,13 +51,20 @@ def result_meanings(own: Mapping[str, str] | None) -> dict[str, str]:
     return meanings
 
 
+def plain_meaning(text: str, meanings: Mapping[str, str]) -> str | None:
+    """That of a result word or mark, whatever remark follows it."""
+    text = tidy(text)
+    word = re.split(r"[(:]| [-–] ", text)[0]
+    return meanings.get(keyword(text)) or _MARK_MEANINGS.get(text[:1]) or meanings.get(keyword(word))
+
+
 def columns_of_results(table: Table, meanings: Mapping[str, str]) -> list[str]:
     """Of the columns that have no meaning yet, those that mostly hold result words or marks."""
 
     def holds_results(column: pl.Series) -> bool:
-        cells = filter(None, map(tidy, column.drop_nulls().head(200)))
+        cells = Counter(filter(str.strip, column.head(_ROWS_SAMPLED).drop_nulls().head(200)))
         said = [
-            _MARK_MEANINGS.get(cell[0]) or meanings.get(keyword(re.split("[(:]", cell)[0])) for cell in cells
+            meaning for cell, count in cells.items() for meaning in [plain_meaning(cell, meanings)] * count
         ]
         return sum(meaning in OUTCOMES for meaning in said) >= max(said.count(None), 1)
 
@@ -62,10 +84,14 @@ class FindingReader:
     def read(self, table: Table) -> tuple[Indices, list[Finding | None]]:
         """Each row's position among the findings, and those. ``None`` stands for no inspection."""
         numbers, entries = distinct(table, "kind", "result", "modes")
+        if table.has("modes") and entries.frame["modes"].dtype == pl.String:
+            entries = entries.with_columns(
+                entries.frame["modes"].str.strip_chars().str.replace_all(r"\s*\n\s*", ";")
+            )
         blanks = [None] * entries.frame.height
         texts = (entries.text(c, allow_blank=True) if table.has(c) else blanks for c in ("result", "modes"))
         findings: list[Finding | None] = []
-        unknown_words, overruled = {}, []
+        unknown_words, overruled, excused = {}, [], {}
         for at, (kind, result, listed) in enumerate(
             zip(kinds_of(entries, quietly=True), *texts, strict=True)
         ):
@@ -77,31 +103,82 @@ class FindingReader:
                 unknown_words[at] = result or _BLANK
             elif meaning == NO_INSPECTION:
                 if names and table.has("result") and self._meanings.get(keyword(listed)) != NO_INSPECTION:
-                    warn(f"{entries.place(at)}: {result!r} means no inspection, so {listed!r} is not counted")
+                    warn(
+                        tr(
+                            "{place}: {result} means no inspection, so {modes} is not counted",
+                            place=entries.place(at),
+                            result=repr(result),
+                            modes=repr(listed),
+                        )
+                    )
                 findings.append(None)
             else:
                 named = {self._number(kind, name) for name in (*names, *more)}
-                findings.append(self._finding(meaning, named))
+                findings.append(finding := self._finding(meaning, named))
+                by_code = {folded(self.modes[mode].code) for mode in named} & {*map(folded, (*names, *more))}
+                if meaning != "ok" and not finding.found and by_code:
+                    excused[at] = keyword(re.split("[(:]", result or "")[0]) in FAILURE_WORDS
                 if meaning == "ok" and any(self.modes[mode].mode_class == FAILURE for mode in named):
                     overruled.append(at)
         if unknown_words:
             raise _unknown_words(entries, unknown_words, np.bincount(numbers).tolist())
+        self._doubt_codes(entries, findings, excused)
         if overruled:
-            rows = counted(int(np.bincount(numbers)[overruled].sum()), "such row", "such rows")
-            warn(
-                f"{entries.place(overruled[0])}: the result is ok but a failure mode is named; "
-                f"{rows} kept as ok"
+            count = int(np.bincount(numbers)[overruled].sum())
+            doubt(
+                trn(
+                    "{place}: the result is ok but a failure mode is named; {count} such row kept as ok",
+                    "{place}: the result is ok but a failure mode is named; {count} such rows kept as ok",
+                    count,
+                    place=entries.place(overruled[0]),
+                    count=f"{count:,}",
+                )
             )
         if not table.has("result"):
-            assumed = (
-                f"{table.name}: no result column, so a row with a mode is deferred and one without is ok"
+            assumed = tr(
+                "{file}: no result column, so a row with a mode is deferred and one without is ok",
+                file=table.name,
             )
             if likely := columns_of_results(table, self._meanings):
-                warn(f"{assumed}; if {likely[0]!r} holds the results, give --column result=NAME")
+                doubt(
+                    tr(
+                        "{assumed}; if {column} holds the results, give --column result=NAME",
+                        assumed=assumed,
+                        column=repr(likely[0]),
+                    )
+                )
             else:
                 note(assumed)
         self._warn_about_modes(table.name)
         return numbers, findings
+
+    def _doubt_codes(
+        self, entries: Table, findings: list[Finding | None], excused: Mapping[int, bool]
+    ) -> None:
+        """A site's own letters may be taken for the built-in ones, which would turn failures into anomalies.
+
+        `excused` are not ok yet name no failure; each has whether its result says outright that it failed.
+        """
+        has_failures = any(finding and finding.found for finding in findings)
+        has_own_letters = any(len(self.modes[number].code) == 1 for number in self._unlisted)
+        is_odd = has_own_letters or not (has_failures or entries.has("result"))
+        suspects = [at for at, failed in excused.items() if failed or is_odd]
+        if not (suspects and self._catalogue.is_built_in):
+            return
+        noted = (findings[at] for at in suspects)
+        numbers = {mode for one in noted if one for mode in (*one.anomalies, *one.obstructions)}
+        if modes := sorted(
+            {f"{m.code} ({m.description})" for n in numbers if (m := self.modes[n]).code != LAWFUL_WHEN_BUILT}
+        ):
+            doubt(
+                tr(
+                    "{place}: the result is not ok, yet counts as no failure, since bosai's catalogue has "
+                    "{modes} as not stopping the device. If these codes are your own, name your failures "
+                    "with --failure-modes ('*' for all), or give --catalogue",
+                    place=entries.place(suspects[0]),
+                    modes=", ".join(modes),
+                )
+            )
 
     def _implied(self, listed: str | None, names: list[str]) -> tuple[str | None, list[str]]:
         if names and self._meanings.get(keyword(listed or "")) == NO_INSPECTION:
@@ -113,6 +190,8 @@ class FindingReader:
         if meaning := self._meanings.get(keyword(text or _BLANK)):
             return meaning, []
         text = text or ""
+        if len(text) > 4 and NO_DEFECT.fullmatch(keyword(text)) and keyword(text) not in ("noaction", "none"):
+            return "ok", []
         for cut in range(min(len(text) - 1, _LONGEST_WORD), 0, -1):
             word, rest = text[:cut].rstrip(), text[cut:].lstrip(_BRACKETS)
             meaning = self._meanings.get(keyword(word))
@@ -135,17 +214,18 @@ class FindingReader:
         return None, []
 
     def _names(self, kind: str, text: str) -> list[str]:
-        """The modes in a cell. Semicolons and commas divide them; a slash or space, only known ones."""
+        """The modes in a cell. Semicolons, commas and bars divide them; a slash or space, only codes."""
         names = []
         for part in filter(None, map(str.strip, text.split(";"))):
             for name in (
-                [part] if self._catalogue.has(kind, part) else map(str.strip, re.split("[,、]", part))
+                [part] if self._catalogue.has(kind, part) else map(str.strip, re.split("[,、|]", part))
             ):
-                pieces = re.split("[ /+&|・]+", name)
+                pieces = re.split("(?: and |[ /+&・])+", name)
                 if self._catalogue.has(kind, name):
                     names.append(name)
-                elif name and keyword(name) not in NO_MODES:
-                    names += pieces if all(self._catalogue.has(kind, piece) for piece in pieces) else [name]
+                elif name and keyword(name) not in NO_MODES and not NO_DEFECT.fullmatch(keyword(name)):
+                    are_codes = all(self._catalogue.has(kind, p) or _CODE.fullmatch(p) for p in pieces)
+                    names += pieces if are_codes else [name]
         return names
 
     def _number(self, kind: str, name: str) -> int:
@@ -171,16 +251,29 @@ class FindingReader:
 
     def _warn_about_modes(self, name: str) -> None:
         if unlisted := sorted({self.modes[number].code for number in self._unlisted}):
-            warn(
-                f"{name}: {counted(len(unlisted), 'mode', 'modes')} not in the catalogue, and so taken as "
-                "failures: "
-                f"{listing(unlisted)}; classify them with --catalogue or --failure-modes"
+            doubt(
+                trn(
+                    "{file}: {count} mode not in the catalogue, and so taken as failures: {modes}; classify "
+                    "them with --catalogue or --failure-modes",
+                    "{file}: {count} modes not in the catalogue, and so taken as failures: {modes}; classify "
+                    "them with --catalogue or --failure-modes",
+                    len(unlisted),
+                    file=name,
+                    count=f"{len(unlisted):,}",
+                    modes=listing(unlisted),
+                )
             )
         if patterns := self._catalogue.failure_patterns:
             used = {text for mode in self.modes[1:] for text in self._catalogue.patterns_matching(mode)}
             if unused := [text for text in patterns if text not in used]:
-                say = note if used else warn
-                say(f"{name}: no mode in the log matches the failure modes {listing(unused)}")
+                say = note if used else doubt
+                say(
+                    tr(
+                        "{file}: no mode in the log matches the failure modes {modes}",
+                        file=name,
+                        modes=listing(unused),
+                    )
+                )
 
 
 def _unknown_words(entries: Table, words: Mapping[int, str], counts: list[int]) -> InputError:
@@ -190,8 +283,14 @@ def _unknown_words(entries: Table, words: Mapping[int, str], counts: list[int]) 
     shown = ", ".join(f"{word!r} ({counted(count, 'row', 'rows')})" for word, count in rows.most_common(12))
     more = f" and {len(rows) - 12:,} more" if len(rows) > 12 else ""
     first = min(words)
-    return InputError(
+    cells = entries.frame[["result"]][list(words)]
+    if words[first] == TWO_TICKS:
+        return BadRows(
+            f"{entries.place(first)}: the inspection is {TWO_TICKS}; expected one tick", cells.head(1)
+        )
+    return BadRows(
         f"{entries.place(first)}: unknown result {shown}{more}; expected a word such as ok, repaired or "
         f"deferred. Give each its meaning with --result-word '{words[first][:60]}=MEANING', "
-        f"where MEANING is ok, repaired, deferred, or {NO_INSPECTION} for no inspection"
+        f"where MEANING is ok, repaired, deferred, or {NO_INSPECTION} for no inspection",
+        cells,
     )

@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from ..._base.errors import listing, note, warn
+from ..._base.errors import doubt, listing, note
+from ..._base.language import joined, tr
 from ..._core import inspections as core
 from ...files._shared import Table, mended
 from ._catalogue import usual_kind
@@ -47,8 +48,12 @@ def note_respelling(table: Table, given: pl.Series, labels: pl.Series) -> None:
     changed = pl.DataFrame({"old": given, "new": labels}).filter(pl.col("old") != pl.col("new"))
     if changed.height:
         pairs = changed.unique(maintain_order=True)
-        shown = ", ".join(f"{old!r} as {new!r}" for old, new in pairs.head(4).iter_rows())
-        note(f"{table.name}: in {given.name}, took {shown}{' and more' if pairs.height > 4 else ''}")
+        each = (
+            tr("{header} as {column}", header=repr(old), column=repr(new))
+            for old, new in pairs.head(4).iter_rows()
+        )
+        shown = joined([*each, "…" * (pairs.height > 4)], ", ")
+        note(tr("{file}: in {column}, took {spellings}", file=table.name, column=given.name, spellings=shown))
 
 
 def buildings_of(table: Table) -> pl.Series:
@@ -73,7 +78,14 @@ def kinds_of(table: Table, *, quietly: bool = False) -> pl.Series:
         if given.has_nulls():
             others = listing(kinds.drop_nulls().unique().sort())
             place = table.place(given.is_null().arg_true()[0])
-            warn(f"{place}: kind is blank; took it, and any other blank among {others}, as {DEFAULT_KIND!r}")
+            doubt(
+                tr(
+                    "{place}: kind is blank; took it, and any other blank among {kinds}, as {kind}",
+                    place=place,
+                    kinds=others,
+                    kind=repr(DEFAULT_KIND),
+                )
+            )
     return kinds.fill_null(DEFAULT_KIND)
 
 

@@ -11,32 +11,35 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ..._base.checks import Range
-from ..._base.errors import InputError, note, recording_remarks, warn
+from ..._base.errors import InputError, doubt, holding_remarks, note, recording_remarks
 from ..._base.fork import uses_polars
-from ..._base.text import counted
+from ..._base.language import tr, trn
 from ..._core import inspections as core
 from ...files import TableOptions
 from ...files._shared import (
-    DASHES,
     TOTAL_WORDS,
+    BadRows,
     ColumnNames,
     Table,
     TableSource,
     checked,
     read_tables,
     stacked,
+    tell_columns,
     with_saved_options,
     without_plain_times,
     without_repeats,
 )
-from . import _grid
 from ._catalogue import Catalogue
+from ._devices import devices_of
 from ._doubts import report_doubts
 from ._findings import FindingReader, result_meanings
-from ._labels import buildings_of, kinds_of, note_respelling, number_rows, one_spelling
-from ._model import DEVICE_KEYS, Finding, History, Indices, Log, LogContent, content_of
+from ._labels import buildings_of, kinds_of, number_rows
+from ._layouts import REPEATABLE, Unfolder, with_kind_found
+from ._model import Finding, History, Indices, Log, LogContent, content_of
 from ._register import read_register, read_rounds, with_register, with_rounds
 from ._repairs import repair_days, with_repairs
+from ._sites import with_origins, with_site_found
 from ._vocabulary import COLUMNS
 
 _DAYS = Range("a number of days from 0 to 1e15", 0, 1e15, high_allowed=True)
@@ -50,7 +53,7 @@ _TOTALS = {
     "inspections": _COUNT,
     "mean_interval_days": _INTERVAL,
 }
-_NO_ID = (*DASHES, "?", "n/a", "nan", "null")
+_DEFINING = ("device", "date", "result", "up_days")
 
 
 @uses_polars
@@ -106,21 +109,39 @@ def read(
 
 
 def _read(source: TableSource, **options: Any) -> Log:
-    meanings = result_meanings(options.pop("result_words", None))
-    modes = Catalogue(options.pop("catalogue", None), options.pop("failure_modes", None))
     register, rounds = options.pop("register", None), options.pop("rounds", None)
+    meanings = result_meanings(options.pop("result_words", None), only_defects=rounds is not None)
+    modes = Catalogue(options.pop("catalogue", None), options.pop("failure_modes", None))
     reading = cast(TableOptions, options)
-    tables = [
-        _without_empty_labels(t) for t in read_tables(source, ColumnNames(COLUMNS, spill="modes"), reading)
-    ]
+    names = ColumnNames(
+        COLUMNS,
+        spill="modes",
+        repeatable=REPEATABLE,
+        defining=_DEFINING,
+        lenient=register is not None or rounds is not None,
+    )
+    tables = read_tables(source, names, reading)
+    names = names.choosing(reading.get("columns"))
+    tables = [with_site_found(with_kind_found(_without_empty_labels(t), names), names) for t in tables]
     if any(map(_is_totals, tables)):
+        tell_columns(tables)
         if not all(map(_is_totals, tables)) or register is not None or rounds is not None:
             totals = next(filter(_is_totals, tables))
             raise InputError(f"{totals.name}: a table of totals cannot be joined with inspections or devices")
         table = stacked(tables)
         table = without_repeats(table, table.frame.columns)
         return checked(table, lambda sound: _log_of(sound, _totals(sound), tuple(_TOTALS)))
-    table = stacked([_long(table, meanings, rounds is not None) for table in tables])
+    unfolder = Unfolder(names, meanings, only_defects=rounds is not None)
+    try:
+        with holding_remarks() as remarks:
+            longs, tables = map(list, zip(*map(unfolder.long, tables), strict=True))
+    except BadRows as error:
+        raise InputError(str(error)) from None
+    finally:
+        tell_columns(tables)
+        for remark in remarks:
+            remark.make()
+    table = stacked(with_origins(longs, names))
     table = without_repeats(table, table.frame.columns)
     devices = None if register is None else read_register(register, reading)
     visits = None if rounds is None else read_rounds(rounds, reading)
@@ -140,20 +161,10 @@ def _is_totals(table: Table) -> bool:
     return not is_log and (table.has("up_days") or (table.has("failures") and not table.has("date")))
 
 
-def _long(table: Table, meanings: Mapping[str, str], only_defects: bool) -> Table:
-    table.require("device")
-    if not table.has("date") and (dated := _grid.dates_in_headers(table)):
-        table = _grid.unfolded(table, dated, meanings)
-    if only_defects and not table.has("result"):
-        table = table.with_columns(pl.repeat("deferred", table.frame.height, eager=True).alias("result"))
-    table.require("date", "modes" if table.has("modes") else "result")
-    return table
-
-
 def _inspections(table: Table, reader: FindingReader) -> Log:
     table, finding, findings = _inspected_rows(table, *reader.read(table))
     day = _days(table)
-    device, devices = _devices(table, day)
+    device, devices = devices_of(table, day)
     arrays = core.order_rows(device, day, finding, devices.height, findings)
     merged = tuple(Finding(outcome, *map(tuple, named)) for outcome, *named in arrays.pop("findings"))
     history = History(devices=devices, findings=merged, modes=tuple(reader.modes), **arrays)
@@ -209,8 +220,15 @@ def _inspected_rows(
     if not inspected.all():
         kept = inspected[finding]
         skipped = np.flatnonzero(~kept)
-        entries = counted(skipped.size, "such entry", "such entries")
-        note(f"{table.place(skipped[0])}: no inspection took place; left out {entries}")
+        note(
+            trn(
+                "{place}: no inspection took place; left out {count} such entry",
+                "{place}: no inspection took place; left out {count} such entries",
+                skipped.size,
+                place=table.place(skipped[0]),
+                count=f"{skipped.size:,}",
+            )
+        )
         table = table.take(np.flatnonzero(kept).astype(np.uint32))
         finding = (np.cumsum(inspected) - 1).astype(np.uint32)[finding[kept]]
     return table, finding, [one for one in findings if one is not None]
@@ -220,57 +238,13 @@ def _days(table: Table) -> NDArray[np.int32]:
     # The other columns come along because they may settle the order of day and month.
     numbers, first_rows = number_rows(without_plain_times(table.frame["date"]).to_frame())
     written = table.take(first_rows)
-    dates = written.dates("date")
+    dates = written.dates("date", coarsest="month")
     if len(late := (dates > datetime.date.today() + datetime.timedelta(1)).arg_true()):
-        warn(
-            f"{written.place(late[0])}: the inspection of {dates[late[0]]} lies in the future, yet is counted"
+        doubt(
+            tr(
+                "{place}: the inspection of {date} lies in the future, yet is counted",
+                place=written.place(late[0]),
+                date=dates[late[0]],
+            )
         )
     return dates.to_physical().gather(numbers).to_numpy()
-
-
-def _devices(table: Table, day: NDArray[np.int32]) -> tuple[Indices, pl.DataFrame]:
-    """Each row's device, and the table of devices."""
-    numbers, first_rows = number_rows(table.frame[[c for c in (*DEVICE_KEYS, "installed") if table.has(c)]])
-    written = table.take(first_rows, *(c for c in (*DEVICE_KEYS, "installed", "date") if table.has(c)))
-    ids = written.text("device")
-    if len(nameless := ids.str.to_lowercase().is_in(_NO_ID).arg_true()):
-        raise written.error(nameless[0], "device", "the id of a device")
-    installed = written.dates("installed", allow_blank=True) if table.has("installed") else None
-    devices = pl.DataFrame([buildings_of(written), kinds_of(written), ids])
-    devices = devices.with_columns(
-        _unified_ids(written, devices, numbers, day), installed=pl.lit(installed, pl.Date)
-    )
-    merged, first_rows = number_rows(devices[list(DEVICE_KEYS)])
-    if len(first_rows) == len(merged):
-        return numbers, devices
-    dates = pl.col("installed").drop_nulls()
-    devices = devices.with_columns(
-        installed=dates.min().over(DEVICE_KEYS), clash=dates.n_unique().over(DEVICE_KEYS) > 1
-    )
-    if len(clashes := devices["clash"].arg_true()):
-        warn(
-            f"{written.place(clashes[0])}: device {ids[clashes[0]]!r} has several installed dates; "
-            "took the first"
-        )
-    return merged[numbers], devices.drop("clash")[first_rows]
-
-
-def _unified_ids(
-    written: Table, devices: pl.DataFrame, numbers: Indices, day: NDArray[np.int32]
-) -> pl.Series:
-    """``d1`` is ``D1``, unless two such ids were inspected on one date, which shows that case matters."""
-    given = devices["device"]
-    ids = one_spelling(given)
-    if ids.equals(given):
-        return given
-    rows = np.flatnonzero(ids.is_in(ids.filter(ids != given).unique().implode()).to_numpy()[numbers])
-    visits = devices.with_columns(unified=ids)[numbers[rows]].with_columns(day=day[rows])
-    together = visits.filter(pl.col("device").n_unique().over("building", "kind", "unified", "day") > 1)
-    if together.height:
-        example = " and ".join(
-            map(repr, together.filter(unified=together["unified"][0])["device"].unique().sort())
-        )
-        warn(f"{written.name}: {example} were inspected on one date, so they are taken as different devices")
-        ids = given.zip_with(ids.is_in(together["unified"].unique().implode()), ids)
-    note_respelling(written, given, ids)
-    return ids

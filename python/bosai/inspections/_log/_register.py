@@ -8,7 +8,16 @@ import polars as pl
 from ..._base.errors import InputError, doubt, listing, note
 from ..._base.language import tr, trn
 from ...files import TableOptions
-from ...files._shared import ColumnNames, Table, TableSource, checked, limits, read_tables, stacked
+from ...files._shared import (
+    ColumnNames,
+    Table,
+    TableSource,
+    checked,
+    limits,
+    read_tables,
+    stacked,
+    tell_columns,
+)
 from ._labels import usual_kinds
 from ._vocabulary import COLUMNS, REGISTER_COLUMNS, ROUND_COLUMNS
 
@@ -21,12 +30,18 @@ def read_side_table(source: TableSource, known: dict[str, tuple[str, ...]], opti
     """It takes the log's options where they fit, but for its sheets."""
     chosen = {k: v for k, v in (options.get("columns") or {}).items() if k in known}
     shared: TableOptions = {**options, "sheet": None, "columns": chosen}
-    return stacked(read_tables(source, ColumnNames(known, lenient=True), shared))
+    tables = read_tables(source, ColumnNames(known, lenient=True, defining=("device", "date")), shared)
+    tell_columns(tables)
+    return stacked(tables)
 
 
 def read_register(source: TableSource, options: TableOptions) -> Table:
     def sound(table: Table) -> Table:
-        dated = [table.dates(c, allow_blank=True) for c in ("installed", "removed") if table.has(c)]
+        dated = [
+            table.dates(c, allow_blank=True, coarsest="year")
+            for c in ("installed", "removed")
+            if table.has(c)
+        ]
         named = [table.text(c) for c in ("building", "device") if table.has(c)]
         return table.with_columns(*dated, *named)
 
@@ -106,12 +121,12 @@ def with_register(log: Table, register: Table, *, must_be_listed: bool) -> Table
 def read_rounds(source: TableSource, options: TableOptions) -> Table:
     table = read_side_table(source, ROUND_COLUMNS, options)
     table.require("date")
-    return checked(table, lambda rounds: rounds.with_columns(rounds.dates("date")))
+    return checked(table, lambda rounds: rounds.with_columns(rounds.dates("date", coarsest="month")))
 
 
 def with_rounds(log: Table, register: Table | None, rounds: Table) -> Table:
     """The log, and a row for each device on each round of its building that the log does not mention."""
-    log = log.with_columns(log.dates("date"))
+    log = log.with_columns(log.dates("date", coarsest="month"))
     if log.has("repaired_on"):
         log = log.with_columns(log.dates("repaired_on", allow_blank=True))
     own = [c for c in ("building", "kind", "device") if log.has(c)]
@@ -127,7 +142,7 @@ def with_rounds(log: Table, register: Table | None, rounds: Table) -> Table:
             _keys(log, own).arg_unique().to_numpy(), *own, *(["installed"] * log.has("installed"))
         )
         if devices.has("installed"):
-            devices = devices.with_columns(devices.dates("installed", allow_blank=True))
+            devices = devices.with_columns(devices.dates("installed", allow_blank=True, coarsest="year"))
     else:
         devices = register.take(register.frame.hash_rows().arg_unique().to_numpy())
     identity = [c for c in own if devices.has(c)]

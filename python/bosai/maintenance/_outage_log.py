@@ -1,0 +1,227 @@
+"""Reading a log of outages: each one's start and end, however they are written, and its unit."""
+
+import dataclasses
+import datetime
+import re
+from typing import Unpack
+
+import polars as pl
+
+from .._base.checks import Range
+from .._base.errors import InputError, doubt, listing, note
+from .._base.language import tr
+from ..files import TableOptions
+from ..files._shared import (
+    ColumnNames,
+    Table,
+    TableSource,
+    checked,
+    keyword,
+    read_tables,
+    split_times,
+    stacked,
+    tell_columns,
+    time_unit,
+    with_saved_options,
+    without_repeats,
+)
+
+
+def _listed(names: str) -> list[str]:
+    return names.split(", ")
+
+
+_COLUMNS = {
+    "start": _listed(
+        "start date, start time, started, from, reported, failed at, out of service, outage start, date "
+        "reported, time reported, reported date, reported time, 開始, 開始日時, 発生日時, 受付日時, "
+        "故障日時, 停止日時, 開始日, 開始時刻, 発生日, 発生時刻, 受付日, 受付時刻"
+    ),
+    "end": _listed(
+        "end date, end time, ended, to, restored, repaired at, outage end, finish, finish date, finish time, "
+        "completed, date completed, time completed, date restored, time restored, 終了, 終了日時, 復旧日時, "
+        "修復日時, 完了日時, 終了日, 終了時刻, 復旧日, 復旧時刻, 完了日, 完了時刻"
+    ),
+    "duration": _listed(
+        "downtime, down time, hours down, duration hours, downtime hours, duration minutes, downtime "
+        "minutes, duration days, downtime days, 停止時間, 故障時間, 継続時間"
+    ),
+    "unit": _listed(
+        "unit id, unit no, device, device id, asset id, asset no, asset tag, asset, equipment id, equipment "
+        "no, equipment, machine id, machine, elevator, lift, lift id, escalator, 機器番号, 設備番号, 号機, "
+        "機器, 設備, 回線"
+    ),
+    "symptom": _listed("fault, problem, 症状, 障害種別, 現象"),
+    "part": _listed("component, part repaired, 部品, 部位, 修理箇所, 修理個所"),
+    "shift": _listed("day or night, 受付区分, 昼夜"),
+}
+_NAMES = ColumnNames(_COLUMNS, repeatable=("start", "end"), defining=("start", "end", "duration"))
+_DAY_HEADERS = ("date", "day", "outagedate", "日付", "年月日")
+_CLOCK = r"(?i)^(?:午[前後])? ?[0-9]{1,2}(?:[:時][0-9]{0,2}分?(?::[0-9.]+)? ?(?:[ap]\.?m\.?)?| ?[ap]\.?m\.?)$"
+_HOURS_IN = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1, "days": 24, "weeks": 168}
+_DURATION = Range("a duration of 0 or more", 0, 1e6)
+# Kept while reading: the date of the start, and whether the end has only that.
+_START_DAY, _SAME_DAY = "start's date", "ends on start's date"
+_ROWS_SAMPLED = 1000
+_DAY = datetime.timedelta(days=1)
+
+
+def read_outages(source: TableSource, **options: Unpack[TableOptions]) -> tuple[Table, pl.DataFrame]:
+    """The table, and its checked `start`, `end` (null while open) and `unit` (null if not named).
+
+    Where times carry a zone, they are in UTC, and `zone` is how far ahead of it the start was written.
+    """
+    tables = read_tables(source, _NAMES, options)
+    names = _NAMES.choosing(with_saved_options(options).get("columns"))
+    tables = [_with_whole_moment(_with_whole_moment(table, "start", names), "end", names) for table in tables]
+    tables = [table.without(_START_DAY) for table in tables]
+    tell_columns([table.without(_SAME_DAY) for table in tables])
+    table = stacked(tables)
+    table, outages = checked(
+        without_repeats(table, table.frame.columns), lambda sound: (sound, _outages(sound))
+    )
+    _doubt_years(table, outages)
+    return table.without(_SAME_DAY), outages
+
+
+def _holds_clock_times(table: Table, column: str) -> bool:
+    text = table.frame[column].head(_ROWS_SAMPLED).cast(pl.String).str.strip_chars().drop_nulls()
+    return 2 * text.str.contains(_CLOCK).sum() > len(text)
+
+
+def _with_whole_moment(table: Table, column: str, names: ColumnNames) -> Table:
+    """A date in one column and its time of day in another, as one."""
+    if not table.has(column):
+        return table
+    usual = ColumnNames(_COLUMNS)
+    rivals = [c for c in table.others() if usual.meaning(table.headers[c]) == column]
+    following = table.frame.columns[table.frame.get_column_index(column) + 1 :][:1]
+    beside = [
+        c
+        for c in following
+        if c in table.others()
+        and re.search("time|時刻", keyword(table.headers[c]))
+        and not usual.meaning(table.headers[c])
+    ]
+    if _holds_clock_times(table, column):
+        days = [c for c in table.others() if c in rivals or keyword(table.headers[c]) in _DAY_HEADERS]
+        clock, day = column, next((c for c in (*rivals, *days) if not _holds_clock_times(table, c)), None)
+        day = day or (_START_DAY if table.has(_START_DAY) else None)
+    else:
+        day, clock = column, next((c for c in (*rivals, *beside) if _holds_clock_times(table, c)), None)
+    if day is None or clock is None:
+        names.report_rivals(table.name, column, table.headers[column], [table.headers[c] for c in rivals])
+        return table
+    dates, times = (table.text(c, allow_blank=True) for c in (day, clock))
+    dates = dates.str.replace(r"[ T]00:00(:00(\.0+)?)?$", "")
+    # A date with no time would silently mean midnight.
+    whole = (
+        (dates + " " + times).fill_null(dates + " (no time)" if day != _START_DAY else times).fill_null(times)
+    )
+    header = " + ".join(table.headers[c] for c in (day, clock))
+    joined = table.without(*({day, clock} - {column})).with_columns(whole.alias(column))
+    if column == "start":
+        joined = joined.with_columns(dates.alias(_START_DAY))
+    elif day == _START_DAY:
+        joined = joined.with_columns(times.is_not_null().alias(_SAME_DAY))
+    return dataclasses.replace(
+        joined, headers={**table.headers, column: header, _START_DAY: table.headers[day], _SAME_DAY: ""}
+    )
+
+
+def _outages(table: Table) -> pl.DataFrame:
+    if table.has("duration") and table.has("start") != table.has("end"):
+        given = "start" if table.has("start") else "end"
+        moment, length = table.datetimes(given), _durations(table, allow_blank=given == "start")
+        start, end = (moment, moment + length) if given == "start" else (moment - length, moment)
+        zone = zones(table, given)
+    else:
+        start, end, zone = (
+            table.datetimes("start"),
+            table.datetimes("end", allow_blank=True),
+            zones(table, "start"),
+        )
+        mixed = end.is_not_null() & (zones(table, "end").is_null() != zone.is_null())
+        table.refuse(mixed, "end", "a time zone on both the start and the end, or on neither", "start")
+        if (
+            table.has(_SAME_DAY)
+            and (overnight := (table.frame[_SAME_DAY] & (end < start)).fill_null(False)).any()
+        ):
+            note(
+                tr(
+                    "{place}: took an end before its start as on the next day",
+                    place=table.place(overnight.arg_true()[0]),
+                )
+            )
+            end = (end + _DAY).zip_with(overnight, end)
+        if len(backward := (end < start).arg_true()):
+            written = table.text("start")[backward[0]]
+            table.refuse(end < start, "end", f"a time at or after the outage's start, {written}", "start")
+    unit = _in_one_case(table.text("unit")) if table.has("unit") else pl.lit(None, pl.String)
+    return pl.DataFrame({"start": start, "end": end, "zone": zone}).with_columns(unit=unit)
+
+
+def _in_one_case(labels: pl.Series) -> pl.Series:
+    return (
+        labels.to_frame("label")
+        .select(pl.col("label").min().over(pl.col("label").str.to_lowercase()))
+        .to_series()
+    )
+
+
+def _durations(table: Table, *, allow_blank: bool) -> pl.Series:
+    header = table.headers["duration"]
+    unit = time_unit(header) or next(
+        filter(None, (time_unit(f"({word})") for word in re.split(r"[\s_]+", header))), None
+    )
+    if table.text("duration", allow_blank=True).str.contains(":").any():
+        unit = unit or "hours"
+    if unit not in _HOURS_IN:
+        raise InputError(
+            f"{table.name}: {header!r} has no unit; add one of {listing(_HOURS_IN)} in brackets, as in "
+            f"'{header} (hours)'"
+        )
+    hours = (
+        table.numbers("duration", _DURATION, blank=float("nan") if allow_blank else None) * _HOURS_IN[unit]
+    )
+    return (pl.Series(hours, nan_to_null=True) * 3.6e9).round().cast(pl.Int64).cast(pl.Duration("us"))
+
+
+def zones(table: Table, column: str) -> pl.Series:
+    """How far ahead of UTC each time is written, or null if it does not say."""
+    seconds = split_times(table.text(column, allow_blank=True))["offset"]
+    return (seconds * 1e6).cast(pl.Int64).cast(pl.Duration("us"))
+
+
+def _doubt_years(table: Table, outages: pl.DataFrame) -> None:
+    """One mistyped year can outweigh all the rest of a log."""
+    days = (outages["end"] - outages["start"]).dt.total_seconds() / 86_400
+    usual = days.quantile(0.99, "lower") if days.count() > 1 else 0
+    is_long = (days > max(300, 20 * (usual or 0))) | (
+        days > max(3650, 100 * (days.quantile(0.5, "lower") or 0))
+    )
+    if len(rows := is_long.arg_true()):
+        doubt(
+            tr(
+                "{place}: this outage lasts {days} days, from {start} to {end}, far longer than the others; "
+                "check its years, as all that time counts as down",
+                place=table.place(rows[0]),
+                days=f"{days[rows[0]]:,.0f}",
+                start=outages["start"][rows[0]].date(),
+                end=outages["end"][rows[0]].date(),
+            )
+        )
+        return
+    starts = outages["start"].sort()
+    if len(starts) < 4:
+        return
+    for lone, near, far in ((0, 1, -1), (-1, -2, 0)):
+        if abs(starts[lone] - starts[near]) > max(5 * 365 * _DAY, 3 * abs(starts[near] - starts[far])):
+            doubt(
+                tr(
+                    "{place}: this outage, on {date}, lies years from all the others; check its year, as a "
+                    "period taken from the log counts all the time between as up",
+                    place=table.place((outages["start"] == starts[lone]).arg_true()[0]),
+                    date=starts[lone].date(),
+                )
+            )
