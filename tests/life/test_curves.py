@@ -144,3 +144,16 @@ def test_late_entry_is_pointed_out_where_it_limits_the_curve(estimate, caplog):
     with caplog.at_level(logging.INFO, "bosai"), pytest.warns(BosaiWarning, match="had failed by age 2"):
         estimate(life.Lifetimes([2, 8, 9], [1, 1, 0], entry=[1, 5, 5]))
     assert "no unit was watched before age 1" in caplog.text
+
+
+@pytest.mark.parametrize("digits", [0, 3, 20])
+def test_many_single_units_agree_with_one_sort(digits):
+    random = np.random.default_rng(2)
+    time = np.concatenate([random.weibull(0.7, 150_001).round(digits), [0, 1e-300, 1e300]])
+    failed = random.random(len(time)) < 0.6
+    found = life.cumulative_hazard(life.Lifetimes(time, failed))
+    ages, failures = np.unique(time[failed], return_counts=True)
+    at_risk = len(time) - np.searchsorted(np.sort(time), ages)
+    assert (found.time == ages).all()
+    assert (found.steps["at_risk"].to_numpy() == at_risk).all()
+    np.testing.assert_allclose(found.hazard, (failures / at_risk).cumsum(), rtol=1e-11)

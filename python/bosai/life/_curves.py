@@ -173,7 +173,7 @@ def cumulative_hazard(
         checks.choice("ties", ties, TIES),
         checks.number("confidence", confidence, OPEN_SHARE),
     )
-    sets = _risk_sets(data, "the cumulative hazard")
+    sets = _risk_sets(data, "the cumulative hazard", with_at_risk=ties == "split")
     hazard = reciprocal_sum(sets.at_risk, sets.failures).cumsum() if ties == "split" else sets.hazard
     return CumulativeHazard(
         ties=ties,
@@ -257,10 +257,10 @@ def _on_gaps(gaps: Gaps) -> list[str]:
     ]
 
 
-def _risk_sets(data: Lifetimes, what: str) -> RiskSets:
+def _risk_sets(data: Lifetimes, what: str, *, with_at_risk: bool = True) -> RiskSets:
     sample = sample_of(data)
     sample.require_exact(what, "Turnbull's estimate (life.turnbull, or bosai life survival)")
-    return RiskSets.of(sample)
+    return RiskSets.of(sample, with_at_risk=with_at_risk)
 
 
 def _counts(sets: RiskSets) -> dict[str, Any]:

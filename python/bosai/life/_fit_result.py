@@ -195,10 +195,11 @@ def summary(estimate: Estimate) -> dict[str, Any]:
         for end, value in zip(("", "_lower", "_upper"), interval, strict=True)
     }
     with np.errstate(all="ignore"):
+        mean, deviation = family.mean_and_deviation(mu, sigma)
         return figures | {
             "t0": np.exp(mu / sigma) if family.is_weibull else mu * np.nan,
-            "mean": family.age(family.mean_on_axis(mu, sigma)),
-            "standard_deviation": np.exp(family.log_standard_deviation(mu, sigma)),
+            "mean": mean,
+            "standard_deviation": deviation,
         }
 
 

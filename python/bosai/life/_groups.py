@@ -176,7 +176,12 @@ def fit_groups(
         {name: columns.pop(name).astype(np.int64) for name in ("units", "failures")},
     )
     pattern = _words(PATTERNS, pattern_codes(options.family, columns))
-    figures = pl.DataFrame({**counts, **columns, "pattern": pattern, "reason": reason}, nan_to_null=True)
+    # Given the whole dict, Polars would start a pool of threads to look for NaN.
+    numbers = [
+        pl.Series(name, values, nan_to_null=bool(np.isnan(values.min())))
+        for name, values in (counts | columns).items()
+    ]
+    figures = pl.DataFrame([*numbers, pattern.alias("pattern"), reason.alias("reason")])
     keys = runs.keys.rename({name: f"{name}_label" for name in runs.keys.columns if name in figures.columns})
     return GroupFits(
         **options.echo(), by=tuple(keys.columns), groups=keys.hstack(figures), _rows=(sample, runs, options)

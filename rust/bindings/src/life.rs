@@ -4,6 +4,7 @@ use bosai_core::life::{self, Axis, Bathtub, Design, Estimate, Family, Rows, Span
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PySlice;
 
 use crate::runtime::{run, to_python};
 
@@ -38,9 +39,21 @@ fn family_named(name: &str) -> PyResult<Family> {
     }
 }
 
+const HUGE_PAGE: usize = 2 << 20;
+
 /// An array to be written over. Raises `MemoryError` where `PyArray1::zeros` would panic.
+///
+/// A large one is cut from a larger, to lie wholly on huge pages: its ends would otherwise take a fault every 4 KB.
 fn empty<T: numpy::Element>(py: Python<'_>, len: usize) -> PyResult<Bound<'_, PyArray1<T>>> {
-    Ok(py.import("numpy")?.call_method1("empty", (len, numpy::dtype::<T>(py)))?.cast_into()?)
+    let page = HUGE_PAGE / size_of::<T>();
+    let room = if len < page { len } else { len.next_multiple_of(page) + page };
+    let whole: Bound<PyArray1<T>> =
+        py.import("numpy")?.call_method1("empty", (room, numpy::dtype::<T>(py)))?.cast_into()?;
+    if room == len {
+        return Ok(whole);
+    }
+    let start = whole.data().addr().wrapping_neg() % HUGE_PAGE / size_of::<T>();
+    Ok(whole.get_item(PySlice::new(py, start as isize, (start + len) as isize, 1))?.cast_into()?)
 }
 
 #[pyfunction]
@@ -167,16 +180,29 @@ fn bathtub_refits<'py>(
 /// The number of steps; their time, units at risk and hazard; and the tied steps with their failures.
 type RiskSets<'py> = (usize, [Array<'py>; 3], Bound<'py, PyArray1<usize>>, Array<'py>);
 
+/// `room` is the number of rows that failed. Unless `with_at_risk`, that column may come back empty.
 #[pyfunction]
-fn risk_sets<'py>(py: Python<'py>, columns: Columns, room: usize) -> PyResult<RiskSets<'py>> {
-    let rows = columns.rows()?;
-    let mut workspace = empty(py, life::workspace_len(rows))?.readwrite();
-    let workspace = workspace.as_slice_mut()?;
-    let answer = [empty(py, room)?, empty(py, room)?, empty(py, room)?];
+fn risk_sets<'py>(
+    py: Python<'py>,
+    columns: Columns,
+    room: usize,
+    with_at_risk: bool,
+) -> PyResult<RiskSets<'py>> {
+    let (rows, are_units) = (columns.rows()?, columns.3.is_none() && columns.4.is_none());
+    let at_risk = empty(py, if with_at_risk || !are_units { room } else { 0 })?;
+    let answer = [empty(py, room)?, at_risk, empty(py, room)?];
     let mut borrowed = answer.each_ref().map(|column| column.readwrite());
     let [time, at_risk, hazard] = borrowed.each_mut().map(|column| column.as_slice_mut());
     let out = [time?, at_risk?, hazard?];
-    let steps = run(py, |context| life::risk_sets(context, rows, workspace, out))?;
+    let steps = if are_units {
+        let mut survivors = empty(py, columns.0.as_slice()?.len().saturating_sub(room))?.readwrite();
+        let survivors = survivors.as_slice_mut()?;
+        run(py, |context| life::unit_risk_sets(context, rows, survivors, out))?
+    } else {
+        let mut workspace = empty(py, life::workspace_len(rows))?.readwrite();
+        let workspace = workspace.as_slice_mut()?;
+        run(py, |context| life::risk_sets(context, rows, workspace, out))?
+    };
     Ok((steps.len, answer, steps.tied.into_pyarray(py), steps.tied_failures.into_pyarray(py)))
 }
 

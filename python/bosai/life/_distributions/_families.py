@@ -83,6 +83,13 @@ class Family:
             return _special.weibull_log_mean(mu, 1 / sigma)
         return mu if self.name == "normal" else _special.lognormal_log_mean(mu, sigma)
 
+    def mean_and_deviation(self, mu: Any, sigma: Any) -> tuple[Any, Any]:
+        if not self.is_weibull:
+            return self.age(self.mean_on_axis(mu, sigma)), np.exp(self.log_standard_deviation(mu, sigma))
+        over_scale = self.mean_on_axis(0.0, sigma)
+        mean = np.exp(mu + over_scale)
+        return mean, mean * _special.weibull_variation(1 / sigma, over_scale)
+
     def log_standard_deviation(self, mu: Any, sigma: Any) -> Any:
         if self.name == "normal":
             return np.log(sigma)

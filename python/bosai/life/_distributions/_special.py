@@ -36,13 +36,14 @@ def lognormal_log_mean(mu: Any, sigma: Any) -> Any:
     return mu + sigma * sigma / 2
 
 
-def weibull_variation(shape: Any) -> Any:
-    """σ over the mean, for a number or an array."""
+def weibull_variation(shape: Any, log_mean_over_scale: Any = None) -> Any:
+    """σ over the mean, for a number or an array. The second argument spares working it out again."""
     x = 1 / np.asarray(shape)
+    once = _log_factorial(x) if log_mean_over_scale is None else log_mean_over_scale
     with np.errstate(all="ignore"):
         # For steep shapes the two logarithms cancel, so their series is used.
         steep = x * x * (_ZETA_2 - x * (2 * _ZETA_3 - 3.5 * _ZETA_4 * x))
-        return np.sqrt(np.expm1(np.where(x < 1e-3, steep, _log_factorial(2 * x) - 2 * _log_factorial(x))))
+        return np.sqrt(np.expm1(np.where(x < 1e-3, steep, _log_factorial(2 * x) - 2 * once)))
 
 
 def lognormal_variation(sigma: Any) -> Any:

@@ -107,18 +107,10 @@ class Estimate:
     def _reach(self) -> float:
         return two_sided_score(self.confidence)
 
-    def interval(
-        self,
-        quantity: Quantity,
-        back: Callable[[Any], Any],
-        *,
-        endless: bool = True,
-        slopes: tuple[Any, Any] | None = None,
-    ) -> Interval:
+    def interval(self, quantity: Quantity, back: Callable[[Any], Any], *, endless: bool = True) -> Interval:
         """`back` turns the quantity into the user's, and may fall or rise.
 
-        An `endless` quantity has no bound on a side where the likelihood region has no end. Its `slopes`,
-        in μ in units of σ and in ln σ, are found by differences unless given.
+        An `endless` quantity has no bound on a side where the likelihood region has no end.
         """
         mu, sigma = np.asarray(self.mu)[..., None], np.asarray(self.sigma)[..., None]
         with np.errstate(all="ignore"):
@@ -129,7 +121,7 @@ class Estimate:
                 around = quantity(*self.edge[:2])
                 ends = [side * _greatest(side * around, self.edge[2], endless) for side in (-1, 1)]
             elif self.covariance is not None:
-                by_mu, by_sigma = slopes or _slopes(quantity, mu, sigma)
+                by_mu, by_sigma = _slopes(quantity, mu, sigma)
                 first, both, second = self.covariance
                 # Dividing by their size keeps the squares of ages in any unit within the range of numbers.
                 size = abs(by_mu) + abs(by_sigma) + 1e-308
@@ -143,10 +135,20 @@ class Estimate:
             return back(value), np.minimum(one, other), np.maximum(one, other)
 
     def spread(self, back: Callable[[Any], Any]) -> Interval:
-        return self.interval(lambda _, sigma: np.log(sigma), lambda log: back(np.exp(log)), slopes=(0, 1))
+        if self.covariance is None or self.edge is not None or self.draws is not None:
+            return self.interval(lambda _, sigma: np.log(sigma), lambda log: back(np.exp(log)))
+        with np.errstate(all="ignore"):
+            sigma, factor = np.asarray(self.sigma), np.exp(self._reach() * np.sqrt(self.covariance[2]))
+            one, other = back(sigma / factor), back(sigma * factor)
+            return back(sigma), np.minimum(one, other), np.maximum(one, other)
 
     def location(self, back: Callable[[Any], Any]) -> Interval:
-        return self.interval(lambda mu, _: mu, back, slopes=(self.sigma, 0))
+        """`back` rises."""
+        if self.covariance is None or self.edge is not None or self.draws is not None:
+            return self.interval(lambda mu, _: mu, back)
+        with np.errstate(all="ignore"):
+            reach = self._reach() * self.sigma * np.sqrt(self.covariance[0])
+            return back(self.mu), back(self.mu - reach), back(self.mu + reach)
 
     def shape(self) -> Interval:
         if self.family.fixed_shape is None:

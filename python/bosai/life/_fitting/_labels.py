@@ -27,7 +27,10 @@ class Runs:
         if edges is None:
             edges = np.arange(labels.height + 1)
         first = labels.to_series()
-        if labels.width == 1 and first.dtype.is_integer() and _is_compact(numbers := first.to_numpy()):
+        numbers = first.to_numpy() if labels.width == 1 and first.dtype.is_integer() else None
+        if numbers is not None and (numbers[1:] > numbers[:-1]).all():
+            keys, groups = labels, np.arange(len(numbers))
+        elif numbers is not None and _is_compact(numbers):
             offsets = np.subtract(numbers, numbers.min(), dtype=np.intp, casting="unsafe")
             example = np.full(offsets.max() + 1, -1)
             example[offsets] = np.arange(len(offsets))
@@ -57,7 +60,8 @@ def runs_of_labels(labels: Any, rows: int) -> Runs:
     if type(labels) is np.ndarray and labels.ndim == 1 and labels.dtype.kind in "biufUS":
         # Most data comes group by group, and then only the first label of each run needs a look.
         check_length("labels", len(labels), rows)
-        changes = np.concatenate([[True], labels[1:] != labels[:-1], [True]])
+        changes = np.ones(rows + 1, dtype=bool)
+        np.not_equal(labels[1:], labels[:-1], out=changes[1:-1])
         if 2 * np.count_nonzero(changes) < rows:
             edges = np.flatnonzero(changes)
             labels = labels[edges[:-1]]

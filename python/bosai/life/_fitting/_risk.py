@@ -22,20 +22,27 @@ class RiskSets:
     """An entry for each distinct failure time. Survivors at that time are still at risk."""
 
     time: Floats
-    at_risk: Floats
     hazard: Floats
     # The entries that have more than one failure, and how many.
     tied: NDArray[np.uintp]
     tied_failures: Floats
+    # Or the rows from which to count it when it is first wanted.
+    _at_risk: Floats | Sample
 
     @classmethod
-    def of(cls, data: Sample) -> "RiskSets":
+    def of(cls, data: Sample, *, with_at_risk: bool = True) -> "RiskSets":
         """The failures must be exact."""
         room = int(np.count_nonzero(data.failed))
-        length, columns, tied, tied_failures = core.risk_sets(data.columns(), room)
+        length, columns, tied, tied_failures = core.risk_sets(data.columns(), room, with_at_risk)
         # A copy lets go of the room that ties left unused.
         kept = [column[:length].copy() if 2 * length < len(column) else column[:length] for column in columns]
-        return cls(kept[0], kept[1], kept[2], tied, tied_failures)
+        return cls(
+            kept[0], kept[2], tied, tied_failures, kept[1] if len(kept[1]) == length else data.take(...)
+        )
+
+    @cached_property
+    def at_risk(self) -> Floats:
+        return RiskSets.of(self._at_risk).at_risk if isinstance(self._at_risk, Sample) else self._at_risk
 
     @cached_property
     def failures(self) -> Floats:

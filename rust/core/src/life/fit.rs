@@ -20,7 +20,7 @@ const MOST_NEWTON_STEPS: usize = 8;
 /// Newton's method squares its error, so after a step this small the rest is rounding.
 const LAST_STEP: f64 = 1e-6;
 /// A standard error of 10,000 in the score or in ln σ marks a ridge, not a peak.
-const MOST_VARIANCE: f64 = 1e8;
+pub(super) const MOST_VARIANCE: f64 = 1e8;
 
 /// Why a likelihood has no finite maximum. Python words these, by their numbers.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -19,6 +19,7 @@ mod small_groups;
 mod sort;
 mod terms;
 mod turnbull;
+mod unit_risk_sets;
 mod vector;
 mod weibull;
 
@@ -32,3 +33,4 @@ pub use rows::{Rows, copy_checked};
 pub use sample::row_terms;
 pub use terms::{Axis, Family};
 pub use turnbull::{Span, turnbull};
+pub use unit_risk_sets::unit_risk_sets;

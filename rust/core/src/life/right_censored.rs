@@ -15,7 +15,7 @@ use crate::{Context, Result};
 
 pub const MOMENTS: usize = 9;
 /// The series is used while δ⁸ times the eighth moment stays below this, which leaves about 1e-13 in b.
-const SERIES_LIMIT: f64 = 1e-9;
+pub const SERIES_LIMIT: f64 = 1e-9;
 const PILOT_ROWS: usize = 2048;
 const TILE: usize = 64;
 
@@ -88,18 +88,18 @@ fn pilot(context: &Context, rows: Rows, top: f64) -> Result<Option<(f64, f64)>> 
 
 /// With y = ln t − `top`, which is never positive: the sums of e^(b·y)·(y − `about`)^k over all units.
 #[derive(Clone, Copy)]
-pub struct Series {
-    pub b: f64,
-    pub top: f64,
-    pub about: f64,
-    pub moments: [f64; MOMENTS],
+struct Series {
+    b: f64,
+    top: f64,
+    about: f64,
+    moments: [f64; MOMENTS],
     /// The sum of y over the failures.
-    pub failed_y: f64,
+    failed_y: f64,
 }
 
 impl Series {
     /// The fit of shape `b`, at which the series holds, to `count` failures.
-    pub fn estimate(&self, b: f64, count: f64, fixed: bool) -> Option<Estimate> {
+    fn estimate(&self, b: f64, count: f64, fixed: bool) -> Option<Estimate> {
         let (mean, variance, sum) = self.at(b);
         let a = (sum / count).ln() + (b - self.b) * self.about;
         let survived =

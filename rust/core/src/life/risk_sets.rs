@@ -2,16 +2,17 @@
 //!
 //! Each row becomes an event whose key is its time, then a bit that puts failures before survivors. A late
 //! entry is a survivor of negative count, so the number at risk is the count of all events from a key on.
+//! This takes any counts and entry ages; `unit_risk_sets` is quicker without them.
 
 use std::ops::Range;
 
 use super::rows::{Row, Rows};
-use super::sort::{Buckets, MOST_BUCKETS, Sorter};
+use super::sort::{Buckets, Item, MOST_BUCKETS, SAMPLED_ROWS, Sorter};
 use super::vector::widened;
 use crate::{Context, Error, Result};
 
 const ROWS_PER_CHUNK: usize = 1 << 15;
-const SAMPLED_ROWS: usize = 4096;
+const EVENTS_PER_BUCKET: usize = 4096;
 
 /// Columns for the time, the units at risk and the hazard, each with room for every row that failed.
 type Columns<'a> = [&'a mut [f64]; 3];
@@ -26,7 +27,7 @@ pub struct Steps {
 
 /// The words of workspace that [`risk_sets`] needs.
 pub fn workspace_len(rows: Rows) -> usize {
-    rows.len() * words_per_event(rows) * events_per_row(rows)
+    2 * rows.len() * events_per_row(rows)
 }
 
 /// Fills the start of `out`. Every failure is exact, and later than its entry.
@@ -34,41 +35,27 @@ pub fn risk_sets(context: &Context, rows: Rows, workspace: &mut [u64], out: Colu
     if workspace.len() != workspace_len(rows) {
         return Err(Error::Input("the workspace does not match the rows".into()));
     }
-    match words_per_event(rows) {
-        1 => sort_and_count::<1>(context, rows, workspace.as_chunks_mut().0, out),
-        _ => sort_and_count::<2>(context, rows, workspace.as_chunks_mut().0, out),
-    }
+    sort_and_count(context, rows, workspace.as_chunks_mut().0, out)
 }
 
 fn events_per_row(rows: Rows) -> usize {
     1 + usize::from(rows.entry.is_some())
 }
 
-/// Events carry no count when all are 1.
-fn words_per_event(rows: Rows) -> usize {
-    1 + usize::from(rows.count.is_some() || rows.entry.is_some())
+#[inline(always)]
+fn event(time: f64, failed: bool, count: f64) -> Item {
+    [time.to_bits() << 1 | u64::from(!failed), count.to_bits()]
 }
 
 #[inline(always)]
-fn event<const N: usize>(time: f64, failed: bool, count: f64) -> [u64; N] {
-    std::array::from_fn(
-        |word| if word == 0 { time.to_bits() << 1 | u64::from(!failed) } else { count.to_bits() },
-    )
-}
-
-#[inline(always)]
-fn count_of<const N: usize>(event: &[u64; N]) -> f64 {
-    event.get(1).map_or(1.0, |&bits| f64::from_bits(bits))
+fn count_of(event: &Item) -> f64 {
+    f64::from_bits(event[1])
 }
 
 /// Calls `take` with each event and its number.
 #[inline(always)]
-fn for_each_event<const N: usize>(rows: Rows, mut take: impl FnMut(usize, [u64; N])) {
+fn for_each_event(rows: Rows, mut take: impl FnMut(usize, Item)) {
     for (index, (&time, &failed)) in rows.lower.iter().zip(rows.failed).enumerate() {
-        if N == 1 {
-            take(index, event(time, failed != 0, 1.0));
-            continue;
-        }
         let (Row { count, entry, .. }, first) = (rows.get(index), index * events_per_row(rows));
         take(first, event(time, (failed != 0) & (count > 0.0), count));
         if rows.entry.is_some() {
@@ -87,16 +74,11 @@ struct Tally {
 impl Tally {
     /// Writes the rows' events bucket by bucket.
     #[inline(always)]
-    fn deal<const N: usize>(
-        rows: Rows,
-        buckets: &Buckets,
-        events: &mut [[u64; N]],
-        marks: &mut Vec<u16>,
-    ) -> Self {
+    fn deal(rows: Rows, buckets: &Buckets, events: &mut [Item], marks: &mut Vec<u16>) -> Self {
         // Writing the events in order first brings their memory into the cache, which dealing would not.
         marks.resize(events.len(), 0);
         let marks = &mut marks[..];
-        for_each_event::<N>(rows, |index, event| events[index] = event);
+        for_each_event(rows, |index, event| events[index] = event);
         for (mark, event) in marks.iter_mut().zip(&*events) {
             *mark = (buckets.cell(event[0]) << 1) as u16 | (event[0] & 1) as u16;
         }
@@ -105,19 +87,14 @@ impl Tally {
             let bucket = buckets.of_cell(usize::from(*mark >> 1));
             tallies[bucket][usize::from(*mark & 1)] += 1;
             *mark = bucket as u16;
-            if N > 1 {
-                units[bucket] += count_of(event);
-            }
+            units[bucket] += count_of(event);
         }
         let (mut ends, mut start) = ([0; MOST_BUCKETS], 0);
         for (bucket, [failed, survived]) in tallies[..buckets.len].iter().enumerate() {
             ends[bucket] = start;
             start += failed + survived;
-            if N == 1 {
-                units[bucket] = f64::from(failed + survived);
-            }
         }
-        for_each_event::<N>(rows, |index, event| {
+        for_each_event(rows, |index, event| {
             let end = &mut ends[usize::from(marks[index]) % MOST_BUCKETS];
             let place = std::mem::replace(end, *end + 1);
             events[place as usize] = event;
@@ -132,17 +109,17 @@ impl Tally {
     }
 }
 
-fn sort_and_count<const N: usize>(
+fn sort_and_count(
     context: &Context,
     rows: Rows,
-    workspace: &mut [[u64; N]],
+    workspace: &mut [Item],
     mut columns: Columns,
 ) -> Result<Steps> {
     let mut sample = Vec::new();
     for index in rows.spread(SAMPLED_ROWS) {
-        for_each_event::<N>(rows.slice(index..index + 1), |_, event| sample.push(event[0]));
+        for_each_event(rows.slice(index..index + 1), |_, event| sample.push(event[0]));
     }
-    let buckets = Buckets::new(sample, workspace.len());
+    let buckets = Buckets::new(sample, workspace.len() / EVENTS_PER_BUCKET);
     let rows_per_chunk = ROWS_PER_CHUNK.max(64 * buckets.len);
     let pieces = rows.chunks(rows_per_chunk).zip(workspace.chunks_mut(rows_per_chunk * events_per_row(rows)));
     let chunks = context.map_with(pieces, Vec::new, |marks, (rows, events)| {
@@ -170,7 +147,7 @@ fn sort_and_count<const N: usize>(
     let parts = rooms
         .iter()
         .map(|&room| rest.each_mut().map(|column| column.split_off_mut(..room).unwrap_or_default()));
-    let filled = context.map_with(parts.enumerate(), Sorter::<N>::default, |sorter, (bucket, part)| {
+    let filled = context.map_with(parts.enumerate(), Sorter::default, |sorter, (bucket, part)| {
         let sorted = sorter.sort(chunks.iter().map(|(events, tally)| &events[tally.range(bucket)]));
         Ok(write_steps(sorted, at_risk[bucket], part))
     })?;
@@ -178,11 +155,7 @@ fn sort_and_count<const N: usize>(
 }
 
 /// Writes the distinct failure times among sorted events. The hazard starts from 0.
-fn write_steps<const N: usize>(
-    events: &[[u64; N]],
-    mut units: f64,
-    [time, at_risk, hazard]: Columns,
-) -> Steps {
+fn write_steps(events: &[Item], mut units: f64, [time, at_risk, hazard]: Columns) -> Steps {
     let (at_risk, failures) = (&mut at_risk[..time.len()], &mut hazard[..time.len()]);
     let end = events.iter().rposition(|event| event[0] & 1 == 0).map_or(0, |last| last + 1);
     let (mut len, mut tying_key) = (0, u64::MAX);
@@ -210,13 +183,13 @@ fn write_steps<const N: usize>(
 }
 
 /// Closes the gaps that ties left between the buckets, and carries the hazard on from each to the next.
-fn join(context: &Context, columns: Columns, rooms: &[usize], filled: &[Steps]) -> Result<Steps> {
+pub(super) fn join(context: &Context, columns: Columns, rooms: &[usize], filled: &[Steps]) -> Result<Steps> {
     let [time, at_risk, mut hazard] = columns;
     let (mut from, mut all, mut carried) = (0, Steps::default(), vec![0.0]);
     for (&room, steps) in rooms.iter().zip(filled) {
         let to = all.len;
         if from != to {
-            for column in [&mut *time, at_risk, hazard] {
+            for column in [&mut *time, at_risk, hazard].into_iter().filter(|column| !column.is_empty()) {
                 column.copy_within(from..from + steps.len, to);
             }
         }

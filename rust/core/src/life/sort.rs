@@ -1,6 +1,6 @@
 //! Sorting by the spread of the keys: cut them into buckets that fit the cache, then count within each.
 //!
-//! An item is N words, of which the first is its key.
+//! An item is a key and what goes with it.
 
 use pulp::bytemuck::cast_slice_mut;
 
@@ -8,11 +8,13 @@ use super::vector::widened;
 
 const CELLS: usize = 1 << 13;
 pub const MOST_BUCKETS: usize = 1024;
-const ITEMS_PER_BUCKET: usize = 4096;
+pub const SAMPLED_ROWS: usize = 4096;
 /// A cell with this many items, a power of two, is sorted by comparison.
 const CROWDED: u16 = 16;
 /// Four 16-bit ones. Multiplying by it gives the running sums of four counts at once.
 const ONES: u64 = 0x0001_0001_0001_0001;
+
+pub type Item = [u64; 2];
 
 /// Sends keys to buckets of about equal size, in order. Keys that differ only in the last bit stay together.
 pub struct Buckets {
@@ -23,9 +25,9 @@ pub struct Buckets {
 }
 
 impl Buckets {
-    /// For `total` keys that are spread like `sample`.
-    pub fn new(mut sample: Vec<u64>, total: usize) -> Self {
-        let len = (total / ITEMS_PER_BUCKET).clamp(1, MOST_BUCKETS);
+    /// About `len` buckets, for keys that are spread like `sample`.
+    pub fn new(mut sample: Vec<u64>, len: usize) -> Self {
+        let len = len.clamp(1, MOST_BUCKETS);
         let mut buckets = Self { least: 0, shift: 1, of_cell: Box::new([0; CELLS]), len };
         // Age 0 lies far below every other, and would stretch the cells.
         sample.retain(|&key| key > 1);
@@ -56,20 +58,20 @@ impl Buckets {
 }
 
 /// The least shift that brings `range` below `cells`, a power of two.
-fn shift_for(range: u64, cells: usize) -> u32 {
+pub fn shift_for(range: u64, cells: usize) -> u32 {
     (u64::BITS - range.leading_zeros()).saturating_sub(cells.ilog2())
 }
 
 /// Space that one thread reuses from bucket to bucket.
 #[derive(Default)]
-pub struct Sorter<const N: usize> {
-    gathered: Vec<[u64; N]>,
-    sorted: Vec<[u64; N]>,
+pub struct Sorter {
+    gathered: Vec<Item>,
+    sorted: Vec<Item>,
     places: Vec<u64>,
 }
 
-impl<const N: usize> Sorter<N> {
-    pub fn sort<'a>(&mut self, pieces: impl Iterator<Item = &'a [[u64; N]]>) -> &[[u64; N]] {
+impl Sorter {
+    pub fn sort<'a>(&mut self, pieces: impl Iterator<Item = &'a [Item]>) -> &[Item] {
         self.gathered.clear();
         pieces.for_each(|piece| self.gathered.extend_from_slice(piece));
         if !(64..=u16::MAX.into()).contains(&self.gathered.len()) {
@@ -90,9 +92,9 @@ impl<const N: usize> Sorter<N> {
             (least, most) = (least.min(item[0]), most.max(item[0]));
         }
         let shift = shift_for(most - least, (2 * items.len()).next_power_of_two());
-        let cell = |item: &[u64; N]| ((item[0] - least) >> shift) as usize;
+        let cell = |item: &Item| ((item[0] - least) >> shift) as usize;
         self.places.clear();
-        self.places.resize(cell(&[most; N]) / 4 + 1, 0);
+        self.places.resize(cell(&[most; 2]) / 4 + 1, 0);
         let counts: &mut [u16] = cast_slice_mut(&mut self.places);
         for item in items {
             counts[cell(item)] += 1;
@@ -103,7 +105,7 @@ impl<const N: usize> Sorter<N> {
             (any, *four) = (any | *four, (sums << 16) + start * ONES);
             start += sums >> 48;
         }
-        self.sorted.resize(items.len(), [0; N]);
+        self.sorted.resize(items.len(), [0; 2]);
         let (sorted, places): (_, &mut [u16]) = (&mut self.sorted[..], cast_slice_mut(&mut self.places));
         for item in items {
             let end = &mut places[cell(item)];
@@ -126,8 +128,8 @@ impl<const N: usize> Sorter<N> {
 /// Sorts items that are all near their places. The last three are ordered without branches, which the
 /// processor could not predict; only an item that belongs further back takes one.
 #[inline(always)]
-fn finish<const N: usize>(items: &mut [[u64; N]]) {
-    let ordered = |x: [u64; N], y: [u64; N]| {
+fn finish(items: &mut [Item]) {
+    let ordered = |x: Item, y: Item| {
         let swap = y[0] < x[0];
         (std::hint::select_unpredictable(swap, y, x), std::hint::select_unpredictable(swap, x, y))
     };
@@ -159,7 +161,7 @@ mod tests {
 
         #[test]
         fn sorts_any_spread_of_keys(keys in prop::collection::vec((any::<u64>(), 0..64u32), 0..600), most in 0..64u32) {
-            let mut items: Vec<[u64; 1]> = keys.iter().map(|&(key, shift)| [key >> shift.min(most)]).collect();
+            let mut items: Vec<Item> = keys.iter().map(|&(key, shift)| [key >> shift.min(most), 0]).collect();
             let sorted = Sorter::default().sort(items.chunks(50)).to_vec();
             items.sort_unstable();
             prop_assert_eq!(sorted, items);
@@ -167,7 +169,7 @@ mod tests {
 
         #[test]
         fn buckets_keep_order(sample in prop::collection::vec(any::<u64>(), 0..99), x: u64, y: u64) {
-            let buckets = Buckets::new(sample, 1 << 20);
+            let buckets = Buckets::new(sample, 256);
             let of = |key| buckets.of_cell(buckets.cell(key));
             prop_assert!(of(x.min(y)) <= of(x.max(y)) && of(x.max(y)) < buckets.len);
             prop_assert_eq!(of(x & !1), of(x | 1));

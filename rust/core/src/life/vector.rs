@@ -142,6 +142,16 @@ impl<S: Simd> Vector<S> {
         self.exp_and_exp_m1().0
     }
 
+    /// e^x for x ≤ 0 to about 1e-4, for finding a start.
+    #[inline(always)]
+    pub fn rough_exp(self) -> Self {
+        let x = self.max(self.all(LEAST_EXPONENT));
+        let k = x.mul_add(x.all(LOG2_E), x.all(1.5 * TWO_TO_52)) - 1.5 * TWO_TO_52;
+        let r = k.mul_add(x.all(-LN_2_HIGH), x);
+        let power = (k + (TWO_TO_20 + 1023.0)).shift_halves(true);
+        power.mul_add(r * r.polynomial(&[1.0, 0.5, 0.1675, 0.0418]), power)
+    }
+
     /// ln x for finite x > 0, to a relative error of 5e-16.
     #[inline(always)]
     pub fn ln(self) -> Self {
