@@ -28,7 +28,8 @@ StoppedAt = Annotated[
 Parts = Annotated[
     list[str],
     typer.Argument(
-        help="weibull:SHAPE,SCALE or weibull:m=M,x0=X0, exponential:MTBF, lognormal:MU,SIGMA or normal:MU,SIGMA. "
+        help="weibull:SHAPE,SCALE or weibull:m=M,x0=X0, exponential:MTBF, lognormal:MU,SIGMA or "
+        "normal:MU,SIGMA. "
         "Several are in series."
     ),
 ]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from .._base.defaults import DEFAULT_SEED, DEFAULT_SPARES_ERROR
+from .._base.errors import NoSolutionError
 from ._command import command, group
 from ._life_formulas import distribution_from
 from ._options import Example, RelativeError, Seed, file_or_bundled, numbers, words
@@ -51,7 +52,12 @@ def _distribution(flag: str, given: Path | None, fitted: Any, reading: "TableOpt
         return None
     if re.fullmatch(r"\s*[A-Za-z-]{2,}\s*:[^/\\]*", str(given)):
         return distribution_from(flag, str(given))
-    return life.fit(life.read(given, **reading), distribution=fitted, bounds="calibrated")
+    data = life.read(given, **reading)
+    try:
+        return life.fit(data, distribution=fitted, bounds="calibrated")
+    except NoSolutionError:
+        # The bounds only decide a warning, so their lack must not cost the answer.
+        return life.fit(data, distribution=fitted)
 
 
 @command(app)

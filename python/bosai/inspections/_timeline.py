@@ -65,7 +65,7 @@ class Timeline(Result):
 
     @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """A line per device, with its results, modes, and up and down time. Of many, the most often failed."""
+        """A line per device, with its results, modes, and up and down time. Of many, the most failed."""
         from .._results.chart import axes_of_size
         from ._charts import timelines
 

@@ -39,20 +39,22 @@ _ENDS = ("", "_lower", "_upper")
 class BathtubFit(Fit):
     """An early, a constant and a wear-out hazard in sum, with only the parts that the data support.
 
-    Its `model` is the parts in `Series`, or the one part. `shape` and `scale` are NaN unless there is only one.
+    Its `model` is the parts in `Series`, or the one part. `shape` and `scale` are NaN unless there is only
+    one.
 
     Attributes
     ----------
     parts : polars.DataFrame
         A row for each `part` kept: its Weibull `shape` and `scale`, and how many `failures` it explains.
     early_failure_ends, wear_out_begins : float
-        The ages at which the hazard falls to twice its lowest, and rises past that again, each with ``_lower``
-        and ``_upper``. NaN without that part. The first is infinite where the hazard only falls, and the second
-        0 where it rises from nothing.
+        The ages at which the hazard falls to twice its lowest, and rises past that again, each with
+        ``_lower`` and ``_upper``. NaN without that part. The first is infinite where the hazard only falls,
+        and the second 0 where it rises from nothing.
     lowest_hazard : float
         The failure rate at the bottom of the bathtub, with ``_lower`` and ``_upper``.
     candidates : polars.DataFrame
-        Each choice of `parts` that has a fit, with its `log_likelihood`, and by how much its criterion is `worse`.
+        Each choice of `parts` that has a fit, with its `log_likelihood`, and by how much its criterion is
+        `worse`.
     """
 
     parts: pl.DataFrame
@@ -90,7 +92,8 @@ class BathtubFit(Fit):
         names = {"early": tr("early failure"), "constant": tr("a constant rate"), "wear-out": tr("wear-out")}
         lines: list[str] = [
             tr(
-                "Bathtub fit to {failures} among {units}. The data support: {parts}. The mean life is {mean}.",
+                "Bathtub fit to {failures} among {units}. The data support: {parts}. The mean "
+                "life is {mean}.",
                 failures=trn(
                     "{count} failure", "{count} failures", self.failures, count=figure(self.failures)
                 ),
@@ -118,6 +121,8 @@ class BathtubFit(Fit):
         fields = self._fields("early_failure_ends")
         if "early" not in self._parts:
             return tr("The data show no early failure.")
+        if self.early_failure_ends == math.inf and not self.early_failure_ends_lower < math.inf:
+            return tr("The failure rate is still falling: early failure shows no end.")
         if self.early_failure_ends == math.inf:
             return tr(
                 "The failure rate is still falling: early failure lasts to age {lower} at least.", **fields
@@ -130,6 +135,8 @@ class BathtubFit(Fit):
             return tr(
                 "The data show no wear-out up to age {age}.", age=figure(self._fitted.sample.lower.max())
             )
+        if self.wear_out_begins == 0 and not self.wear_out_begins_upper > 0:
+            return tr("The failure rate rises from the start.")
         if self.wear_out_begins == 0:
             return tr(
                 "The failure rate rises from the start: wear-out begins by age {upper} at the latest.",

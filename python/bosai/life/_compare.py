@@ -41,8 +41,9 @@ class Comparison(Result):
     `distributions` has a row for each, the best first, and one that has no fit says why under ``reason``.
     `fits` holds each `Fit` by name, and `best` names the first.
 
-    ``fit_p_value`` is the chance of so bad a fit if that distribution is right, and null where the failures are too
-    few or too coarsely timed to tell. `any_suits` is false if all are under 1%, and ``None`` if it cannot be told.
+    ``fit_p_value`` is the chance of so bad a fit if that distribution is right, and null where the failures
+    are too few or too coarsely timed to tell. `any_suits` is false if all are under 1%, and ``None`` if it
+    cannot be told.
     """
 
     best: FitName
@@ -79,7 +80,8 @@ class Comparison(Result):
         if self.any_suits is False:
             lines.append(
                 tr(
-                    "But no candidate suits the data: the failures depart from each by more than chance allows."
+                    "But no candidate suits the data: the failures depart from each by more than "
+                    "chance allows."
                 )
             )
         elif chance is None:
@@ -94,7 +96,8 @@ class Comparison(Result):
 def compare(data: Lifetimes, *, distributions: Sequence[FitName] = DISTRIBUTIONS) -> Comparison:
     """Fit several distributions by likelihood, and rank them by Akaike's information criterion.
 
-    Each is also checked against the data, with a warning if none suits. `distributions` may name ``"bathtub"``.
+    Each is also checked against the data, with a warning if none suits. `distributions` may name
+    ``"bathtub"``.
 
     Examples
     --------
@@ -131,7 +134,8 @@ def compare(data: Lifetimes, *, distributions: Sequence[FitName] = DISTRIBUTIONS
             tr("no candidate suits this data; the units may be a mixture, so fit them in groups (--by)")
             if "bathtub" in fits
             else tr(
-                'no candidate suits this data; try distribution="bathtub" (--distribution bathtub), or fit the units '
+                'no candidate suits this data; try distribution="bathtub" (--distribution bathtub), or '
+                "fit the units "
                 "in groups (--by)"
             )
         )

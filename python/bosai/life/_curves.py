@@ -33,7 +33,8 @@ TIES: tuple[Ties, ...] = ("together", "split")
 class CumulativeHazard(Result):
     """The cumulative hazard. `time`, `hazard` and the other arrays have an entry per failure time.
 
-    `unwatched` has the start and end of each span of age with no unit under watch, where the hazard is unknown.
+    `unwatched` has the start and end of each span of age with no unit under watch, where the hazard is
+    unknown.
     """
 
     ties: Ties
@@ -102,8 +103,8 @@ class SurvivalCurve(Result):
     """The share still working just after each `time`, with bounds taken on the scale of ln(−ln R).
 
     Turnbull's `steps` also have ``after``: the failures of a step lie somewhere after that age and by
-    ``time``. `median` is NaN if the curve never falls to a half. `unwatched` has the start and end of each span
-    of age with no unit under watch, across which the curve is taken not to fall.
+    ``time``. `median` is NaN if the curve never falls to a half. `unwatched` has the start and end of each
+    span of age with no unit under watch, across which the curve is taken not to fall.
     """
 
     method: Literal["kaplan-meier", "turnbull"]

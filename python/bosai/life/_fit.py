@@ -163,8 +163,8 @@ def fit(
         options = Options.checked("weibull", method, shape, bin_width, confidence, bounds, seed)
         if options.bounds not in ("wald", "calibrated") or shape is not None:
             raise InputError(
-                "a bathtub is fitted by likelihood, with free shapes and bounds from refits; leave out the method, "
-                "the shape and profile bounds"
+                "a bathtub is fitted by likelihood, with free shapes and bounds from refits; leave out "
+                "the method, the shape and profile bounds"
             )
         return fit_bathtub(sample, options.confidence, options.seed, asked)
     options = Options.checked(distribution, method, shape, bin_width, confidence, bounds, seed)
@@ -181,8 +181,10 @@ def few_for_wald(family: Family) -> int:
 def doubt_wald(failures: int) -> None:
     warn(
         trn(
-            'Wald bounds from only {count} failure cannot be trusted; use bounds="calibrated" (--bounds calibrated)',
-            'Wald bounds from only {count} failures are too narrow; use bounds="calibrated" (--bounds calibrated)',
+            'Wald bounds from only {count} failure cannot be trusted; use bounds="calibrated" '
+            "(--bounds calibrated)",
+            'Wald bounds from only {count} failures are too narrow; use bounds="calibrated" '
+            "(--bounds calibrated)",
             failures,
             count=f"{failures:,}",
         )

@@ -39,8 +39,8 @@ def remark_on_gaps(data: Sample, before: float = np.inf) -> Gaps:
         is_slight = sum(end - start for start, end in gaps) < _SLIGHT * (data.lower.max() - first)
         (note if is_slight else warn)(
             tr(
-                "{gaps} The curve takes it that none fail there, so beyond that it and its bounds are too hopeful; "
-                "fit a distribution (life.fit, or bosai life fit), which bridges the gap",
+                "{gaps} The curve takes it that none fail there, so beyond that it and its bounds are "
+                "too hopeful; fit a distribution (life.fit, or bosai life fit), which bridges the gap",
                 gaps=gaps_sentence(gaps),
             )
         )

@@ -71,8 +71,9 @@ class GroupFits(Result):
     def plot(self, ax: "Axes | None" = None, *, chart: GroupChart | None = None) -> "Axes":
         """Draw the groups side by side.
 
-        `chart` is ``"scales"`` (the default): each group's scale with its bounds, or the shapes against the scales
-        of many groups. ``"probability-paper"`` and ``"hazard-paper"`` draw up to eight groups on one sheet.
+        `chart` is ``"scales"`` (the default): each group's scale with its bounds, or the shapes against the
+        scales of many groups. ``"probability-paper"`` and ``"hazard-paper"`` draw up to eight groups on one
+        sheet.
         """
         from ._charts import groups_chart
 
@@ -205,7 +206,8 @@ def _all_at_once(data: Sample, runs: Runs, options: Options) -> dict[str, Any]:
     if few := np.count_nonzero((failures < few_for_wald(options.family)) & (refusal == 0)):
         warn(
             tr(
-                "Wald bounds are too narrow with under {few} failures, as in {count} of the {groups} groups; use "
+                "Wald bounds are too narrow with under {few} failures, as in {count} of the {groups} "
+                "groups; use "
                 'bounds="calibrated" (--bounds calibrated)',
                 few=few_for_wald(options.family),
                 count=f"{few:,}",

@@ -29,7 +29,7 @@ class Fitted:
 
 
 def paper_points(fitted: Fitted, chart: str, *, from_zero: bool = False) -> tuple[Floats, Floats, str]:
-    """Ages, the cumulative hazard at which each is plotted, and what the points are and which are left out."""
+    """Ages, the cumulative hazard at which each is plotted, and their name with any that are left out."""
     data = fitted.sample
     if fitted.bin_width is not None:
         time, hazard = frequency_points(data, fitted.bin_width)

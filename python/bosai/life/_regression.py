@@ -177,12 +177,14 @@ def regress(
     covariates
         Terms on the data's columns, as a list or joined by commas: ``x``, ``log(x)``, ``arrhenius(x)`` for
         a temperature in °C, whose coefficient is the activation energy in eV, and ``category(x)``. A column
-        of words is a category. ``a*b`` is both terms and their interaction, and ``a:b`` the interaction alone.
+        of words is a category. ``a*b`` is both terms and their interaction, and ``a:b`` the interaction
+        alone.
     shape_covariates
         Terms on which ln(shape) is linear. Without them there is one shape.
     bounds, seed
-        ``"calibrated"`` bounds hold their confidence with few failures, and ``"wald"`` ones then warn. ``"auto"``
-        is Student's t where that is exact, for a normal or lognormal with no survivors, and else Wald.
+        ``"calibrated"`` bounds hold their confidence with few failures, and ``"wald"`` ones then warn.
+        ``"auto"`` is Student's t where that is exact, for a normal or lognormal with no survivors, and else
+        Wald.
     at, failed_shares, ages
         Conditions to predict at, such as those of service, and what to list there, as in `fit`.
 

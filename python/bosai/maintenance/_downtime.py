@@ -132,7 +132,7 @@ class Downtime(Result):
 
     @uses_polars
     def plot(self, ax: "Axes | None" = None, *, chart: Chart | None = None) -> "Axes":
-        """Each group's mean outage, range and upper bound; or with ``chart="histogram"``, the lengths by shift."""
+        """Each group's mean outage, range and bound; or with ``chart="histogram"``, the lengths by shift."""
         from ._charts import downtime_chart, lengths_chart
 
         if checks.choice("chart", chart or self._chart, get_args(Chart)) == "histogram":
@@ -156,7 +156,7 @@ class Downtime(Result):
 
 
 def _histograms(lengths: pl.DataFrame, shifts: pl.Series) -> tuple[Floats, list[Floats]]:
-    """Common bins of a round width, and each shift's counts. A last bin takes any outages far beyond the rest."""
+    """Bins of a round width, and each shift's counts. A last bin takes any outages far beyond the rest."""
     hours = lengths["hours"].to_numpy()
     reach = min(hours.max(), 2 * np.quantile(hours, 0.98, method="lower") or math.inf) or 1.0
     rough = reach / min(max(2 * math.sqrt(len(hours)), 20), 50)

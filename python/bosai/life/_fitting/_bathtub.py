@@ -48,7 +48,7 @@ class Candidate(NamedTuple):
         return int(np.dot(self.parts, (2, 1, 2)))
 
     def criterion(self) -> float:
-        """The less the better. It is Schwarz's (1978), but for the cost of the constant part, and of few failures."""
+        """The less the better. With many failures a Weibull part costs what Schwarz (1978) asks."""
         weibull_cost = max(_LEAST_WEIBULL_COST, 2 * math.log(sum(self.failures)))
         return (
             float(np.dot(self.parts, (weibull_cost, _CONSTANT_COST, weibull_cost))) - 2 * self.log_likelihood
@@ -106,7 +106,10 @@ class BathtubEstimate:
         cls, data: Sample, chosen: Candidate, centre: float, confidence: float, seed: int
     ) -> "BathtubEstimate":
         start = chosen.point.copy()
-        start[[1, 4]] = start[[1, 4]].clip(LEAST_SHAPE, MOST_SHAPE)
+        # A lone part's shape may be past the limits. Its scale stays as it is.
+        shapes = start[[1, 4]].clip(LEAST_SHAPE, MOST_SHAPE)
+        start[[0, 3]] *= shapes / start[[1, 4]]
+        start[[1, 4]] = shapes
         count = (
             min(max(_REFITS, math.ceil(20 / (1 - confidence))), 10 * _REFITS)
             if chosen.free_parameters > 1

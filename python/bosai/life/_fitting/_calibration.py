@@ -29,7 +29,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class Summit(NamedTuple):
-    """A likelihood's maximum, where each row's score is b·(y − m) and y = (age or its log − axis[0]) / axis[1].
+    """A likelihood's maximum, where each row's score is b·(y − m), with y measured along `axis`.
 
     `design` has the columns on which m is linear, and then the `shape_columns` on which ln b is. With none of
     those, `log_shapes` holds the fixed ln b.
@@ -124,7 +124,7 @@ def _normal_pivots(degrees: float) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True, eq=False)
 class StudentEstimate(Estimate):
-    """A normal or lognormal fit in which every unit failed at a known age: μ, σ and B-lives have closed forms."""
+    """A normal or lognormal fit to exact failures alone, whose μ, σ and B-lives have closed forms."""
 
     units: float = math.nan
     degrees: float = math.nan

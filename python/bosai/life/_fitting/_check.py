@@ -1,7 +1,7 @@
 """Whether a fitted distribution suits its data: failures seen against failures expected, in bands of age.
 
-Source: the chi-square test of Akritas (1988) and Hjort (1990), here as a score test so that it takes intervals too.
-What fitting the parameters explains is projected out, after Dzhaparidze and Nikulin (1974).
+Source: the chi-square test of Akritas (1988) and Hjort (1990), here as a score test so that it takes
+intervals too. What fitting the parameters explains is projected out, after Dzhaparidze and Nikulin (1974).
 """
 
 import math
@@ -19,7 +19,7 @@ _ROWS_AT_ONCE = 1 << 16
 
 
 def band_edges(data: Sample) -> Floats:
-    """Ages that share out the failures. The first and last bands are narrow, as that is where fits go wrong."""
+    """Ages that share out the failures. The bands are narrow at both ends, where fits go wrong."""
     failed = data.failed & (data.count > 0)
     ends, place = np.unique(data.upper[failed], return_inverse=True)
     so_far = np.bincount(place, data.count[failed]).cumsum()
@@ -68,7 +68,7 @@ def fit_p_value(data: Sample, edges: Floats, model: Distribution, nearby: Sequen
 def _sums(
     data: Sample, edges: Floats, model: Distribution, nearby: Sequence[Distribution]
 ) -> tuple[Floats, Floats]:
-    """The score for a factor on the hazard in each band, and its information with itself and with the parameters."""
+    """The scores of a factor on each band's hazard, and their information, also with the parameters."""
     marks = np.concatenate([[0.0], model.cumulative_hazard(edges), [math.inf]])
 
     def hazard_by(one: Distribution, ages: Floats) -> Floats:

@@ -65,7 +65,8 @@ def out_of_range(family: Family, mu: Floats | float) -> np.ndarray:
 def without_failures(data: Sample, confidence: float, shape: float | None) -> str:
     """Why there is no fit, with the bound that the survivors do give.
 
-    At a known shape m the failures are Poisson with mean Σ(t / scale)^m, which bounds the scale (Nelson 1985).
+    At a known shape m the failures are Poisson with mean Σ(t / scale)^m, which bounds the scale (Nelson
+    1985).
     """
     oldest, power = float(data.lower.max(where=data.count > 0, initial=0)), shape or 1.0
     ends = (np.minimum(ages / (oldest or 1), 1) ** power for ages in (data.lower, data.entry))
@@ -76,7 +77,8 @@ def without_failures(data: Sample, confidence: float, shape: float | None) -> st
     if power != 1:
         return (
             f"there are no failures, so the likelihood has no maximum; with a shape of {figure(power)}, the "
-            f"survivors show that the scale is at least {figure(bound, 5)}, one-sided at {percent(confidence)}"
+            f"survivors show that the scale is at least {figure(bound, 5)}, one-sided at "
+            f"{percent(confidence)}"
         )
     other = "" if shape else "; a fixed shape (shape=, or --shape) gives the bound on a Weibull's scale"
     return (

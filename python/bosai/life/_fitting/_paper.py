@@ -38,7 +38,8 @@ def paper_fit(
     if (first_entry := data.first_entry()) > 0:
         warn(f"no unit was watched before age {first_entry:g}, which biases {method}; prefer likelihood")
     if data.intervals().any():
-        # Counts for each interval: Hitachi plots the plain share failed by each look, which is Turnbull's estimate.
+        # Counts for each interval: Hitachi plots the plain share failed by each look, which is
+        # Turnbull's estimate.
         steps = steps_of(coarsened(data))
         kept = np.isfinite(hazard := steps.hazards.cumsum())
         places = "intervals (besides one that leaves no survivor)"

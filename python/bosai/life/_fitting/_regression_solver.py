@@ -26,7 +26,8 @@ _Local = tuple[float, Floats, Floats]
 class Basis:
     """A design's columns, centred and made orthogonal with a mean square of 1.
 
-    Everything is worked out on these: a stress such as a serial number would cancel every digit of its own variance.
+    Everything is worked out on these: a stress such as a serial number would cancel every digit of its own
+    variance.
     """
 
     columns: Floats
@@ -124,7 +125,8 @@ def _climb(
     peak = _newton(evaluate, moved, first, basis.shape[1], data.count.sum())
     if peak is None:
         raise NoSolutionError(
-            "the likelihood has no finite maximum: the terms can set units that failed apart from those that did "
+            "the likelihood has no finite maximum: the terms can set units that failed apart from "
+            "those that did "
             "not, or explain every failure exactly; drop a term, merge levels, or use a fixed shape"
         )
     return peak[0], peak[1], (mu, unit), peak[2]
@@ -151,8 +153,8 @@ def _climb_shapes(
     peak = _newton(evaluate, np.add, first, count, data.count.sum())
     if peak is None:
         raise NoSolutionError(
-            "the likelihood has no finite maximum when the shape depends on these terms: some stress has too few "
-            "different failures to give it a shape; drop a term of the shape, or merge levels"
+            "the likelihood has no finite maximum when the shape depends on these terms: some stress "
+            "has too few different failures to give it a shape; drop a term of the shape, or merge levels"
         )
     return peak
 
@@ -164,7 +166,7 @@ def _newton(
     locations: int,
     units: float,
 ) -> tuple[Floats, Floats, float] | None:
-    """A verified peak, the covariance there and its height. Unknowns beyond the gradient's length are fixed."""
+    """A verified peak, its covariance and its height. Unknowns beyond the gradient's length are fixed."""
     with np.errstate(all="ignore"):
         value, gradient, information = evaluate(point)
         free = len(gradient)

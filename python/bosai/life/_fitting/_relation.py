@@ -27,6 +27,9 @@ from ._likelihood import ENDLESS_SPREAD, maximum_likelihood, out_of_range, refus
 from ._regression_solver import Solution, solve
 from ._stress import Blocks, Factor, Term, design_of
 
+# Plenty of failures in all may still leave few at some stress. This variance of a score is that of a hundred.
+_WELL_KNOWN = 0.01
+
 
 @dataclass(frozen=True, eq=False)
 class Stresses:
@@ -68,15 +71,16 @@ class Stresses:
                     (columns - columns.mean(axis=0)) / spans, rtol=1e-9
                 ) < len(spans):
                     raise NoSolutionError(
-                        f"{term.name} is constant, or follows from the terms before it, so its effect cannot be "
-                        "told apart; drop it"
+                        f"{term.name} is constant, or follows from the terms before it, so its "
+                        f"effect cannot be told apart; drop it"
                     )
         for factor, values in self.values.items():
             if factor.levels and (
                 unfailed := set(factor.levels) - set(values.filter(self.data.failed).unique())
             ):
                 raise NoSolutionError(
-                    f"{factor.column} {listing(sorted(unfailed))} has no failures, so the likelihood has no finite "
+                    f"{factor.column} {listing(sorted(unfailed))} has no failures, so the likelihood "
+                    f"has no finite "
                     "maximum; merge or drop that level, and give it the one-sided bound on the MTBF"
                 )
 
@@ -97,7 +101,8 @@ class Relation:
     stresses: Stresses
     solution: Solution
     confidence: float
-    # For calibrated bounds: draws of the solution's coefficients with their weights, or Student's degrees of freedom.
+    # For calibrated bounds: draws of the solution's coefficients with their weights, or Student's
+    # degrees of freedom.
     drawn: tuple[Floats, Floats] | None = None
     degrees: float | None = None
 
@@ -107,7 +112,9 @@ class Relation:
         if self.stresses.has_closed_form():
             return replace(self, degrees=data.failures() - count)
         if data.failures() > PLENTY_OF_FAILURES * (count + shapes):
-            return self
+            variances = self.estimate(self.stresses.blocks()).covariance
+            if np.max(variances or math.inf) < _WELL_KNOWN:
+                return self
         summit = Summit(
             family.core_name,
             solution.axis,

@@ -106,7 +106,7 @@ def design_of(terms: Sequence[Term], blocks: Blocks) -> Floats:
 def terms_of(
     data: Sample, argument: str, listed: str | Sequence[str], values: dict[Factor, pl.Series]
 ) -> tuple[Term, ...]:
-    """The terms, with ``a*b`` as ``a``, ``b`` and ``a:b``. Each new factor's value in each row is added to `values`."""
+    """The terms, with ``a*b`` as ``a``, ``b`` and ``a:b``. New factors are added to `values`."""
     given = listed.split(",") if isinstance(listed, str) else listed
     if (
         not isinstance(given, Sequence)

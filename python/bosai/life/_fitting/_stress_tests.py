@@ -33,7 +33,8 @@ def stress_tests(relation: Relation) -> pl.DataFrame:
     p_values = chdtrc(degrees, statistic)
     drawn, failures = relation.drawn_coefficients(), relation.stresses.data.failures()
     if drawn or relation.degrees is not None:
-        # With calibrated bounds, the terms' tests agree with them. The F ratio is exact for a complete normal.
+        # With calibrated bounds, the terms' tests agree with them. The F ratio is exact for a
+        # complete normal.
         left = max(failures - len(relation.solution.covariance) + 1, 1)
         for row, (_, _, count, place) in enumerate(of_terms):
             if not relation.stresses.family.fixed_shape:

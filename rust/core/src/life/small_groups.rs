@@ -49,7 +49,8 @@ impl Batch {
                 for (slot, (time, &failed)) in
                     self.times[first..].iter_mut().zip(own.lower.iter().zip(own.failed))
                 {
-                    slot[lane] = f64::from_bits(time.to_bits() | u64::from(failed == 0) << 63);
+                    // A comparison would compile to a branch that cannot be predicted.
+                    slot[lane] = time.copysign(f64::from(failed) - 0.5);
                 }
                 if let Some(counts) = own.count {
                     self.counts.resize(self.times.len(), [0.0; PADDING]);
