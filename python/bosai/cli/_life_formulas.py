@@ -172,6 +172,6 @@ def distribution_from(what: str, text: str) -> "Distribution":
             and [1] * len(needed) == [len(one) for one in named.values()]
             and given.count("=") == len(needed)
         ):
-            return make(*(named[key][0] for key in needed))  # type: ignore[no-any-return]
+            return make(*(named[key][0] for key in needed))
     other = " or weibull:m=M,x0=X0" if kind is life.Weibull else ""
     raise InputError(f"{what} is {text!r}; expected {kind.name}:{','.join(names).upper()}{other}")

@@ -17,7 +17,9 @@ _MOST_BINS = 200
 
 def _line(fitted: Fitted, ages: Floats, interval: Any) -> Line:
     bounds = (
-        (bounds_name(fitted.estimate.confidence, fitted.bounds), *interval[1:]) if fitted.bounds else None
+        (bounds_name(fitted.estimate.confidence, fitted.bounds), interval[1], interval[2])
+        if fitted.bounds
+        else None
     )
     return Line(_name(fitted), ages, interval[0], bounds)
 

@@ -31,7 +31,7 @@ def band_edges(data: Sample) -> Floats:
     last = last[last < len(ends) - 1]
     # Ages that were rounded are tied, and a tie stands for the ages on both sides of it.
     is_tied = (np.diff(so_far, prepend=0)[last] > 1) & (not data.intervals().any())
-    return np.where(is_tied, ends[last] / 2 + ends[last + 1] / 2, ends[last])
+    return np.asarray(np.where(is_tied, ends[last] / 2 + ends[last + 1] / 2, ends[last]))
 
 
 def fit_p_value(data: Sample, edges: Floats, model: Distribution, nearby: Sequence[Distribution]) -> float:
