@@ -83,7 +83,7 @@ def to_save(options: Mapping[str, Any], path: PathLike) -> dict[str, Any]:
     merged, content = with_saved_options(options), {}
     for key, form in _KEYS.items():
         if is_stated(value := merged.get(key)):
-            content[key] = _seen_from(path, value) if form == _FILE else value
+            content[key] = _seen_from(path, merged[key]) if form == _FILE else value
     return content
 
 

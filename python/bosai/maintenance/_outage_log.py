@@ -103,6 +103,8 @@ def _with_whole_moment(table: Table, column: str, names: ColumnNames) -> Table:
         and re.search("time|時刻", keyword(table.headers[c]))
         and not usual.meaning(table.headers[c])
     ]
+    day: str | None
+    clock: str | None
     if _holds_clock_times(table, column):
         days = [c for c in table.others() if c in rivals or keyword(table.headers[c]) in _DAY_HEADERS]
         clock, day = column, next((c for c in (*rivals, *days) if not _holds_clock_times(table, c)), None)

@@ -46,7 +46,7 @@ class _Field:
 
 def _field(key: str, annotation: Any) -> _Field:
     kind, *others = _annotations.alternatives(annotation)
-    if list in map(typing.get_origin, (kind, *others)):
+    if any(typing.get_origin(one) is list for one in (kind, *others)):
         return _Field(key, (key,), is_text=True, is_list=True)
     if typing.get_origin(kind) is not tuple:
         is_word = typing.get_origin(kind) is typing.Literal and isinstance(typing.get_args(kind)[0], str)

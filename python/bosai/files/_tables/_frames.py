@@ -63,7 +63,7 @@ def _of_one_type(values: Any) -> Any:
         return values
     types = set(map(type, values)) - {type(None)}
     is_zoned = datetime.datetime in types and any(getattr(value, "tzinfo", None) for value in values)
-    if is_zoned or (len(types) > 1 and not all(issubclass(one, Real) and one is not bool for one in types)):
+    if is_zoned or (len(types) > 1 and (bool in types or not all(issubclass(one, Real) for one in types))):
         texts = [None if value is None or str(value) in _BLANKS else cell_text(value) for value in values]
         return pl.Series(texts, dtype=pl.String)
     return values

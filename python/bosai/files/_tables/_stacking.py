@@ -20,7 +20,8 @@ def stacked(tables: Sequence[Table]) -> Table:
     if len(tables) == 1:
         return tables[0]
     spellings: dict[str, str] = {}
-    frames, headers = [], {}
+    headers: dict[str, str] = {}
+    frames = []
     for table in tables:
         names: dict[str, str] = {}
         for column in table.frame.columns:

@@ -1,6 +1,5 @@
 """A date, a site or an id that is written once for a block of rows."""
 
-import numpy as np
 
 from ..._base.errors import note
 from ..._base.language import tr
@@ -51,4 +50,4 @@ def _merges_visits(given: Table, filled: Table, column: str) -> bool:
     keys = filled.frame[[c for c in ("building", "kind", "device", "date") if filled.has(c)]]
     is_own = given.frame[column].is_null() & given.frame[other].is_not_null()
     repeats = (is_own & ~keys.hash_rows().is_first_distinct()).sum()
-    return bool(2 * repeats > np.maximum(is_own.sum(), 1))
+    return bool(2 * repeats > max(is_own.sum(), 1))
