@@ -1,22 +1,34 @@
-"""From an inspection log and buildings to how often to inspect them."""
+"""From an inspection log and buildings to what to do."""
 
 from . import _wording as wording
+from . import _words as words
+from ._actions import Action
+from ._advice import Advice
 from ._analysis import Analysis
-from ._assessment import Assessment, analysis_in, plot_kinds, shown_frequencies
+from ._assessment import Assessment, advice_in, analysis_in
 from ._entry import assess
-from ._frequency import COST_RULE
-from ._inputs import Repeatable
-from ._portfolio import Portfolio
+from ._options import COST_RULE, TARGET_RULE
+from ._portfolio import Portfolio, assessment_in, unmodelled_in
+from ._repeatable import Repeatable, actions_in, evidence_in, groups_in, options_in
 
 __all__ = [
     "COST_RULE",
+    "TARGET_RULE",
+    "Action",
+    "Advice",
     "Analysis",
     "Assessment",
     "Portfolio",
     "Repeatable",
+    "actions_in",
+    "advice_in",
     "analysis_in",
     "assess",
-    "plot_kinds",
-    "shown_frequencies",
+    "assessment_in",
+    "evidence_in",
+    "groups_in",
+    "options_in",
+    "unmodelled_in",
     "wording",
+    "words",
 ]

@@ -8,95 +8,234 @@ from typing import Any, Self
 import numpy as np
 
 from .. import fire
-from .._base.errors import listing, note, warn
-from .._base.text import counted
+from .._base.defaults import DEFAULT_ESCAPE_ERROR
+from .._base.errors import warn
+from .._base.language import tr
+from .._base.text import percent
 from ..fire._shared import (
     BEST_ROUTE,
     BuildingModel,
-    Calibrated,
+    Loss,
+    Slopes,
     SpreadOptions,
-    calibrate,
+    Unit,
     doors_by,
+    loss_by,
+    loss_slopes,
     losses,
     spread_by,
+    variant_losses,
+    variant_stair_frequencies,
 )
-from ._frequency import COST_RULE, MOST_OFTEN, Frequencies, Inspected
-from ._inputs import AssessOptions
-
-# The rule looks at differences between losses, which need more samples than one loss does.
-_LEAST_FIRES = 1 << 21
-# Every 183 days is twice a year.
-_NEARLY = 0.99
-_MUCH_MORE = 1.25
+from ..inspections._shared import Stock
+from ._actions import Action, ranked
+from ._advice import Advice
+from ._frequency import NO_FREQUENCY, Frequencies, Inspected, remark_on_rule, rule_for, with_enough_samples
+from ._joining import NONE, Joined
+from ._levers import changes_of_schedule, changes_of_upkeep, measures_for, on_schedule
+from ._loss_bounds import buildings_at_bounds
+from ._options import COST_RULE, TARGET_RULE, AssessOptions
+from ._ranking import Ranking, ranking
+from ._sites import LogModel
+from ._target import PER_YEAR, OneSchedule, Schedules
 
 
 @dataclass(frozen=True)
 class Analysis:
-    calibrated: Calibrated
-    inspected: Inspected
+    """`by_loss` is what a rule on the loss chose from; the rule ``target`` needs none."""
+
+    joined: Joined
+    advice: Advice
     options: SpreadOptions
-    min_per_year: float | None
-    confidence: float
-    spread: fire.Spread
-    loss_bounds: tuple[float, float] | None
-    best_route_loss: float
-    frequencies: Frequencies
-    per_year: float | None
-    per_year_without_minimum: float | None
+    loss: Loss
+    budget: float | None
+    by_loss: Frequencies | None = None
 
     @classmethod
-    def of(cls, building: BuildingModel, asked: AssessOptions) -> Self:
-        calibrated = calibrate(building, asked.rates)
-        building, inspected = calibrated.building, Inspected.of(calibrated.building)
-        options, spread, frequencies = _losses(calibrated, inspected, asked)
+    def of(
+        cls, building: BuildingModel, log: LogModel | None, asked: AssessOptions, budget: float | None
+    ) -> Self:
+        joined = Joined.of(building, log, asked)
+        building = joined.building
+        stock = Stock.joined(joined.stocks or [Stock.certain(np.ones(1), 0, 0, 1).part(0, 0)])
+        schedules = Schedules.decided(stock, joined.groups, joined.is_offender, asked)
+        devices = joined.site and joined.site.devices
+        of_doors = np.unique(joined.group_of[joined.group_of != NONE]).tolist()
+        if (rule := rule_for(building, asked.rule, takes_all=joined.has_histories)) == TARGET_RULE:
+            can_fail = any(schedules.groups[place]["mtbf_days"] for place in of_doors)
+            chosen = of_doors if can_fail else sorted({*of_doors, *joined.group_of_system.values()})
+            common = schedules.for_each(chosen)
+            if common.per_year is None:
+                warn(NO_FREQUENCY)
+            own_minimum = float(np.fmax.reduce(building.doors.parameters["min_per_year"], initial=0))
+            if own_minimum > (common.per_year or 0):
+                common = common._replace(per_year=own_minimum)
+            loss = loss_by(building, asked.spread)
+            advice = Advice(schedules, devices, common, chosen, None if common.per_year is None else rule)
+            return cls(
+                joined,
+                advice,
+                asked.spread.having(samples=loss.samples) if loss.samples else asked.spread,
+                loss,
+                budget,
+            )
+        inspected = Inspected.of(building, joined.has_histories)
+        options, loss, frequencies = with_enough_samples(joined.calibrated, inspected, asked)
         per_year, unbound = (
-            frequencies.recommend(inspected.rule, asked.min_per_year) if inspected.rule else (None, None)
+            frequencies.recommend(rule, inspected.minimum(asked.min_per_year))
+            if inspected.kinds
+            else (None, None)
         )
-        _remark_on_rule(building, inspected, per_year)
-        bounds = None
-        if calibrated.mtbf_bounds:
-            today = losses(building, {}, options, calibrated.mtbf_bounds)
-            bounds = float(today.lower[0]), float(today.upper[0])
-        best_route = building.arrays.geometry.spread(
-            building.barriers, options.having(method=BEST_ROUTE, samples=None)
+        remark_on_rule(building, inspected, rule, per_year)
+        if per_year is not None:
+            schedules = schedules.at(
+                per_year, [place for place in of_doors if schedules.groups[place]["mtbf_days"]]
+            )
+        advice = Advice(
+            schedules,
+            devices,
+            OneSchedule(per_year, None, unbound, None),
+            of_doors,
+            rule if per_year else None,
         )
-        return cls(
-            calibrated,
-            inspected,
-            options,
-            asked.min_per_year,
-            asked.confidence,
-            spread,
-            bounds,
-            best_route["loss"],
-            frequencies,
-            per_year,
-            unbound,
-        )
+        if rule == COST_RULE and advice.ratio and advice.ratio.upper > asked.target:
+            warn(
+                tr(
+                    "the least cost counts property only, and leaves the doors down up to {ratio} of the "
+                    "time, over the target of {target}; --rule target gives the schedule that meets it",
+                    ratio=percent(advice.ratio.upper, 2),
+                    target=percent(asked.target),
+                )
+            )
+        return cls(joined, advice, options, loss, budget, frequencies)
 
     @property
     def building(self) -> BuildingModel:
-        return self.calibrated.building
+        return self.joined.building
 
     @property
-    def recommended_loss(self) -> float | None:
-        return self.per_year and float(self.frequencies.loss[self.frequencies.row_of(self.per_year)])
+    def unit(self) -> Unit:
+        return Unit.of(self.building)
+
+    @functools.cached_property
+    def slopes(self) -> Slopes:
+        return loss_slopes(self.building, self.options)
+
+    def losses_of(self, variants: list[BuildingModel]) -> list[float]:
+        """On the samples of today's loss."""
+        today, *others = variant_losses([self.building, *variants], self.options).value.tolist()
+        return [self.loss.spread_loss + (other - today) for other in others]
+
+    @functools.cached_property
+    def _bounds_and_recommended(self) -> tuple[tuple[float, float] | None, float | None]:
+        joined, per_year = self.joined, self.advice.common.per_year
+        variants = [on_schedule(self.building, per_year)] if per_year and not self.by_loss else []
+        if joined.has_forecast:
+            variants += buildings_at_bounds(joined, self.advice.schedules, self.slopes)
+        values = self.losses_of(variants) if variants else []
+        recommended = values.pop(0) if per_year and not self.by_loss else None
+        if per_year and self.by_loss:
+            recommended = float(self.by_loss.loss[self.by_loss.row_of(per_year)])
+        if bounds := joined.calibrated.mtbf_bounds:
+            today = losses(self.building, {}, self.options, bounds)
+            values = [float(today.lower[0]), float(today.upper[0])]
+        return (values[0], values[1]) if values else None, recommended
+
+    @property
+    def loss_bounds(self) -> tuple[float, float] | None:
+        return self._bounds_and_recommended[0]
 
     def headline(self) -> dict[str, Any]:
         """The fields that an assessment shares with a portfolio's rows."""
-        lower, upper = self.loss_bounds or (None, None)
+        (lower, upper), building = self.loss_bounds or (None, None), self.building
+        best_route = building.arrays.geometry.spread(
+            building.barriers, self.options.having(method=BEST_ROUTE, samples=None)
+        )
+        headline = self.advice.headline()
+        if self.advice.rule == TARGET_RULE:
+            judged = [
+                group["meets_target"]
+                for group in self.advice.schedules.groups
+                if group["meets_target"] is not None
+            ]
+            headline["meets_target"] = all(judged) if judged else None
         return {
-            "building": self.building.title,
-            "all_routes_loss": self.spread.spread_loss,
-            "standard_error": self.spread.standard_error,
+            **headline,
+            "building": building.title,
+            "all_routes_loss": self.loss.spread_loss,
+            "standard_error": self.loss.standard_error,
             "all_routes_loss_lower": lower,
             "all_routes_loss_upper": upper,
-            "best_route_loss": self.best_route_loss,
-            "inspections_per_year": self.per_year,
-            "rule": self.inspected.rule,
-            "recommended_loss": self.recommended_loss,
-            "losses_are_relative": self.spread.losses_are_relative,
+            "best_route_loss": best_route["loss"],
+            "recommended_loss": self._bounds_and_recommended[1],
+            "losses_are_relative": building.arrays.is_relative,
+            "currency": building.currency,
         }
+
+    @functools.cached_property
+    def ranking(self) -> Ranking:
+        joined, schedules = self.joined, self.advice.schedules
+        changes = [
+            *changes_of_schedule(joined, schedules),
+            *changes_of_upkeep(joined, schedules, self.slopes.openings),
+            *measures_for(self.building, self.options, self.budget),
+        ]
+        return ranking(
+            self.building,
+            changes,
+            self.slopes,
+            self.loss.spread_loss,
+            self.options,
+            keeps_measures=self.budget is not None,
+        )
+
+    @functools.cached_property
+    def actions(self) -> list[Action]:
+        """With those for the log's devices here that the building's file lacks."""
+        joined = self.joined
+        modelled = {*joined.group_of.tolist(), *joined.group_of_system.values()}
+        others = [
+            place for place in range(len(joined.site.groups) if joined.site else 0) if place not in modelled
+        ]
+        actions = ranked([*self.advice.actions_without_building(others), *self.ranking.actions])
+        return [action._replace(building=self.building.title) for action in actions]
+
+    @functools.cached_property
+    def loss_while_failed(self) -> float | None:
+        """The loss at the rate of today, with the doors that are failed now standing open."""
+        joined = self.joined
+        if (
+            joined.site is None
+            or not (failed := joined.of_openings(joined.site.devices.failed_now, blank=False)).any()
+        ):
+            return None
+        doors = self.building.doors.with_own("obstructed_share", np.where(failed, 1, math.nan))
+        return self.losses_of([self.building.with_doors(doors)])[0]
+
+    @functools.cached_property
+    def loss_at_most_often(self) -> float:
+        """What no inspection of the doors removes."""
+        return self.losses_of([on_schedule(self.building, PER_YEAR[-1])])[0]
+
+    @functools.cached_property
+    def stair_fires(self) -> tuple[float, float] | None:
+        """The fires a year that take any stair: now, and after all the actions."""
+        if not self.building.arrays.stair_names:
+            return None
+        options = self.advice.options.spread.having(relative_error=DEFAULT_ESCAPE_ERROR)
+        now, after = variant_stair_frequencies([self.building, self.ranking.after], options).value.tolist()
+        return now, after
+
+    @functools.cached_property
+    def frequencies(self) -> Frequencies:
+        if self.by_loss:
+            return self.by_loss
+        inspected = Inspected.of(self.building, takes_all=True)
+        return Frequencies.of(self.joined.calibrated, inspected, self.options, self.advice.frequencies_tried)
+
+    @functools.cached_property
+    def spread(self) -> fire.Spread:
+        return spread_by(self.building, self.options)
 
     @functools.cached_property
     def doors(self) -> fire.Doors:
@@ -104,97 +243,40 @@ class Analysis:
 
     @functools.cached_property
     def plan(self) -> fire.Plan | None:
-        if self.per_year is None:
+        parameters, per_year = self.building.doors.parameters, self.advice.common.per_year
+        if per_year is None or not (can_fail := parameters["mtbf_days"] > 0).any():
             return None
-        parameters = self.building.doors.parameters
-        is_priced = not np.isnan(parameters["inspection_cost"][parameters["mtbf_days"] > 0]).any()
-        visits = (self.inspected.doors + len(self.inspected.others)) * self.per_year
+        is_priced = not np.isnan(parameters["inspection_cost"][can_fail]).any()
         return fire.plan(
             fire.Building(self.building),
-            budget_visits=None if is_priced else visits,
-            min_per_year=self.min_per_year,
+            budget_visits=None if is_priced else int(can_fail.sum()) * per_year,
+            min_per_year=self.advice.options.min_per_year,
             **vars(self.options),
         )
 
     @functools.cached_property
     def one_fire(self) -> fire.OneFire | None:
-        if not self.building.arrays.compartments.ignitions.any():
+        if not self.building.uncontrolled_fires.any():
             return None
         return fire.one_fire(
             fire.Building(self.building), tmax_min=self.options.tmax_min, seed=self.options.seed
         )
 
-    def share_left_at_most_often(self) -> float:
-        """The share of today's loss that no inspection removes."""
-        least = self.frequencies.loss[self.frequencies.row_of(MOST_OFTEN)]
-        return min(float(least) / (self.spread.spread_loss or math.inf), 1)
-
-    def per_year_at_lower_bounds(self) -> float | None:
-        """What the same rule gives if every MTBF from the log is as low as its bound."""
-        if not (self.calibrated.mtbf_bounds and self.inspected.rule):
-            return None
-        lowest = {f"{kind}.mtbf_days": lower for kind, (lower, _) in self.calibrated.mtbf_bounds.items()}
-        frequencies = Frequencies.of(
-            self.building.replace(lowest), self.inspected, self.options, self.min_per_year, {}
-        )
-        return frequencies.recommend(self.inspected.rule, self.min_per_year)[0]
-
-    def more_downtime(self) -> list[tuple[str, float, float]]:
-        """The kinds that the log shows down clearly longer than the model would at its intervals."""
-        rows = [
+    def intervals_that_differ(self) -> list[tuple[str, float, float]]:
+        """The kinds whose interval in the file is far from that which the log shows for this building."""
+        rows = (
             row
-            for row in self.calibrated.kind_rows
-            if row["interval_days_observed"] and row["downtime_ratio_observed"]
+            for row in self.joined.calibrated.kind_rows
+            if row["log_rows"] == "this building" and row["openings"]
+        )
+        pairs = ((row["kind"], row["interval_days"], row["interval_days_observed"]) for row in rows)
+        return [
+            (kind, given, seen)
+            for kind, given, seen in pairs
+            if given and seen and not 0.75 < given / seen < 1.33
         ]
-        kinds = self.building.doors.of_kinds
-        intervals = np.full(len(kinds.kinds), math.nan)
-        numbers = [kinds.number_of(row["kind"]) for row in rows]
-        intervals[numbers] = [row["interval_days_observed"] for row in rows]
-        modelled = kinds.with_own("interval_days", intervals).parameters["downtime_ratio"][numbers].tolist()
-        compared = (
-            (row["kind"], row["downtime_ratio_observed"], ratio)
-            for row, ratio in zip(rows, modelled, strict=True)
-        )
-        return [(kind, seen, ratio) for kind, seen, ratio in compared if seen > _MUCH_MORE * ratio]
 
-
-def _losses(
-    calibrated: Calibrated, inspected: Inspected, asked: AssessOptions
-) -> tuple[SpreadOptions, fire.Spread, Frequencies]:
-    """Today's loss and that at each frequency: all exact, or all on the same samples."""
-    building, options = calibrated.building, asked.spread
-    spread = spread_by(building, options)
-    if spread.samples is None:
-        frequencies = Frequencies.of(building, inspected, options, asked.min_per_year, calibrated.mtbf_bounds)
-        if not frequencies.standard_error.any():
-            return options, spread, frequencies
-    least = -(-_LEAST_FIRES // spread.compartments.height)
-    options = options.having(samples=options.samples or max(spread.samples or 0, least))
-    if options.samples != spread.samples:
-        spread = spread_by(building, options)
-    return (
-        options,
-        spread,
-        Frequencies.of(building, inspected, options, asked.min_per_year, calibrated.mtbf_bounds),
-    )
-
-
-def _remark_on_rule(building: BuildingModel, inspected: Inspected, recommended: float | None) -> None:
-    if recommended is None:
-        warn("no opening has a kind with an mtbf_days and its interval, so no frequency is recommended")
-    elif rarer := [name for name, per_year in inspected.others.items() if per_year < recommended * _NEARLY]:
-        warn(
-            f"the building file has {listing(rarer, 5)} inspected less often than recommended, or never. "
-            "Neither the frequency nor any minimum is applied to an opening with an age_days or its own "
-            "interval_days; take those out to include it"
-        )
-    if 0 < inspected.unpriced_doors < inspected.doors:
-        note(
-            "costs are left out, as there is no inspection_cost for "
-            f"{counted(inspected.unpriced_doors, 'door', 'doors')}"
-        )
-    if inspected.rule == COST_RULE and building.arrays.is_relative:
-        warn(
-            "inspection costs are weighed against losses that look relative, not money a year; give each "
-            "compartment its value_per_m2, and its ignition_per_m2 in fires a year"
-        )
+    def closed_doors(self) -> int:
+        """Those with no failure rate, for which only a minimum can set a frequency."""
+        doors = self.building.doors
+        return int((doors.is_door & np.isnan(doors.parameters["mtbf_days"])).sum())

@@ -1,22 +1,22 @@
 """An assessment's inputs, each with the checksum by which it can be repeated."""
 
-import dataclasses
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
-
-import polars as pl
+from typing import Any, NamedTuple, Self
 
 from .. import fire
-from .._base.errors import Remark
-from .._core import __version__
-from .._results.result import Result, plain, result
+from .._base.errors import Remark, recording_remarks
 from ..files._shared import Loaded, limits, read_bytes
-from ..fire._shared import BuildingModel, LogRates, SpreadOptions, model_of
-from ..inspections._shared import LogOptions
+from ..fire._shared import BuildingModel, LogRates, model_of
+from ..inspections import Forecast, Log
+from ..inspections._shared import content_of, forecast_by
+from ._options import PAPER, AssessOptions
+from ._sites import LogModel
+
+_ROLES = {"catalogue": "mode catalogue"}
 
 
 class Input(NamedTuple):
@@ -25,51 +25,6 @@ class Input(NamedTuple):
     role: str
     file: str | None
     sha256: str
-
-
-@dataclass(frozen=True)
-class AssessOptions:
-    """What holds for every building of an assessment."""
-
-    spread: SpreadOptions
-    min_per_year: float | None
-    confidence: float
-    encoding: str | None
-    rates: LogRates | None
-    log_options: LogOptions
-    log_inputs: tuple[Input, ...]
-
-    def echo(self, samples: int | None, inputs: list[Input], remarks: Iterable[Remark]) -> dict[str, Any]:
-        """The fields of a `Repeatable`."""
-        schema = dict.fromkeys(Input._fields, pl.String)
-        return {
-            "tmax_min": self.spread.tmax_min,
-            "min_per_year": self.min_per_year,
-            "confidence": self.confidence,
-            "samples": samples,
-            "relative_error": self.spread.relative_error,
-            "seed": self.spread.seed,
-            "log_options": plain(self.log_options.stated()),
-            "inputs": pl.DataFrame([*inputs, *self.log_inputs], schema=schema, orient="row"),
-            "version": __version__,
-            "warnings": tuple(remark.message for remark in remarks if remark.is_warning),
-        }
-
-
-@result
-class Repeatable(Result):
-    """A result that records all that is needed to get it again."""
-
-    tmax_min: float
-    min_per_year: float | None
-    confidence: float
-    samples: int | None
-    relative_error: float
-    seed: int
-    log_options: Mapping[str, Any]
-    inputs: pl.DataFrame
-    version: str
-    warnings: tuple[str, ...]
 
 
 def loaded(source: Any, most_bytes: int = limits.FILE_BYTES) -> Any:
@@ -91,11 +46,35 @@ def read_building(source: Any, encoding: str | None) -> tuple[BuildingModel, Inp
     return building, _described("building", source, building.to_dict)
 
 
-def read_log(source: Any, options: LogOptions, confidence: float) -> tuple[LogRates, tuple[Input, ...]]:
-    source, catalogue = loaded(source), loaded(options.catalogue)
-    log = dataclasses.replace(options, catalogue=catalogue).read(source)
-    rates = LogRates.from_log(log, confidence)
-    inputs = [_described("log", source, lambda: vars(rates))]
-    if isinstance(catalogue, Loaded):
-        inputs.append(_described("mode catalogue", catalogue, dict))
-    return rates, tuple(inputs)
+@dataclass(frozen=True)
+class Evidence:
+    """The log, with all that is made of it and all that was said on the way."""
+
+    log: Log
+    forecast: Forecast
+    model: LogModel
+    inputs: tuple[Input, ...]
+    remarks: tuple[Remark, ...]
+
+    @classmethod
+    def read(cls, source: Any, options: AssessOptions) -> Self:
+        sources = [loaded(one) for one in (source if isinstance(source, list | tuple) else [source])]
+        reading, by_paper = options.log.loaded(), options.rates == PAPER
+        with recording_remarks() as remarks:
+            log = reading.read(sources[0] if len(sources) == 1 else sources)
+            paper_rates = LogRates.from_log(log, options.confidence) if by_paper else None
+            forecast = forecast_by(log, options.forecast, by_paper=by_paper)
+
+        def figures() -> object:
+            return vars(paper_rates) if paper_rates else forecast.groups.rows()
+
+        inputs = [_described("log", one, figures) for one in sources]
+        side_files = reading.side_files().items()
+        inputs += [
+            _described(_ROLES.get(role, role), one, dict)
+            for role, one in side_files
+            if isinstance(one, Loaded)
+        ]
+        # A log that was read earlier has had its say, but its doubts still belong beside the advice.
+        said = dict.fromkeys([*content_of(log).remarks, *remarks])
+        return cls(log, forecast, LogModel.of(forecast, paper_rates), tuple(inputs), tuple(said))

@@ -1,98 +1,166 @@
 """Many buildings with one log, ranked."""
 
+import dataclasses
 from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from .._base.errors import BosaiError, InputError, Remark, holding_remarks, recording_remarks, warn
-from .._base.executors import MOST_IN_FLIGHT, map_pieces
+from .._base.errors import InputError, Remark, holding_remarks, recording_remarks, warn
 from .._base.fork import uses_polars
 from .._base.language import joined, tr
 from .._base.text import counted, figure, percent
-from .._results.result import result
-from ..files._shared import Loaded, limits
-from ..fire._shared import KIND_COLUMNS, within
-from . import _wording
-from ._analysis import Analysis
-from ._inputs import AssessOptions, Repeatable, loaded, read_building
+from .._results.result import filled_columns, result
+from ..files._shared import limits
+from ..fire._shared import KIND_COLUMNS, Unit, within
+from . import _wording as wording
+from ._actions import Action, ranked
+from ._advice import Advice
+from ._assessment import Assessment, assess_one
+from ._inputs import Evidence, loaded
+from ._options import GAIN_RULE, AssessOptions
+from ._pieces import Job, Outcome, outcomes_of
+from ._repeatable import Repeatable, record
+from ._sites import Row
+from ._target import groups_table
+from ._tiers import devices_table
+from ._words import named
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_IN_A_PIECE = 25
 _MOST_ERRORS_TOLD = 20
 
-_FIGURES = {
-    "building": pl.String,
-    "all_routes_loss": pl.Float64,
-    "standard_error": pl.Float64,
-    "all_routes_loss_lower": pl.Float64,
-    "all_routes_loss_upper": pl.Float64,
-    "best_route_loss": pl.Float64,
+_OF_SCHEDULE = {
     "inspections_per_year": pl.Float64,
+    "repair_within_days": pl.Float64,
+    "meets_target": pl.Boolean,
+    **dict.fromkeys(
+        ("downtime_ratio", "downtime_ratio_now", "visits_per_year", "visits_per_year_now"), pl.Float64
+    ),
+}
+_COLUMNS = {
+    "building": pl.String,
+    **dict.fromkeys(
+        (
+            "all_routes_loss",
+            "standard_error",
+            "all_routes_loss_lower",
+            "all_routes_loss_upper",
+            "best_route_loss",
+            "inspections_per_year",
+        ),
+        pl.Float64,
+    ),
     "rule": pl.String,
     "recommended_loss": pl.Float64,
     "losses_are_relative": pl.Boolean,
     "samples": pl.Int64,
+    "mtbfs_from": pl.String,
+    "position": pl.Int64,
+    "file": pl.String,
+    "sha256": pl.String,
+    "currency": pl.String,
+    **_OF_SCHEDULE,
+    "failed_now": pl.Int64,
 }
-_COLUMNS = {**_FIGURES, "mtbfs_from": pl.String, "position": pl.Int64, "file": pl.String, "sha256": pl.String}
-_MTBF_SOURCES = {"this building": "its own rows", "all": "all rows", None: "its file"}
+_ESTATE = {
+    "building": pl.String,
+    "has_model": pl.Boolean,
+    "all_routes_loss": pl.Float64,
+    **_OF_SCHEDULE,
+    "failed_now": pl.Int64,
+}
 _FAILED_COLUMNS = {"position": pl.Int64, "file": pl.String, "error": pl.String}
 
 
 @result
 class Portfolio(Repeatable):
-    """Buildings by falling all-routes loss, and those that could not be assessed.
+    """An estate's buildings and actions, ranked.
 
-    `buildings` has a row for each, with its ``rank``, the figures of its `Assessment`, and its ``position``
-    in the list given, from 1. `kinds` has their tables of kinds, one after the other. `failed` gives the
-    ``error`` of each of the rest.
+    `buildings` has a row for each model by falling all-routes loss, with its ``rank``, the figures of its
+    `Assessment`, and its ``position`` in the list given, from 1. `estate` goes on to the buildings that have a
+    log but no model, by falling downtime. `groups` has the schedules of all, and `actions` what to do, across
+    the estate. `kinds` has the models' tables of kinds. `failed` gives the ``error`` of each model left out.
     """
 
     buildings: pl.DataFrame
+    estate: pl.DataFrame
+    groups: pl.DataFrame
     kinds: pl.DataFrame
     failed: pl.DataFrame
+    _jobs: dict[int, Job]
+    _units: dict[str | None, Unit]
+    _unmodelled: Advice | None
 
     def _paragraphs(self) -> list[str]:
         first, total = self.buildings.row(0, named=True), float(self.buildings["all_routes_loss"].sum())
-        answer = tr(
-            "Of {buildings}, {name} has the largest expected loss from fire spreading {within}: {loss}, "
-            "{share} of the total.",
-            buildings=counted(self.buildings.height, "building", "buildings"),
-            name=first["building"],
-            within=within(self.tmax_min),
-            loss=figure(first["all_routes_loss"]),
-            share=percent(first["all_routes_loss"] / (total or 1)),
-        )
-        failed = tr("{count} more could not be assessed.", count=figure(self.failed.height))
-        return [joined([answer, failed]) if self.failed.height else answer, "", joined(self._notes())]
+        answer = [
+            tr(
+                "Of {buildings}, {name} has the largest expected loss from fire spreading {within}: {loss}, "
+                "{share} of the total.",
+                buildings=counted(self.buildings.height, "building", "buildings"),
+                name=first["building"],
+                within=within(self.tmax_min),
+                loss=self._units[first["building"]].yearly(first["all_routes_loss"]),
+                share=percent(first["all_routes_loss"] / (total or 1)),
+            )
+        ]
+        if self.failed.height:
+            answer.append(tr("{count} more could not be assessed.", count=figure(self.failed.height)))
+        if others := self.estate.filter(~pl.col("has_model"))["building"].to_list():
+            answer.append(
+                tr(
+                    "With a log but no model, and so a schedule but no loss: {names}.",
+                    names=named(others, len(others)),
+                )
+            )
+        if missed := self.estate.filter(~pl.col("meets_target"))["building"].to_list():
+            answer.append(tr("The target is not met in {names}.", names=named(missed, len(missed))))
+        actions = wording.action_lines(self._actions, self._units)
+        first_things = ["", tr("What to do first:"), *actions] if actions else []
+        return [joined(answer), *wording.doubts(self.doubts), *first_things, "", joined(self._notes())]
 
     def _notes(self) -> list[str]:
-        cautions = _wording.cautions(
-            are_relative=False, has_log=self.inputs.height > 0, min_per_year=self.min_per_year
-        )
-        relative = tr("Losses are relative, not money: they rank buildings only if all use the same scale.")
-        return [relative, *cautions] if self.buildings["losses_are_relative"].any() else cautions
+        notes = wording.assumptions(self._groups, self._options, has_log=bool(self._evidence))
+        units = self._units.values()
+        if any(unit.is_relative for unit in units):
+            notes.append(
+                tr("Losses are relative, not money: they rank buildings only if all use the same scale.")
+            )
+        caveats = (caveat for unit in units if unit.is_rough for caveat in unit.caveats())
+        return [*notes, *dict.fromkeys(caveats), wording.PROPERTY_ONLY]
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
-        columns = ("all_routes_loss", "best_route_loss", "inspections_per_year", "recommended_loss")
-        named = ["file"] if self.buildings["building"].is_duplicated().any() else []
-        return {"buildings": self.buildings.select("rank", "building", *named, "mtbfs_from", *columns)}
+        files = self.buildings["file"].extend_constant(None, self.estate.height - self.buildings.height)
+        shown = self.estate.select(
+            "rank",
+            "building",
+            *([files] if self.buildings["building"].is_duplicated().any() else []),
+            "all_routes_loss",
+            "failed_now",
+            percent_down_now=(100 * pl.col("downtime_ratio_now")).round(1),
+            visits_a_year="inspections_per_year",
+            repair_within_days="repair_within_days",
+            percent_down=(100 * pl.col("downtime_ratio")).round(1),
+        )
+        return {tr("buildings"): next(iter(self._units.values())).shown(filled_columns(shown))}
 
     def _tables(self) -> dict[str, pl.DataFrame]:
         return {"buildings": self.buildings, **super()._tables()}
 
+    def _scheduled_devices(self) -> pl.DataFrame:
+        tables = [assessment_in(self, position).devices for position in self.buildings["position"]]
+        if self._unmodelled:
+            tables.append(devices_table(self._unmodelled.schedules, self._unmodelled.devices))
+        return pl.concat(tables)
+
     def _left_out(self) -> str | None:
-        count = self.failed.height
-        return (
-            f"{count:,} of {count + self.buildings.height:,} buildings could not be assessed"
-            if count
-            else None
-        )
+        if not (count := self.failed.height):
+            return None
+        return f"{count:,} of {count + self.buildings.height:,} buildings could not be assessed"
 
     @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -102,93 +170,123 @@ class Portfolio(Repeatable):
         return ranking(ax, self.buildings)
 
 
-@dataclass(frozen=True)
-class _Outcome:
-    row: dict[str, Any]
-    kinds: list[dict[str, Any]]
-    remarks: list[Remark]
+def assessment_in(portfolio: Portfolio, position: int) -> Assessment:
+    """One building's whole assessment, with its share of the budget. Its remarks have been made already."""
+    job, options = portfolio._jobs[position], portfolio._options  # noqa: SLF001
+    with holding_remarks():
+        return assess_one(job.source, portfolio._evidence, dataclasses.replace(options, budget=job.budget))  # noqa: SLF001
 
 
-@dataclass(frozen=True)
-class _Piece:
-    """Files travel as their bytes, since a worker may not see the same disk."""
-
-    sources: list[tuple[int, Any]]
-    options: AssessOptions
-
-    def work(self) -> list[_Outcome]:
-        return [self._assess(position, source) for position, source in self.sources]
-
-    def _assess(self, position: int, source: Any) -> _Outcome:
-        row: dict[str, Any] = {
-            "position": position,
-            "file": source.path if isinstance(source, Loaded) else None,
-        }
-        with holding_remarks() as remarks:
-            try:
-                building, described = read_building(source, self.options.encoding)
-                analysis = Analysis.of(building, self.options)
-            except BosaiError as error:
-                return _Outcome({**row, "error": str(error)}, [], remarks)
-        kinds = analysis.calibrated.kind_rows
-        sources = (
-            _MTBF_SOURCES[kind["log_rows"]] for kind in kinds if kind["mtbf_days"] and kind["openings"]
-        )
-        row |= analysis.headline() | {
-            "samples": analysis.options.samples,
-            "sha256": described.sha256,
-            "mtbfs_from": ", ".join(dict.fromkeys(sources)) or None,
-        }
-        owner = {"position": position, "building": building.title}
-        return _Outcome(row, [owner | kind for kind in kinds], list(dict.fromkeys(remarks)))
+def unmodelled_in(portfolio: Portfolio) -> Advice | None:
+    return portfolio._unmodelled  # noqa: SLF001
 
 
 def assess_many(
-    sources: Sequence[Any], options: AssessOptions, earlier: tuple[Remark, ...], executor: Executor | None
+    sources: Sequence[Any], evidence: Evidence | None, options: AssessOptions, executor: Executor | None
 ) -> Portfolio:
-    outcomes, readable = [], []
+    outcomes, jobs = [], []
     for position, source in enumerate(sources, start=1):
         try:
-            readable.append((position, loaded(source, limits.MODEL_BYTES)))
+            jobs.append(Job(position, loaded(source, limits.MODEL_BYTES)))
         except InputError as error:
-            outcomes.append(
-                _Outcome({"position": position, "file": str(source), "error": str(error)}, [], [])
-            )
-    # As many pieces as the largest cluster can take at once.
-    size = min(max(len(readable) // MOST_IN_FLIGHT, 1), _MOST_IN_A_PIECE)
-    pieces = [_Piece(readable[start : start + size], options) for start in range(0, len(readable), size)]
-    for assessed in map_pieces(_Piece.work, pieces, executor=executor, label="Assessing"):
-        outcomes += assessed
-    outcomes.sort(key=lambda outcome: outcome.row["position"])
+            outcomes.append(Outcome({"position": position, "file": str(source), "error": str(error)}))
+    jobs, done = outcomes_of(jobs, evidence and evidence.model, options, executor)
+    outcomes = sorted([*outcomes, *done], key=lambda outcome: outcome.row["position"])
     failed = [outcome.row for outcome in outcomes if "error" in outcome.row]
     if len(failed) == len(outcomes):
         errors = "\n".join(row["error"] for row in failed[:_MOST_ERRORS_TOLD])
         raise InputError(f"none of the buildings could be assessed:\n{errors}")
-    buildings = pl.DataFrame([o.row for o in outcomes if "error" not in o.row], schema=_COLUMNS)
+    good = sorted(
+        (one for one in outcomes if "error" not in one.row), key=lambda one: -one.row["all_routes_loss"]
+    )
+    rows = [outcome.row for outcome in good]
     with recording_remarks() as remarks:
         _pass_on(outcomes)
-        if buildings["losses_are_relative"].n_unique() > 1:
-            warn(
-                "some buildings' losses are money and others' only relative, so the ranking mixes two scales"
-            )
+        _remark_on_scales(rows)
+        if options.budget is not None and all(job.budget is None for job in jobs):
+            warn(tr("the budget buys nothing, as no building file has measures with prices"))
     for row in failed:
-        warn(f"building {row['position']} is left out: {row['error']}")
-    ranked = buildings.sort("all_routes_loss", descending=True, maintain_order=True)
-    owner = {"position": pl.Int64, "building": pl.String}
+        warn(tr("building {position} is left out: {error}", position=row["position"], error=row["error"]))
+    others = _unmodelled(evidence, {outcome.name_in_log for outcome in good}, options)
+    groups = [*(group for one in good for group in one.groups), *(others.schedules.groups if others else [])]
+    actions: list[Action] = ranked(
+        [
+            *(action for one in good for action in one.actions),
+            *(others.actions_without_building() if others else []),
+        ]
+    )
+    estate = [*(row | {"has_model": True} for row in rows), *(_rows_of(others) if others else [])]
+    kinds = [kind for outcome in outcomes for kind in outcome.kinds]
     return Portfolio(
-        buildings=ranked.with_row_index("rank", 1).cast({"rank": pl.Int64}),
-        kinds=pl.DataFrame([kind for o in outcomes for kind in o.kinds], schema=owner | KIND_COLUMNS),
+        buildings=_ranked(pl.DataFrame(rows, schema=_COLUMNS)),
+        estate=_ranked(pl.DataFrame(estate, schema=_ESTATE)),
+        groups=groups_table(groups),
+        kinds=pl.DataFrame(kinds, schema={"position": pl.Int64, "building": pl.String} | KIND_COLUMNS),
         failed=pl.DataFrame(failed, schema=_FAILED_COLUMNS),
-        **options.echo(options.spread.samples, [], [*earlier, *remarks]),
+        **record(options, evidence, options.spread.samples, [], remarks, actions, groups),
+        _jobs={job.position: job for job in jobs},
+        _units={outcome.row["building"]: outcome.unit for outcome in good},
+        _unmodelled=others,
     )
 
 
-def _pass_on(outcomes: list[_Outcome]) -> None:
+def _ranked(table: pl.DataFrame) -> pl.DataFrame:
+    return table.with_row_index("rank", 1).cast({"rank": pl.Int64})
+
+
+def _unmodelled(
+    evidence: Evidence | None, modelled: set[str | None], options: AssessOptions
+) -> Advice | None:
+    names = [name for name in evidence.model.names if name not in modelled] if evidence else []
+    if evidence is None or not names or options.rule == GAIN_RULE:
+        return None
+    return Advice.of_log(evidence.model.only(names).whole, options)
+
+
+def _rows_of(advice: Advice) -> list[Row]:
+    """A row per building, on the one schedule that keeps each of its kinds within the target."""
+    places, rows = defaultdict(list), []
+    for place, group in enumerate(advice.schedules.groups):
+        places[group["building"]].append(place)
+    for name, own in places.items():
+        schedules, chosen = advice.schedules.part(own[0], own[-1] + 1), list(range(len(own)))
+        alone = Advice(schedules, None, schedules.for_each(chosen), chosen, advice.rule)
+        counts = [group["failed_now"] for group in schedules.groups]
+        rows.append(
+            {
+                **alone.headline(),
+                "building": name,
+                "has_model": False,
+                "failed_now": None if None in counts else sum(counts),
+            }
+        )
+    return sorted(rows, key=lambda row: -(row["downtime_ratio_now"] or 0))
+
+
+def _remark_on_scales(rows: list[Row]) -> None:
+    if len({row["losses_are_relative"] for row in rows}) > 1:
+        warn(
+            tr("some buildings' losses are money and others' only relative, so the ranking mixes two scales")
+        )
+    if len(currencies := sorted({row["currency"] for row in rows} - {None})) > 1:
+        warn(
+            tr(
+                "the buildings' losses are in {currencies}, which the ranking takes as equal",
+                currencies=named(currencies, len(currencies)),
+            )
+        )
+
+
+def _pass_on(outcomes: list[Outcome]) -> None:
     """Each remark once, with the buildings that gave it."""
     owners: dict[Remark, list[str]] = defaultdict(list)
     for outcome in outcomes:
         for remark in outcome.remarks:
             owners[remark].append(outcome.row["file"] or f"building {outcome.row['position']}")
     for remark, names in owners.items():
-        more = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
-        remark.make("" if remark.message.startswith(names[0]) else f"{names[0]}{more}: ")
+        owner = (
+            tr("{names} and {count} more", names=names[0], count=figure(len(names) - 1))
+            if names[1:]
+            else names[0]
+        )
+        remark.make("" if remark.message.startswith(names[0]) else joined([owner, ": "], ""))

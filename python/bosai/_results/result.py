@@ -53,6 +53,8 @@ class Result:
 
     # What the command says when it is given no --out.
     _out_hint: ClassVar[str | None] = None
+    # What a subclass's `save` takes beside the usual.
+    _more_suffixes: ClassVar[tuple[str, ...]] = ()
     # Whether `_charts` are the parts of `plot`, so that a page needs only them.
     _charts_replace_plot: ClassVar[bool] = False
 
@@ -132,7 +134,12 @@ class Result:
 
             save_chart(plot, path, self._chart_inches())
         else:
-            forms = [*TABLE_SUFFIXES, ".json", *(CHART_SUFFIXES if hasattr(self, "plot") else ())]
+            forms = [
+                *TABLE_SUFFIXES,
+                ".json",
+                *(CHART_SUFFIXES if hasattr(self, "plot") else ()),
+                *self._more_suffixes,
+            ]
             raise InputError(f"{path}: this result can be saved as {', '.join(forms)}, not {suffix!r}")
 
     def _json(self) -> Iterator[str]:

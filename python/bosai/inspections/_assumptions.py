@@ -15,7 +15,7 @@ from ._log import History, Log, content_of, number_groups
 
 # Each test must be passed by this many standard errors, so that a log that meets the assumptions is left
 # alone.
-_SURE = 4.2
+_SURE, _SURELY_RISING = 4.2, 3.1
 _MOST_DEVICES_TESTED = 20_000
 _MOST_KINDS_TESTED = 20
 _LEAST_FAILURES = 10
@@ -77,9 +77,10 @@ def _repeats(excess: float, expected: float) -> str:
 
 
 def _trend(score: float, variance: float, years: float) -> str:
-    if abs(score) <= max(_SURE * math.sqrt(variance), _CHANGED * variance / (years or 1)):
+    """A falling rate makes the constant one err on the safe side."""
+    if score <= max(_SURELY_RISING * math.sqrt(variance), _CHANGED * variance / (years or 1)):
         return ""
-    return tr("the rate is rising, as when devices wear out") if score > 0 else tr("the rate is falling")
+    return tr("the rate is rising, as when devices wear out")
 
 
 def _uneven(buildings: pl.DataFrame) -> str:

@@ -61,7 +61,7 @@ def estimates(
 def _borne_out(
     days: Floats, target: float, mtbf: Floats, interval: Floats, seen: Floats, per_failure: Floats
 ) -> Floats:
-    """Where the downtime seen rules out the formula's interval: the one that the log's own waits allow, or NaN.
+    """Where the downtime seen rules out the formula's interval: what the log's waits allow, or NaN.
 
     At best, a shorter interval cuts the downtime in proportion, and a longer one adds only time unseen.
     """

@@ -1,6 +1,6 @@
 """What bosai's other packages may use of this one, beside its public names."""
 
-from ._forecast import ASSUMED, GIVEN, Estimates, ForecastOptions, Outlook, Stock, forecast_by, outlook_in
+from ._forecast import ASSUMED, UNDATED, Estimates, ForecastOptions, Outlook, Stock, forecast_by, outlook_in
 from ._forecast import CHARTS as FORECAST_CHARTS
 from ._forecast import wording as forecast_wording
 from ._lifetimes import CHARTS as LIFETIME_CHARTS
@@ -11,8 +11,8 @@ __all__ = [
     "ASSUMED",
     "CHARTS",
     "FORECAST_CHARTS",
-    "GIVEN",
     "LIFETIME_CHARTS",
+    "UNDATED",
     "Estimates",
     "ForecastOptions",
     "LogOptions",

@@ -5,14 +5,14 @@ from ._entry import forecast, forecast_by
 from ._evidence import core_log, members_by_kind
 from ._options import ForecastOptions
 from ._outlook import Outlook
-from ._repairs import ASSUMED, GIVEN
+from ._repairs import ASSUMED, UNDATED
 from ._result import CHARTS, Forecast, outlook_in
 from ._stock import Estimates, Stock
 
 __all__ = [
     "ASSUMED",
     "CHARTS",
-    "GIVEN",
+    "UNDATED",
     "Estimates",
     "Forecast",
     "ForecastOptions",

@@ -14,7 +14,7 @@ from .._tally import tally
 from ._evidence import Evidence
 from ._options import ForecastOptions
 from ._outlook import KindFit, Outlook, remark_on_missing
-from ._repairs import ASSUMED, GIVEN, Repairs, exactly
+from ._repairs import ASSUMED, Repairs, exactly
 from ._stock import Worlds
 
 _WORLDS = 200
@@ -49,12 +49,10 @@ def outlook_by_paper(log: Log, options: ForecastOptions) -> Outlook:
         for count, drawn in zip(kind_failures.tolist(), pooled_worlds, strict=True)
     ]
     remark_on_missing(log, evidence, fits)
-    given = options.repair_days
     wait, share, obstructed = (
-        exactly(np.full(len(fits), value), kind_of)
-        for value in (math.nan if given is None else given, DEFAULT_DEFERRED_SHARE, math.nan)
+        exactly(np.full(len(fits), value), kind_of) for value in (math.nan, DEFAULT_DEFERRED_SHARE, math.nan)
     )
-    repairs = Repairs(wait, share, obstructed, [ASSUMED if given is None else GIVEN] * len(fits))
+    repairs = Repairs(wait, share, obstructed, [ASSUMED] * len(fits))
     return Outlook(
         options, evidence, repairs, fits, rate, 0 * rate, -np.expm1(-rate * options.horizon_days), worlds
     )

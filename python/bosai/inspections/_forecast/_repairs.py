@@ -1,6 +1,6 @@
 """Repair waits, deferral and obstruction, each shrunk toward its kind's as far as the evidence is thin.
 
-Source: the credibility estimates of Bühlmann and Straub, Bulletin of the Swiss Association of Actuaries 70, 1970.
+Source: Bühlmann and Straub's credibility estimates, Bulletin of the Swiss Association of Actuaries 70, 1970.
 """
 
 from dataclasses import dataclass

@@ -1,0 +1,111 @@
+"""The schedules and what they lead to, with or without a building."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import polars as pl
+
+from .._base.checks import Floats
+from ..fire._shared import DAYS_PER_YEAR
+from ._actions import Action, actions_on_downtime, failed_devices, ranked
+from ._options import TARGET_RULE, AssessOptions
+from ._sites import Devices, Site
+from ._target import PER_YEAR, Estimate, OneSchedule, Schedules
+
+
+@dataclass(frozen=True)
+class Advice:
+    """`common` is one schedule for the `chosen` groups: a building's doors, or all of a log."""
+
+    schedules: Schedules
+    devices: Devices | None
+    common: OneSchedule
+    chosen: list[int]
+    rule: str | None
+
+    @classmethod
+    def of_log(cls, site: Site, options: AssessOptions) -> Self:
+        schedules = Schedules.decided(site.stock, site.groups, site.devices.is_offender, options)
+        return cls(schedules, site.devices, schedules.for_all(), list(range(len(site.groups))), TARGET_RULE)
+
+    @property
+    def options(self) -> AssessOptions:
+        return self.schedules.options
+
+    @functools.cached_property
+    def _sizes(self) -> Floats:
+        sizes = np.zeros(len(self.schedules.groups))
+        sizes[self.chosen] = self.schedules.stock.size[self.chosen]
+        return sizes
+
+    def ratio_at(self, per_year: float, within_days: float | None) -> Estimate | None:
+        """The chosen groups' mean downtime ratio on one schedule."""
+        return self.schedules.together(DAYS_PER_YEAR / per_year, within_days or math.inf, self._sizes)
+
+    @functools.cached_property
+    def ratio(self) -> Estimate | None:
+        per_year = self.common.per_year
+        return None if per_year is None else self.ratio_at(per_year, self.common.repair_within_days)
+
+    @functools.cached_property
+    def ratio_now(self) -> Estimate | None:
+        return self.schedules.together(self.schedules.column("interval_days_now"), math.inf, self._sizes)
+
+    @functools.cached_property
+    def ratio_as_planned(self) -> Estimate | None:
+        """With each group on its own schedule."""
+        intervals = DAYS_PER_YEAR / self.schedules.column("inspections_per_year")
+        return self.schedules.together(intervals, self.schedules.deadlines, self._sizes)
+
+    def visits(self, key: str) -> float | None:
+        """A sum of the groups' visits a year; ``None`` if one that can fail has no figure."""
+        groups = [self.schedules.groups[place] for place in self.chosen]
+        counts = [group[key] for group in groups if group["mtbf_days"] is not None]
+        return None if None in counts or not counts else math.fsum(counts)
+
+    def headline(self) -> dict[str, Any]:
+        ratio, now = self.ratio, self.ratio_now
+        return {
+            "inspections_per_year": self.common.per_year,
+            "repair_within_days": self.common.repair_within_days,
+            "rule": self.rule,
+            "meets_target": ratio and ratio.upper <= self.options.target,
+            "downtime_ratio": ratio and ratio.best,
+            "downtime_ratio_upper": ratio and ratio.upper,
+            "downtime_ratio_now": now and now.best,
+            "visits_per_year": self.visits("visits_per_year"),
+            "visits_per_year_now": self.visits("visits_per_year_now"),
+        }
+
+    @property
+    def frequencies_tried(self) -> list[float]:
+        return sorted({*PER_YEAR, self.common.per_year or PER_YEAR[0]})
+
+    def downtime_table(self, frequencies: list[float]) -> pl.DataFrame:
+        """At each frequency, with repairs as recommended and as they are now."""
+        blank = Estimate(math.nan, math.nan, math.nan)
+        rows = [
+            (
+                per_year,
+                *(self.ratio_at(per_year, self.common.repair_within_days) or blank),
+                (self.ratio_at(per_year, None) or blank).best,
+            )
+            for per_year in frequencies
+        ]
+        names = (
+            "inspections_per_year",
+            "downtime_ratio",
+            "downtime_ratio_lower",
+            "downtime_ratio_upper",
+            "downtime_ratio_at_todays_waits",
+        )
+        return pl.DataFrame(rows, schema=dict.fromkeys(names, pl.Float64), orient="row").fill_nan(None)
+
+    def actions_without_building(self, groups: list[int] | None = None) -> list[Action]:
+        if self.devices is None:
+            return []
+        on_downtime = actions_on_downtime(self.schedules, self.devices, groups) if groups != [] else []
+        return ranked([*failed_devices(self.schedules, self.devices), *on_downtime])

@@ -1,0 +1,395 @@
+"""Joining a building to a log: each door takes its own forecast, else its kind's here, else the fleet's."""
+
+import functools
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.checks import Floats
+from .._base.errors import InputError, listing, note
+from .._base.language import tr
+from ..files._shared import folded
+from ..fire._shared import (
+    BuildingModel,
+    Calibrated,
+    calibrate,
+    match_name,
+    nearest_name,
+    remark_on_own_parameters,
+    remark_on_unused,
+)
+from ..inspections._shared import ASSUMED, Stock, usual_kind
+from ._options import AssessOptions
+from ._sites import FROM_FILE, FROM_FLEET, FROM_LOG, Flags, LogModel, Row, Site
+
+Places = NDArray[np.intp]
+NONE = -1
+
+_OBSERVED = {
+    "deferred_share_observed": "deferred_share",
+    "downtime_ratio_observed": "downtime_ratio_observed",
+}
+
+
+@dataclass
+class Joined:
+    """The building with the log's figures, and its groups: the log's for it, and then those of its file."""
+
+    calibrated: Calibrated
+    name_in_log: str | None
+    site: Site | None
+    # Per opening: its place among the site's devices, and its group's among `groups`.
+    device_of: Places
+    group_of: Places
+    # Per opening: whether its rate is the log's.
+    is_logged: Flags
+    groups: list[Row] = field(default_factory=list)
+    stocks: list[Stock] = field(default_factory=list)
+    group_of_system: dict[str, int] = field(default_factory=dict)
+    has_forecast: bool = False
+
+    @classmethod
+    def of(cls, building: BuildingModel, log: LogModel | None, options: AssessOptions) -> Self:
+        name, site = _site_of(building, log) if log else (None, None)
+        count, by_paper = len(building.doors.kind_of), log is None or log.paper_rates is not None
+        device_of = np.full(count, NONE) if by_paper or site is None else _devices_of(building, site)
+        calibrated = (
+            calibrate(building, log and log.paper_rates) if by_paper else Calibrated(building, [], {})
+        )
+        joined = cls(calibrated, name, site, device_of, np.full(count, NONE), np.zeros(count, np.bool_))
+        if site:
+            joined.groups = [dict(group) for group in site.groups]
+            joined.stocks = [site.stock.part(place, place + 1) for place in range(len(site.groups))]
+        if log:
+            taken = joined._take_groups(log, options)
+            if not by_paper:
+                joined._calibrate(taken, log)
+        joined._add_groups_of_file(len(log.whole.stock.rate_factors.T) if log else 1, options)
+        return joined
+
+    @property
+    def building(self) -> BuildingModel:
+        return self.calibrated.building
+
+    @property
+    def has_histories(self) -> bool:
+        return bool((self.device_of != NONE).any())
+
+    @property
+    def is_offender(self) -> Flags:
+        """Per device of the joined stocks."""
+        flags = np.zeros(sum(len(stock.rate) for stock in self.stocks), np.bool_)
+        if self.site:
+            flags[: len(self.site.devices.is_offender)] = self.site.devices.is_offender
+        return flags
+
+    def of_openings(self, of_devices: NDArray[Any], blank: Any) -> NDArray[Any]:
+        return np.append(of_devices, blank)[self.device_of]
+
+    def _take_groups(self, log: LogModel, options: AssessOptions) -> dict[str, int]:
+        """The group of each kind and system that the log speaks of."""
+        building, doors, site = self.building, self.building.doors, self.site
+        own = {group["kind"]: at for at, group in enumerate(self.groups) if group["mtbf_days"] is not None}
+        by_id = self.of_openings(site.stock.group_of, NONE) if site else self.device_of
+        counts, is_door = doors.count_by_kind(doors.is_door), doors.of_kinds.is_door.tolist()
+        fleets: dict[str, int] = {}
+        taken: dict[str, int] = {}
+        for number, label in enumerate([*doors.named_kinds, *building.system_labels]):
+            parameters, word = building.parameters_of(label), building.system_labels.get(label, label)
+            is_kind, fails = label not in building.system_labels, "mtbf_days" in parameters
+            if not (fails or (is_kind and is_door[number] and log.paper_rates is None)):
+                continue
+            kind = match_name(word, log.fleets, "kind")
+            kind = kind or (match_name(usual_kind(word), log.fleets, "kind") if fails else None)
+            matched = by_id[(doors.kind_of == number) & (by_id != NONE)] if is_kind else _by_name(word, site)
+            if len(matched) and self.groups[commonest := int(np.bincount(matched).argmax())]["mtbf_days"]:
+                taken[label] = commonest
+            elif kind in own:
+                taken[label] = own[kind]
+            elif kind is not None and (fails or log.fleets[kind].group["interval_days"]):
+                taken[label] = fleets.setdefault(kind, len(self.groups) + len(fleets))
+            elif fails and log.paper_rates is None:
+                note(
+                    tr("the log has no up time for {kind}, which keeps the building file's MTBF", kind=label)
+                )
+        for kind, place in fleets.items():
+            labels = [label for label in taken if taken[label] == place]
+            self._add_fleet(log, kind, sum(counts.get(label, 1) for label in labels), options)
+        for label, place in taken.items():
+            self._take_from_file(place, building.parameters_of(label), options)
+            if label in building.system_labels:
+                self.group_of_system[label] = place
+                self.groups[place].setdefault("is_system", True)
+            else:
+                self.group_of[(doors.kind_of == doors.number_of(label)) & doors.is_door] = place
+                self.groups[place]["is_system"] = False
+        return taken
+
+    def _add_fleet(self, log: LogModel, kind: str, devices: int, options: AssessOptions) -> None:
+        fleet = log.fleets[kind]
+        stock, group = fleet.of(devices), fleet.group
+        factors = np.sort(stock.rate_factors[0])
+        lowest, highest = (float(factors[int(tail * (len(factors) - 1))]) for tail in options.forecast.tails)
+        bounds = {
+            "mtbf_lower_days": group["mtbf_lower_days"] and group["mtbf_days"] / max(highest, 1),
+            "mtbf_upper_days": group["mtbf_days"] / min(max(lowest, 1e-30), 1)
+            if group["failures"]
+            else math.inf,
+        }
+        self.groups.append(
+            group
+            | bounds
+            | {
+                "logged_devices": group["devices"],
+                "logged_interval_days": group["interval_days"],
+                "devices": devices,
+                "interval_days": None,
+            }
+        )
+        self.stocks.append(stock)
+
+    def _take_from_file(self, place: int, parameters: Any, options: AssessOptions) -> None:
+        """What the log does not show: today's interval, and perhaps the waits."""
+        group, stock = self.groups[place], self.stocks[place]
+        group.setdefault("logged_interval_days", group["interval_days"])
+        if group["interval_days"] is None and "interval_days" in parameters:
+            group["interval_days"] = group["interval_days_now"] = parameters["interval_days"]
+        if group["repair_days_source"] == ASSUMED and "mtbf_days" in parameters:
+            stated = Stock.certain(
+                stock.rate,
+                parameters["deferred_share"],
+                parameters.get("repair_days", math.nan),
+                stock.rate_factors.size,
+            )
+            waits = ("deferred_share", "wait_days", "wait_factors", "deferred_shares")
+            self.stocks[place] = stock._replace(**{key: getattr(stated, key) for key in waits})
+            group |= {key: parameters.get(key) for key in ("deferred_share", "repair_days")}
+
+    def _calibrate(self, taken: dict[str, int], log: LogModel) -> None:
+        given = self.building
+        if not taken:
+            failing = [
+                label
+                for label in (*given.doors.named_kinds, *given.system_labels)
+                if "mtbf_days" in given.parameters_of(label)
+            ]
+            raise InputError(
+                f"the log matches no kind of {given.source}, and none of its ids: it has up time for "
+                f"{listing(log.fleets)}, and the kinds with an mtbf_days are {listing(failing) or 'none'}"
+            )
+        values = {
+            f"{label}.{key}": value
+            for label, place in taken.items()
+            for key, value in _figures(
+                self.groups[place], given.parameters_of(label), label in given.system_labels
+            ).items()
+        }
+        building = given.replace(values)
+        is_matched = self.device_of != NONE
+        self.is_logged = (self.group_of != NONE) & building.doors.following("mtbf_days")
+        if self.site and is_matched.any():
+            building = self._with_histories(building, self.site)
+        elif building.doors.own:
+            for label in taken.keys() - building.system_labels.keys():
+                remark_on_own_parameters(building, label)
+        self.group_of[~self.is_logged] = NONE
+        rows = calibrate(building, None).kind_rows
+        for row in rows:
+            if row["kind"] in taken:
+                row |= kind_row(self.groups[taken[row["kind"]]])
+        self.calibrated, self.has_forecast = Calibrated(building, rows, {}), True
+        self._remark(taken, log)
+
+    def _with_histories(self, building: BuildingModel, site: Site) -> BuildingModel:
+        rate = self.of_openings(site.devices.steady_rate, math.nan)
+        has_own, now = ~np.isnan(rate), building.doors.parameters
+        self.group_of = np.where(has_own, self.of_openings(site.stock.group_of, NONE), self.group_of)
+        self.is_logged |= has_own
+
+        def of_groups(key: str, blank: float = math.nan) -> Floats:
+            values = np.array(
+                [blank if group.get(key) is None else group[key] for group in self.groups], np.float64
+            )
+            return np.where(has_own, values[self.group_of], math.nan)
+
+        is_unscheduled = np.isnan(now["interval_days"]) & np.isnan(now["age_days"])
+        doors = building.doors.with_reliability(
+            mtbf_days=1 / rate,
+            interval_days=np.where(is_unscheduled, of_groups("interval_days_now", 365), math.nan),
+            deferred_share=of_groups("deferred_share"),
+            repair_days=of_groups("repair_days"),
+            obstructed_share=np.where(
+                of_groups("obstructed_share") > 0,
+                self.of_openings(site.devices.obstructed_share, 0),
+                math.nan,
+            ),
+        )
+        return building.with_doors(doors)
+
+    def _remark(self, taken: dict[str, int], log: LogModel) -> None:
+        if pooled := [label for label, place in taken.items() if self.groups[place]["source"] == FROM_FLEET]:
+            note(
+                tr(
+                    "the log has no rows of {kinds} under this building's name, so they take the spread of "
+                    "all its buildings{hint}",
+                    kinds=listing(pooled),
+                    hint="" if self.site else nearest_name(self.building.name, log.names),
+                )
+            )
+        used = {self.groups[place]["kind"] for place in {*taken.values(), *self.group_of.tolist()} - {NONE}}
+        logged = self.site.groups if self.site else [fleet.group for fleet in log.fleets.values()]
+        if unused := {group["kind"]: group for group in logged if group["kind"] not in used}:
+            remark_on_unused(
+                unused, [label for label in taken if label not in self.group_of_system] or list(taken)
+            )
+
+    def _add_groups_of_file(self, worlds: int, options: AssessOptions) -> None:
+        """The doors and systems that the log does not speak of, and each group's minimum."""
+        building, doors = self.building, self.building.doors
+        parameters, is_left = doors.parameters, doors.is_door & (self.group_of == NONE)
+        fails = ~np.isnan(parameters["mtbf_days"])
+        for code in np.unique((2 * doors.kind_of + ~fails)[is_left]).tolist():
+            own = is_left & (doors.kind_of == code // 2) & (fails != code % 2)
+            self.group_of[own] = len(self.groups)
+            figures = {
+                key: parameters[key][own]
+                for key in ("mtbf_days", "interval_days", "deferred_share", "repair_days")
+            }
+            self._add_group_of_file(doors.kind_names[code // 2], figures, worlds)
+        for label in building.system_labels:
+            given = building.parameters_of(label)
+            if label not in self.group_of_system and "mtbf_days" in given:
+                self.group_of_system[label] = len(self.groups)
+                keys = ("mtbf_days", "interval_days", "deferred_share", "repair_days")
+                self._add_group_of_file(
+                    label, {key: np.array([given.get(key, math.nan)]) for key in keys}, worlds
+                )
+                self.groups[-1]["is_system"] = True
+            if label in self.group_of_system and "min_per_year" in given:
+                self.groups[self.group_of_system[label]]["min_per_year"] = given["min_per_year"]
+        if not np.isnan(minimums := parameters["min_per_year"]).all():
+            for place in np.unique(self.group_of[self.group_of != NONE]).tolist():
+                self.groups[place]["min_per_year"] = float(
+                    np.nan_to_num(minimums[self.group_of == place]).min()
+                )
+        for group in self.groups:
+            group["building"] = self.name_in_log or building.title
+
+    def _add_group_of_file(self, kind: str, figures: dict[str, Floats], worlds: int) -> None:
+        rate = 1 / figures["mtbf_days"]
+        mean_rate, interval, deferred, wait = (
+            float(values.sum()) / len(rate) for values in (rate, *list(figures.values())[1:])
+        )
+        known = {
+            "mtbf_days": 1 / mean_rate,
+            "interval_days": interval,
+            "deferred_share": deferred,
+            "repair_days": wait,
+        }
+        group = {key: None if math.isnan(value + mean_rate) else value for key, value in known.items()}
+        self.groups.append(
+            {**group, "kind": kind, "source": FROM_FILE, "devices": len(rate), "interval_days_now": interval}
+        )
+        self.stocks.append(Stock.certain(rate, deferred, wait, worlds))
+
+    @functools.cached_property
+    def unmatched(self) -> tuple[list[str], list[str]]:
+        """The doors that are not in the log, and the log's devices here that are not doors or systems."""
+        if not (self.site and self.site.devices.ids) or not self.has_forecast:
+            return [], []
+        ids, is_door = list(self.building.arrays.opening_index_of), self.building.doors.is_door
+        systems = np.isin(self.site.stock.group_of, list(self.group_of_system.values()))
+        spare = np.setdiff1d(np.flatnonzero(~systems), self.device_of)
+        return (
+            [ids[place] for place in np.flatnonzero(is_door & (self.device_of == NONE))],
+            [self.site.devices.ids[place] for place in spare],
+        )
+
+
+def name_in(log: LogModel, name: str | None) -> str | None:
+    return match_name(name, dict.fromkeys(log.names), "building")
+
+
+def _site_of(building: BuildingModel, log: LogModel) -> tuple[str | None, Site | None]:
+    """A log that names no building is taken as this one's; so is that of one building with these ids."""
+    if None in log.places:
+        return None, log.site(None)
+    name = building.name if building.name in log.places else name_in(log, building.name)
+    if name is None and len(log.names) == 1 == len(log.places) and log.paper_rates is None:
+        only = log.site(log.names[0])
+        if only.devices.ids and 2 * np.count_nonzero(_devices_of(building, only) != NONE) > len(
+            only.devices.ids
+        ):
+            name = log.names[0]
+            note(tr("took the log's {name} as this building, since their ids match", name=name))
+    return name, None if name is None else log.site(name)
+
+
+def _devices_of(building: BuildingModel, site: Site) -> Places:
+    """Where kinds share an id, an opening takes the device of its own kind, and otherwise none."""
+    index_of, doors, ids = building.arrays.opening_index_of, building.doors, site.devices.ids
+    device_of = np.full(len(index_of), NONE)
+    if not ids:
+        return device_of
+    openings = [index_of.get(device, NONE) for device in ids]
+    if NONE in openings:
+        spellings = Counter(map(folded, index_of))
+        by_folded = {key: place for given, place in index_of.items() if spellings[key := folded(given)] == 1}
+        exact = set(openings)
+        loose = (
+            by_folded.get(folded(device), NONE) if place == NONE else NONE
+            for device, place in zip(ids, openings, strict=True)
+        )
+        openings = [
+            place if other in exact else max(place, other)
+            for place, other in zip(openings, loose, strict=True)
+        ]
+    places = np.array(openings)
+    is_used = (places != NONE) & np.append(doors.is_door, False)[places]
+    is_shared = np.bincount(places[is_used], minlength=len(index_of) + 1)[places] > 1
+    group_of = site.stock.group_of
+    for device in np.flatnonzero(is_used & is_shared).tolist():
+        kind = usual_kind(doors.kind_names[doors.kind_of[places[device]]])
+        is_used[device] = folded(kind) == folded(site.groups[group_of[device]]["kind"])
+    device_of[places[is_used]] = np.flatnonzero(is_used)
+    return device_of
+
+
+def _by_name(system: str, site: Site | None) -> Places:
+    """The group of the device that has a system's name."""
+    places = (
+        [at for at, device in enumerate(site.devices.ids) if folded(device) == folded(system)] if site else []
+    )
+    return site.stock.group_of[places] if site else np.empty(0, np.intp)
+
+
+def _figures(group: Row, given: Any, is_system: bool) -> dict[str, float]:
+    figures = {
+        "mtbf_days": 1 / group["steady_rate"],
+        "deferred_share": group["deferred_share"],
+        "repair_days": group["repair_days"],
+    }
+    if "mtbf_days" not in given:
+        figures |= {
+            "closed_share": given["closed_share"],
+            "interval_days": group["logged_interval_days"] or 365.0,
+        }
+    if group["obstructed_share"] and not is_system:
+        figures["obstructed_share"] = group["obstructed_share"]
+    return {key: value for key, value in figures.items() if value is not None}
+
+
+def kind_row(group: Row) -> Row:
+    keys = ("mtbf_days", "mtbf_lower_days", "mtbf_upper_days", "up_days", "failures")
+    return {
+        **{key: group[key] for key in keys},
+        **{key: group[own] for key, own in _OBSERVED.items()},
+        "interval_days_observed": group.get("logged_interval_days", group["interval_days"]),
+        "devices": group.get("logged_devices", group["devices"]),
+        "source": FROM_LOG,
+        "log_rows": "this building" if group["source"] == FROM_LOG else "all",
+    }
