@@ -3,7 +3,6 @@
 import functools
 from typing import TYPE_CHECKING, Any
 
-from .._assess import Assessment, Portfolio
 from .._base import checks, text
 from .._base.errors import NoSolutionError
 from .._base.fork import uses_polars
@@ -27,12 +26,6 @@ def to_html(result: Result) -> str:
     An `Assessment` gets the full report, for which its doors, plan and bad cases are worked out.
     """
     checks.instance("result", result, Result, "one of bosai's functions")
-    if isinstance(result, Assessment):
-        from ._assessment import contents
-
-        return _filled("assessment.html", contents(result))
-    if isinstance(result, Portfolio):
-        return _filled("portfolio.html", _portfolio(result))
     return _filled("result.html", _any_result(result))
 
 
@@ -80,24 +73,4 @@ def _any_result(result: Result) -> dict[str, Any]:
         "tables": {heading(name): table(rows, _MOST_ROWS) for name, rows in view.tables().items()},
         "notes": view.notes(),
         "figures": {name: text.cell(value) for name, value in values if isinstance(value, str | int | float)},
-    }
-
-
-def _portfolio(portfolio: Portfolio) -> dict[str, Any]:
-    from ._parts import chart, table
-    from ._repeat import checksums, command
-
-    view = View(portfolio)
-    buildings = portfolio.buildings
-    return {
-        "found": portfolio,
-        "title": f"Fire spread and inspection in {text.counted(buildings.height, 'building', 'buildings')}",
-        "answer": view.paragraphs()[0],
-        "cautions": view.notes(),
-        "chart": chart(portfolio.plot, "The losses of the buildings most at risk"),
-        "ranking": table(view.tables()["buildings"], _MOST_BUILDINGS),
-        "failed": portfolio.failed.to_dicts(),
-        "checksums": checksums(portfolio.inputs)
-        + checksums(buildings.sort("position").head(_MOST_BUILDINGS)),
-        "command": command(portfolio),
     }
