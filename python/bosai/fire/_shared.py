@@ -4,6 +4,7 @@ from ._actions import ESCAPE, PROPERTY, actions_by
 from ._building import PER_YEAR, UNKNOWN, BuildingModel, BuildingSource, Parameters, model_of
 from ._doors import doors_by
 from ._escape import ESCAPE_IS_AN_INDEX, escape_by
+from ._layout import FloorPlans, floor_plans, laid_out
 from ._log_rates import (
     FROM_LOG,
     KIND_COLUMNS,
@@ -51,6 +52,7 @@ __all__ = [
     "BuildingSource",
     "Calibrated",
     "Estimates",
+    "FloorPlans",
     "LogRates",
     "Loss",
     "Parameters",
@@ -62,7 +64,9 @@ __all__ = [
     "doors_by",
     "drawing_of",
     "escape_by",
+    "floor_plans",
     "inspected_kinds",
+    "laid_out",
     "loss_by",
     "loss_slopes",
     "losses",

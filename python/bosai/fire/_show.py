@@ -13,6 +13,7 @@ from .._base.fork import uses_polars
 from .._base.text import counted
 from .._results.result import result
 from ._building import BuildingModel, BuildingSource
+from ._layout import floor_plans
 from ._log_rates import LogSource, model_with
 from ._options import BEST_ROUTE, FireResult, SpreadOptions
 from ._spread import Spread, spread_by
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .._results.chart import Plot
-    from ._charts import FloorPlans
 
 _COLOURINGS = ("loss_received", "loss_caused", "own_loss", "total_received", "total_caused")
 _MOST_LEVELS_DRAWN = 24
@@ -77,7 +77,7 @@ class Drawing(FireResult):
         risk = self.compartments[self.colour_by].to_numpy()
         return draw_levels(
             ax,
-            _floor_plans(self._building),
+            floor_plans(self._building),
             levels,
             risk,
             self._unit.axis(self.colour_by.replace("_", " ").capitalize()),
@@ -130,21 +130,3 @@ def size_of(levels: int) -> tuple[float, float]:
     from ._charts import size_for
 
     return size_for(min(levels, _MOST_LEVELS_DRAWN))
-
-
-def _floor_plans(building: BuildingModel) -> "FloorPlans":
-    from ._charts import FloorPlans
-
-    rooms, openings, doors = building.arrays.compartments, building.arrays.openings, building.doors
-    return FloorPlans(
-        list(building.arrays.index_of),
-        rooms.level,
-        rooms.area_m2,
-        rooms.position_m,
-        openings.between,
-        openings.position_m,
-        doors.kind_names,
-        doors.kind_of,
-        doors.is_wall,
-        {room: np.array(outline) for room, outline in building.arrays.outlines.items()},
-    )

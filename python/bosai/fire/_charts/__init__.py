@@ -1,6 +1,6 @@
 """The charts of fire spread. They take tables, and calculate nothing."""
 
-from ._levels import FloorPlans, draw_levels, size_for
+from ._levels import draw_levels, size_for
 from ._losses import (
     compartment_losses,
     door_effects,
@@ -11,7 +11,6 @@ from ._losses import (
 )
 
 __all__ = [
-    "FloorPlans",
     "compartment_losses",
     "door_effects",
     "draw_levels",
