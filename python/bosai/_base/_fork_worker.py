@@ -12,6 +12,7 @@ from typing import Any
 
 from . import stopping
 from .errors import BosaiError, InputError, holding_remarks
+from .language import wanted
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from bosai._base._fork_worker import serve; serve()"
 
@@ -21,7 +22,7 @@ _idle: dict[int, list["subprocess.Popen[bytes]"]] = {}
 
 def delegate(module: str, name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
     try:
-        request = pickle.dumps((os.getcwd(), module, name, args, kwargs))
+        request = pickle.dumps((os.getcwd(), wanted(), module, name, args, kwargs))
     except (pickle.PicklingError, TypeError, AttributeError) as error:
         raise InputError(f"after a fork, a call's arguments must be picklable: {error}") from None
     idle = _idle.setdefault(os.getpid(), [])
@@ -68,8 +69,9 @@ def serve() -> None:
 def _answer(request: bytes) -> bytes:
     with holding_remarks() as remarks:
         try:
-            folder, module, name, args, kwargs = pickle.loads(request)
+            folder, lang, module, name, args, kwargs = pickle.loads(request)
             os.chdir(folder)
+            os.environ["BOSAI_LANG"] = lang
             target: Any = functools.reduce(getattr, name.split("."), importlib.import_module(module))
             answer = target(*args, **kwargs) if callable(target) else target.__get__(*args)
             return pickle.dumps((answer, None, remarks))

@@ -11,33 +11,13 @@ from contextvars import ContextVar
 from types import FrameType
 from typing import NamedTuple
 
+from ._exceptions import BosaiError as BosaiError
+from ._exceptions import BosaiWarning as BosaiWarning
+from ._exceptions import InputError as InputError
+from ._exceptions import NoSolutionError as NoSolutionError
 from .language import joined
 
 _OWN_CODE = (os.path.dirname(os.path.dirname(__file__)) + os.sep, contextmanager.__code__.co_filename)
-
-
-class BosaiError(Exception):
-    """The base of every error that bosai raises."""
-
-    __module__ = "bosai"
-
-
-class InputError(BosaiError, ValueError):
-    """Bad input. The message names the place, the value and what was expected."""
-
-    __module__ = "bosai"
-
-
-class NoSolutionError(BosaiError):
-    """Valid data that has no answer. The message says why, and what to try."""
-
-    __module__ = "bosai"
-
-
-class BosaiWarning(UserWarning):
-    """A doubt about a result."""
-
-    __module__ = "bosai"
 
 
 class Remark(NamedTuple):

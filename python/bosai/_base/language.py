@@ -8,11 +8,18 @@ a `Text`, or putting it in an f-string, loses that: give it as a field of anothe
 import functools
 import gettext
 import os
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, Self
 
-language: ContextVar[str] = ContextVar("language", default="en")
+from ._exceptions import InputError
+
+LANGUAGES = ("en", "ja")
+
+_FIELD, _WORD = re.compile(r"\{.*?\}"), re.compile("[A-Za-z]")
+_chosen: ContextVar[str | None] = ContextVar("language", default=None)
 
 
 class Text(str):
@@ -49,21 +56,62 @@ def joined(parts: Iterable[str], separator: str = " ") -> Text:
     return Text(sentence, None, 1, {**fields, "separator": separator})
 
 
+def _code(name: str, value: object) -> str:
+    """``ja`` from ``ja``, ``ja-JP`` or ``ja_JP.UTF-8``."""
+    code = re.split("[-_.]", value.strip().lower())[0] if isinstance(value, str) else None
+    if code is None or code not in LANGUAGES:
+        raise InputError(f"{name} is {value!r}; expected {' or '.join(map(repr, LANGUAGES))}")
+    return code
+
+
+def wanted() -> str:
+    """What `speaking` asks for, else ``BOSAI_LANG``, else English. Only a view checks it."""
+    return _chosen.get() or os.environ.get("BOSAI_LANG") or "en"
+
+
+def spoken() -> str:
+    """The code of the language in force."""
+    return code if (code := wanted()) in LANGUAGES else _code("BOSAI_LANG", code)
+
+
+@contextmanager
+def speaking(lang: str | None, name: str = "lang") -> Iterator[str]:
+    """Views made inside are in this language, whose code is given. ``None`` keeps the one in force."""
+    token = _chosen.set(code := spoken() if lang is None else _code(name, lang))
+    try:
+        yield code
+    finally:
+        _chosen.reset(token)
+
+
 @functools.cache
 def _catalogue(code: str) -> gettext.NullTranslations:
-    folder = os.path.join(os.path.dirname(os.path.dirname(__file__)), "locale")
-    return gettext.translation("bosai", folder, [code], fallback=True)
+    if code == "en":
+        return gettext.NullTranslations()
+    return gettext.translation("bosai", os.path.join(os.path.dirname(__file__), "..", "locale"), [code])
+
+
+def catalogue() -> gettext.NullTranslations:
+    """The messages of the language in force."""
+    return _catalogue(spoken())
 
 
 def translated(text: str) -> str:
-    """A `Text` in the language in force. Any other string, such as a user's, stays as it is."""
+    """A `Text` in the language in force. Any other string, such as a user's, stays as it is.
+
+    A sentence that has no translation stays English throughout.
+    """
     if not (isinstance(text, Text) and text):
         return text
-    catalogue = _catalogue(language.get())
+    if spoken() == "en":
+        return str(text)
     if text.plural is None:
-        sentence = catalogue.gettext(text.sentence)
+        sentence = catalogue().gettext(text.sentence)
     else:
-        sentence = catalogue.ngettext(text.sentence, text.plural, int(text.number) if text.number == 1 else 2)
+        sentence = catalogue().ngettext(text.sentence, text.plural, 1 if text.number == 1 else 2)
+    # Only a message that is not in the catalogue comes back as the same object.
+    if (sentence is text.sentence or sentence is text.plural) and _WORD.search(_FIELD.sub("", sentence)):
+        return str(text)
     fields = {
         name: translated(value) if isinstance(value, str) else value for name, value in text.fields.items()
     }

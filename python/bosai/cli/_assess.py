@@ -44,7 +44,7 @@ _RULE_HELP = (
 )
 
 
-@command(app, reading=log_reading)
+@command(app, is_translated=True, reading=log_reading)
 def assess(
     files: Files = None,
     log: LogOption = None,

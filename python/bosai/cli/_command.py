@@ -7,7 +7,7 @@ import os
 import unicodedata
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from .._base.errors import BosaiError, BosaiWarning, InputError, NoSolutionError
-from .._base.language import Text, tr
+from .._base.language import Text, speaking, tr
 from . import _terminal
 from ._options import flag, pairs_or_lists
 
@@ -102,17 +102,22 @@ _OUT_HELP = (
 )
 _OUT = _parameter("out", Annotated[list[Path] | None, typer.Option(metavar="FILE", help=_OUT_HELP)], None)
 _JSON = _parameter("json", Annotated[bool, flag("--json", "Print one JSON object, not text.")], False)
+_LANG_HELP = "The language of text, charts and pages. By default BOSAI_LANG, or English."
+_LANG = _parameter("lang", Annotated[str | None, typer.Option(metavar="en|ja", help=_LANG_HELP)], None)
 
 
 def group(help: str) -> typer.Typer:
     return typer.Typer(help=help, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 
-def command(app: typer.Typer, name: str | None = None, **bundles: Bundle) -> Callable[[_Function], _Function]:
+def command(
+    app: typer.Typer, name: str | None = None, *, is_translated: bool = False, **bundles: Bundle
+) -> Callable[[_Function], _Function]:
     """Register a function that returns a result, which is then printed and saved.
 
     The command gains ``--json``, and ``--out`` unless the function has its own. A parameter named in
     `bundles` becomes that bundle's options; one named ``reading`` becomes those of `TableOptions`.
+    One that `is_translated` gains ``--lang``; any other speaks English.
     """
 
     def register(function: _Function) -> _Function:
@@ -123,14 +128,15 @@ def command(app: typer.Typer, name: str | None = None, **bundles: Bundle) -> Cal
             for key, given in own.items()
             for option in (used[key].parameters if key in used else [given])
         ]
-        signature = inspect.Signature([*parameters, *([] if "out" in own else [_OUT]), _JSON])
+        parameters += [*([] if "out" in own else [_OUT]), _JSON, *([_LANG] if is_translated else [])]
+        signature = inspect.Signature(parameters)
 
         def run(**arguments: Any) -> None:
             from .._results.view import View
 
             as_json = arguments.pop("json")
             paths = [] if "out" in own else arguments.pop("out") or []
-            with _reporting():
+            with _reporting(arguments.pop("lang", "en")):
                 options_path = arguments.get(_SAVE_OPTIONS)
                 inputs = {key: value for key, value in arguments.items() if key != _SAVE_OPTIONS}
                 refuse_to_overwrite_input(paths, inputs)
@@ -222,32 +228,39 @@ class _Notes(logging.Handler):
         _terminal.say(record.msg if isinstance(record.msg, Text) else record.getMessage(), "note")
 
 
-def _worded(message: Warning | str) -> str:
+def _worded(message: Exception | str) -> str:
     """Keeps a `Text`, which `str` would flatten."""
-    said = message.args[0] if isinstance(message, Warning) and message.args else message
+    said = message.args[0] if isinstance(message, Exception) and message.args else message
     return said if isinstance(said, Text) else str(message)
 
 
 @contextmanager
-def _reporting() -> Iterator[None]:
+def _reporting(lang: str | None) -> Iterator[None]:
     """Sends notes and warnings to standard error, each once, and ends on an error with its status."""
     logger, notes = logging.getLogger("bosai"), _Notes()
     level = logger.level
     logger.addHandler(notes)
     logger.setLevel(logging.INFO)
     say_once = functools.cache(lambda message: _terminal.say(message, "warning"))
+    language = ExitStack()
     try:
+        try:
+            language.enter_context(speaking(lang, "--lang"))
+        except InputError:
+            language.enter_context(speaking("en"))
+            raise
         with warnings.catch_warnings():
             warnings.simplefilter("always", BosaiWarning)
             warnings.showwarning = lambda message, *_, **__: say_once(_worded(message))
             yield
     except BosaiError as error:
-        _terminal.say(str(error), "error")
+        _terminal.say(_worded(error), "error")
         status = 2 if isinstance(error, InputError) else 3 if isinstance(error, NoSolutionError) else 1
         raise typer.Exit(status) from None
     except MemoryError:
         _terminal.say("there is not enough memory for this input", "error")
         raise typer.Exit(2) from None
     finally:
+        language.close()
         logger.removeHandler(notes)
         logger.setLevel(level)

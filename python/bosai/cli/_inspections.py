@@ -23,7 +23,7 @@ RepairDays = Annotated[
 ]
 
 
-@command(app, "inspections", reading=log_reading)
+@command(app, "inspections", is_translated=True, reading=log_reading)
 def summarize(
     log: LogFile = None,
     by: Annotated[
@@ -58,7 +58,7 @@ def summarize(
     return dataclasses.replace(summary, _chart=drawn)
 
 
-@command(app, reading=log_reading)
+@command(app, is_translated=True, reading=log_reading)
 def forecast(
     log: LogFile = None,
     horizon_days: Annotated[float, typer.Option(help="How far ahead to look.")] = 365,
@@ -90,7 +90,7 @@ def forecast(
     return dataclasses.replace(ahead, _chart=drawn)
 
 
-@command(app, reading=log_reading)
+@command(app, is_translated=True, reading=log_reading)
 def timeline(
     log: LogFile = None,
     building: Annotated[str | None, typer.Option(help="Only this building.")] = None,
