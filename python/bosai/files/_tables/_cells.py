@@ -73,12 +73,16 @@ def below_header(name: str, grid: pl.DataFrame, names: ColumnNames, *, first_row
 
 def with_second_header_row(cells: Cells, names: ColumnNames) -> Cells:
     """Where captions span several columns, the cells below them become the headers."""
-    while cells.body.height and _continues_header(cells.headers, lower := _first_row(cells), names):
+    while cells.body.height:
+        gap = int(filled_rows(cells.body.head(3)).argmax())
+        lower = [tidy("" if value is None else str(value)) for value in cells.body.row(gap)]
+        if not _continues_header(cells.headers, lower, names):
+            break
         cells = dataclasses.replace(
             cells,
             headers=[below or above for above, below in zip(cells.headers, lower, strict=True)],
-            body=cells.body.slice(1),
-            first_row=cells.first_row + 1,
+            body=cells.body.slice(gap + 1),
+            first_row=cells.first_row + gap + 1,
             captions=_captions(cells.headers, lower) | dict(cells.captions),
         )
     upper = [tidy(cell or "") for cell in cells.above[-1]] if cells.above and not cells.captions else []
@@ -87,10 +91,6 @@ def with_second_header_row(cells: Cells, names: ColumnNames) -> Cells:
     upper = (upper + [""] * len(cells.headers))[: len(cells.headers)]
     headers = [below or above for above, below in zip(upper, cells.headers, strict=True)]
     return dataclasses.replace(cells, headers=headers, captions=_captions(upper, cells.headers))
-
-
-def _first_row(cells: Cells) -> list[str]:
-    return [tidy("" if value is None else str(value)) for value in cells.body.row(0)]
 
 
 def _continues_header(upper: list[str], lower: list[str], names: ColumnNames) -> bool:

@@ -3,6 +3,7 @@
 import bisect
 import dataclasses
 import datetime
+import functools
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -87,7 +88,11 @@ class Table:
     """The values of known columns that the rows above the header give."""
 
     def has(self, column: str) -> bool:
-        return column in self.frame.columns
+        return column in self._names
+
+    @functools.cached_property
+    def _names(self) -> frozenset[str]:
+        return frozenset(self.frame.columns)
 
     def require(self, *columns: str) -> None:
         for column in columns:
@@ -118,8 +123,9 @@ class Table:
         return dataclasses.replace(self, frame=self.frame.with_columns(columns))
 
     def without(self, *columns: str) -> Self:
+        unwanted = set(columns)
         return dataclasses.replace(
-            self, frame=self.frame[[c for c in self.frame.columns if c not in columns]]
+            self, frame=pl.DataFrame([c for c in self.frame if c.name not in unwanted])
         )
 
     def renamed(self, column: str, name: str) -> Self:

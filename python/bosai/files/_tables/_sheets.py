@@ -82,7 +82,8 @@ def _likeliest(name: str, sheets: dict[str, _Sheet], names: ColumnNames) -> list
     others = [title for title in sheets if title not in taken]
     enough = min(len(form) if len(form) > 1 else len(best.columns), _COLUMNS_OF_A_RIVAL)
     fields = {"file": name, "read": listing(taken)}
-    if alike := [title for title in others if title in peers and len(sheets[title].columns) >= enough]:
+    columns = {title: sheets[title].columns for title in others if title in peers}
+    if alike := [title for title, own in columns.items() if len(own) >= enough or len(own & form) > 1]:
         doubt(
             tr(
                 "{file}: read only the sheet {read}, not {others}; choose with --sheet, which may be "

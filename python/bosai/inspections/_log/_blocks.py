@@ -1,10 +1,14 @@
 """A date, a site or an id that is written once for a block of rows."""
 
+import polars as pl
 
 from ..._base.errors import note
 from ..._base.language import tr
 from ...files._shared import Table
 
+# From the widest block to the narrowest.
+_COLUMNS = ("building", "kind", "device", "date")
+_ROWS_SAMPLED = 1000
 # Fewer blanks than this are slips.
 _LEAST_BLANK_SHARE = 1 / 3
 
@@ -12,10 +16,12 @@ _LEAST_BLANK_SHARE = 1 / 3
 def with_blocks_filled(table: Table) -> Table:
     """Each blank of such a column takes the value above it."""
     height = table.frame.height
+    for column in filter(table.has, _COLUMNS):
+        cells = table.frame[column]
+        if cells.dtype == pl.String and (cells.head(_ROWS_SAMPLED).str.strip_chars() == "").any():
+            table = table.with_columns(cells.str.strip_chars().replace("", None))
     sparse = [
-        c
-        for c in ("building", "kind", "device", "date")
-        if table.has(c) and table.frame[c].null_count() >= _LEAST_BLANK_SHARE * height
+        c for c in _COLUMNS if table.has(c) and table.frame[c].null_count() >= _LEAST_BLANK_SHARE * height
     ]
     given = table
     for column in sparse:
@@ -47,7 +53,7 @@ def _merges_visits(given: Table, filled: Table, column: str) -> bool:
     other = "date" if column == "device" else "device"
     if not given.has(other):
         return column == "device"
-    keys = filled.frame[[c for c in ("building", "kind", "device", "date") if filled.has(c)]]
+    keys = filled.frame[[c for c in _COLUMNS if filled.has(c)]]
     is_own = given.frame[column].is_null() & given.frame[other].is_not_null()
     repeats = (is_own & ~keys.hash_rows().is_first_distinct()).sum()
     return bool(2 * repeats > max(is_own.sum(), 1))

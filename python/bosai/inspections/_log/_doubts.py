@@ -188,6 +188,8 @@ def _relabelled(table: Table, devices: pl.DataFrame, column: str) -> bool:
 def _renumbered(name: str, devices: pl.DataFrame) -> None:
     """All of a building's ids end, and about as many others begin."""
     group = ["building", "kind"]
+    if np.max(devices["first"].to_numpy()) <= np.min(devices["last"].to_numpy()):
+        return
     before = pl.int_range(pl.len()).over(group)
     after = pl.len().over(group) - before
     ordered = devices.sort("first", maintain_order=True).with_columns(
@@ -263,6 +265,8 @@ def _long_gaps(table: Table, history: History) -> None:
 
 
 def _installed_late(name: str, devices: pl.DataFrame) -> None:
+    if not devices["installed"].count():
+        return
     installed, first = pl.col("installed"), pl.col("first").cast(pl.Date)
     # A month or a year of installation stands at its middle.
     is_vague = (installed.dt.year() == first.dt.year()) & (

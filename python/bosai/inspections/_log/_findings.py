@@ -15,6 +15,7 @@ from ._catalogue import FAILURE, MODE_CLASSES, Catalogue, Mode
 from ._labels import distinct, kinds_of
 from ._model import OUTCOMES, UNKNOWN_MODE, Finding, Indices
 from ._vocabulary import (
+    BY_MODES,
     DEFECT_STATES,
     FAILURE_WORDS,
     LAWFUL_WHEN_BUILT,
@@ -97,7 +98,9 @@ class FindingReader:
         ):
             names = self._names(kind, listed or "")
             meaning, more = (
-                self._result(kind, result) if table.has("result") else self._implied(listed, names)
+                self._result(kind, result)
+                if table.has("result") and result != BY_MODES
+                else self._implied(listed, names)
             )
             if meaning is None:
                 unknown_words[at] = result or _BLANK

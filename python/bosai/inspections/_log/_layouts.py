@@ -14,7 +14,7 @@ from ..._base.language import tr, trn
 from ...files._shared import ColumnNames, Table, filled_rows, keyword, stacked
 from . import _checks, _grid
 from ._blocks import with_blocks_filled
-from ._vocabulary import KINDS
+from ._vocabulary import BY_MODES, KINDS
 
 REPEATABLE = ("date", "result", "modes", "repaired_on")
 
@@ -52,7 +52,9 @@ class Unfolder:
             table = _checks.with_answers_read(_checks.with_ticks_read(table, self.meanings))
             table = _checks.with_checks_read(table, self.meanings, self.names.several.get("result", ()))
         elif self.only_defects and not table.has("result"):
-            table = table.with_columns(pl.repeat("deferred", table.frame.height, eager=True).alias("result"))
+            named = table.text("modes", allow_blank=True).is_not_null() if table.has("modes") else None
+            results = _filled("result", "deferred", table)
+            table = table.with_columns(results if named is None else results.set(named, BY_MODES))
         table.require("date", "modes" if table.has("modes") else "result")
         return table
 
@@ -72,8 +74,8 @@ class Unfolder:
             return table
         note(tr("{file}: took {text} as the date of every row", file=table.name, text=repr(text)))
         if re.fullmatch(r"\D*\d+\D*", text):
-            return table.with_columns(_repeated(_grid.header_dates(table, [text])[0], table))
-        return table.with_columns(_repeated(text, table))
+            return table.with_columns(_filled("date", _grid.header_dates(table, [text])[0], table))
+        return table.with_columns(_filled("date", text, table))
 
     def _repeated_visits(self, table: Table) -> list[Table]:
         """A table for each date, where a row holds several, each with its own results."""
@@ -163,7 +165,7 @@ class Unfolder:
                     f"{table.name}: the headers {listing(names)} below {date} repeat; make them differ"
                 )
             visit = self._visit(table, shared, dict(zip(names, columns, strict=True)))
-            visits.append(visit.with_columns(_repeated(date, visit)))
+            visits.append(visit.with_columns(_filled("date", date, visit)))
         return visits
 
     @staticmethod
@@ -186,11 +188,18 @@ class Unfolder:
             raise InputError(f"{table.name}: no row holds an inspection")
         longs = [self._of_one_visit(visit) for visit in filled]
         positions = np.concatenate([long.positions() for long in longs]).astype(np.uint32)
-        return dataclasses.replace(stacked(longs), name=table.name, rows=positions, parts=())
+        return dataclasses.replace(stacked(with_results(longs)), name=table.name, rows=positions, parts=())
 
 
-def _repeated(date: object, table: Table) -> pl.Series:
-    return pl.Series("date", [date]).new_from_index(0, table.frame.height)
+def _filled(column: str, value: object, table: Table) -> pl.Series:
+    return pl.Series(column, [value]).new_from_index(0, table.frame.height)
+
+
+def with_results(tables: list[Table]) -> list[Table]:
+    """Long tables that can be stacked, though only some have a column of results."""
+    if not any(table.has("result") for table in tables):
+        return tables
+    return [t if t.has("result") else t.with_columns(_filled("result", BY_MODES, t)) for t in tables]
 
 
 def with_kind_found(table: Table, names: ColumnNames) -> Table:

@@ -18,7 +18,6 @@ from ..._core import inspections as core
 from ...files import TableOptions
 from ...files._shared import (
     TOTAL_WORDS,
-    BadRows,
     ColumnNames,
     Table,
     TableSource,
@@ -35,7 +34,7 @@ from ._devices import devices_of
 from ._doubts import report_doubts
 from ._findings import FindingReader, result_meanings
 from ._labels import buildings_of, kinds_of, number_rows
-from ._layouts import REPEATABLE, Unfolder, with_kind_found
+from ._layouts import REPEATABLE, Unfolder, with_kind_found, with_results
 from ._model import Finding, History, Indices, Log, LogContent, content_of
 from ._register import read_register, read_rounds, with_register, with_rounds
 from ._repairs import repair_days, with_repairs
@@ -134,14 +133,12 @@ def _read(source: TableSource, **options: Any) -> Log:
     unfolder = Unfolder(names, meanings, only_defects=rounds is not None)
     try:
         with holding_remarks() as remarks:
-            longs, tables = map(list, zip(*map(unfolder.long, tables), strict=True))
-    except BadRows as error:
-        raise InputError(str(error)) from None
+            longs, tables = map(list, zip(*(checked(table, unfolder.long) for table in tables), strict=True))
     finally:
         tell_columns(tables)
         for remark in remarks:
             remark.make()
-    table = stacked(with_origins(longs, names))
+    table = stacked(with_origins(with_results(longs), names))
     table = without_repeats(table, table.frame.columns)
     devices = None if register is None else read_register(register, reading)
     visits = None if rounds is None else read_rounds(rounds, reading)

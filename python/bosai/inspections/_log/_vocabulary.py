@@ -127,6 +127,8 @@ ASKS_IF_SOUND = (
 # In the font Wingdings, ü is a tick.
 TICKS = (*"✓✔✅☑☒√レ○〇◯●■◎*ü", "tick", "ticked", "checked")
 TWO_TICKS = "ticked as both passed and failed"
+# Stands as the result of a row that has none, among rows that do.
+BY_MODES = "as its modes imply"
 NO_TICKS = (*"☐□", "unchecked")
 
 NO_INSPECTION = "skip"
