@@ -49,7 +49,7 @@ def office() -> dict:
             room["position_m"] = [(left + right) / 2, (low + high) / 2]
             room["outline_m"] = [[left, low], [right, low], [right, high], [left, high]]
             compartments.append(room | ({"stair": name.split()[0]} if "stair" in name else {}))
-        for number, (name, (left, low, right, high), _) in enumerate([*rooms[:2], *rooms[3:]], start=1):
+        for number, (name, (left, low, right, _), _) in enumerate([*rooms[:2], *rooms[3:]], start=1):
             place = (
                 [4 if left < 4 else 36, 9] if "stair" in name else [(left + right) / 2, 10 if low > 8 else 8]
             )
@@ -124,7 +124,7 @@ def log(building: dict) -> list[list]:
 
 if __name__ == "__main__":
     content = office()
-    comment = "A made-up office, with made-up prices. Its doors' ids are those of estate-log.csv, which is made up too."
+    comment = "A made-up office, with made-up prices. Its doors are in the made-up estate-log.csv."
     fire.read(content).save(FOLDER / "harbour-house.toml", comment=comment)
     with (FOLDER / "estate-log.csv").open("w", newline="") as file:
         header = ["building", "device", "kind", "date", "result", "modes", "repaired_on"]

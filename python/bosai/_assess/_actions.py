@@ -6,20 +6,22 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from .._base.checks import Floats
 from ..fire._shared import DAYS_PER_YEAR
-from ._sites import FROM_LOG, Devices
+from ._sites import FROM_LOG, Devices, Places
 from ._target import Schedules, without_offenders
 
 REPAIR_FAILED, REPAIR_SOONER, REPLACE = "repair-failed", "repair-sooner", "replace-offenders"
 VISIT_MORE, TEST_MORE = "visit-more-often", "test-more-often"
 KEEP_CLEAR, KEEP_CLOSED, MEASURE = "keep-clear", "keep-closed", "measure"
 
-# Obstruction is worth a line where it takes this share of the time, and a device is named if it has this one.
-_OBSTRUCTED, _OFTEN_OBSTRUCTED = 0.005, 0.05
+# Obstruction is worth a line where it takes this share of a group's time. A device is named if it has the
+# second share, and the third of the worst one's.
+_OBSTRUCTED, _OFTEN_OBSTRUCTED, _LIKE_THE_WORST = 0.005, 0.05, 0.25
 
 
 class Action(NamedTuple):
-    """It sets `key` to `value` on `devices`, or makes them `to_kind`. With none named, it is for all of `kind`."""
+    """It sets `key` to `value` on `devices`, or makes them `to_kind`. With none named, it is for all."""
 
     action: str
     building: str | None
@@ -80,7 +82,7 @@ def failed_devices(schedules: Schedules, devices: Devices) -> list[Action]:
 def actions_on_downtime(
     schedules: Schedules, devices: Devices, chosen: list[int] | None = None
 ) -> list[Action]:
-    """For the log's groups, or those `chosen`. Each saves days down a year, once those above it in its group are done."""
+    """For the log's groups, or those `chosen`. A saving allows for those above it in its group."""
     stock, groups, tail = schedules.stock, schedules.groups, schedules.options.tail
     now, planned = (
         schedules.column("interval_days_now"),
@@ -95,12 +97,17 @@ def actions_on_downtime(
         .best.tolist()
         for bits in range(8 if sound else 4)
     ]
-    actions = []
+    actions: list[Action] = []
+    obstructed: dict[str | None, list[int]] = {}
+    working = np.ones(len(groups))
     for place in range(len(groups)) if chosen is None else chosen:
         group, first, end = groups[place], *stock.starts[place : place + 2].tolist()
         if group["source"] != FROM_LOG or group["mtbf_days"] is None:
             continue
-        count, names = group["devices"], (group["building"], group["kind"])
+        count, names = (
+            group["devices"],
+            (group["building"], None if group["is_kind_unnamed"] else group["kind"]),
+        )
         levers = {}
         if group["repair_within_days"] is not None:
             levers[1] = Action(
@@ -128,28 +135,25 @@ def actions_on_downtime(
             saved = (ratios[done][place] - ratios[done | bit][place]) * DAYS_PER_YEAR * (count or math.nan)
             actions.append(levers.pop(bit)._replace(days_down_saved=None if math.isnan(saved) else saved))
             done |= bit
+        working[place] -= ratios[done][place]
         if (group["obstructed_share"] or 0) >= _OBSTRUCTED:
-            shares = devices.obstructed_share[first:end]
-            often = [
-                first + at
-                for at in np.argsort(-shares, kind="stable")
-                if shares[at] >= max(_OFTEN_OBSTRUCTED, 2 * shares.min())
-            ]
-            saved = (
-                float((devices.obstructed_share[often] if often else shares).sum())
-                * (1 - ratios[done][place])
-                * DAYS_PER_YEAR
-            )
-            blocked = [devices.ids[device] for device in often]
-            actions.append(
-                Action(
-                    KEEP_CLEAR,
-                    *names,
-                    len(blocked) or count,
-                    blocked,
-                    "obstructed_share",
-                    0.0,
-                    days_down_saved=saved,
-                )
-            )
-    return actions
+            obstructed.setdefault(group["building"], []).extend(range(first, end))
+    lost = (
+        devices.obstructed_share * working[stock.group_of[: len(devices.obstructed_share)]]
+        if obstructed
+        else working
+    )
+    return [*actions, *(_keep_clear(name, np.array(own), devices, lost) for name, own in obstructed.items())]
+
+
+def _keep_clear(building: str | None, own: Places, devices: Devices, lost: Floats) -> Action:
+    """For the doors that are often blocked, or for all if none stands out."""
+    own = own[np.argsort(-devices.obstructed_share[own], kind="stable")]
+    shares = devices.obstructed_share[own]
+    often = own[shares >= max(_OFTEN_OBSTRUCTED, 2 * shares[-1], _LIKE_THE_WORST * shares[0])]
+    chosen = often if len(often) else own
+    names = [devices.ids[device] for device in often]
+    saved = float(lost[chosen].sum()) * DAYS_PER_YEAR
+    return Action(
+        KEEP_CLEAR, building, None, len(chosen), names, "obstructed_share", 0.0, days_down_saved=saved
+    )

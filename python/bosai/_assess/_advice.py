@@ -10,9 +10,10 @@ import polars as pl
 
 from .._base.checks import Floats
 from ..fire._shared import DAYS_PER_YEAR
+from ..inspections._shared import Estimates
 from ._actions import Action, actions_on_downtime, failed_devices, ranked
 from ._options import TARGET_RULE, AssessOptions
-from ._sites import Devices, Site
+from ._sites import Devices, Row, Site
 from ._target import PER_YEAR, Estimate, OneSchedule, Schedules
 
 
@@ -60,6 +61,24 @@ class Advice:
         intervals = DAYS_PER_YEAR / self.schedules.column("inspections_per_year")
         return self.schedules.together(intervals, self.schedules.deadlines, self._sizes)
 
+    def groups_at(self, per_year: float) -> Estimates:
+        """Each chosen group's downtime ratio, on one schedule with the common deadline."""
+        within = self.common.repair_within_days or math.inf
+        ratios = self.schedules.stock.downtime_ratios(DAYS_PER_YEAR / per_year, within, self.options.tail)
+        return Estimates(*(column[self.chosen] for column in ratios))
+
+    @functools.cached_property
+    def left_behind(self) -> list[Row]:
+        """The groups that would probably miss the target on the one schedule, the worst first."""
+        if self.common.per_year is None or len(self.chosen) < 2:
+            return []
+        ratios = self.groups_at(self.common.per_year).best
+        order = np.argsort(-ratios, kind="stable")
+        return [
+            self.schedules.groups[self.chosen[at]] | {"downtime_ratio": float(ratios[at])}
+            for at in order[ratios[order] > self.options.target]
+        ]
+
     def visits(self, key: str) -> float | None:
         """A sum of the groups' visits a year; ``None`` if one that can fail has no figure."""
         groups = [self.schedules.groups[place] for place in self.chosen]
@@ -92,6 +111,7 @@ class Advice:
                 per_year,
                 *(self.ratio_at(per_year, self.common.repair_within_days) or blank),
                 (self.ratio_at(per_year, None) or blank).best,
+                float(np.fmax.reduce(self.groups_at(per_year).upper, initial=math.nan)),
             )
             for per_year in frequencies
         ]
@@ -101,6 +121,7 @@ class Advice:
             "downtime_ratio_lower",
             "downtime_ratio_upper",
             "downtime_ratio_at_todays_waits",
+            "worst_group_upper",
         )
         return pl.DataFrame(rows, schema=dict.fromkeys(names, pl.Float64), orient="row").fill_nan(None)
 

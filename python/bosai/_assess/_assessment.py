@@ -153,7 +153,7 @@ class Assessment(Repeatable):
         actions = wording.action_lines(self._actions, {self.building: analysis.unit} if analysis else {})
         findings = [
             *wording.findings(advice),
-            wording.to_watch(self.devices),
+            joined([wording.to_replace(self.devices), wording.to_watch(self.devices)]),
             wording.tiers(self.devices, has_building=bool(analysis)),
             wording.elsewhere(self.other_groups.to_dicts()),
         ]
@@ -198,7 +198,7 @@ class Assessment(Repeatable):
 
     @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Downtime against inspection frequency, or the loss if the rule is on that, with the one recommended."""
+        """Downtime against frequency, or the loss if the rule is on that, with the one recommended."""
         from ._charts import downtime_against_frequency, loss_against_frequency
 
         if self.inspections_per_year is None or (self.rule == TARGET_RULE and self.downtime_ratio is None):

@@ -42,7 +42,7 @@ def _weekday(day: float, today: int) -> datetime.date:
 
 
 def calendar(groups: list[Row], start: datetime.date) -> pl.DataFrame:
-    """The year from `start`, or the next visit if that is later. A building's visits share dates where they can."""
+    """The year from `start`, or the next visit if later. A building's visits share dates where they can."""
     today, by_building, rows = (start - _EPOCH).days, defaultdict(list), []
     for group in groups:
         if group["inspections_per_year"]:
@@ -91,7 +91,7 @@ def _events(visits: pl.DataFrame) -> Iterator[tuple[datetime.date, str | None, l
 
 
 def as_icalendar(visits: pl.DataFrame, start: datetime.date) -> str:
-    """An all-day event for each building and date. Its id is the same each time, so importing again updates it."""
+    """An all-day event for each building and date. Its id is stable, so importing again updates it."""
     import icalendar
 
     whole = icalendar.Calendar()

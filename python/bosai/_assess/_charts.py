@@ -53,6 +53,9 @@ def downtime_against_frequency(
             linewidth=0,
             label=band,
         )
+    if (table["worst_group_upper"] > 1.05 * table["downtime_ratio_upper"]).any():
+        worst = translated(tr("Upper bound of the worst group"))
+        ax.plot(per_year, table["worst_group_upper"], "-.", color=BLUE, linewidth=1, label=worst)
     if within_days is not None:
         ax.plot(
             per_year,

@@ -24,9 +24,8 @@ from ..fire._shared import (
 )
 from ..inspections._shared import ASSUMED, Stock, usual_kind
 from ._options import AssessOptions
-from ._sites import FROM_FILE, FROM_FLEET, FROM_LOG, Flags, LogModel, Row, Site
+from ._sites import FROM_FILE, FROM_FLEET, FROM_LOG, Flags, LogModel, Places, Row, Site
 
-Places = NDArray[np.intp]
 NONE = -1
 
 _OBSERVED = {
@@ -98,6 +97,7 @@ class Joined:
         counts, is_door = doors.count_by_kind(doors.is_door), doors.of_kinds.is_door.tolist()
         fleets: dict[str, int] = {}
         taken: dict[str, int] = {}
+        lacking = []
         for number, label in enumerate([*doors.named_kinds, *building.system_labels]):
             parameters, word = building.parameters_of(label), building.system_labels.get(label, label)
             is_kind, fails = label not in building.system_labels, "mtbf_days" in parameters
@@ -113,9 +113,9 @@ class Joined:
             elif kind is not None and (fails or log.fleets[kind].group["interval_days"]):
                 taken[label] = fleets.setdefault(kind, len(self.groups) + len(fleets))
             elif fails and log.paper_rates is None:
-                note(
-                    tr("the log has no up time for {kind}, which keeps the building file's MTBF", kind=label)
-                )
+                lacking.append(label)
+        for label in lacking if taken else []:
+            note(tr("the log has no up time for {kind}, which keeps the building file's MTBF", kind=label))
         for kind, place in fleets.items():
             labels = [label for label in taken if taken[label] == place]
             self._add_fleet(log, kind, sum(counts.get(label, 1) for label in labels), options)

@@ -8,8 +8,8 @@ import numpy as np
 from .._base.checks import Floats
 from ..fire._shared import DAYS_PER_YEAR, BuildingModel, SpreadOptions, actions_by
 from ._actions import KEEP_CLEAR, KEEP_CLOSED, MEASURE, REPAIR_SOONER, REPLACE, TEST_MORE, VISIT_MORE
-from ._joining import Joined, Places
-from ._sites import Row
+from ._joining import Joined
+from ._sites import Places, Row
 from ._target import Schedules
 
 # A line names the doors that give this share of what all of them would.
@@ -40,7 +40,8 @@ class Change(NamedTuple):
             return building.with_doors(
                 doors.changed_to(self.openings.tolist(), [self.to_kind] * len(self.openings))
             )
-        assert self.key is not None and self.value is not None
+        assert self.key is not None
+        assert self.value is not None
         if self.system is not None:
             return building.replace({f"{self.system}.{self.key}": self.value})
         column = np.full(len(doors.kind_of), math.nan)

@@ -119,7 +119,7 @@ class _Piece:
 
 
 def _shared_out(offers: list[list[tuple[float, float]] | None], budget: float) -> list[float | None]:
-    """Each building's share. The next run of actions bought is always the one that saves most for its cost."""
+    """Each building's share. The next run of actions bought is the one that saves most for its cost."""
 
     def best_run(building: int, first: int) -> tuple[float, int, int, float] | None:
         cost, saving, runs = 0.0, 0.0, []

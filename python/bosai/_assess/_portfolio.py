@@ -26,7 +26,7 @@ from ._repeatable import Repeatable, record
 from ._sites import Row
 from ._target import groups_table
 from ._tiers import devices_table
-from ._words import named
+from ._words import buildings_named, named
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -81,9 +81,10 @@ class Portfolio(Repeatable):
     """An estate's buildings and actions, ranked.
 
     `buildings` has a row for each model by falling all-routes loss, with its ``rank``, the figures of its
-    `Assessment`, and its ``position`` in the list given, from 1. `estate` goes on to the buildings that have a
-    log but no model, by falling downtime. `groups` has the schedules of all, and `actions` what to do, across
-    the estate. `kinds` has the models' tables of kinds. `failed` gives the ``error`` of each model left out.
+    `Assessment`, and its ``position`` in the list given, from 1. `estate` goes on to the buildings that have
+    a log but no model, by falling downtime. `groups` has the schedules of all, and `actions` what to do,
+    across the estate. `kinds` has the models' tables of kinds. `failed` gives the ``error`` of each model
+    left out.
     """
 
     buildings: pl.DataFrame
@@ -97,16 +98,21 @@ class Portfolio(Repeatable):
 
     def _paragraphs(self) -> list[str]:
         first, total = self.buildings.row(0, named=True), float(self.buildings["all_routes_loss"].sum())
+        fields = {
+            "name": first["building"],
+            "within": within(self.tmax_min),
+            "loss": self._units[first["building"]].yearly(first["all_routes_loss"]),
+        }
         answer = [
             tr(
                 "Of {buildings}, {name} has the largest expected loss from fire spreading {within}: {loss}, "
                 "{share} of the total.",
                 buildings=counted(self.buildings.height, "building", "buildings"),
-                name=first["building"],
-                within=within(self.tmax_min),
-                loss=self._units[first["building"]].yearly(first["all_routes_loss"]),
                 share=percent(first["all_routes_loss"] / (total or 1)),
+                **fields,
             )
+            if self.buildings.height > 1
+            else tr("In {name}, the expected loss from fire spreading {within} is {loss}.", **fields)
         ]
         if self.failed.height:
             answer.append(tr("{count} more could not be assessed.", count=figure(self.failed.height)))
@@ -114,11 +120,11 @@ class Portfolio(Repeatable):
             answer.append(
                 tr(
                     "With a log but no model, and so a schedule but no loss: {names}.",
-                    names=named(others, len(others)),
+                    names=buildings_named(others),
                 )
             )
         if missed := self.estate.filter(~pl.col("meets_target"))["building"].to_list():
-            answer.append(tr("The target is not met in {names}.", names=named(missed, len(missed))))
+            answer.append(tr("The target is not met in {names}.", names=buildings_named(missed)))
         actions = wording.action_lines(self._actions, self._units)
         first_things = ["", tr("What to do first:"), *actions] if actions else []
         return [joined(answer), *wording.doubts(self.doubts), *first_things, "", joined(self._notes())]

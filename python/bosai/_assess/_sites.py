@@ -15,6 +15,7 @@ from ..inspections._shared import Outlook, Stock, outlook_in
 
 Row = dict[str, Any]
 Flags = NDArray[np.bool_]
+Places = NDArray[np.intp]
 
 FROM_LOG, FROM_FLEET, FROM_FILE = "log", "other buildings", "building file"
 # Where a log has no interval, this one settles how much the spread of rates lowers the downtime.
@@ -108,7 +109,7 @@ class LogModel:
 
 
 def _steady_rates(stock: Stock, interval_days: Floats) -> tuple[Floats, Floats]:
-    """By device and by group. Where rates differ, a constant one at their mean would overstate the downtime."""
+    """By device and by group. Where rates differ, their mean as a constant would overstate the downtime."""
     days, group_of = np.nan_to_num(interval_days, nan=_USUAL_INTERVAL_DAYS), stock.group_of
 
     def by_group(values: Floats) -> Floats:
@@ -141,6 +142,7 @@ def _whole_log(forecast: Forecast, outlook: Outlook) -> Site:
         "sound_rate": sound_rate,
         "relative_variance": (squares / evidence.group_weight / outlook.group_rate**2 - 1).clip(0),
         "interval_days_now": outlook.interval_days,
+        "days": days,
         "up_days": days - evidence.by_group(np.nan_to_num(seen["down_days"])),
         "years": days / np.nan_to_num(evidence.device_counts, nan=math.inf).clip(1) / DAYS_PER_YEAR,
         "last_day": last_day,
@@ -149,9 +151,10 @@ def _whole_log(forecast: Forecast, outlook: Outlook) -> Site:
         "ageing": forecast.kinds["ageing"].to_numpy()[kind_of],
         "repair_days_source": np.array(outlook.repairs.sources)[kind_of],
     }
+    of_all = {"source": FROM_LOG, "is_kind_unnamed": not evidence.names_kinds}
     more = zip(*(column.tolist() for column in columns.values()), strict=True)
     groups = [
-        {**group, **dict(zip(columns, values, strict=True)), "source": FROM_LOG}
+        {**group, **dict(zip(columns, values, strict=True)), **of_all}
         for group, values in zip(forecast.groups.iter_rows(named=True), more, strict=True)
     ]
     devices = Devices(

@@ -75,7 +75,7 @@ def _floors(groups: list[Row]) -> Floats:
 
 
 def _years_needed(decided: dict[str, Floats], years: Floats, target: float) -> Floats:
-    """Roughly, as bounds close with the root of the time watched: until the best estimate's answer is sure."""
+    """Until the best estimate's answer is sure, if bounds close with the root of the time watched."""
     best, upper = decided["best_at_best_estimate"], decided["upper_at_best_estimate"]
     with np.errstate(all="ignore"):
         needed = years * ((np.log(upper / best) / np.log(target / best)) ** 2 - 1)

@@ -9,8 +9,8 @@ import polars as pl
 from .._base.checks import Floats
 from .._core import forecast as core
 from ..fire._shared import DAYS_PER_YEAR
-from ._joining import NONE, Joined, Places
-from ._sites import FROM_LOG, Devices
+from ._joining import NONE, Joined
+from ._sites import FROM_LOG, Devices, Places
 from ._target import PER_YEAR, Schedules
 
 _TIERS = np.array([0.5, 1.0, 2.0])
@@ -81,7 +81,7 @@ def _with_openings(logged: _Items, joined: Joined, schedules: Schedules, slopes:
 
 
 def _tiers(items: _Items, schedules: Schedules, per_year: Floats) -> Floats:
-    """The fewest visits at no more downtime. With a building: at no more loss, and still within the target."""
+    """The fewest visits at no more downtime. With a building: at no more loss, and within the target."""
     group, count, stock = items.group, len(schedules.groups), schedules.stock
 
     def total(values: Floats) -> Floats:

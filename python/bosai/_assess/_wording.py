@@ -15,7 +15,7 @@ from ._analysis import Analysis
 from ._frequency import ENOUGH_GAIN, MOST_OFTEN, RAREST
 from ._options import COST_RULE, TARGET_RULE, AssessOptions
 from ._sites import FROM_FILE, FROM_FLEET, Row
-from ._words import action_line, how_often, named
+from ._words import action_line, building_called, buildings_named, how_often, named
 
 ACTIONS_TOLD = 7
 _MOST_GROUPS_TOLD = 4
@@ -44,7 +44,9 @@ def _name(group: Row, advice: Advice) -> str:
     groups = advice.schedules.groups
     if group["building"] is None or groups[0]["building"] == groups[-1]["building"]:
         return str(group["kind"])
-    return tr("{kind} in {building}", kind=group["kind"], building=group["building"])
+    if group.get("is_kind_unnamed"):
+        return building_called(group["building"])
+    return tr("{kind} in {building}", kind=group["kind"], building=building_called(group["building"]))
 
 
 def decision(advice: Advice) -> str:
@@ -55,7 +57,7 @@ def decision(advice: Advice) -> str:
         "how_often": how_often(per_year),
         "days": counted(int(DAYS_PER_YEAR / per_year + 1e-9), "day", "days"),
     }
-    if per_year > 12:
+    if not 2 < per_year <= 12:
         often = tr("Inspect {how_often}.", **fields)
     else:
         often = tr("Inspect {how_often}, about every {days}.", **fields)
@@ -138,6 +140,19 @@ def by_group(advice: Advice) -> list[str]:
         [group for group in advice.schedules.groups if group["inspections_per_year"]],
     )
     lines: list[str] = []
+    if (behind := advice.left_behind) and advice.rule == TARGET_RULE:
+        lines.append(
+            trn(
+                "That is the average. On that one schedule {count} group would miss the target: {name} would "
+                "be down {ratio} of the time.",
+                "That is the average. On that one schedule {count} groups would miss the target, and {name} "
+                "would be down {ratio} of the time.",
+                len(behind),
+                count=figure(len(behind)),
+                name=_name(behind[0], advice),
+                ratio=percent(behind[0]["downtime_ratio"], 2),
+            )
+        )
     if any((group["inspections_per_year"], group["repair_within_days"]) != common[:2] for group in groups):
         hardest = sorted(
             groups,
@@ -145,7 +160,7 @@ def by_group(advice: Advice) -> list[str]:
         )
         told = [
             tr(
-                "{name} {schedule}",
+                "{name}, {schedule}",
                 name=_name(group, advice),
                 schedule=_schedule(group["inspections_per_year"], group["repair_within_days"]),
             )
@@ -208,7 +223,7 @@ def how_sure(advice: Advice, forecast: Forecast | None) -> list[str]:
     else:
         own = [group for group in logged if group["source"] != FROM_FLEET]
         failures = counted(sum(group["failures"] for group in own), "failure", "failures")
-        years = figure(float(f"{sum(group['up_days'] for group in own) / DAYS_PER_YEAR:.2g}"))
+        years = figure(float(f"{sum(group['days'] for group in own) / DAYS_PER_YEAR:.2g}"))
         lines = [tr("This rests on {failures} in {years} device-years.", failures=failures, years=years)]
     best, years_needed = common.per_year_at_best_estimate, common.years_of_evidence_needed
     if best is not None and common.per_year is not None:
@@ -243,7 +258,8 @@ def how_sure(advice: Advice, forecast: Forecast | None) -> list[str]:
             )
     tested = forecast.backtest.filter(pl.col("kind").is_in([group["kind"] for group in logged]))
     if tested.height:
-        lines.append(forecast_wording.backtest_of(tested.row(tested["intervals"].arg_max() or 0, named=True)))
+        largest = tested.row(tested["intervals"].arg_max() or 0, named=True)
+        lines.append(forecast_wording.backtest_of(largest, with_kind=forecast.kinds.height > 1))
     return lines
 
 
@@ -267,11 +283,12 @@ def findings(advice: Advice) -> list[str]:
             tr("Failing more often than in the other buildings: {names}.", names=named(names, len(worse)))
         )
     if ageing := list(dict.fromkeys(group["kind"] for group in groups if group.get("ageing"))):
+        kinds = tr("the devices") if groups[0].get("is_kind_unnamed") else named(ageing, len(ageing))
         lines.append(
             tr(
                 "Failures of {kinds} are rising with time, so assess again each year, and inspect at least "
                 "yearly.",
-                kinds=named(ageing, len(ageing)),
+                kinds=kinds,
             )
         )
     forced = [group for group in groups if group["inspections_per_year_once_replaced"]]
@@ -300,13 +317,17 @@ def to_watch(devices: pl.DataFrame) -> str:
     watched = watched.filter(~pl.col("failed_now"), ~pl.col("repeat_offender"))
     if watched.is_empty():
         return ""
-    return tr(
+    several = devices["building"].n_unique() > 1
+    return trn(
+        "Watch {names}: it has at least twice its neighbours' chance of failing in a year.",
         "Watch {names}: each has at least twice its neighbours' chance of failing in a year.",
-        names=named(
-            forecast_wording.device_names(watched, with_building=devices["building"].n_unique() > 1),
-            watched.height,
-        ),
+        watched.height,
+        names=named(forecast_wording.device_names(watched, with_building=several), watched.height),
     )
+
+
+def to_replace(devices: pl.DataFrame) -> str:
+    return forecast_wording.repeat_offenders(devices, with_building=devices["building"].n_unique() > 1)
 
 
 def tiers(devices: pl.DataFrame, *, has_building: bool) -> str:
@@ -332,7 +353,7 @@ def action_lines(actions: list[Action], units: dict[str | None, Unit], most: int
     failed = [action for action in actions if action.action == REPAIR_FAILED]
     if len(failed) > 1:
         names = [
-            tr("{device} in {building}", device=device, building=one.building)
+            tr("{device} in {building}", device=device, building=building_called(one.building or ""))
             for one in failed
             for device in one.devices
         ]
@@ -532,17 +553,17 @@ def elsewhere(groups: list[Row]) -> str:
     lines = [
         tr(
             "The log also covers {names}; for their schedules, run assess on the log alone.",
-            names=named(names, len(names)),
+            names=buildings_named(names),
         )
     ]
     if worse := list(dict.fromkeys(group["building"] for group in groups if group["worse_than_rest"])):
-        lines.append(tr("Worse than the rest: {names}.", names=named(worse, len(worse))))
+        lines.append(tr("Worse than the rest: {names}.", names=buildings_named(worse)))
     return joined(lines)
 
 
 def groups_shown(groups: pl.DataFrame) -> pl.DataFrame:
     """For the terminal."""
-    names = ["building", "kind"] if groups["building"].n_unique() > 1 else ["kind"]
+    names = [name for name in ("building", "kind") if groups[name].n_unique() > 1]
     hardest = groups.sort(
         "inspections_per_year", "downtime_ratio_now", descending=True, nulls_last=True, maintain_order=True
     )

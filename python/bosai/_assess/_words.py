@@ -15,7 +15,11 @@ from ._actions import (
     Action,
 )
 
-named = forecast_wording.named
+named, building_called = forecast_wording.named, forecast_wording.building_called
+
+
+def buildings_named(names: list[str]) -> str:
+    return named(map(building_called, names), len(names))
 
 
 def how_often(per_year: float) -> str:
@@ -40,7 +44,10 @@ def what_to_do(action: Action) -> str:
             **fields,
         )
     if action.action == REPAIR_SOONER:
-        return tr("Repair {kind} faults within {days}", days=counted(value, "day", "days"), **fields)
+        days = counted(value, "day", "days")
+        if action.kind is None:
+            return tr("Repair faults within {days}", days=days)
+        return tr("Repair {kind} faults within {days}", days=days, **fields)
     if action.action == REPLACE:
         return trn(
             "Replace the {count} device that fails again and again",
@@ -74,6 +81,8 @@ def what_to_do(action: Action) -> str:
     often = how_often(DAYS_PER_YEAR / value)
     if action.action == TEST_MORE:
         return tr("Test {kind} {how_often}", how_often=often, **fields)
+    if action.kind is None:
+        return tr("Inspect each device {how_often}", how_often=often)
     return tr("Inspect each {kind} {how_often}", how_often=often, **fields)
 
 
@@ -104,5 +113,5 @@ def action_line(action: Action, unit: Unit, *, with_building: bool) -> str:
     if action.devices and action.key not in ("interval_days", "repair_days"):
         what = tr("{what} ({devices})", what=what, devices=named(action.devices, len(action.devices)))
     if with_building and action.building is not None:
-        what = tr("{building}: {what}", building=action.building, what=what)
+        what = tr("In {building}: {what}", building=building_called(action.building), what=what)
     return joined([tr("{what}.", what=what), what_it_does(action, unit)])

@@ -44,7 +44,7 @@ _RULE_HELP = (
 )
 
 
-@command(app, is_translated=True, reading=log_reading)
+@command(app, more_suffixes=(".ics",), is_translated=True, reading=log_reading)
 def assess(
     files: Files = None,
     log: LogOption = None,

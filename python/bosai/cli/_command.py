@@ -111,7 +111,12 @@ def group(help: str) -> typer.Typer:
 
 
 def command(
-    app: typer.Typer, name: str | None = None, *, is_translated: bool = False, **bundles: Bundle
+    app: typer.Typer,
+    name: str | None = None,
+    *,
+    is_translated: bool = False,
+    more_suffixes: tuple[str, ...] = (),
+    **bundles: Bundle,
 ) -> Callable[[_Function], _Function]:
     """Register a function that returns a result, which is then printed and saved.
 
@@ -140,7 +145,7 @@ def command(
                 options_path = arguments.get(_SAVE_OPTIONS)
                 inputs = {key: value for key, value in arguments.items() if key != _SAVE_OPTIONS}
                 refuse_to_overwrite_input(paths, inputs)
-                _check_suffixes(paths)
+                _check_suffixes(paths, (*_SUFFIXES, *more_suffixes))
                 if options_path:
                     refuse_to_overwrite_input(
                         [options_path], inputs | {"options_file": None}, "--save-options"
@@ -199,11 +204,11 @@ def _may_be_one_file(first: Path, second: Path) -> bool:
         return False
 
 
-def _check_suffixes(paths: list[Path]) -> None:
+def _check_suffixes(paths: list[Path], known: tuple[str, ...]) -> None:
     for path in paths:
-        if path.suffix.lower() not in _SUFFIXES:
+        if path.suffix.lower() not in known:
             raise InputError(
-                f"{path}: a result can be saved as {', '.join(_SUFFIXES)}, not {path.suffix.lower()!r}"
+                f"{path}: a result can be saved as {', '.join(known)}, not {path.suffix.lower()!r}"
             )
 
 

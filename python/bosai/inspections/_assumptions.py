@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from .._base.errors import warn
-from .._base.language import joined, tr
+from .._base.errors import note, warn
+from .._base.language import joined, tr, trn
 from .._base.text import figure, percent
 from .._core import forecast as core
 from ._forecast import core_log, members_by_kind
@@ -27,6 +27,17 @@ _UNEVEN, _CHANGED = 0.3, 0.5
 
 def warn_of_broken_assumptions(log: Log, kinds: pl.DataFrame, by_building: pl.DataFrame) -> None:
     """`by_building` has the up days and failures of each building and kind."""
+    if isinstance(history := content_of(log).records, History) and history.recurrences:
+        note(
+            trn(
+                "{count} failure came back after a dated repair. The midpoint rule uses no repair dates, and "
+                "takes it as still there; bosai forecast counts it as new",
+                "{count} failures came back after a dated repair. The midpoint rule uses no repair dates, "
+                "and takes them as still there; bosai forecast counts them as new",
+                history.recurrences,
+                count=figure(history.recurrences),
+            )
+        )
     tested = kinds.filter(pl.col("failures") >= _LEAST_FAILURES).head(_MOST_KINDS_TESTED)
     of_devices = _device_faults(log, set(tested["kind"]))
     for kind in tested.iter_rows(named=True):

@@ -49,7 +49,7 @@ def forecast(
     >>> from bosai import inspections
     >>> ahead = inspections.forecast(inspections.read("survey-1984.csv"))
     >>> ahead.groups.filter("worse_than_rest")["building"].to_list()
-    ['6']
+    ['6', '7', '13']
     """
     checks.instance("log", log, Log, "inspections.read")
     return forecast_by(log, ForecastOptions.checked(horizon_days, covariates, repair_days, confidence, seed))

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from ..._base.checks import Floats
 from ..._base.defaults import DEFAULT_DEFERRED_SHARE
 from ..._base.errors import InputError
+from ..._base.language import tr
 from ..._core import forecast as core
-from .._log import Finding, History, Indices, Log, content_of, natural_order, number_groups
+from .._log import DEFAULT_KIND, Finding, History, Indices, Log, content_of, natural_order, number_groups
 
 MOST_KINDS = 1000
 # Past this, ids are put in the order of their characters, which is quicker.
@@ -75,6 +76,7 @@ class Evidence:
     seen: dict[str, NDArray[Any]]
     weight: Floats
     is_totals: bool
+    names_kinds: bool
 
     @classmethod
     def of(cls, log: Log) -> Self:
@@ -93,7 +95,12 @@ class Evidence:
         else:
             seen, weight = _seen_in_totals(records)
         names = kinds["kind"].to_list()
-        return cls(devices, groups, names, group_of, kind_of_group, seen, weight, log.is_totals)
+        names_kinds = "kind" in log.columns or names != [DEFAULT_KIND]
+        return cls(devices, groups, names, group_of, kind_of_group, seen, weight, log.is_totals, names_kinds)
+
+    def called(self, kind: str) -> str:
+        """A log that names no kinds may be of lifts as well as doors."""
+        return kind if self.names_kinds else tr("the devices")
 
     @functools.cached_property
     def order(self) -> Indices:

@@ -84,7 +84,9 @@ class Outlook:
         for number, (kind, members) in enumerate(zip(evidence.kinds, evidence.members(), strict=True)):
             terms = terms_of(columns, members.devices, kind)
             own = request._replace(seed=(options.seed + number) % 2**64)
-            fitted, backtest = _fitted(log, evidence, _with_terms(members, evidence, terms), own, kind)
+            fitted, backtest = _fitted(
+                log, evidence, _with_terms(members, evidence, terms), own, evidence.called(kind)
+            )
             if fitted is None:
                 fits.append(None)
                 continue

@@ -71,7 +71,7 @@ class Forecast(Result):
             wording.repeat_offenders(self.devices, with_building=several),
             wording.worse_buildings(self.groups),
         ]
-        tests = wording.backtests(self.backtest, is_totals=self.devices.is_empty())
+        tests = wording.backtests(self.backtest, self.kinds.height, is_totals=self.devices.is_empty())
         return [*kinds, "", *filter(None, findings), "", *tests, wording.MISSED_FAILURES]
 
     def _about(self, kind: wording.Row) -> str:
@@ -84,6 +84,13 @@ class Forecast(Result):
                 wording.trend_of(kind, self.effects),
                 *wording.covariates_of(kind, self.effects),
             ]
+        if not self._outlook.evidence.names_kinds:
+            count = (
+                tr("All devices")
+                if kind["devices"] is None
+                else counted(kind["devices"], "device", "devices")
+            )
+            return tr("{kind}: {about}", kind=count, about=joined(sentences))
         if kind["devices"] is None:
             return tr("{kind}: {about}", kind=kind["kind"], about=joined(sentences))
         return tr(
@@ -114,9 +121,10 @@ class Forecast(Result):
             "failed_now",
             pl.col("failure_probability").round_sig_figs(2),
         )
+        unnamed = [] if self._outlook.evidence.names_kinds else ["kind"]
         return {
-            tr("by building and kind"): filled_columns(groups),
-            tr("riskiest devices"): filled_columns(devices),
+            tr("by building and kind"): filled_columns(groups.drop(unnamed)),
+            tr("riskiest devices"): filled_columns(devices.drop(unnamed)),
         }
 
     def _charts(self) -> dict[str, "Plot"]:

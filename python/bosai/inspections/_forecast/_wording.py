@@ -37,10 +37,15 @@ def named(names: Iterable[str], count: int) -> str:
     )
 
 
+def building_called(name: str) -> str:
+    """A bare number or letter would not be taken for a building."""
+    return tr("building {name}", name=name) if name.isdecimal() or len(name) == 1 else name
+
+
 def device_names(devices: pl.DataFrame, *, with_building: bool) -> list[str]:
     rows = devices.head(_MOST_NAMED).select("device", "building").iter_rows()
     return [
-        tr("{device} in {building}", device=device, building=building)
+        tr("{device} in {building}", device=device, building=building_called(building))
         if with_building and building
         else device
         for device, building in rows
@@ -174,7 +179,7 @@ def worse_buildings(groups: pl.DataFrame) -> str:
     names = (
         tr(
             "{building} ({kind}: {times} times their rate)",
-            building=building,
+            building=building_called(building),
             kind=kind,
             times=figure(ratio, 2),
         )
@@ -232,15 +237,22 @@ def likeliest(devices: pl.DataFrame, *, with_building: bool) -> str:
     return tr("Likeliest to fail next: {names}.", names=named(parts, len(parts)))
 
 
-def backtest_of(row: Row) -> str:
+def backtest_of(row: Row, *, with_kind: bool) -> str:
     expected, found = row["failures_expected"], row["failures_found"]
+    fields = {
+        "inspections": counted(row["intervals"], "inspection", "inspections"),
+        "expected": figure(expected, 2),
+        "found": figure(found),
+    }
     parts = [
         tr(
             "Backtest of {kind}, on its latest {inspections}: {expected} failures forecast, {found} found.",
             kind=row["kind"],
-            inspections=counted(row["intervals"], "inspection", "inspections"),
-            expected=figure(expected, 2),
-            found=figure(found),
+            **fields,
+        )
+        if with_kind
+        else tr(
+            "Backtest on the latest {inspections}: {expected} failures forecast, {found} found.", **fields
         )
     ]
     if abs(found - expected) > max(_OFF_ERRORS * math.sqrt(expected) + 1, _OFF_SHARE * expected):
@@ -266,9 +278,11 @@ def backtest_of(row: Row) -> str:
     return joined(parts)
 
 
-def backtests(table: pl.DataFrame, *, is_totals: bool) -> list[str]:
+def backtests(table: pl.DataFrame, kinds: int, *, is_totals: bool) -> list[str]:
     if table.height:
-        return [backtest_of(row) for row in table.head(_MOST_NAMED).iter_rows(named=True)]
+        return [
+            backtest_of(row, with_kind=kinds > 1) for row in table.head(_MOST_NAMED).iter_rows(named=True)
+        ]
     if is_totals:
         return [tr("Totals allow no backtest.")]
     return [tr("There is no backtest: before its latest round, the log has too little to learn from.")]

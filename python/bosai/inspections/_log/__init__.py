@@ -18,11 +18,12 @@ from ._model import (
 )
 from ._options import LogOptions
 from ._reader import read
-from ._vocabulary import COLUMNS
+from ._vocabulary import COLUMNS, DEFAULT_KIND
 
 __all__ = [
     "ANOMALY",
     "COLUMNS",
+    "DEFAULT_KIND",
     "DEVICE_KEYS",
     "FAILURE",
     "MODE_CLASSES",

@@ -59,6 +59,8 @@ class History:
     It is `NOT_REPAIRED` where nothing failed or a date is blank. A failure that was repaired before the next
     inspection is closed, so `new_failure` holds for any failure that the next one finds.
     """
+    recurrences: int = 0
+    """The failures that only a repair date shows to be new."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ..._base.errors import doubt, note
-from ..._base.language import tr, trn
+from ..._base.errors import doubt
+from ..._base.language import tr
 from ...files._shared import Table, without_plain_times
 from ._labels import number_rows
 from ._model import NOT_REPAIRED, Finding, History, Indices
@@ -38,18 +38,6 @@ def with_repairs(
     before = np.roll(repaired_day, 1)
     found = np.array([bool(one.found) for one in history.findings])[history.finding]
     again = follows & found & (before < history.day) & ~history.new_failure
-    if count := int(again.sum()):
-        note(
-            trn(
-                "{file}: {count} failure came back after a dated repair. Forecasts count it as new; the "
-                "summary's midpoint rule, which uses no repair dates, takes it as still there",
-                "{file}: {count} failures came back after a dated repair. Forecasts count them as new; the "
-                "summary's midpoint rule, which uses no repair dates, takes them as still there",
-                count,
-                file=table.name,
-                count=f"{count:,}",
-            )
-        )
     if (late := follows & ~found & (before != NOT_REPAIRED) & (before > history.day)).any():
         at = int(late.argmax())
         doubt(
@@ -60,4 +48,9 @@ def with_repairs(
                 date=pl.Series([history.day[at]]).cast(pl.Date)[0],
             )
         )
-    return dataclasses.replace(history, repaired_day=repaired_day, new_failure=history.new_failure | again)
+    return dataclasses.replace(
+        history,
+        repaired_day=repaired_day,
+        new_failure=history.new_failure | again,
+        recurrences=int(again.sum()),
+    )
