@@ -60,7 +60,8 @@ def test_the_set_is_the_best_of_all_and_each_row_is_true(seed, protect):
 
 def test_two_walls_that_save_only_together_are_both_bought():
     rooms = [
-        {"id": name, "level": 1, "area_m2": 16, "ignition_per_m2": (name == "a" and 1) or 0} for name in "abcd"
+        {"id": name, "level": 1, "area_m2": 16, "ignition_per_m2": (name == "a" and 1) or 0}
+        for name in "abcd"
     ]
     ways = [("a", "b", "open"), ("a", "c", "open"), ("b", "d", "weak"), ("c", "d", "weak")]
     building = {
@@ -84,7 +85,7 @@ def test_a_search_on_samples_is_near_the_best_and_its_bound_holds(protect, needs
     building["systems"] = {"panel": {"availability": 0.95}}
     building["kinds"]["door"] = {"closed_share": 0.97, "needs": needs}
     building["measures"] = [{"name": "Hold-open", "from_kind": "closed", "to_kind": "door", "cost": 1}]
-    building |= {"speed_m_per_min": 0.2}
+    building |= {"speed_m_per_min": 0.15}
     exact, sampled = (fire.actions(building, budget=3, protect=protect, samples=n) for n in (None, 16_384))
     doors = dict.fromkeys(sampled.actions["opening"], "door")
     saving = figure(building, protect) - figure(changed(building, doors), protect)

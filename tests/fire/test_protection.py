@@ -43,7 +43,7 @@ def test_both_methods_equal_brute_force(seed):
     sampled = fire.spread(building, tmax_min=tmax, samples=20_000, **ALL)
     assert abs(sampled.spread_loss - spread.spread_loss) <= 4.5 * sampled.standard_error + 1e-12
     assert fire.one_fire(building, tmax_min=tmax, samples=50_000).mean_loss == pytest.approx(
-        spread.total_loss / fire.read(building)._model.arrays.compartments.ignitions.sum(), rel=0.03
+        spread.total_loss / shared.model_of(building).arrays.compartments.ignitions.sum(), rel=0.03
     )
 
 

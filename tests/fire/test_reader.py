@@ -3,10 +3,12 @@ import math
 import pickle
 
 import jsonschema
+import numpy as np
 import pytest
 
 import bosai
 from bosai import fire
+from bosai.fire._shared import model_of
 from tests.fire.reference import random_building
 
 # Random buildings are not sensible ones.
@@ -100,4 +102,75 @@ def test_a_long_list_is_read_whole_and_its_fault_has_its_true_place():
 def test_a_default_of_one_among_real_figures_is_doubted(key, usual):
     rooms = [{"id": "a", "level": 1, "area_m2": 9, key: usual}, {"id": "b", "level": 1, "area_m2": 9}]
     with pytest.warns(bosai.BosaiWarning, match=f"{key} is taken as 1 for 'b'"):
-        fire.read({"compartments": rooms})
+        fire.read({"compartments": rooms, "openings": [{"id": "way", "between": ["a", "b"], "kind": "open"}]})
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('needs = "panel"', 'needs = ["pannel"]', "kinds.door.needs names 'pannel'.*did you mean 'panel'"),
+        ('needs = "panel"', "needs = { a = 1 }", "kinds.door.needs is"),
+        ('by = "sprinklers"', 'by = "sprinkler"', r"\('store'\): protected_by.*did you mean 'sprinklers'"),
+        ('use = "office"', 'use = "offices"', "use names 'offices'.*did you mean 'office'"),
+        ('use = "shop"', 'use = "shops"', r"\('cafe'\): use.*did you mean 'shop'"),
+        ('to_kind = "door"', 'to_kind = "dor"', "to_kind names 'dor'.*did you mean 'door'"),
+        ("availability = 0.92, ", "", "systems.sprinklers has no figure for how often it works"),
+        ("[systems]", "[uses]\nofice = { value_per_m2 = 1 }\n[systems]", "needs a.*did you mean 'office'"),
+        ("area_m2 = 260", "area_m2 = 260, outline_m = [[0, 0], [1, 1]]", "at least 3 entries"),
+    ],
+)
+def test_a_name_that_points_nowhere_gets_a_suggestion(cases, tmp_path, old, new, message):
+    path = tmp_path / "faulty.toml"
+    path.write_text((cases / "protected-building.toml").read_text().replace(old, new))
+    with pytest.raises(bosai.InputError, match=message):
+        fire.read(path)
+
+
+@pytest.mark.parametrize("suffix", [".toml", ".json", ".xlsx"])
+def test_every_key_of_protection_is_saved(cases, tmp_path, suffix):
+    content = fire.read(cases / "protected-building.toml").to_dict()
+    content |= {"currency": "USD", "ratings": "ignored", "uses": {"lab": {"a": 1e-5, "value_per_m2": 9e3}}}
+    content["systems"]["a; b"] = {"availability": 0.99, "min_per_year": 2}
+    content["compartments"][0] |= {"outline_m": [[0, 0], [10, 0], [10, 8.5], [0, 8]], "use": "lab"}
+    for opening, needs in zip(content["openings"], (["panel", "a; b"], ["a; b"], "panel", []), strict=False):
+        opening["needs"] = needs
+    fire.read(content).save(tmp_path / f"b{suffix}")
+    assert fire.read(tmp_path / f"b{suffix}").to_dict() == content
+
+
+def test_a_use_shares_out_the_fires_of_its_whole_area():
+    rooms = [
+        {"id": "a", "level": 1, "area_m2": 300},
+        {"id": "b", "level": 1, "area_m2": 100, "ignition_weight": 3, "value_per_m2": 7000},
+    ]
+    way = {"id": "way", "between": ["a", "b"], "kind": "open"}
+    content = {"use": "office", "compartments": rooms, "openings": [way]}
+    spread, fires = fire.spread(content), 0.1 * 5.9e-5 * 400**0.9
+    assert spread.own_loss == pytest.approx(fires / 2 * (300 * 4401 + 100 * 7000))
+    assert (spread.burnt_m2_per_year, spread.spreading_fires_per_year) == pytest.approx((400 * fires, fires))
+    assert "1,300 USD a year" in repr(spread)
+    assert "one spreading fire in 770 years" in repr(spread)
+    with pytest.warns(bosai.BosaiWarning, match="US dollars and are not converted"):
+        fire.read(content | {"currency": "JPY"})
+    assert (
+        fire.spread(content | {"currency": "JPY", "uses": {"office": {"value_per_m2": 6e5}}}).currency
+        == "JPY"
+    )
+
+
+def test_a_closer_keeps_its_closed_share_under_figures_of_its_own(cases):
+    model = model_of(cases / "protected-building.toml")
+    days = np.where(model.doors.is_door, 100.0, np.nan)
+    shares = model.doors.parameters["closed_share"]
+    for doors in (
+        model.doors.with_own("interval_days", days),
+        model.doors.with_reliability(mtbf_days=20 * days),
+    ):
+        np.testing.assert_array_equal(doors.parameters["closed_share"], shares)
+        np.testing.assert_array_equal(
+            model_of(model.with_doors(doors).to_dict()).leaks, doors.parameters["leak"]
+        )
+    plain = model_of(cases / "small-building.toml")
+    days = np.where(plain.doors.is_door, 100.0, np.nan)
+    doors = plain.doors.with_reliability(mtbf_days=20 * days, interval_days=days)
+    np.testing.assert_array_equal(doors.parameters["closed_share"], plain.doors.parameters["closed_share"])

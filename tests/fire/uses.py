@@ -7,7 +7,16 @@ def hall():
     return fire.read("building-template.xlsx")
 
 
+def protected():
+    content = hall().to_dict()
+    content["compartments"][0]["stair"] = "A"
+    old, new = list(content["kinds"])[:2]
+    return content | {"measures": [{"name": "Replace", "from_kind": old, "to_kind": new, "cost": 1}]}
+
+
 COMMANDS = """
+fire escape --example
+fire actions --example --budget 1000
 fire spread --example
 fire doors --example --as-kind door
 fire what-if --example --change 3F-01=door
@@ -20,6 +29,8 @@ fire reach building-template.xlsx
 fire show building-template.xlsx
 """
 CALLS = {
+    "fire.actions": lambda: fire.actions(protected(), budget=1),
+    "fire.escape": lambda: fire.escape(protected()),
     "fire.doors": lambda: fire.doors(hall()),
     "fire.example": fire.example,
     "fire.import_ifc": lambda: fire.import_ifc("model.ifc"),

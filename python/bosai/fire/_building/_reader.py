@@ -1,7 +1,9 @@
 """Reading a building, and checking that its parts agree with each other."""
 
+import contextlib
+import gc
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -39,6 +41,23 @@ def read(source: ModelSource, *, encoding: str | None = None) -> Building:
     ... })
     Building 'Shed': 2 compartments on 1 level, 1 opening
     """
+    with _without_collecting():
+        return _read(source, encoding)
+
+
+@contextlib.contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A large file is many small objects with no cycles. Looking for some takes a third of the reading."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+def _read(source: ModelSource, encoding: str | None) -> Building:
     name, given = load_model(source, encoding=encoding, layout=BuildingFile)
     if isinstance(version := given.get("format"), int) and version > 1:
         raise InputError(f"{name}: format is {version}; this version of bosai reads format 1. Upgrade bosai")

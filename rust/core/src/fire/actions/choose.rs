@@ -2,7 +2,7 @@
 
 use super::bound;
 use super::offers::{ALWAYS_BEST_CANDIDATES, Catalogue, Offers, widen};
-use super::search::Search;
+use super::search::{MOST_ITEMS_TO_POLISH, Search};
 use crate::fire::escape::{self, AnyStair, NO_BURNING};
 use crate::fire::model::graph::Reach;
 use crate::fire::model::layout::Layout;
@@ -53,57 +53,68 @@ struct Chooser<'a> {
 struct Choice {
     /// Each candidate, and its link once it is done.
     steps: Vec<(usize, Settings)>,
-    is_finished: bool,
-    /// The saving with every link at its ideal.
-    ideal_saving: f64,
-    /// The figure as it is and after each step, by the objective that was searched.
+    /// The figure as it is and after each step.
     losses: Vec<f64>,
+    /// About how much more the best set could save.
+    shortfall: f64,
+    /// Whether that is none for certain, by the objective that gave `losses`.
+    is_best: bool,
+}
+
+impl Choice {
+    /// With figures from another objective than the one searched, which therefore proves nothing.
+    fn reported_as(self, losses: Vec<f64>) -> Self {
+        Self { losses, is_best: false, ..self }
+    }
+
+    fn into_actions(self, standard_error: f64, samples: Option<u64>) -> Actions {
+        let Self { steps, losses, shortfall, is_best } = self;
+        Actions {
+            saving_at_most: losses[0] - losses[steps.len()] + shortfall,
+            chosen: steps.into_iter().map(|(candidate, _)| candidate).collect(),
+            losses,
+            standard_error,
+            samples,
+            is_proven_best: is_best && samples.is_none(),
+        }
+    }
 }
 
 impl Chooser<'_> {
-    fn choose(&self, objective: &mut dyn Objective, pieces_by_link: &[Vec<u32>]) -> Result<Choice> {
+    /// `cuts` gives about the most that each offer could save, and is asked only if the search needs it.
+    fn choose(
+        &self,
+        objective: &mut dyn Objective,
+        pieces_by_link: &[Vec<u32>],
+        cuts: impl Fn() -> Result<Vec<f64>>,
+    ) -> Result<Choice> {
         let Offers { items, wiring, open, is_complete, .. } = self.offers;
         let mut trial = Trial::new(self.context, objective, open, pieces_by_link);
-        let mut search = Search::new(&mut trial, items, self.budget)?;
-        let is_finished =
-            search.run(self.catalogue.candidates.len() <= ALWAYS_BEST_CANDIDATES)? && *is_complete;
-        let (best, nothing) = (search.best.clone(), vec![0; items.len()]);
-        search.hold_all(&nothing);
+        let search = Search::new(&mut trial, items, self.budget)?;
+        let hopes = (items.len() > MOST_ITEMS_TO_POLISH).then(&cuts).transpose()?;
+        let found = match &hopes {
+            Some(hopes) => search.quickly(hopes)?,
+            None => search.thoroughly(self.catalogue.candidates.len() <= ALWAYS_BEST_CANDIDATES)?,
+        };
         let mut steps = Vec::new();
-        for item in search.buy(Some(&best))? {
-            let candidates = &items[item].offers[best[item]].candidates;
+        for (item, offer) in found.purchases {
+            let candidates = &items[item].offers[offer].candidates;
             let link = self.catalogue.link_of(self.layout, candidates[0]);
             for (done, &candidate) in (1..).zip(candidates) {
                 let fitting = self.catalogue.fitting(self.layout, link, &candidates[..done], self.tmax_min);
                 steps.push((candidate, wiring.settings(link, &fitting)));
             }
         }
-        search.hold_all(&nothing);
         let losses = losses_along(&mut trial, &steps)?;
         items.iter().for_each(|item| trial.set(&item.ideal));
-        Ok(Choice { ideal_saving: losses[0] - trial.total()?, steps, is_finished, losses })
-    }
-
-    /// `cuts` gives what each offer could save at most, and is asked only if the search did not finish.
-    fn actions(
-        &self,
-        choice: Choice,
-        (standard_error, samples): (f64, Option<u64>),
-        cuts: impl FnOnce() -> Result<Vec<f64>>,
-    ) -> Result<Actions> {
-        let Choice { steps, is_finished, ideal_saving, losses } = choice;
-        let saving = losses[0] - losses[steps.len()];
-        let is_best = is_finished || ideal_saving <= saving;
-        let bound =
-            if is_best { saving } else { bound::most_saved(&self.offers.items, &cuts()?, self.budget) };
-        Ok(Actions {
-            chosen: steps.into_iter().map(|(candidate, _)| candidate).collect(),
-            losses,
-            standard_error,
-            samples,
-            is_proven_best: is_best && samples.is_none(),
-            saving_at_most: bound.min(ideal_saving).max(saving),
-        })
+        let (left, at_best) = (losses[steps.len()], trial.total()?);
+        let is_best = *is_complete && (found.is_finished || left <= at_best);
+        let mut shortfall = 0.0;
+        if !is_best {
+            let most_saved = bound::most_saved(items, &hopes.map_or_else(cuts, Ok)?, self.budget);
+            shortfall = (left - at_best.max(losses[0] - most_saved)).max(0.0);
+        }
+        Ok(Choice { steps, losses, shortfall, is_best })
     }
 
     fn losses_by(
@@ -125,16 +136,13 @@ impl Chooser<'_> {
         let solver = Solver::new(context, reach, Method::AllRoutes(sampling), &states)?;
         let blocks_for = |cost: f64| (CHEAP_ROUND / 10.0 / cost).clamp(1.0, MOST_BLOCKS) as u64;
         if let Solver::Tree(mut tree) = solver {
-            let choice = self.choose(&mut tree, &vec![vec![0]; offers.is_asked.len()])?;
             // With one route to each room, a link's slope is all the loss that passes it.
-            let flows = tree
-                .solve(context, open)?
-                .slopes
-                .iter()
-                .zip(open)
-                .map(|(slope, open)| slope * open)
-                .collect::<Vec<_>>();
-            return self.actions(choice, (0.0, None), || Ok(bound::cut_from_flows(offers, &flows)));
+            let slopes = tree.solve(context, open)?.slopes;
+            let flows: Vec<f64> = slopes.iter().zip(open).map(|(slope, open)| slope * open).collect();
+            let cuts = || Ok(bound::cut_from_flows(offers, &flows));
+            return Ok(self
+                .choose(&mut tree, &vec![vec![0]; offers.is_asked.len()], cuts)?
+                .into_actions(0.0, None));
         }
         let exposure = Exposure::new(context, reach, open, &offers.is_asked)?;
         let (by_link, block_cost) = (&exposure.origins_by_link, COST_OF_STEP * exposure.steps as f64);
@@ -152,7 +160,7 @@ impl Chooser<'_> {
         let choose_on_samples = |least_blocks: u64| {
             let samples =
                 sampling.samples.unwrap_or(blocks_for(repeats * block_cost).max(least_blocks) * LANES);
-            self.choose(&mut on_samples(samples, seed ^ 1), by_link)
+            self.choose(&mut on_samples(samples, seed ^ 1), by_link, cuts)
         };
         let is_small = self.catalogue.candidates.len() <= ALWAYS_BEST_CANDIDATES;
         let least_blocks = if is_small { 8 } else { 1 };
@@ -160,19 +168,19 @@ impl Chooser<'_> {
             if offers.wiring.is_fixed {
                 let mut kept =
                     ByOrigin { reach, cost: 5.0 * diagrams.size() as f64, way: Way::Kept(diagrams) };
-                return self.actions(self.choose(&mut kept, by_link)?, (0.0, None), cuts);
+                return Ok(self.choose(&mut kept, by_link, cuts)?.into_actions(0.0, None));
             }
             let mut rebuilt =
                 ByOrigin { reach, cost: COST_OF_OPERATION * diagrams.work as f64, way: Way::Rebuilt };
             let attempt = if is_small || repeats * rebuilt.cost <= CHEAP_ROUND {
-                self.choose(&mut rebuilt, by_link)
+                self.choose(&mut rebuilt, by_link, cuts)
             } else {
                 let choice = choose_on_samples(least_blocks)?;
                 let losses = self.losses_by(&mut rebuilt, &exposure, &choice);
                 losses.map(|losses| choice.reported_as(losses))
             };
             if let Some(choice) = if_cheap(attempt)? {
-                return self.actions(choice, (0.0, None), cuts);
+                return Ok(choice.into_actions(0.0, None));
             }
         }
         let (choice, first) =
@@ -186,17 +194,7 @@ impl Chooser<'_> {
         for (loss, least) in losses.iter_mut().zip(self.losses_by(&mut best_route, &exposure, &choice)?) {
             *loss = loss.max(least);
         }
-        self.actions(choice.reported_as(losses), (error, Some(samples)), cuts)
-    }
-}
-
-impl Choice {
-    /// With figures from another objective than the one searched, which therefore proves nothing.
-    fn reported_as(self, losses: Vec<f64>) -> Self {
-        let saving = |losses: &[f64]| losses[0] - losses[losses.len() - 1];
-        let unsaved = if self.is_finished { 0.0 } else { self.ideal_saving - saving(&self.losses) };
-        let ideal_saving = (saving(&losses) + unsaved).next_up();
-        Self { ideal_saving, is_finished: false, losses, ..self }
+        Ok(choice.reported_as(losses).into_actions(error, Some(samples)))
     }
 }
 
@@ -240,7 +238,13 @@ pub fn actions_for_escape(
     };
     let mut any = any_stair(&[&offers.ends[..], &[offers.open.clone()]].concat(), sampling.seed ^ 1)?;
     let by_link = any.pieces_by_link(&offers.is_asked);
-    let mut choice = chooser.choose(&mut any, &by_link)?;
+    let mut choice = chooser.choose(&mut any, &by_link, || {
+        let sampling = Sampling { samples: Some(FIRES_FOR_BOUND), ..sampling };
+        Ok(bound::cut_from_flows(
+            offers,
+            &escape::flows(context, layout, &offers.wiring, &offers.open, sampling)?,
+        ))
+    })?;
     if any.samples.is_some() {
         let mut ends = [offers.open.clone(), offers.open.clone()];
         choice.steps.iter().for_each(|(_, settings)| widen(&mut ends, settings));
@@ -249,11 +253,5 @@ pub fn actions_for_escape(
         let losses = losses_along(&mut Trial::new(context, &mut any, &offers.open, &by_link), &choice.steps)?;
         choice = choice.reported_as(losses);
     }
-    chooser.actions(choice, (any.standard_error(&offers.open), any.samples), || {
-        let sampling = Sampling { samples: Some(FIRES_FOR_BOUND), ..sampling };
-        Ok(bound::cut_from_flows(
-            offers,
-            &escape::flows(context, layout, &offers.wiring, &offers.open, sampling)?,
-        ))
-    })
+    Ok(choice.into_actions(any.standard_error(&offers.open), any.samples))
 }

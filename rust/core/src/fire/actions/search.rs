@@ -17,12 +17,20 @@ use crate::{Result, random};
 /// Efforts are in the units of [`Trial::effort`].
 const POLISH_EFFORT: f64 = 3e8;
 const EXHAUST_EFFORT: f64 = 1.5e9;
-const MOST_ITEMS_TO_POLISH: usize = 200;
+pub(super) const MOST_ITEMS_TO_POLISH: usize = 200;
 const MOST_ITEMS_TO_EXHAUST: usize = 32;
 /// A saving smaller than this share of the loss is rounding.
 const ROUNDING: f64 = 1e-13;
 /// Among many links, one this close to the best so far is bought, or near ties would all be redone each time.
 const NEAR_ENOUGH: f64 = 0.98;
+
+/// The trial is left with every link as it was.
+pub(super) struct Found {
+    /// Items with their offers, in the order to buy them.
+    pub purchases: Vec<(usize, usize)>,
+    /// Whether the search went through all sets.
+    pub is_finished: bool,
+}
 
 pub(super) struct Search<'a, 'b> {
     trial: &'b mut Trial<'a>,
@@ -30,7 +38,7 @@ pub(super) struct Search<'a, 'b> {
     budget: f64,
     /// What the trial has for each item.
     held: Vec<usize>,
-    pub best: Vec<usize>,
+    best: Vec<usize>,
     best_loss: f64,
 }
 
@@ -46,7 +54,7 @@ impl<'a, 'b> Search<'a, 'b> {
         self.trial.set(&self.items[item].offers[offer].settings);
     }
 
-    pub fn hold_all(&mut self, choices: &[usize]) {
+    fn hold_all(&mut self, choices: &[usize]) {
         choices.iter().enumerate().for_each(|(item, &offer)| self.hold(item, offer));
     }
 
@@ -108,18 +116,24 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     /// Buys upgrades by falling saving per price, and returns the items in the order bought. With `only`,
-    /// it buys just those offers, and all of them.
-    pub fn buy(&mut self, only: Option<&[usize]>) -> Result<Vec<usize>> {
+    /// it buys just those offers, and all of them. `hopes` spare it trying every offer at first.
+    fn buy(&mut self, only: Option<&[usize]>, mut hopes: Option<&[f64]>) -> Result<Vec<usize>> {
         let near_enough = if self.items.len() > MOST_ITEMS_TO_POLISH { NEAR_ENOUGH } else { 1.0 };
         let mut spare = if only.is_some() { f64::INFINITY } else { self.budget - self.spent() };
         let (mut bought, allowed) = (Vec::new(), |item: usize| only.map(|offers| offers[item]));
         loop {
             // Floats that are not negative sort as their bits do; ties go to the first in the file.
             let (slopes, mut queue) = (self.trial.slopes()?, BinaryHeap::new());
+            let mut hopes = hopes.take().filter(|_| slopes.is_none()).map(<[f64]>::iter);
             for item in 0..self.items.len() {
-                if let Some((per_price, _)) = self.upgrade(item, spare, allowed(item), slopes.as_deref())? {
-                    queue.push((per_price.to_bits(), !item));
-                }
+                let per_price = match &mut hopes {
+                    Some(hopes) => {
+                        let offers = self.items[item].offers.iter().zip(hopes);
+                        Some(offers.map(|(offer, hope)| hope / offer.cost).fold(0.0, f64::max))
+                    }
+                    None => self.upgrade(item, spare, allowed(item), slopes.as_deref())?.map(|best| best.0),
+                };
+                queue.extend(per_price.map(|per_price| (per_price.to_bits(), !item)));
             }
             let before = bought.len();
             while let Some((_, inverse)) = queue.pop() {
@@ -152,7 +166,7 @@ impl<'a, 'b> Search<'a, 'b> {
         group.iter().for_each(|&item| self.hold(item, 0));
         let chosen = knapsack::choose(&options, self.budget - self.spent());
         group.iter().zip(chosen).for_each(|(&item, offer)| self.hold(item, offer));
-        self.buy(None).map(drop)
+        self.buy(None, None).map(drop)
     }
 
     /// Starts from everything, and sells what saves least per price. That finds what only saves together.
@@ -178,7 +192,7 @@ impl<'a, 'b> Search<'a, 'b> {
         let (start, count) = (self.trial.effort, self.items.len());
         self.sell(start + POLISH_EFFORT / 3.0)?;
         if self.spent() <= self.budget {
-            self.buy(None)?;
+            self.buy(None, None)?;
             self.consider()?;
         }
         let (mut items, mut size, mut quiet_for) = ((0..count).collect::<Vec<_>>(), count, 0);
@@ -220,13 +234,22 @@ impl<'a, 'b> Search<'a, 'b> {
         Ok(true)
     }
 
-    /// Leaves in `best` the best set found, and says whether it went through them all.
-    pub fn run(&mut self, must_finish: bool) -> Result<bool> {
-        let (count, mut order) = (self.items.len(), self.buy(None)?);
+    /// For many links. `hopes` has about the most that each offer could save.
+    pub fn quickly(mut self, hopes: &[f64]) -> Result<Found> {
+        let (mut order, mut is_listed) = (self.buy(None, Some(hopes))?, vec![false; self.items.len()]);
+        order.retain(|&item| !std::mem::replace(&mut is_listed[item], true));
+        Ok(self.found(order, false))
+    }
+
+    fn found(&mut self, order: Vec<usize>, is_finished: bool) -> Found {
+        let purchases = order.into_iter().map(|item| (item, self.held[item])).collect();
+        self.hold_all(&vec![0; self.items.len()]);
+        Found { purchases, is_finished }
+    }
+
+    pub fn thoroughly(mut self, must_finish: bool) -> Result<Found> {
+        let (count, mut order) = (self.items.len(), self.buy(None, None)?);
         self.consider()?;
-        if count > MOST_ITEMS_TO_POLISH {
-            return Ok(false);
-        }
         if !must_finish {
             self.polish()?;
         }
@@ -248,7 +271,9 @@ impl<'a, 'b> Search<'a, 'b> {
                 }
             }
         }
-        self.best = self.held.clone();
-        Ok(is_finished)
+        let best = self.held.clone();
+        self.hold_all(&vec![0; count]);
+        let order = self.buy(Some(&best), None)?;
+        Ok(self.found(order, is_finished))
     }
 }

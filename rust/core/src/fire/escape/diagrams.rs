@@ -5,11 +5,12 @@
 //! as in Tarjan, Fast algorithms for solving path problems, Journal of the ACM 28 (1981).
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
+use std::collections::{BTreeMap, BinaryHeap};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rustc_hash::FxHashMap;
 
+use super::order::room_order;
 use crate::fire::model::layout::Layout;
 use crate::fire::model::wiring::Wiring;
 use crate::fire::solve::bdd::{ALWAYS, Bdd, Builder, LinkState, NEVER};
@@ -180,8 +181,13 @@ impl Paths<'_> {
             let place_of: FxHashMap<u32, usize> = floor.iter().copied().zip(0..).collect();
             let beside =
                 |&room: &u32| self.exits(room).filter_map(|(_, to)| place_of.get(&to).copied()).collect();
+            let leaves = |&room: &u32| {
+                self.layout.stair(room).is_some()
+                    || self.exits(room).any(|(_, to)| !place_of.contains_key(&to))
+            };
+            let is_way_off: Vec<bool> = floor.iter().map(leaves).collect();
             let mut is_done = vec![false; floor.len()];
-            for place in narrow_order(builder, &floor.iter().map(beside).collect::<Vec<_>>())? {
+            for place in room_order(builder, &floor.iter().map(beside).collect::<Vec<_>>(), &is_way_off)? {
                 is_done[place] = true;
                 for (link, to) in self.exits(floor[place]) {
                     if place_of.get(&to).is_none_or(|&other| is_done[other]) {
@@ -196,34 +202,6 @@ impl Paths<'_> {
             builder.check()?;
         }
         Ok(())
-    }
-}
-
-/// The rooms in an order where each next one leaves the fewest with neighbours still to come.
-fn narrow_order(builder: &mut Builder, beside: &[Vec<usize>]) -> Result<Vec<usize>> {
-    let mut to_come: Vec<usize> = beside.iter().map(Vec::len).collect();
-    let mut starts: Vec<usize> = (0..beside.len()).collect();
-    starts.sort_by_key(|&room| Reverse(to_come[room]));
-    let (mut order, mut is_done, mut next) = (Vec::new(), vec![false; beside.len()], BTreeSet::new());
-    loop {
-        let growth = |&room: &usize| {
-            let done = || beside[room].iter().filter(|&&other| is_done[other]);
-            let finished = done().filter(|&&other| to_come[other] == 1).count();
-            (isize::from(to_come[room] > 0) - finished as isize, Reverse(done().count()), to_come[room])
-        };
-        let fresh = || std::iter::from_fn(|| starts.pop()).find(|&room| !is_done[room]);
-        let Some(room) = next.iter().copied().min_by_key(growth).or_else(fresh) else { return Ok(order) };
-        builder.work += next.len() / 8;
-        builder.check()?;
-        next.remove(&room);
-        is_done[room] = true;
-        order.push(room);
-        for &other in &beside[room] {
-            to_come[other] -= 1;
-            if !is_done[other] {
-                next.insert(other);
-            }
-        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod diagrams;
 mod frequencies;
+mod order;
 mod sampler;
 mod trails;
 

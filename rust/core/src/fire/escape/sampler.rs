@@ -59,12 +59,19 @@ impl<'a> Sampler<'a> {
             })
         };
         let goals: Vec<Goal> = stairs.iter().map(goal).collect();
+        let trail = Trail::new(layout, wiring, open, &goals);
+        let prospect = |goal: &Goal, room: usize| match goal.best[room] {
+            0.0 => 0.0,
+            _ => trail.prospect(goal, room as u32, None),
+        };
         let guess = |room: usize| match &goals[..] {
             [only] if only.is_target[room] => 0.0,
-            _ => goals.iter().map(|goal| goal.best[room]).fold(1.0, f64::min),
+            _ => goals.iter().map(|goal| prospect(goal, room)).fold(1.0, f64::min),
         };
         let weights: Vec<[f64; 2]> = (0..layout.len())
-            .map(|room| [fires[room] * guess(room), fires[room] * guess(room).sqrt()])
+            .map(guess)
+            .zip(&*fires)
+            .map(|(guess, fires)| [fires * guess, fires * guess.sqrt()])
             .collect();
         let [plain, cautious] = [0, 1].map(|way| weights.iter().map(|weight| weight[way]).sum::<f64>());
         let mut so_far = 0.0;
@@ -73,7 +80,13 @@ impl<'a> Sampler<'a> {
             so_far += chance;
             (room, chance, so_far)
         });
-        let least = if goals.len() == 1 { plain } else { 0.0 };
+        let least = match &goals[..] {
+            [only] => (0..layout.len())
+                .filter(|&room| !only.is_target[room])
+                .map(|room| fires[room] * only.best[room])
+                .sum(),
+            _ => 0.0,
+        };
         Self { layout, wiring, open, origins: origins.collect(), goals, least }
     }
 

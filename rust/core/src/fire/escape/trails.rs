@@ -105,12 +105,12 @@ impl<'a> Trail<'a> {
             }
         }
         self.enter(origin, None);
-        // The hardest first, so that a cause that opens the way to all is the likeliest to be met.
+        // The nearest first: a stair that is taken is also a way to the others, on every floor above.
         while weight > 0.0 {
             self.settle();
             let is_left = |goal: &&Goal| !self.reached.iter().any(|(room, _)| goal.is_target[room as usize]);
-            let hardest = |a: &&Goal, b: &&Goal| a.best[origin as usize].total_cmp(&b.best[origin as usize]);
-            let Some(goal) = self.goals.iter().filter(is_left).min_by(hardest) else { break };
+            let nearer = |a: &&Goal, b: &&Goal| a.best[origin as usize].total_cmp(&b.best[origin as usize]);
+            let Some(goal) = self.goals.iter().filter(is_left).max_by(nearer) else { break };
             self.find_leads(goal);
             weight *= self.choose(generator);
         }
@@ -159,14 +159,27 @@ impl<'a> Trail<'a> {
         }
     }
 
-    fn prospect(&self, goal: &Goal, start: u32, assumed: Option<u32>) -> f64 {
-        let (mut room, mut chance) = (start, 1.0);
-        while !goal.is_target[room as usize] && chance > 0.0 {
+    /// A guess of the chance of getting from `start` to the goal: by its best route, link by link or through
+    /// the first system on it being down.
+    pub fn prospect(&self, goal: &Goal, start: u32, assumed: Option<u32>) -> f64 {
+        let (mut room, mut chance, mut shared) = (start, 1.0, assumed.map(|down| (down, 1.0)));
+        while !goal.is_target[room as usize] {
             let link = goal.first_link[room as usize];
             room = self.layout.across(link, room);
-            chance *= if self.reached.get(room).is_some() { 0.0 } else { self.link_chance(link, assumed) };
+            if self.reached.get(room).is_some() {
+                (chance, shared) = (0.0, None);
+                break;
+            }
+            let mut unknown =
+                self.wiring.needs(link).iter().filter(|need| !matches!(self.chance(need.down), 0.0 | 1.0));
+            shared =
+                shared.or_else(|| unknown.next().map(|need| (need.down, chance * self.chance(need.down))));
+            if let Some((down, so_far)) = &mut shared {
+                *so_far *= self.link_chance(link, Some(*down));
+            }
+            chance *= self.link_chance(link, None);
         }
-        chance.max(TURNING_BACK * goal.best[start as usize])
+        chance.max(shared.map_or(0.0, |(_, so_far)| so_far)).max(TURNING_BACK * goal.best[start as usize])
     }
 
     fn add_lead(&mut self, variable: u32, prospect: f64, is_system: bool) {
