@@ -12,6 +12,7 @@ from jinja2 import Environment, nodes
 
 import bosai
 from bosai._base.language import LANGUAGES
+from bosai._results.own_words import OWN_WORDS
 
 PACKAGE = Path(bosai.__file__).parent
 TRANSLATED = [code for code in LANGUAGES if code != "en"]
@@ -78,6 +79,9 @@ def extracted() -> Catalog:
         for _, message in messages(path):
             if message:
                 template.add(message, locations=[(path.relative_to(PACKAGE).as_posix(), None)])
+    for context, words in OWN_WORDS.items():
+        for word in words:
+            template.add(word, context=context)
     return template
 
 

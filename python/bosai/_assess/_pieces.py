@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from .._base.errors import BosaiError, Remark, holding_remarks
 from .._base.executors import MOST_IN_FLIGHT, map_pieces
+from .._base.language import tr
 from ..files._shared import Loaded
 from ..fire._shared import Unit, actions_by
 from ._actions import Action
@@ -163,12 +164,12 @@ def outcomes_of(
 
     logs = [log] * len(starts)
     if executor and log and log.paper_rates is None and len(log.names) > _MOST_SENT_WHOLE:
-        names = [name_in(log, name) for name in run(_Piece.names, [None] * len(starts), "Reading")]
+        names = [name_in(log, name) for name in run(_Piece.names, [None] * len(starts), tr("Reading"))]
         logs = [
             log.only([name for name in dict.fromkeys(names[start : start + size]) if name])
             for start in starts
         ]
     if options.budget is not None:
-        shares = _shared_out(run(_Piece.offers, logs, "Pricing"), options.budget)
+        shares = _shared_out(run(_Piece.offers, logs, tr("Pricing")), options.budget)
         jobs = [job._replace(budget=share) for job, share in zip(jobs, shares, strict=True)]
-    return jobs, run(_Piece.outcomes, logs, "Assessing")
+    return jobs, run(_Piece.outcomes, logs, tr("Assessing"))

@@ -26,6 +26,7 @@ class Repeatable(Result):
     """A result that records all that is needed to get it again."""
 
     _more_suffixes: ClassVar[tuple[str, ...]] = (".ics",)
+    _is_translated = True
 
     target: float
     rates: str

@@ -15,7 +15,7 @@ from ._exceptions import BosaiError as BosaiError
 from ._exceptions import BosaiWarning as BosaiWarning
 from ._exceptions import InputError as InputError
 from ._exceptions import NoSolutionError as NoSolutionError
-from .language import joined
+from .language import Text, joined, tr
 
 _OWN_CODE = (os.path.dirname(os.path.dirname(__file__)) + os.sep, contextmanager.__code__.co_filename)
 
@@ -86,17 +86,28 @@ def note(message: str) -> None:
         logging.getLogger("bosai").info(message)
 
 
+def worded(error: BaseException | str) -> str:
+    """What an error or warning says. It keeps a `Text`, which `str` would flatten."""
+    said = error.args[0] if isinstance(error, BaseException) and error.args else error
+    return said if isinstance(said, Text) else str(error)
+
+
 def suggest(word: object, choices: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest choice, or else a list of them."""
     known = list(choices)
     by_lower_case = {choice.lower(): choice for choice in known}
     if nearest := difflib.get_close_matches(str(word).lower(), by_lower_case, n=1):
-        return f"did you mean {by_lower_case[nearest[0]]!r}?"
-    return f"expected one of {listing(known)}" if known else "there are none to choose from"
+        return tr("did you mean {meant!r}?", meant=by_lower_case[nearest[0]])
+    if not known:
+        return tr("there are none to choose from")
+    return tr("expected one of {choices}", choices=listing(known))
 
 
 def listing(values: Iterable[object], most: int = 12) -> str:
     """Quote the first few values for a message."""
-    quoted = [repr(value) for value in values]
-    more = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
-    return ", ".join(quoted[:most]) + more
+    given = list(values)
+    quoted = (tr("{value!r}", value=one) if isinstance(one, str) else repr(one) for one in given[:most])
+    names = joined(quoted, tr(", "))
+    if len(given) <= most:
+        return names
+    return tr("{names} and {count} more", names=names, count=f"{len(given) - most:,}")

@@ -7,17 +7,20 @@ a `Text`, or putting it in an f-string, loses that: give it as a field of anothe
 
 import functools
 import gettext
+import itertools
 import os
 import re
+import string
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from ._exceptions import InputError
 
 LANGUAGES = ("en", "ja")
 
+_WIDE = re.compile("[\u3000-\u9fff\uff00-\uffef]")
 _FIELD, _WORD = re.compile(r"\{.*?\}"), re.compile("[A-Za-z]")
 _chosen: ContextVar[str | None] = ContextVar("language", default=None)
 
@@ -39,6 +42,10 @@ class Text(str):
         return type(self), (self.sentence, self.plural, self.number, self.fields)
 
 
+class _Joined(Text):
+    """Its fields are its parts, and last their separator."""
+
+
 def tr(sentence: str, /, **fields: object) -> Text:
     """A literal sentence with ``{named}`` fields."""
     return Text(sentence, None, 1, fields)
@@ -53,7 +60,7 @@ def joined(parts: Iterable[str], separator: str = " ") -> Text:
     """Sentences, or the items of a list, one after the other. Empty ones are left out."""
     fields = {f"part{place}": part for place, part in enumerate(filter(None, parts))}
     sentence = "{separator}".join(f"{{{name}}}" for name in fields)
-    return Text(sentence, None, 1, {**fields, "separator": separator})
+    return _Joined(sentence, None, 1, {**fields, "separator": separator})
 
 
 def _code(name: str, value: object) -> str:
@@ -96,6 +103,26 @@ def catalogue() -> gettext.NullTranslations:
     return _catalogue(spoken())
 
 
+class _Filler(string.Formatter):
+    """Fills a translated sentence, where ``!r`` takes the language's own quotation marks."""
+
+    def convert_field(self, value: Any, conversion: str | None) -> Any:
+        if not isinstance(value, str):
+            return super().convert_field(value, conversion)
+        text = translated(value)
+        if conversion == "r":
+            return translated(tr("'{quoted}'", quoted=repr(str(text))[1:-1]))
+        return super().convert_field(text, conversion)
+
+
+def _run_on(parts: list[str], separator: str) -> str:
+    """Japanese has no space between sentences, or before a bracket."""
+    if separator != " ":
+        return separator.join(parts)
+    gaps = ("" if _WIDE.search(one[-1:] + other[:1]) else " " for one, other in itertools.pairwise(parts))
+    return "".join(gap + part for gap, part in zip(["", *gaps], parts, strict=True))
+
+
 def translated(text: str) -> str:
     """A `Text` in the language in force. Any other string, such as a user's, stays as it is.
 
@@ -105,6 +132,9 @@ def translated(text: str) -> str:
         return text
     if spoken() == "en":
         return str(text)
+    if isinstance(text, _Joined):
+        *parts, separator = (translated(cast(str, part)) for part in text.fields.values())
+        return _run_on(parts, separator)
     if text.plural is None:
         sentence = catalogue().gettext(text.sentence)
     else:
@@ -112,7 +142,4 @@ def translated(text: str) -> str:
     # Only a message that is not in the catalogue comes back as the same object.
     if (sentence is text.sentence or sentence is text.plural) and _WORD.search(_FIELD.sub("", sentence)):
         return str(text)
-    fields = {
-        name: translated(value) if isinstance(value, str) else value for name, value in text.fields.items()
-    }
-    return sentence.format_map(fields)
+    return _Filler().vformat(sentence, (), text.fields)

@@ -5,7 +5,7 @@ import math
 import re
 from typing import TYPE_CHECKING
 
-from .language import Text, trn
+from .language import Text, tr, translated, trn
 
 if TYPE_CHECKING:
     import polars as pl
@@ -41,7 +41,7 @@ def cell(value: object) -> str:
     if value is None:
         return "–"
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return translated(tr("yes") if value else tr("no"))
     if isinstance(value, int):
         return f"{value:,}"
     if isinstance(value, float):
@@ -51,15 +51,15 @@ def cell(value: object) -> str:
     return printable(str(value))
 
 
+def more_rows(count: int) -> Text:
+    return trn("… and {count} more row", "… and {count} more rows", count, count=figure(count))
+
+
 def html_table(table: "pl.DataFrame", most_rows: int) -> str:
     head = "".join(f"<th>{html.escape(name)}</th>" for name in table.columns)
     rows = "".join(
         "<tr>" + "".join(f"<td>{html.escape(cell(value))}</td>" for value in row) + "</tr>"
         for row in table.head(most_rows).iter_rows()
     )
-    more = (
-        f"<p>… and {counted(table.height - most_rows, 'more row', 'more rows')}</p>"
-        if table.height > most_rows
-        else ""
-    )
+    more = f"<p>{translated(more_rows(table.height - most_rows))}</p>" if table.height > most_rows else ""
     return f"<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>{more}"

@@ -4,7 +4,7 @@ import functools
 import io
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Concatenate, ParamSpec
 
@@ -17,6 +17,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from .._base.errors import warn
+from .._base.language import tr
 from .._base.text import figure, printable
 from ..files._shared import PathLike, replacing
 
@@ -34,6 +35,12 @@ _JAPANESE_FONTS = (
     "IPAexGothic",
     "IPAGothic",
     "MS Gothic",
+    "Source Han Sans JP",
+    "BIZ UDGothic",
+    "TakaoGothic",
+    "VL Gothic",
+    "Noto Serif CJK JP",
+    "Arial Unicode MS",
 )
 
 _Options = ParamSpec("_Options")
@@ -118,10 +125,22 @@ def _glyph_warning(form: str) -> Iterator[None]:
     for warning in others:
         warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
     if len(others) < len(caught) and form != "svg":
-        warn("no installed font has all of this chart's characters: install Noto Sans CJK, or save as .svg")
+        warn(
+            tr("no installed font has all of this chart's characters: install Noto Sans CJK, or save as .svg")
+        )
 
 
 @functools.cache
 def _japanese_font() -> tuple[str, ...]:
-    installed = {font.name for font in font_manager.fontManager.ttflist}
-    return tuple(name for name in _JAPANESE_FONTS if name in installed)[:1]
+    fonts = font_manager.fontManager
+
+    def best() -> tuple[str, ...]:
+        installed = {font.name for font in fonts.ttflist}
+        return tuple(name for name in _JAPANESE_FONTS if name in installed)[:1]
+
+    if not best():
+        # Matplotlib lists the fonts once and keeps the list, so it misses one installed on our warning.
+        for path in sorted(set(font_manager.findSystemFonts()) - {font.fname for font in fonts.ttflist}):
+            with suppress(OSError, RuntimeError, ValueError):
+                fonts.addfont(path)
+    return best()

@@ -15,8 +15,9 @@ import polars as pl
 from .._base import text
 from .._base.errors import InputError, suggest
 from .._base.fork import uses_polars
-from .._base.language import Text
+from .._base.language import Text, speaking, spoken, translated
 from ..files._shared import TABLE_SUFFIXES, PathLike, replacing, write_tables
+from .own_words import BREAK, in_language
 
 if TYPE_CHECKING:
     from .chart import Plot
@@ -57,6 +58,8 @@ class Result:
     _more_suffixes: ClassVar[tuple[str, ...]] = ()
     # Whether `_charts` are the parts of `plot`, so that a page needs only them.
     _charts_replace_plot: ClassVar[bool] = False
+    # Whether all that it says is in the catalogue. Any other prints in English, whatever the language.
+    _is_translated: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         state = self.__dict__
@@ -91,6 +94,23 @@ class Result:
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         """The tables for people, by title: few enough columns to fit a terminal."""
         return self._tables()
+
+    def _headings(self) -> dict[str, str]:
+        """The columns of `_shown_tables` that are not among `OWN_WORDS`: a `Text`, or a user's name again."""
+        return {}
+
+    def _tables_in_language(self) -> dict[str, pl.DataFrame]:
+        is_english = spoken() == "en" or not self._is_translated
+        return {
+            translated(title): table if is_english else in_language(table, self._headings())
+            for title, table in self._shown_tables().items()
+        }
+
+    def _printed(self) -> tuple[list[str], dict[str, pl.DataFrame]]:
+        """The paragraphs, and the tables that have rows."""
+        with speaking(None if self._is_translated else "en"):
+            tables = {title: table for title, table in self._tables_in_language().items() if table.height}
+            return [translated(paragraph) for paragraph in self._paragraphs()], tables
 
     def _chart_inches(self) -> tuple[float, float] | None:
         """The size that `plot` needs, if not the usual one."""
@@ -132,7 +152,8 @@ class Result:
         elif suffix in CHART_SUFFIXES and (plot := getattr(self, "plot", None)):
             from .chart import save_chart
 
-            save_chart(plot, path, self._chart_inches())
+            with speaking(None if self._is_translated else "en"):
+                save_chart(plot, path, self._chart_inches())
         else:
             forms = [
                 *TABLE_SUFFIXES,
@@ -156,19 +177,21 @@ class Result:
 
     @uses_polars
     def __repr__(self) -> str:
+        paragraphs, shown = self._printed()
         with pl.Config(tbl_hide_column_data_types=True, tbl_hide_dataframe_shape=True, tbl_cols=12):
-            tables = [f"{title}:\n{table}" for title, table in self._shown_tables().items() if table.height]
-        words = text.printable("\n".join(self._paragraphs()))
+            tables = [f"{title}:\n{table}".replace(BREAK, "") for title, table in shown.items()]
+        words = text.printable("\n".join(paragraphs))
         return "\n".join([f"{type(self).__name__}: {words}", *tables])
 
     @uses_polars
     def _repr_html_(self) -> str:
-        tables = (
-            f"<p><b>{html.escape(title)}</b></p>{text.html_table(table, _NOTEBOOK_ROWS)}"
-            for title, table in self._shown_tables().items()
-            if table.height
-        )
-        words = (f"<p>{html.escape(paragraph)}</p>" for paragraph in self._paragraphs() if paragraph)
+        paragraphs, shown = self._printed()
+        with speaking(None if self._is_translated else "en"):
+            tables = [
+                f"<p><b>{html.escape(title)}</b></p>{text.html_table(table, _NOTEBOOK_ROWS)}"
+                for title, table in shown.items()
+            ]
+        words = (f"<p>{html.escape(paragraph)}</p>" for paragraph in paragraphs if paragraph)
         return f"<div>{''.join(words)}{''.join(tables)}</div>"
 
 

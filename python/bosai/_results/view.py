@@ -23,7 +23,7 @@ class View:
         return [translated(paragraph) for paragraph in self.result._paragraphs()]
 
     def tables(self) -> dict[str, pl.DataFrame]:
-        return {translated(title): table for title, table in self.result._shown_tables().items()}
+        return self.result._tables_in_language()
 
     def notes(self) -> list[str]:
         return [translated(note) for note in self.result._notes()]

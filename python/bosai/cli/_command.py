@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from .._base.errors import BosaiError, BosaiWarning, InputError, NoSolutionError
+from .._base.errors import BosaiError, BosaiWarning, InputError, NoSolutionError, worded
 from .._base.language import Text, speaking, tr
 from . import _terminal
 from ._options import flag, pairs_or_lists
@@ -233,12 +233,6 @@ class _Notes(logging.Handler):
         _terminal.say(record.msg if isinstance(record.msg, Text) else record.getMessage(), "note")
 
 
-def _worded(message: Exception | str) -> str:
-    """Keeps a `Text`, which `str` would flatten."""
-    said = message.args[0] if isinstance(message, Exception) and message.args else message
-    return said if isinstance(said, Text) else str(message)
-
-
 @contextmanager
 def _reporting(lang: str | None) -> Iterator[None]:
     """Sends notes and warnings to standard error, each once, and ends on an error with its status."""
@@ -256,14 +250,14 @@ def _reporting(lang: str | None) -> Iterator[None]:
             raise
         with warnings.catch_warnings():
             warnings.simplefilter("always", BosaiWarning)
-            warnings.showwarning = lambda message, *_, **__: say_once(_worded(message))
+            warnings.showwarning = lambda message, *_, **__: say_once(worded(message))
             yield
     except BosaiError as error:
-        _terminal.say(_worded(error), "error")
+        _terminal.say(worded(error), "error")
         status = 2 if isinstance(error, InputError) else 3 if isinstance(error, NoSolutionError) else 1
         raise typer.Exit(status) from None
     except MemoryError:
-        _terminal.say("there is not enough memory for this input", "error")
+        _terminal.say(tr("there is not enough memory for this input"), "error")
         raise typer.Exit(2) from None
     finally:
         language.close()

@@ -21,9 +21,10 @@ from rich.table import Table
 from rich.text import Text
 
 from .._base.errors import InputError
-from .._base.language import translated
+from .._base.language import spoken, tr, translated
 from .._base.progress import listener
-from .._base.text import cell, counted, printable
+from .._base.text import cell, more_rows, printable
+from ._wrapping import packed, wrapped
 
 if TYPE_CHECKING:
     import polars as pl
@@ -31,12 +32,17 @@ if TYPE_CHECKING:
     from .._results.view import View
 
 _MOST_ROWS = 40
-_STYLES = {"note": "dim", "warning": "yellow", "error": "bold red"}
+_LEADS = {
+    "note": (tr("note: "), "dim"),
+    "warning": (tr("warning: "), "yellow"),
+    "error": (tr("error: "), "bold red"),
+}
 
 
 def say(message: str, kind: str | None = None) -> None:
     """A line on standard error."""
-    line = Text.assemble((f"{kind}: ", _STYLES[kind]) if kind else "", printable(translated(message)))
+    lead, style = _LEADS[kind] if kind else ("", "")
+    line = Text.assemble((translated(lead), style), printable(translated(message)))
     Console(file=sys.stderr).print(line, soft_wrap=True)
 
 
@@ -50,7 +56,9 @@ def show(view: "View", *, as_json: bool) -> None:
         # Python would try the rest of the buffer again as it exits.
         with suppress(OSError), open(os.devnull, "w") as nowhere:
             os.dup2(nowhere.fileno(), sys.stdout.fileno())
-        raise InputError(f"standard output cannot be written: {error.strerror or error}") from None
+        raise InputError(
+            tr("standard output cannot be written: {cause}", cause=error.strerror or str(error))
+        ) from None
 
 
 def _show(view: "View", as_json: bool) -> None:
@@ -58,7 +66,10 @@ def _show(view: "View", as_json: bool) -> None:
         sys.stdout.writelines(view.json())
         return
     console = Console()
-    console.print(Text(printable("\n".join(view.paragraphs()))), soft_wrap=not console.is_terminal)
+    words = printable("\n".join(view.paragraphs()))
+    if console.is_terminal and spoken() == "ja":
+        words = wrapped(words, console.width)
+    console.print(Text(words), soft_wrap=not console.is_terminal)
     for title, table in view.tables().items():
         if table.height:
             _show_table(title, table)
@@ -66,12 +77,17 @@ def _show(view: "View", as_json: bool) -> None:
 
 def _show_table(title: str, table: "pl.DataFrame") -> None:
     """Headers wrap to fit the terminal; values never do, and are never cut short."""
+    from .._results.own_words import BREAK
+
     rows = [[cell(value) for value in row] for row in table.head(_MOST_ROWS).iter_rows()]
     headers = [printable(name).replace("_", " ") for name in table.columns]
     shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     total_width = 0
     for index, (header, dtype) in enumerate(zip(headers, table.dtypes, strict=True)):
-        width = max(cell_len(text) for text in (*header.split(), *(row[index] for row in rows)))
+        pieces = header.split(BREAK)
+        words = (word for piece in pieces for word in piece.split())
+        width = max(cell_len(text) for text in (*words, *(row[index] for row in rows)))
+        header = "\n".join(packed(pieces, width))
         shown.add_column(Text(header), justify="right" if dtype.is_numeric() else "left", width=width)
         total_width += width + 3
     for row in rows:
@@ -80,9 +96,8 @@ def _show_table(title: str, table: "pl.DataFrame") -> None:
     console.print(Text("\n" + printable(title[:1].upper() + title[1:]).replace("_", " "), style="bold"))
     console.print(shown)
     if table.height > _MOST_ROWS:
-        console.print(
-            Text(f"… and {counted(table.height - _MOST_ROWS, 'more row', 'more rows')}: use --out or --json")
-        )
+        more = tr("{more}: use --out or --json", more=more_rows(table.height - _MOST_ROWS))
+        console.print(Text(translated(more)))
 
 
 @contextmanager
@@ -99,9 +114,11 @@ def progress() -> Iterator[None]:
         TimeRemainingColumn(),
     )
     with Progress(*columns, console=Console(file=sys.stderr), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("Working", total=None)
+        task = bar.add_task(translated(tr("Working")), total=None)
         token = listener.set(
-            lambda label, done, total: bar.update(task, description=label, completed=done, total=total)
+            lambda label, done, total: bar.update(
+                task, description=translated(label), completed=done, total=total
+            )
         )
         try:
             yield

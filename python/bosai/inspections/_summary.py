@@ -11,14 +11,14 @@ from .._base import checks
 from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_DEFERRED_SHARE
 from .._base.errors import InputError, suggest, warn
 from .._base.fork import uses_polars
-from .._base.language import joined, tr
+from .._base.language import Text, joined, tr, translated
 from .._base.text import counted, figure, percent
 from .._results.result import Result, result
 from ..files._shared import keyword
 from ._assumptions import warn_of_broken_assumptions
 from ._downtime import predict_downtime_ratio
 from ._estimates import estimates, pooled_rates
-from ._log import COLUMNS, Log, content_of
+from ._log import COLUMNS, DEVICE_KEYS, History, Log, content_of
 from ._tally import Tally, tally
 
 if TYPE_CHECKING:
@@ -48,6 +48,8 @@ class Summary(Result):
         The options.
     """
 
+    _is_translated = True
+
     groups: pl.DataFrame
     modes: pl.DataFrame
     kinds: pl.DataFrame
@@ -56,6 +58,7 @@ class Summary(Result):
     deferred_share: float
     target: float | None
     _chart: Chart = "mtbf"
+    _own_descriptions: tuple[Text, ...] = ()
 
     def _paragraphs(self) -> list[str]:
         lines = [self._about(kind) for kind in self.kinds.head(_MOST_KINDS_TOLD).iter_rows(named=True)]
@@ -99,8 +102,23 @@ class Summary(Result):
             **fields,
         )
 
+    def _bounds(self) -> dict[str, str]:
+        sure = percent(self.confidence)
+        return {
+            tr("lower {sure}", sure=sure): "mtbf_lower_days",
+            tr("upper {sure}", sure=sure): "mtbf_upper_days",
+        }
+
+    def _headings(self) -> dict[str, str]:
+        users = (name for name in self.groups.columns[: len(self.by)] if name not in DEVICE_KEYS)
+        return {name: name for name in (*self._bounds(), *users)}
+
+    def _described_modes(self) -> pl.DataFrame:
+        own = {str(words): translated(words) for words in self._own_descriptions}
+        return self.modes.with_columns(pl.col("description").replace(own)) if own else self.modes
+
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
-        labels = self.groups[:, : len(self.by)]
+        labels, modes = self.groups[:, : len(self.by)], self._described_modes()
 
         def shown(*columns: str, **renamed: str) -> pl.DataFrame:
             chosen = [
@@ -109,7 +127,6 @@ class Summary(Result):
             ]
             return pl.DataFrame([*labels, *(c for c in chosen if c.count() and c.name not in labels)])
 
-        bounds = {f"{side} {percent(self.confidence)}": f"mtbf_{side}_days" for side in ("lower", "upper")}
         intervals = ("longest_interval_days", "longest_interval_lower_days")
         return {
             tr("Mean time between failures, in days"): shown(
@@ -117,7 +134,7 @@ class Summary(Result):
                 "up_days",
                 "failures",
                 MTBF="mtbf_days",
-                **bounds,
+                **self._bounds(),
                 likelihood="mtbf_likelihood_days",
                 pooled="mtbf_pooled_days",
             ),
@@ -129,7 +146,7 @@ class Summary(Result):
                 "obstructed_share",
                 *intervals,
             ),
-            tr("Modes"): self.modes if self.modes["description"].count() else self.modes.drop("description"),
+            tr("Modes"): modes if modes["description"].count() else modes.drop("description"),
         }
 
     @uses_polars
@@ -146,7 +163,7 @@ class Summary(Result):
             return _charts.mtbf_by_group(ax, self.groups, self.by, self.confidence)
         if chosen == "modes":
             return _charts.findings_by_mode(
-                ax, self.modes, by_kind="kind" in self.by and self.kinds.height > 1
+                ax, self._described_modes(), by_kind="kind" in self.by and self.kinds.height > 1
             )
         kinds = self.kinds.filter(pl.col("mtbf_lower_days") > 0).head(_MOST_CURVES)
         days = np.linspace(0, max([730.0, *(1.2 * kinds["mean_interval_days"].drop_nulls())]), 200)
@@ -251,7 +268,16 @@ def summarize(
         confidence=confidence,
         deferred_share=deferred_share,
         target=target,
+        _own_descriptions=_own_descriptions(log),
     )
+
+
+def _own_descriptions(log: Log) -> tuple[Text, ...]:
+    """Those of the built-in modes, unless a user's catalogue has the same words."""
+    records = content_of(log).records
+    described = [mode.description for mode in records.modes] if isinstance(records, History) else []
+    users = {words for words in described if not isinstance(words, Text)}
+    return tuple(words for words in described if isinstance(words, Text) and words not in users)
 
 
 def _group_columns(log: Log, by: Sequence[str] | str | None) -> list[str]:

@@ -35,6 +35,8 @@ class Timeline(Result):
         The options.
     """
 
+    _is_translated = True
+
     inspections: pl.DataFrame
     building: str | None
     devices: tuple[str, ...] | None

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.lines import Line2D
 
-from ..._base.language import tr, translated, trn
+from ..._base.language import spoken, tr, translated, trn
 from ..._results.chart import BLACK, BLUE, GREY, RED, SIZE_INCHES, SKY, chart, label
 from .._log import DEVICE_KEYS
 
@@ -18,6 +18,12 @@ _MARKERS = {"ok": "o", "repaired": "^", "deferred": "x"}
 _LETTER_POINTS = 7
 # About how many narrow letters fit side by side along the axis.
 _LETTERS_ACROSS = 100
+# For ticks a year, month, day, hour, minute or second apart. Matplotlib's own name the months in English.
+_DATES_IN_FIGURES = {
+    "formats": ["%Y", "%Y-%m", "%m-%d", "%H:%M", "%H:%M", "%S"],
+    "zero_formats": ["%Y", "%Y-%m", "%m-%d", "%m-%d", "%H:%M", "%H:%M"],
+    "offset_formats": ["", "", "%Y", "%Y-%m-%d", "%Y-%m-%d", "%Y-%m-%d %H:%M"],
+}
 
 
 def timelines_inches(devices: int) -> tuple[float, float]:
@@ -40,8 +46,7 @@ def timelines(ax: Axes, inspections: pl.DataFrame) -> None:
     _draw_results(ax, table)
     crowded = _write_modes(ax, table, "failure_modes", RED, 1) + _write_modes(ax, table, "others", BLUE, -1)
     _name_rows(ax, shown.select(*DEVICE_KEYS))
-    locator = AutoDateLocator(minticks=3)  # type: ignore[no-untyped-call]
-    ax.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    _name_dates(ax)
     remarks = [tr("Failure modes stand above each line, and anomalies and obstructions below it.")]
     if (table["failure_modes"] == "?").any():
         remarks.append(tr("? is a failure with no mode named."))
@@ -59,6 +64,13 @@ def timelines(ax: Axes, inspections: pl.DataFrame) -> None:
         )
     ax.set_xlabel("\n".join(map(translated, remarks)), fontsize="small")
     _legend(ax)
+
+
+def _name_dates(ax: Axes) -> None:
+    locator = AutoDateLocator(minticks=3)  # type: ignore[no-untyped-call]
+    formats = {} if spoken() == "en" else _DATES_IN_FIGURES
+    formatter = ConciseDateFormatter(locator, **formats)  # type: ignore[no-untyped-call]
+    ax.xaxis.set(major_locator=locator, major_formatter=formatter)
 
 
 def _draw_states(ax: Axes, table: pl.DataFrame) -> None:

@@ -44,6 +44,7 @@ class Forecast(Result):
     """
 
     _charts_replace_plot = True
+    _is_translated = True
 
     devices: pl.DataFrame
     groups: pl.DataFrame

@@ -11,6 +11,7 @@ import polars as pl
 
 from ..._base.errors import InputError
 from ..._base.fork import uses_polars
+from ..._base.language import tr
 from ...files._shared import TableSource, folded, keyword, read_table
 from ._vocabulary import CATALOGUE_COLUMNS, CLASSES, KINDS, LAWFUL_WHEN_BUILT, SORTS_OF_KIND
 
@@ -32,43 +33,43 @@ class Mode(NamedTuple):
 # Code, class, description, the name in Watanabe's table 2-2, and Ishikawa's unit.
 _BUILT_IN: dict[str, list[tuple[str, str, str, str, str | None]]] = {
     "door": [
-        ("A", FAILURE, "frame or leaf deformed", "枠・扉の変形損傷", "A+B"),
-        ("B", FAILURE, "closing torque too low", "閉鎖トルクの不足", "A+B"),
-        ("C", ANOMALY, "sequence selector", "順位調整器の不良", None),
-        ("D", ANOMALY, "meeting stile", "召し合せの不良", None),
-        ("E", ANOMALY, "handle or lock", "把手・錠の不良", None),
-        ("F", FAILURE, "hold-open release", "磁着・解放装置の不良", "F"),
-        ("G", FAILURE, "control panel", "連動制御器(盤)の不良", "G+I"),
-        ("H", ANOMALY, "closing speed", "閉鎖状況・速度の不適正", None),
-        ("I", FAILURE, "smoke detector", "煙感知器の不良", "G+I"),
-        ("J", OBSTRUCTION, "obstructed", "作動線上に障害物が放置される", None),
+        ("A", FAILURE, tr("frame or leaf deformed"), "枠・扉の変形損傷", "A+B"),
+        ("B", FAILURE, tr("closing torque too low"), "閉鎖トルクの不足", "A+B"),
+        ("C", ANOMALY, tr("sequence selector"), "順位調整器の不良", None),
+        ("D", ANOMALY, tr("meeting stile"), "召し合せの不良", None),
+        ("E", ANOMALY, tr("handle or lock"), "把手・錠の不良", None),
+        ("F", FAILURE, tr("hold-open release"), "磁着・解放装置の不良", "F"),
+        ("G", FAILURE, tr("control panel"), "連動制御器(盤)の不良", "G+I"),
+        ("H", ANOMALY, tr("closing speed"), "閉鎖状況・速度の不適正", None),
+        ("I", FAILURE, tr("smoke detector"), "煙感知器の不良", "G+I"),
+        ("J", OBSTRUCTION, tr("obstructed"), "作動線上に障害物が放置される", None),
     ],
     "shutter": [
-        ("A", ANOMALY, "hatch", "点検口の状態", None),
-        ("B", OBSTRUCTION, "obstructed", "作動線上に障害物が放置される", None),
-        ("C", ANOMALY, "access to controls", "操作に障害がある", None),
-        ("D", FAILURE, "operator", "開閉機の不良", None),
-        ("E", FAILURE, "brake", "ブレーキ装置の不良", None),
-        ("F", FAILURE, "sprocket or chain", "スプロケット・ローラーチェーンの不良", None),
-        ("G", FAILURE, "shaft or bracket", "巻取シャフト・ブラケットの変形損傷", None),
-        ("H", FAILURE, "slats or hanger", "スラット・吊り元の不良", None),
-        ("I", FAILURE, "bottom bar", "座板の変形損傷", None),
-        ("J", FAILURE, "case or lintel", "ケース・まぐさ・押車の変形損傷及び不良", None),
-        ("K", ANOMALY, "guide rail", "ガイドレールの変形損傷", None),
-        ("L", FAILURE, "operator panel", "開閉機制御盤の不良", None),
-        ("M", ANOMALY, "limit switch", "リミットスイッチの不良", None),
-        ("N", ANOMALY, "push button", "押ボタンスイッチの不良", None),
-        ("O", ANOMALY, "manual closer", "手動閉鎖装置の不良", None),
-        ("P", FAILURE, "release", "磁着・解放装置の不良", None),
-        ("Q", FAILURE, "control panel", "連動制御器(盤)の不良", None),
-        ("R", ANOMALY, "insulation", "絶縁抵抗の不適正", None),
-        ("S", FAILURE, "descent", "降下状況の不適正", None),
-        ("T", ANOMALY, "descent speed", "降下速度の不適正", None),
-        ("U", ANOMALY, "raising", "巻上状況の不適正", None),
-        ("V", FAILURE, "detector test", "煙感知器テストの合否", None),
-        ("X", FAILURE, "smoke detector", "煙感知器の不良", None),
-        ("Y", ANOMALY, "emergency switch", "エマージェンスイッチの不良", None),
-        ("Z", ANOMALY, "noise", "異常音の有無", None),
+        ("A", ANOMALY, tr("hatch"), "点検口の状態", None),
+        ("B", OBSTRUCTION, tr("obstructed"), "作動線上に障害物が放置される", None),
+        ("C", ANOMALY, tr("access to controls"), "操作に障害がある", None),
+        ("D", FAILURE, tr("operator"), "開閉機の不良", None),
+        ("E", FAILURE, tr("brake"), "ブレーキ装置の不良", None),
+        ("F", FAILURE, tr("sprocket or chain"), "スプロケット・ローラーチェーンの不良", None),
+        ("G", FAILURE, tr("shaft or bracket"), "巻取シャフト・ブラケットの変形損傷", None),
+        ("H", FAILURE, tr("slats or hanger"), "スラット・吊り元の不良", None),
+        ("I", FAILURE, tr("bottom bar"), "座板の変形損傷", None),
+        ("J", FAILURE, tr("case or lintel"), "ケース・まぐさ・押車の変形損傷及び不良", None),
+        ("K", ANOMALY, tr("guide rail"), "ガイドレールの変形損傷", None),
+        ("L", FAILURE, tr("operator panel"), "開閉機制御盤の不良", None),
+        ("M", ANOMALY, tr("limit switch"), "リミットスイッチの不良", None),
+        ("N", ANOMALY, tr("push button"), "押ボタンスイッチの不良", None),
+        ("O", ANOMALY, tr("manual closer"), "手動閉鎖装置の不良", None),
+        ("P", FAILURE, tr("release"), "磁着・解放装置の不良", None),
+        ("Q", FAILURE, tr("control panel"), "連動制御器(盤)の不良", None),
+        ("R", ANOMALY, tr("insulation"), "絶縁抵抗の不適正", None),
+        ("S", FAILURE, tr("descent"), "降下状況の不適正", None),
+        ("T", ANOMALY, tr("descent speed"), "降下速度の不適正", None),
+        ("U", ANOMALY, tr("raising"), "巻上状況の不適正", None),
+        ("V", FAILURE, tr("detector test"), "煙感知器テストの合否", None),
+        ("X", FAILURE, tr("smoke detector"), "煙感知器の不良", None),
+        ("Y", ANOMALY, tr("emergency switch"), "エマージェンスイッチの不良", None),
+        ("Z", ANOMALY, tr("noise"), "異常音の有無", None),
     ],
 }
 _BUILT_IN_MODES = {
@@ -143,7 +144,7 @@ class Catalogue:
         for pattern, mode in self._families:
             if folded(mode.kind or kind) == kind and pattern.fullmatch(name):
                 return mode._replace(code=name.upper())
-        return Mode(None, name, ANOMALY, "lawful when built") if name == LAWFUL_WHEN_BUILT else None
+        return Mode(None, name, ANOMALY, tr("lawful when built")) if name == LAWFUL_WHEN_BUILT else None
 
     def has(self, kind: str, name: str) -> bool:
         literal = folded(name) in map(folded, self.failure_patterns or ())

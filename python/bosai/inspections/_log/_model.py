@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ..._base.errors import InputError, Remark
+from ..._base.language import tr
 from ..._base.text import counted
 from ...files._shared import Table
 from ._catalogue import FAILURE, Mode
@@ -17,7 +18,7 @@ Indices = NDArray[np.uint32]
 # In the order in which the core numbers them.
 OUTCOMES = ("ok", "repaired", "deferred")
 # The first of every log's modes.
-UNKNOWN_MODE = Mode(None, "unknown", FAILURE, "no mode named")
+UNKNOWN_MODE = Mode(None, "unknown", FAILURE, tr("no mode named"))
 # Later than any day.
 NOT_REPAIRED = np.iinfo(np.int32).max
 DEVICE_KEYS = ("building", "kind", "device")
