@@ -5,7 +5,7 @@ import sys
 import warnings
 
 import numpy as np
-from estates import Drawn, Estate
+from estates import Estate
 
 import bosai
 
@@ -31,33 +31,19 @@ ESTATES = {
 }
 
 
-def true_downtime(drawn: Drawn, per_year: float, within_days: float | None, doors=slice(None)) -> float:
-    """By the renewal formula, written out again here so that it owes nothing to bosai."""
-    estate, interval = drawn.estate, 365 / per_year
-    mtbf, wait = 1 / drawn.rate_ahead()[doors], min(estate.repair_days, within_days or np.inf)
-
-    def unseen(start: float) -> np.ndarray:
-        left = interval - start
-        return left + np.exp(-left / mtbf) * interval / -np.expm1(-interval / mtbf) - mtbf
-
-    share = estate.deferred_share
-    down = (1 - share) * unseen(0) + share * (unseen(wait % interval) + wait)
-    return float(np.mean(down / (down + mtbf)))
-
-
 def trial(name: str, estate: Estate, seeds: int) -> None:
     whole, groups, steps, answers = [], [], [], []
     for seed in range(seeds):
         drawn = estate.drawn(seed)
         advice = bosai.assess(log=drawn.log)
         schedule = advice.inspections_per_year, advice.repair_within_days
-        whole.append(true_downtime(drawn, *schedule) <= TARGET)
+        whole.append(drawn.true_downtime(*schedule) <= TARGET)
         own = advice.groups.select("building", "inspections_per_year", "repair_within_days")
         groups += [
-            true_downtime(drawn, per_year, within, drawn.building == int(building[1:])) <= TARGET
+            drawn.true_downtime(per_year, within, drawn.building == int(building[1:])) <= TARGET
             for building, per_year, within in own.iter_rows()
         ]
-        least = next((n for n in PER_YEAR if true_downtime(drawn, n, schedule[1]) <= TARGET), PER_YEAR[-1])
+        least = next((n for n in PER_YEAR if drawn.true_downtime(n, schedule[1]) <= TARGET), PER_YEAR[-1])
         steps.append(PER_YEAR.index(schedule[0]) - PER_YEAR.index(least))
         answers.append(schedule)
     per_year, within = max(answers, key=answers.count)

@@ -65,6 +65,20 @@ class Drawn:
     def rate_ahead(self, days: float = 365) -> np.ndarray:
         return self.rate * self.exposure(self.last_day, self.last_day + days) / days
 
+    def true_downtime(
+        self, per_year: float, within_days: float | None, doors: np.ndarray | slice = slice(None)
+    ) -> float:
+        """Next year's, by the renewal formula, written out here so that it owes nothing to bosai."""
+        interval, share = 365 / per_year, self.estate.deferred_share
+        mtbf, wait = 1 / self.rate_ahead()[doors], min(self.estate.repair_days, within_days or np.inf)
+
+        def unseen(start: float) -> np.ndarray:
+            left = interval - start
+            return left + np.exp(-left / mtbf) * interval / -np.expm1(-interval / mtbf) - mtbf
+
+        down = (1 - share) * unseen(0) + share * (unseen(wait % interval) + wait)
+        return float(np.mean(down / (down + mtbf)))
+
     def _log(self, count: int) -> pl.DataFrame:
         estate, works_from, rounds = self.estate, np.zeros(count), []
         for day in range(0, self.last_day + 1, estate.interval_days):

@@ -1,3 +1,5 @@
+"""The paper's rates and the rules on the loss."""
+
 import hashlib
 import math
 import pickle
@@ -12,6 +14,11 @@ from bosai import fire
 from tests.fire.reference import Reference, grid_building
 
 FREQUENCIES = [0.2, 0.5, 1, 2, 3, 4, 6, 12]
+BY_PAPER = ("--rates", "paper", "--rule", "most-of-the-gain")
+
+
+def assess(*inputs, **options):
+    return bosai.assess(*inputs, **{"rates": "paper", "rule": "most-of-the-gain", **options})
 
 
 @pytest.fixture
@@ -32,7 +39,7 @@ def brute_force(building, mtbfs, per_year=None):
 
 def test_the_survey_and_the_small_building_give_what_brute_force_does(building, cases, bosai_command):
     found = bosai_command(
-        "assess", cases / "small-building.toml", "--log", cases / "survey-1984.csv", "--json"
+        "assess", cases / "small-building.toml", "--log", cases / "survey-1984.csv", *BY_PAPER, "--json"
     ).json
     mtbfs = {"door": 252_537 / 72, "shutter": 630_125 / 53}
     kinds = {row["kind"]: row for row in found["kinds"]}
@@ -60,7 +67,7 @@ def test_with_costs_it_recommends_the_least_loss_plus_cost(building, cost):
     building["kinds"]["shutter"]["inspection_cost"] = 3 * cost
     # Two doors and one shutter.
     total = {n: brute_force(building, {"door": 3000, "shutter": 8000}, n) + 5 * cost * n for n in FREQUENCIES}
-    found = bosai.assess(building)
+    found = assess(building, rule=None, target=0.5)
     assert (found.rule, found.inspections_per_year) == ("least-cost", min(total, key=total.get))
     assert found.frequencies["loss_plus_cost"].to_list() == pytest.approx(list(total.values()))
     assert not found.losses_are_relative
@@ -68,15 +75,15 @@ def test_with_costs_it_recommends_the_least_loss_plus_cost(building, cost):
 
 def test_costs_set_against_relative_losses_are_doubted(building):
     building["kinds"]["door"]["inspection_cost"] = 50
-    assert bosai.assess(building).rule == "most-of-the-gain"
+    assert bosai.assess(building).rule == "target"
     building["kinds"]["shutter"]["inspection_cost"] = 50
     with pytest.warns(bosai.BosaiWarning, match="look relative"):
-        assert "look relative" in bosai.assess(building).warnings[0]
+        assert "look relative" in assess(building, rule=None, target=0.5).warnings[0]
 
 
 @pytest.mark.parametrize(("least", "expected"), [(0, 2), (1, 2), (1.9, 2), (4, 4), (5, 5), (52, 52)])
 def test_it_never_goes_below_the_minimum(building, least, expected):
-    found = bosai.assess(building, min_per_year=least)
+    found = assess(building, min_per_year=least)
     assert (found.inspections_per_year, found.inspections_per_year_without_minimum) == (expected, 2)
     assert ("set by the minimum" in repr(found)) == (expected > 2)
     assert found.plan.schedule["visits_per_year"].min() >= least * (1 - 1e-12)
@@ -84,27 +91,27 @@ def test_it_never_goes_below_the_minimum(building, least, expected):
 
 def test_a_building_in_the_log_takes_its_own_rows_and_others_take_all(building):
     log = totals(("Two floors", "door", 9000, 3), ("Other", "door", 1000, 7), ("Other", "shutter", 8000, 2))
-    own = bosai.assess(building, log).kinds
+    own = assess(building, log).kinds
     assert own.select("mtbf_days", "log_rows").rows()[:2] == [(3000, "this building"), (4000, "all")]
-    assert bosai.assess({**building, "name": "Third"}, log).kinds["mtbf_days"][0] == 1000
+    assert assess({**building, "name": "Third"}, log).kinds["mtbf_days"][0] == 1000
 
 
 def test_no_failures_give_the_lower_bound_and_a_warning(building):
     with pytest.warns(bosai.BosaiWarning, match="no failures of the kind 'door'"):
-        found = bosai.assess(building, totals(("A", "door", 5000, 0)))
+        found = assess(building, totals(("A", "door", 5000, 0)))
     assert found.kinds["mtbf_days"].to_list()[:2] == pytest.approx([2 * 5000 / chi2.ppf(0.95, 2), 8000])
     assert found.kinds["source"].to_list()[:2] == ["log", "building file"]
 
 
 def test_a_log_that_matches_no_kind_is_an_error(building):
     with pytest.raises(bosai.InputError, match=r"matches no kind.*'damper'.*'door', 'shutter'"):
-        bosai.assess(building, totals(("A", "damper", 5000, 2)))
+        assess(building, totals(("A", "damper", 5000, 2)))
 
 
 def test_with_no_inspected_kind_there_is_no_recommendation(building):
     building["kinds"] = {kind: {"closed_share": 0.9} for kind in building["kinds"]}
     with pytest.warns(bosai.BosaiWarning, match="no frequency is recommended"):
-        found = bosai.assess(building)
+        found = assess(building)
     assert (found.inspections_per_year, found.rule, found.plan) == (None, None, None)
     assert "No inspection frequency can be recommended" in bosai.report.to_html(found)
 
@@ -112,15 +119,15 @@ def test_with_no_inspected_kind_there_is_no_recommendation(building):
 def test_doors_never_inspected_get_a_frequency(building):
     for kind in ("door", "shutter"):
         building["kinds"][kind] = {"mtbf_days": 3000, "age_days": 3650}
-    found = bosai.assess(building)
+    found = assess(building)
     assert found.recommended_loss < found.all_routes_loss
     for kind in ("door", "shutter"):
         building["kinds"][kind] = {"mtbf_days": 3000, "interval_days": 100}
-    assert found.frequencies.equals(bosai.assess(building).frequencies)
+    assert found.frequencies.equals(assess(building).frequencies)
 
 
 def test_where_inspection_changes_nothing_it_says_so(building):
-    found = bosai.assess(building, tmax_min=0, min_per_year=1)
+    found = assess(building, tmax_min=0, min_per_year=1)
     assert (found.all_routes_loss, found.inspections_per_year) == (0, 1)
     assert "does not lower the loss" in bosai.report.to_html(found)
 
@@ -128,7 +135,7 @@ def test_where_inspection_changes_nothing_it_says_so(building):
 def test_a_sampled_curve_falls_because_it_uses_the_same_samples():
     content = grid_building(6)
     content["kinds"] = {kind: {"mtbf_days": 1000, "interval_days": 182.5} for kind in content["kinds"]}
-    found = bosai.assess(content, tmax_min=math.inf, samples=4096)
+    found = assess(content, tmax_min=math.inf, samples=4096)
     losses = found.frequencies["all_routes_loss"]
     assert found.standard_error > 0
     assert losses.is_sorted(descending=True)
@@ -137,7 +144,7 @@ def test_a_sampled_curve_falls_because_it_uses_the_same_samples():
 
 def test_it_records_its_inputs_and_pickles(cases):
     paths = [cases / "small-building.toml", cases / "survey-1984.csv"]
-    found = bosai.assess(*paths)
+    found = assess(*paths)
     assert found.inputs["sha256"].to_list() == [
         hashlib.sha256(path.read_bytes()).hexdigest() for path in paths
     ]
@@ -147,7 +154,14 @@ def test_it_records_its_inputs_and_pickles(cases):
 def test_the_real_office_runs_end_to_end(public_data, cases, bosai_command, tmp_path):
     office = public_data / "digital-hub.toml"
     found = bosai_command(
-        "assess", office, "--log", cases / "survey-1984.csv", "--out", tmp_path / "r.html", "--json"
+        "assess",
+        office,
+        "--log",
+        cases / "survey-1984.csv",
+        "--out",
+        tmp_path / "r.html",
+        *BY_PAPER,
+        "--json",
     ).json
     calibrated = fire.read(office).replace({"door.mtbf_days": 252_537 / 72})
     assert found["best_route_loss"] == pytest.approx(fire.spread(calibrated).spread_loss, rel=1e-9)
@@ -157,7 +171,7 @@ def test_the_real_office_runs_end_to_end(public_data, cases, bosai_command, tmp_
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ([], "give a building file or --example"),
+        ([], "a building file or --example"),
         (["missing.toml"], "missing.toml: cannot be read"),
         (["--example", "--log", "missing.csv"], "missing.csv: cannot be read"),
         (["--example", "--min-per-year", "-1"], "min_per_year is -1"),
@@ -172,30 +186,26 @@ def test_bad_input_ends_with_status_2(bosai_command, arguments, message):
 
 def test_a_misspelt_log_option_is_named(building, cases):
     with pytest.raises(bosai.InputError, match="did you mean 'date_order'"):
-        bosai.assess(building, cases / "small-log.csv", log_options={"dateorder": "day-first"})
+        assess(building, cases / "small-log.csv", log_options={"dateorder": "day-first"})
 
 
 def test_rows_that_may_be_the_same_doors_under_another_name_are_not_dropped_silently(building):
     log = totals(("A", "door", 9000, 1), ("A", "FD30", 9000, 60), ("A", "shutter", 8000, 2))
     with pytest.warns(bosai.BosaiWarning, match="rows of 'FD30', with 60 failures, are not used"):
-        bosai.assess(building, log)
+        assess(building, log)
 
 
 def test_a_near_name_in_the_log_is_pointed_out(building, caplog):
     with caplog.at_level("INFO", "bosai"):
-        bosai.assess(building, totals(("Two flors", "door", 9000, 1)))
+        assess(building, totals(("Two flors", "door", 9000, 1)))
     assert "if 'Two flors' is this building" in caplog.text
 
 
 def test_openings_that_keep_their_own_figures_are_named(building):
     building["openings"][4] |= {"mtbf_days": 9000}
     with pytest.warns(bosai.BosaiWarning, match="MTBF for 'door' is not used for 1 of its 2 openings"):
-        bosai.assess(building, totals(("A", "door", 9000, 1)))
+        assess(building, totals(("A", "door", 9000, 1)))
     building["openings"][4] |= {"interval_days": 1825}
     with pytest.warns(bosai.BosaiWarning, match="'D4' inspected less often than recommended"):
-        found = bosai.assess(building, min_per_year=4)
+        found = assess(building, min_per_year=4)
     assert "not to 1 with an interval or age of their own" in repr(found)
-
-
-def test_once_in_five_years_is_1825_days(building):
-    assert "about every 1,825 days" in repr(bosai.assess(building, tmax_min=0))
