@@ -208,4 +208,4 @@ def test_openings_that_keep_their_own_figures_are_named(building):
     building["openings"][4] |= {"interval_days": 1825}
     with pytest.warns(bosai.BosaiWarning, match="'D4' inspected less often than recommended"):
         found = assess(building, min_per_year=4)
-    assert "not to 1 with an interval or age of their own" in repr(found)
+    assert "not apply to 1 opening with an interval or age of their own" in repr(found)

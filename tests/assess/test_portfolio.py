@@ -58,7 +58,7 @@ def test_a_portfolio_with_no_good_building_is_an_error():
 def test_a_warning_from_many_buildings_comes_once_with_their_names(files):
     log = pl.DataFrame({"kind": ["door"], "up_days": [4000], "failures": [0]})
     with pytest.warns(bosai.BosaiWarning, match=r"B.toml and 2 more: the log has no failures") as caught:
-        bosai.assess(files, log)
+        bosai.assess(files, log, rates="paper")
     assert len(caught) == 1
 
 

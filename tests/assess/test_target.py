@@ -72,7 +72,7 @@ def test_thin_evidence_means_more_visits_and_says_what_more_would_allow():
 
 
 def test_a_target_out_of_reach_is_said_to_be():
-    advice = bosai.assess(log=totals(20_000, 1000), target=0.01)
+    advice = bosai.assess(log=totals(20_000, 1000), target=0.01, repair_days=30)
     assert (schedule(advice), advice.meets_target) == ((52, 1), False)
     assert "is not met" in str(advice)
 
@@ -118,7 +118,9 @@ def test_a_few_bad_doors_are_named_with_the_frequency_once_they_are_replaced():
 
 def test_what_is_failed_now_heads_the_actions():
     log = like(doors=300, repair_days=200).log
-    last = log.filter(pl.col("date") == pl.col("date").max(), result="deferred", repaired_on=None)
+    last = log.filter(
+        pl.col("date") == pl.col("date").max(), pl.col("repaired_on").is_null(), result="deferred"
+    )
     first = bosai.assess(log=log).actions.row(0, named=True)
     assert (first["action"], sorted(first["devices"])) == ("repair-failed", sorted(last["device"]))
 

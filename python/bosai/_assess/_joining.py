@@ -22,7 +22,7 @@ from ..fire._shared import (
     remark_on_own_parameters,
     remark_on_unused,
 )
-from ..inspections._shared import ASSUMED, Stock, usual_kind
+from ..inspections._shared import ASSUMED, Stock, sort_of, usual_kind
 from ._options import AssessOptions
 from ._sites import FROM_FILE, FROM_FLEET, FROM_LOG, Flags, LogModel, Places, Row, Site
 
@@ -98,13 +98,18 @@ class Joined:
         fleets: dict[str, int] = {}
         taken: dict[str, int] = {}
         lacking = []
+        # Rather than match nothing, the log's "door" stands for the file's "FD30".
+        by_sort = log.paper_rates is None and not any(
+            _kind_in(log, word, fails=True) for word in doors.named_kinds
+        )
         for number, label in enumerate([*doors.named_kinds, *building.system_labels]):
             parameters, word = building.parameters_of(label), building.system_labels.get(label, label)
             is_kind, fails = label not in building.system_labels, "mtbf_days" in parameters
             if not (fails or (is_kind and is_door[number] and log.paper_rates is None)):
                 continue
-            kind = match_name(word, log.fleets, "kind")
-            kind = kind or (match_name(usual_kind(word), log.fleets, "kind") if fails else None)
+            kind = _kind_in(log, word, fails=fails)
+            if by_sort and fails and (kind := sort_of(word)) not in log.fleets:
+                kind = None
             matched = by_id[(doors.kind_of == number) & (by_id != NONE)] if is_kind else _by_name(word, site)
             if len(matched) and self.groups[commonest := int(np.bincount(matched).argmax())]["mtbf_days"]:
                 taken[label] = commonest
@@ -357,6 +362,11 @@ def _devices_of(building: BuildingModel, site: Site) -> Places:
         is_used[device] = folded(kind) == folded(site.groups[group_of[device]]["kind"])
     device_of[places[is_used]] = np.flatnonzero(is_used)
     return device_of
+
+
+def _kind_in(log: LogModel, word: str, *, fails: bool) -> str | None:
+    exact = match_name(word, log.fleets, "kind")
+    return exact or (match_name(usual_kind(word), log.fleets, "kind") if fails else None)
 
 
 def _by_name(system: str, site: Site | None) -> Places:

@@ -517,7 +517,16 @@ def assumptions(groups: list[Row], options: AssessOptions, *, has_log: bool) -> 
                 "--repair-days."
             )
         )
-    if any(group.get("repair_days_source") == ASSUMED for group in groups):
+    if any(
+        group["deferred_share"] and group["repair_days"] is None for group in groups if group["mtbf_days"]
+    ):
+        lines.append(
+            tr(
+                "Where no repair time is known, repairs are taken to be done halfway to the next visit: give "
+                "repair_days if you know better."
+            )
+        )
+    elif any(group.get("repair_days_source") == ASSUMED for group in groups):
         lines.append(
             tr(
                 "Where the log does not show how long repairs take, that is assumed: give --repair-days if "

@@ -19,7 +19,8 @@ _SURE, _SURELY_RISING = 4.2, 3.1
 _MOST_DEVICES_TESTED = 20_000
 _MOST_KINDS_TESTED = 20
 _LEAST_FAILURES = 10
-_MIDPOINT_ERROR = 0.07
+# The second is enough where an interval is this share of the MTBF, so that nearly half of the visits fail.
+_MIDPOINT_ERROR, _LESSER_ERROR, _LONG_INTERVAL = 0.07, 0.025, 0.6
 _MORE_DOWNTIME = 2.0
 # The least squared coefficient of variation, and the least change in the rate's logarithm, that matter.
 _UNEVEN, _CHANGED = 0.3, 0.5
@@ -110,7 +111,10 @@ def _uneven(buildings: pl.DataFrame) -> str:
 
 def _often(kind: dict[str, Any]) -> str:
     likeliest = kind["mtbf_likelihood_days"]
-    if likeliest is None or kind["mtbf_days"] < (1 + _MIDPOINT_ERROR) * likeliest:
+    if likeliest is None:
+        return ""
+    is_long = (kind["mean_interval_days"] or 0) >= _LONG_INTERVAL * likeliest
+    if kind["mtbf_days"] < (1 + (_LESSER_ERROR if is_long else _MIDPOINT_ERROR)) * likeliest:
         return ""
     return tr(
         "so many visits find a failure that some go uncounted, and the likelihood MTBF is only {mtbf} days",
