@@ -1,5 +1,6 @@
 """From an inspection log and buildings to what to do."""
 
+from . import _page as page
 from . import _wording as wording
 from . import _words as words
 from ._actions import Action
@@ -28,6 +29,7 @@ __all__ = [
     "evidence_in",
     "groups_in",
     "options_in",
+    "page",
     "unmodelled_in",
     "wording",
     "words",

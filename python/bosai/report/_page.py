@@ -1,38 +1,57 @@
 """Choosing a result's page, and filling it."""
 
+import base64
 import functools
+import hashlib
+import json
 from typing import TYPE_CHECKING, Any
 
+from markupsafe import Markup
+
 from .._base import checks, text
-from .._base.errors import NoSolutionError
 from .._base.fork import uses_polars
-from .._base.language import Text, translated
+from .._base.language import Text, joined, speaking, spoken, tr, translated, trn
 from .._core import __version__
 from .._results.result import Result
-from .._results.view import View
 from ..files._shared import PathLike, write_text
 
 if TYPE_CHECKING:
     import jinja2
 
-_MOST_ROWS = 200
-_MOST_BUILDINGS = 5000
-
 
 @uses_polars
-def to_html(result: Result) -> str:
+def to_html(result: Result, *, lang: str | None = None) -> str:
     """The page of any result. It needs no network, and the same result always gives the same text.
 
-    An `Assessment` gets the full report, for which its doors, plan and bad cases are worked out.
+    An `Assessment` or a `Portfolio` gets the full report. `lang` is ``"en"`` or ``"ja"``; by default that of
+    ``BOSAI_LANG``, else English.
     """
     checks.instance("result", result, Result, "one of bosai's functions")
-    return _filled("result.html", _any_result(result))
+    from .._assess import Assessment, Portfolio
+
+    with speaking(lang):
+        if isinstance(result, Assessment | Portfolio):
+            from . import _assessment
+
+            style, script = _source("page.css") + _source("assessment.css"), _source("assessment.js")
+            policy = f"style-src '{_digest(style)}'; script-src '{_digest(script)}'"
+            return _filled("assessment.html", _assessment.contents(result), policy, style, script)
+        from . import _result
+
+        # Matplotlib styles its shapes by attribute, which a hash cannot cover.
+        policy = "style-src 'unsafe-inline'; img-src data:"
+        return _filled("result.html", _result.contents(result), policy, _source("page.css"))
 
 
 @uses_polars
-def write(result: Result, path: PathLike) -> None:
+def write(result: Result, path: PathLike, *, lang: str | None = None) -> None:
     """Write the page of any result. A failed write leaves the old file."""
-    write_text(path, to_html(result))
+    write_text(path, to_html(result, lang=lang))
+
+
+def _script_data(data: object) -> Markup:
+    """JSON in which no text can end the element that holds it."""
+    return Markup(json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"))
 
 
 @functools.cache
@@ -47,30 +66,22 @@ def _templates() -> "jinja2.Environment":
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"figure": text.figure, "percent": text.percent, "counted": text.counted}
+    environment.filters |= {"figure": text.figure, "percent": text.percent, "script_data": _script_data}
+    environment.globals |= {"tr": tr, "trn": trn, "counted": text.counted, "joined": joined}
     return environment
 
 
-def _filled(template: str, contents: dict[str, Any]) -> str:
-    return _templates().get_template(template).render(version=__version__, **contents)
+def _source(name: str) -> str:
+    """With line ends as a browser reads them, since it checks the hash of that."""
+    environment = _templates()
+    assert environment.loader is not None
+    return environment.loader.get_source(environment, name)[0].replace("\r\n", "\n")
 
 
-def _any_result(result: Result) -> dict[str, Any]:
-    from ._parts import chart, heading, table
+def _digest(source: str) -> str:
+    return "sha256-" + base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()
 
-    view, charts = View(result), {}
-    for title, (plot, inches) in view.charts().items():
-        try:
-            charts[title] = chart(plot, title or "The result", inches)
-        except NoSolutionError:
-            continue
-    topic = type(result).__module__.split(".")[1]
-    values = view.values().items()
-    return {
-        "title": f"{topic.capitalize()}: {heading(type(result).__name__).lower()}",
-        "paragraphs": view.paragraphs(),
-        "charts": charts,
-        "tables": {heading(name): table(rows, _MOST_ROWS) for name, rows in view.tables().items()},
-        "notes": view.notes(),
-        "figures": {name: text.cell(value) for name, value in values if isinstance(value, str | int | float)},
-    }
+
+def _filled(template: str, contents: dict[str, Any], policy: str, style: str, script: str = "") -> str:
+    parts = {"policy": Markup(policy), "style": Markup(style), "script": Markup(script)}
+    return _templates().get_template(template).render(version=__version__, lang=spoken(), **parts, **contents)

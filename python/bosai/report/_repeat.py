@@ -4,7 +4,8 @@ from pathlib import PurePath
 
 import polars as pl
 
-from .._assess import Portfolio, Repeatable
+from .._assess import Portfolio, Repeatable, options_in
+from .._base.language import tr
 from ._quoting import file_word, option_words, quoted
 
 _MOST_FILES_NAMED = 50
@@ -12,9 +13,9 @@ _MOST_FILES_NAMED = 50
 
 def checksums(inputs: pl.DataFrame) -> list[tuple[str, str]]:
     def named(row: dict[str, str]) -> str:
-        return (
-            PurePath(row["file"]).name if row["file"] else f"The figures of the {row.get('role', 'building')}"
-        )
+        if row["file"]:
+            return PurePath(row["file"]).name
+        return tr("The figures of the log") if row.get("role") == "log" else tr("The figures of the building")
 
     return [(named(row), row["sha256"]) for row in inputs.iter_rows(named=True)]
 
@@ -27,21 +28,32 @@ def _files_of(portfolio: Portfolio) -> list[str]:
 
 
 def command(result: Repeatable) -> str:
-    files = {role: file_word(file or role.upper()) for role, file, _ in result.inputs.iter_rows()}
-    options = {
-        "log": files.get("log"),
-        **result.log_options,
-        "catalogue": files.get("mode catalogue"),
+    files: dict[str, list[str]] = {}
+    for role, file, _ in result.inputs.iter_rows():
+        files.setdefault("catalogue" if role == "mode catalogue" else role, []).append(
+            file_word(file or role.upper())
+        )
+    buildings = _files_of(result) if isinstance(result, Portfolio) else files.pop("building", [])
+    asked = options_in(result)
+    of_fire = {
         "tmax": result.tmax_min,
+        "budget": result.budget,
+        "samples": asked.spread.samples,
+        "relative_error": result.relative_error,
+    }
+    options = {
+        "log": None,
+        **result.log_options,
+        **files,
+        "target": result.target,
         "min_per_year": result.min_per_year,
+        "rule": asked.rule,
+        "rates": result.rates,
+        "covariates": result.covariates or None,
+        "repair_days": result.repair_days,
         "confidence": result.confidence,
-        "samples": result.samples,
-        "relative_error": result.relative_error if isinstance(result, Portfolio) else None,
+        **(of_fire if buildings else {}),
+        "building_encoding": asked.encoding,
         "seed": result.seed,
     }
-    words = [
-        "bosai",
-        "assess",
-        *(_files_of(result) if isinstance(result, Portfolio) else [files["building"]]),
-    ]
-    return quoted([*words, *option_words(options)])
+    return quoted(["bosai", "assess", *buildings, *option_words(options)])

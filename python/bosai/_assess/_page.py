@@ -1,0 +1,24 @@
+"""The figures that a page needs beyond those of the result, under one name."""
+
+from ._actions import KEEP_CLEAR, KEEP_CLOSED, MEASURE, REPAIR_FAILED, REPLACE
+from ._page_choices import WAITS, Choice, choices_of
+from ._page_devices import (
+    FAILED,
+    NOTED,
+    OBSTRUCTED,
+    PASSED,
+    REPAIRED,
+    REPAIRED_AT_ONCE,
+    devices_of,
+    extent_of,
+    histories_of,
+)
+from ._page_floors import Floor, floors_of
+from ._page_review import DEVICES_SUPPOSED, Review, review_of
+from ._page_rooms import LEAST_CHANCE, MOST_REACHED, Reach, cut_off, reach_of, rooms_of
+from ._page_scope import Scope
+from ._sites import FROM_FILE, FROM_FLEET, FROM_LOG
+
+__all__ = [
+    "DEVICES_SUPPOSED", "FAILED", "FROM_FILE", "FROM_FLEET", "FROM_LOG", "KEEP_CLEAR", "KEEP_CLOSED", "LEAST_CHANCE", "MEASURE", "MOST_REACHED", "NOTED", "OBSTRUCTED", "PASSED", "REPAIRED", "REPAIRED_AT_ONCE", "REPAIR_FAILED", "REPLACE", "WAITS", "Choice", "Floor", "Reach", "Review", "Scope", "choices_of", "cut_off", "devices_of", "extent_of", "floors_of", "histories_of", "reach_of", "review_of", "rooms_of",
+]

@@ -1,0 +1,246 @@
+"""The contents of the report on a log, a building or an estate, section by section."""
+
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from .._assess import Action, Assessment, Portfolio, advice_in, analysis_in, page, wording, words
+from .._base.errors import recording_remarks
+from .._base.language import joined, tr
+from .._base.text import counted, figure
+from .._results.view import View
+from ..fire._shared import Unit
+from . import _listings as listings
+from ._authority import authority, extent, schedules_met
+from ._building import building
+from ._control import control
+from ._linked import Linked, reach_legend
+from ._tables import said
+
+_FIRST_ACTIONS, _DEVICES_NAMED = 5, 5
+_MOST_SECTIONS, _MOST_BARS = 40, 12
+
+
+class Tile(NamedTuple):
+    title: str
+    now: str
+    then: str | None = None
+    note: str = ""
+
+
+def contents(result: Assessment | Portfolio) -> dict[str, Any]:
+    with recording_remarks() as remarks:
+        scope = page.Scope.of(result)
+        is_estate = isinstance(result, Portfolio)
+        sections = {row: f"building-{row + 1}" for row in range(min(scope.buildings.height, _MOST_SECTIONS) * is_estate)}
+        linked = Linked(scope, sections)
+        drawn = [building(linked, number) for number in range(len(scope.drawn))]
+        controls = [control(analysis.advice, analysis) for _, analysis in scope.drawn]
+        controls.append(scope.unmodelled and control(scope.unmodelled, None))
+        data = linked.data()
+    warnings = dict.fromkeys([*result.warnings, *(remark.message for remark in remarks if remark.is_warning)])
+    opening = _of_estate(scope, result) if isinstance(result, Portfolio) else _of_one(scope, result)
+    return {
+        **opening,
+        "is_estate": is_estate,
+        "doubts": result.doubts,
+        "warnings": [message for message in warnings if message not in result.doubts],
+        "first_actions": _first_actions(linked, list(range(len(scope.actions))), with_building=scope.buildings.height > 1),
+        "bars": _bars(scope),
+        "sections": [_section(linked, row, name) for row, name in sections.items()],
+        "drawn": drawn,
+        "controls": controls,
+        "tables": linked.tables,
+        "reach_legend": reach_legend(),
+        "most_reached": page.MOST_REACHED,
+        "histories": linked.histories,
+        "authority": authority(scope),
+        "data": {**data, "controls": controls, "words": _script_words()},
+    }
+
+
+def _of_one(scope: page.Scope, result: Assessment) -> dict[str, Any]:
+    advice, analysis = advice_in(result), analysis_in(result)
+    now, planned = advice.ratio_now, advice.ratio_as_planned
+    tiles = _tiles(
+        scope, (now and now.best, planned and planned.best), (result.visits_per_year_now, result.visits_per_year)
+    )
+    if analysis and result.all_routes_loss and result.loss_after_actions is not None:
+        tiles.append(_loss_tile(analysis.unit, result.all_routes_loss, result.loss_after_actions))
+    names = scope.buildings["building"].drop_nulls()
+    subject = names[0] if len(names) == 1 else counted(len(names), "building", "buildings") if len(names) else None
+    return {
+        "title": _title(result.building or subject),
+        "decision": wording.decision(advice),
+        "reasons": [wording.reason(advice, analysis), *wording.by_group(advice)],
+        "tiles": tiles,
+        "how_sure": wording.how_sure(advice, result.forecast) or [extent(scope)],
+        "levers": wording.levers(analysis) if analysis else [],
+        "findings": [*wording.findings(advice), wording.to_watch(result.devices)],
+        "schedule_notes": [
+            wording.against_today(advice),
+            "" if analysis else wording.tiers(result.devices, has_building=False),
+            wording.elsewhere(result.other_groups.to_dicts()),
+        ],
+        "cautions": _cautions(scope),
+        "failed": [],
+    }
+
+
+def _of_estate(scope: page.Scope, result: Portfolio) -> dict[str, Any]:
+    totals, per_year = scope.totals, scope.buildings["inspections_per_year"].drop_nulls().sort()
+    tiles = _tiles(
+        scope,
+        (totals["downtime_ratio_now"], totals["downtime_ratio"]),
+        (totals["visits_per_year_now"], totals["visits_per_year"]),
+    )
+    if len(units := set(scope.units.values())) == 1:
+        tiles.append(_loss_tile(units.pop(), *scope.losses))
+    if per_year.is_empty():
+        decision = tr("No inspection frequency can be recommended.")
+    elif per_year[0] == per_year[-1]:
+        decision = tr("Inspect {how_often}.", how_often=words.how_often(per_year[0]))
+    else:
+        decision = tr(
+            "Inspect each building on its own schedule, from {least} to {most}.",
+            least=words.how_often(per_year[0]),
+            most=words.how_often(per_year[-1]),
+        )
+    return {
+        "title": _title(counted(scope.buildings.height, "building", "buildings")),
+        "decision": decision,
+        "reasons": View(result).paragraphs()[:1],
+        "tiles": tiles,
+        "how_sure": [schedules_met(scope), extent(scope)],
+        "levers": [],
+        "findings": [],
+        "schedule_notes": [],
+        "cautions": _cautions(scope),
+        "failed": result.failed.to_dicts(),
+    }
+
+
+def _title(subject: str | None) -> str:
+    return tr("Inspection plan for {subject}", subject=subject) if subject else tr("Inspection plan")
+
+
+def _cautions(scope: page.Scope) -> list[str]:
+    """The few that belong beside the decision. The rest are among the assumptions."""
+    is_under_yearly = (scope.groups["inspections_per_year"] < 1).any()
+    law = wording.UNDER_YEARLY if is_under_yearly else wording.NO_MINIMUM if scope.options.min_per_year is None else ""
+    caveats = dict.fromkeys(caveat for unit in scope.units.values() for caveat in unit.caveats())
+    return [law, *caveats, wording.PROPERTY_ONLY if scope.units else ""]
+
+
+def _tiles(
+    scope: page.Scope, down: tuple[float | None, float | None], visits: tuple[float | None, float | None]
+) -> list[Tile]:
+    note = tr("today → each kind on its own schedule") if scope.groups.height > 1 else tr("today → on this plan")
+    tiles = []
+    if (failed := scope.totals["failed_now"]) is not None:
+        tiles.append(Tile(tr("Failed now"), figure(failed), note=tr("with no repair recorded")))
+    if down[0] is not None and down[1] is not None:
+        tiles.append(Tile(tr("Time down"), listings.share(down[0]), listings.share(down[1]), note))
+    if visits[0] is not None and visits[1] is not None:
+        now, then = (figure(round(count, 0 if count >= 10 else 1)) for count in (visits[0], visits[1]))
+        tiles.append(Tile(tr("Device visits a year"), now, then, note))
+    return tiles
+
+
+def _loss_tile(unit: Unit, now: float, then: float) -> Tile:
+    note = tr("today → after all the actions")
+    if unit.is_relative:
+        return Tile(tr("Loss from fire spreading"), "100%", listings.share(then / (now or 1)), note)
+    bare = Unit(None, is_relative=False, is_rough=unit.is_rough)
+    return Tile(unit.axis(tr("Loss")) if unit.currency else tr("Loss a year"), bare.sum(now), bare.sum(then), note)
+
+
+def _first_actions(linked: Linked, places: list[int], *, with_building: bool) -> dict[str, Any]:
+    """The failed devices of several buildings go on one line, to leave room for the rest."""
+    scope = linked.scope
+    failed = [place for place in places if scope.actions[place].action == page.REPAIR_FAILED]
+    lines = [own for own in [failed, *([place] for place in places[len(failed) :][:_FIRST_ACTIONS])] if own]
+    shown = []
+    for own in lines[:_FIRST_ACTIONS]:
+        action = scope.actions[own[0]]
+        if len(own) > 1:
+            action = Action(action.action, None, None, sum(scope.actions[place].count or 0 for place in own), [])
+        rows = linked.acted_on.filter(pl.col("action").is_in(own) & bool(listings.chore(action)))["row"]
+        named = linked.devices[rows.head(_DEVICES_NAMED)].select("row", "device", "building").iter_rows()
+        shown.append(
+            {
+                "building": action.building if with_building else None,
+                "what": words.what_to_do(action),
+                "effect": words.what_it_does(action, scope.units.get(action.building, Unit())),
+                "devices": [
+                    (row, tr("{device} in {building}", device=device, building=owner) if len(own) > 1 else device)
+                    for row, device, owner in named
+                ],
+                "more": max(len(rows) - _DEVICES_NAMED, 0),
+            }
+        )
+    return {"lines": shown, "more": len(places) - sum(map(len, lines[:_FIRST_ACTIONS]))}
+
+
+def _bars(scope: page.Scope) -> dict[str, Any] | None:
+    """The worst buildings: by loss where several have one, else by time down."""
+    by_loss = scope.buildings["all_routes_loss"].count() > 1
+    name = "all_routes_loss" if by_loss else "downtime_ratio_now"
+    worst = scope.buildings.drop_nulls(name).sort(name, descending=True, maintain_order=True).head(_MOST_BARS)
+    if worst.height < 2 or not worst[name][0]:
+        return None
+    return {
+        "title": tr("The largest losses a year") if by_loss else tr("The most time down today"),
+        "rows": [
+            (
+                owner or tr("not named"),
+                round(100 * value / worst[name][0], 1),
+                scope.units[owner].sum(value) if by_loss else listings.share(value),
+            )
+            for owner, value in worst.select("building", name).iter_rows()
+        ],
+    }
+
+
+def _section(linked: Linked, row: int, name: str) -> dict[str, Any]:
+    """One building of an estate. Those that are drawn come first in its ranking."""
+    scope = linked.scope
+    own = scope.buildings.row(row, named=True)
+    places = [place for place, action in enumerate(scope.actions) if action.building == own["building"]]
+    groups = scope.groups.filter(pl.col("building").eq_missing(pl.lit(own["building"], pl.String)))
+    if is_drawn := row < len(scope.drawn):
+        assessment, analysis = scope.drawn[row]
+        groups, decision = assessment.groups, wording.decision(analysis.advice)
+        sure = wording.how_sure(analysis.advice, assessment.forecast)[:2]
+        about = joined([wording.reason(analysis.advice, analysis), *sure, *wording.levers(analysis)])
+    else:
+        decision = tr("Inspect {how_often}.", how_often=listings.schedule(own["inspections_per_year"], own["repair_within_days"])) if own["inspections_per_year"] else tr("No inspection frequency can be recommended.")
+        about = (
+            tr("To keep this page small, its plans are not drawn: assess it alone to see them.")
+            if own["has_model"]
+            else tr("It has a log but no model, and so a schedule but no loss.")
+        )
+    return {
+        "id": name,
+        "row": row,
+        "name": own["building"] or tr("not named"),
+        "decision": decision,
+        "about": about,
+        "is_drawn": is_drawn,
+        "first_actions": _first_actions(linked, places, with_building=False),
+        "schedules": listings.schedules(groups),
+    }
+
+
+def _script_words() -> dict[str, str]:
+    """The script puts its own counts in the braces."""
+    sentences = {
+        "shown": tr("{shown} of {count} rows", shown="{shown}", count="{count}"),
+        "more": tr("… and {count} more", count="{count}"),
+        "history": tr("Its history"),
+        "met": tr("✓ This meets the target."),
+        "missed": tr("✗ This misses the target."),
+        "recommended": tr("It is the schedule recommended."),
+        "under_minimum": tr("It is less than the minimum given."),
+    }
+    return {name: said(sentence) for name, sentence in sentences.items()}

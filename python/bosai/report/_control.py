@@ -1,0 +1,70 @@
+"""The control for frequency and repair time: every answer that it can give, already in words."""
+
+import math
+from typing import Any
+
+from .._assess import Advice, Analysis, page, words
+from .._base.language import tr
+from .._base.text import figure
+from ._listings import days, share
+from ._tables import BLANK, said
+
+# The chart's top, as a multiple of the target, and its height.
+_TOP, _HEIGHT = 3.0, 150
+
+
+def control(advice: Advice, analysis: Analysis | None) -> dict[str, Any] | None:
+    if (choices := page.choices_of(advice, analysis)) is None:
+        return None
+    target, frequencies = advice.options.target, choices.frequencies
+
+    def height(ratio: float) -> float:
+        return round(_HEIGHT * min(ratio / (_TOP * target), 1), 1)
+
+    def cell(choice: page.Choice, wait: int, often: int) -> dict[str, Any]:
+        best, upper = float(choice.best[wait, often]), float(choice.upper[wait, often])
+        loss = math.nan if choice.loss is None else float(choice.loss[wait, often])
+        return {
+            "best": share(best),
+            "upper": share(upper),
+            "loss": said(analysis.unit.sum(loss)) if analysis and not math.isnan(loss) else BLANK,
+            "is_met": upper <= target,
+            "heights": [height(best), height(upper)],
+        }
+
+    def visits(choice: page.Choice, per_year: float) -> str:
+        return BLANK if choice.devices is None else figure(round(choice.devices * per_year, 1))
+
+    sets = [
+        {
+            "name": said(_name(choice, has_building=analysis is not None)),
+            "often": frequencies.index(choice.per_year) if choice.per_year in frequencies else None,
+            "wait": page.WAITS.index(choice.within_days),
+            "visits": [visits(choice, per_year) for per_year in frequencies],
+            "cells": [
+                [cell(choice, wait, often) for often in range(len(frequencies))] for wait in range(len(page.WAITS))
+            ],
+        }
+        for choice in choices.sets
+    ]
+    return {
+        "sets": sets,
+        "frequencies": [said(words.how_often(per_year)) for per_year in frequencies],
+        "per_year": list(map(figure, frequencies)),
+        "is_under_minimum": [per_year < (advice.options.min_per_year or 0) for per_year in frequencies],
+        "waits": [said(tr("as today") if wait is None else days(wait)) for wait in page.WAITS],
+        "target": share(target),
+        "height": _HEIGHT,
+        "target_height": height(target),
+        "has_loss": analysis is not None,
+        "lacks_losses": analysis is not None and any(one["loss"] == BLANK for one in sets[0]["cells"][0] + sets[0]["cells"][-1]),
+        "groups_left_out": choices.groups_left_out,
+    }
+
+
+def _name(choice: page.Choice, *, has_building: bool) -> str:
+    if choice.kind is None:
+        return tr("all the doors") if has_building else tr("all the devices")
+    if choice.building is None or has_building:
+        return choice.kind
+    return tr("{kind} in {building}", kind=choice.kind, building=choice.building)
