@@ -67,7 +67,9 @@ def choices_of(advice: Advice, analysis: Analysis | None) -> Choices | None:
             set_of[places] = number
         by_set = np.array(
             [
-                stock.downtime_ratios(DAYS_PER_YEAR / per_year, within or math.inf, advice.options.tail, set_of)
+                stock.downtime_ratios(
+                    DAYS_PER_YEAR / per_year, within or math.inf, advice.options.tail, set_of
+                )
                 for per_year, within in cells
             ]
         )

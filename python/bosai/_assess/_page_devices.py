@@ -115,7 +115,9 @@ def _of_building(assessment: Assessment, analysis: Analysis, logged: pl.DataFram
     keys = ["in_log", "kind", "device"]
     return (
         assessment.devices.join(doors, on=keys, how="full", coalesce=True, maintain_order="left_right")
-        .join(here.select("kind", "device", *_OF_LOG, in_log=True), on=keys, how="left", maintain_order="left")
+        .join(
+            here.select("kind", "device", *_OF_LOG, in_log=True), on=keys, how="left", maintain_order="left"
+        )
         .with_columns(
             pl.col("failed_now", "repeat_offender").fill_null(value=False),
             pl.col("inspections_per_year", "tier_per_year").fill_null(pl.col("usual")),
@@ -137,7 +139,11 @@ def devices_of(scope: Scope) -> pl.DataFrame:
         for number, (assessment, analysis) in enumerate(scope.drawn)
     ]
     if advice := scope.unmodelled:
-        own = result.devices if isinstance(result, Assessment) else devices_table(advice.schedules, advice.devices)
+        own = (
+            result.devices
+            if isinstance(result, Assessment)
+            else devices_table(advice.schedules, advice.devices)
+        )
         facts = logged.select(*_KEYS, *_OF_LOG)
         tables.append(own.join(facts, on=_KEYS, how="left", nulls_equal=True, maintain_order="left"))
     drawn = {analysis.joined.name_in_log for _, analysis in scope.drawn}
@@ -183,9 +189,13 @@ def histories_of(evidence: Evidence | None, numbers: pl.Series, most_events: int
         }
     )
     if history.repaired_day is not None:
-        repairs = events.with_columns(day=history.repaired_day[at], finding=pl.lit(len(history.findings), pl.Int64))
+        repairs = events.with_columns(
+            day=history.repaired_day[at], finding=pl.lit(len(history.findings), pl.Int64)
+        )
         repairs = repairs.filter(pl.col("day") != NOT_REPAIRED, pl.col("day") > events["day"])
-        events = pl.concat([events, repairs.unique(maintain_order=True)]).sort("row", "day", maintain_order=True)
+        events = pl.concat([events, repairs.unique(maintain_order=True)]).sort(
+            "row", "day", maintain_order=True
+        )
 
     def told(modes: tuple[int, ...]) -> tuple[str, ...]:
         named = (history.modes[mode] for mode in modes if mode)
@@ -193,7 +203,12 @@ def histories_of(evidence: Evidence | None, numbers: pl.Series, most_events: int
 
     findings = []
     for one in history.findings:
-        states = {FAILED: one.left, REPAIRED_AT_ONCE: one.found, OBSTRUCTED: one.obstructions, NOTED: one.anomalies}
+        states = {
+            FAILED: one.left,
+            REPAIRED_AT_ONCE: one.found,
+            OBSTRUCTED: one.obstructions,
+            NOTED: one.anomalies,
+        }
         state = next((state for state, modes in states.items() if modes), PASSED)
         findings.append((state, told(one.found + one.obstructions + one.anomalies)))
     starts = np.searchsorted(events["row"].to_numpy(), np.arange(len(number) + 1))

@@ -49,7 +49,9 @@ def _described(plans: FloorPlans, level: _Level, is_door: NDArray[np.bool_]) -> 
     rooms, openings = level.rooms, level.openings
     places = _rounded(plans.position_m[rooms])
     shapes = [
-        _rounded(np.unique(plans.outlines[room], axis=0)).tobytes() if room in plans.outlines else place.tobytes()
+        _rounded(np.unique(plans.outlines[room], axis=0)).tobytes()
+        if room in plans.outlines
+        else place.tobytes()
         for room, place in zip(rooms.tolist(), places, strict=True)
     ]
     is_placed = all(room in plans.outlines for room in rooms[np.isnan(plans.position_m[rooms, 0])].tolist())

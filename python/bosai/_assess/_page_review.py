@@ -58,7 +58,9 @@ def review_of(groups: pl.DataFrame, target: float) -> Review:
     if not is_judged.any() or np.isnan(devices[is_judged]).any():
         return Review(table, 1, None, None)
     # The period of most devices, so that one small group does not put off the review of all.
-    period = float(np.quantile(years[is_judged], 0.5, weights=devices[is_judged] + 1e-9, method="inverted_cdf"))
+    period = float(
+        np.quantile(years[is_judged], 0.5, weights=devices[is_judged] + 1e-9, method="inverted_cdf")
+    )
     return Review(
         table, period, float(np.nansum(expected)) * period, math.floor(np.nansum(most) * period) + 1
     )

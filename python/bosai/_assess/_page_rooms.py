@@ -56,7 +56,9 @@ def doors_of(analysis: Analysis) -> pl.DataFrame:
     leaks, rise = building.leaks, slopes.openings.clip(0)
     stair_rise = np.full(len(leaks), np.nan)
     if analysis.stair_fires and analysis.stair_fires[0]:
-        stairs = stair_slopes(building, analysis.advice.options.spread.having(relative_error=DEFAULT_ESCAPE_ERROR))
+        stairs = stair_slopes(
+            building, analysis.advice.options.spread.having(relative_error=DEFAULT_ESCAPE_ERROR)
+        )
         stair_rise = stairs.openings.clip(0) * (1 - leaks) / (stairs.value or np.nan)
     columns = {
         "opening": np.arange(len(leaks)),
@@ -75,7 +77,9 @@ def doors_of(analysis: Analysis) -> pl.DataFrame:
 def reach_of(analysis: Analysis) -> Reach:
     """For a fire that is not put out. Of a vast building, only the rooms whose fires do most harm."""
     building, count = analysis.building, len(analysis.loss.caused)
-    followed = np.argsort(-analysis.loss.caused, kind="stable")[: min(_MOST_ORIGINS, _MOST_PAIRS // count + 1)]
+    followed = np.argsort(-analysis.loss.caused, kind="stable")[
+        : min(_MOST_ORIGINS, _MOST_PAIRS // count + 1)
+    ]
     frames, reached, step = [], np.full(count, np.nan), _PAIRS_AT_ONCE // count + 1
     for start in range(0, len(followed), step):
         origins = followed[start : start + step]
@@ -90,5 +94,7 @@ def reach_of(analysis: Analysis) -> Reach:
             is_likely[crowded[:, None], likeliest] = True
         rows, others = np.nonzero(is_likely)
         frames.append(pl.DataFrame({"room": origins[rows], "other": others, "chance": chances[rows, others]}))
-    pairs = pl.concat(frames).sort("room", pl.col("chance").round(9), "other", descending=[False, True, False])
+    pairs = pl.concat(frames).sort(
+        "room", pl.col("chance").round(9), "other", descending=[False, True, False]
+    )
     return Reach(pairs, pl.Series(reached, nan_to_null=True).cast(pl.Int64))

@@ -32,7 +32,10 @@ def contents(result: Assessment | Portfolio) -> dict[str, Any]:
     with recording_remarks() as remarks:
         scope = page.Scope.of(result)
         is_estate = isinstance(result, Portfolio)
-        sections = {row: f"building-{row + 1}" for row in range(min(scope.buildings.height, _MOST_SECTIONS) * is_estate)}
+        sections = {
+            row: f"building-{row + 1}"
+            for row in range(min(scope.buildings.height, _MOST_SECTIONS) * is_estate)
+        }
         linked = Linked(scope, sections)
         drawn = [building(linked, number) for number in range(len(scope.drawn))]
         controls = [control(analysis.advice, analysis) for _, analysis in scope.drawn]
@@ -45,7 +48,9 @@ def contents(result: Assessment | Portfolio) -> dict[str, Any]:
         "is_estate": is_estate,
         "doubts": result.doubts,
         "warnings": [message for message in warnings if message not in result.doubts],
-        "first_actions": _first_actions(linked, list(range(len(scope.actions))), with_building=scope.buildings.height > 1),
+        "first_actions": _first_actions(
+            linked, list(range(len(scope.actions))), with_building=scope.buildings.height > 1
+        ),
         "bars": _bars(scope),
         "sections": [_section(linked, row, name) for row, name in sections.items()],
         "drawn": drawn,
@@ -63,12 +68,16 @@ def _of_one(scope: page.Scope, result: Assessment) -> dict[str, Any]:
     advice, analysis = advice_in(result), analysis_in(result)
     now, planned = advice.ratio_now, advice.ratio_as_planned
     tiles = _tiles(
-        scope, (now and now.best, planned and planned.best), (result.visits_per_year_now, result.visits_per_year)
+        scope,
+        (now and now.best, planned and planned.best),
+        (result.visits_per_year_now, result.visits_per_year),
     )
     if analysis and result.all_routes_loss and result.loss_after_actions is not None:
         tiles.append(_loss_tile(analysis.unit, result.all_routes_loss, result.loss_after_actions))
     names = scope.buildings["building"].drop_nulls()
-    subject = names[0] if len(names) == 1 else counted(len(names), "building", "buildings") if len(names) else None
+    subject = (
+        names[0] if len(names) == 1 else counted(len(names), "building", "buildings") if len(names) else None
+    )
     return {
         "title": _title(result.building or subject),
         "decision": wording.decision(advice),
@@ -127,7 +136,13 @@ def _title(subject: str | None) -> str:
 def _cautions(scope: page.Scope) -> list[str]:
     """The few that belong beside the decision. The rest are among the assumptions."""
     is_under_yearly = (scope.groups["inspections_per_year"] < 1).any()
-    law = wording.UNDER_YEARLY if is_under_yearly else wording.NO_MINIMUM if scope.options.min_per_year is None else ""
+    law = (
+        wording.UNDER_YEARLY
+        if is_under_yearly
+        else wording.NO_MINIMUM
+        if scope.options.min_per_year is None
+        else ""
+    )
     caveats = dict.fromkeys(caveat for unit in scope.units.values() for caveat in unit.caveats())
     return [law, *caveats, wording.PROPERTY_ONLY if scope.units else ""]
 
@@ -135,7 +150,9 @@ def _cautions(scope: page.Scope) -> list[str]:
 def _tiles(
     scope: page.Scope, down: tuple[float | None, float | None], visits: tuple[float | None, float | None]
 ) -> list[Tile]:
-    note = tr("today → each kind on its own schedule") if scope.groups.height > 1 else tr("today → on this plan")
+    note = (
+        tr("today → each kind on its own schedule") if scope.groups.height > 1 else tr("today → on this plan")
+    )
     tiles = []
     if (failed := scope.totals["failed_now"]) is not None:
         tiles.append(Tile(tr("Failed now"), figure(failed), note=tr("with no repair recorded")))
@@ -152,7 +169,9 @@ def _loss_tile(unit: Unit, now: float, then: float) -> Tile:
     if unit.is_relative:
         return Tile(tr("Loss from fire spreading"), "100%", listings.share(then / (now or 1)), note)
     bare = Unit(None, is_relative=False, is_rough=unit.is_rough)
-    return Tile(unit.axis(tr("Loss")) if unit.currency else tr("Loss a year"), bare.sum(now), bare.sum(then), note)
+    return Tile(
+        unit.axis(tr("Loss")) if unit.currency else tr("Loss a year"), bare.sum(now), bare.sum(then), note
+    )
 
 
 def _first_actions(linked: Linked, places: list[int], *, with_building: bool) -> dict[str, Any]:
@@ -164,7 +183,9 @@ def _first_actions(linked: Linked, places: list[int], *, with_building: bool) ->
     for own in lines[:_FIRST_ACTIONS]:
         action = scope.actions[own[0]]
         if len(own) > 1:
-            action = Action(action.action, None, None, sum(scope.actions[place].count or 0 for place in own), [])
+            action = Action(
+                action.action, None, None, sum(scope.actions[place].count or 0 for place in own), []
+            )
         rows = linked.acted_on.filter(pl.col("action").is_in(own) & bool(listings.chore(action)))["row"]
         named = linked.devices[rows.head(_DEVICES_NAMED)].select("row", "device", "building").iter_rows()
         shown.append(
@@ -173,7 +194,12 @@ def _first_actions(linked: Linked, places: list[int], *, with_building: bool) ->
                 "what": words.what_to_do(action),
                 "effect": words.what_it_does(action, scope.units.get(action.building, Unit())),
                 "devices": [
-                    (row, tr("{device} in {building}", device=device, building=owner) if len(own) > 1 else device)
+                    (
+                        row,
+                        tr("{device} in {building}", device=device, building=owner)
+                        if len(own) > 1
+                        else device,
+                    )
                     for row, device, owner in named
                 ],
                 "more": max(len(rows) - _DEVICES_NAMED, 0),
@@ -214,7 +240,14 @@ def _section(linked: Linked, row: int, name: str) -> dict[str, Any]:
         sure = wording.how_sure(analysis.advice, assessment.forecast)[:2]
         about = joined([wording.reason(analysis.advice, analysis), *sure, *wording.levers(analysis)])
     else:
-        decision = tr("Inspect {how_often}.", how_often=listings.schedule(own["inspections_per_year"], own["repair_within_days"])) if own["inspections_per_year"] else tr("No inspection frequency can be recommended.")
+        decision = (
+            tr(
+                "Inspect {how_often}.",
+                how_often=listings.schedule(own["inspections_per_year"], own["repair_within_days"]),
+            )
+            if own["inspections_per_year"]
+            else tr("No inspection frequency can be recommended.")
+        )
         about = (
             tr("To keep this page small, its plans are not drawn: assess it alone to see them.")
             if own["has_model"]

@@ -43,11 +43,15 @@ def schedules_met(scope: page.Scope) -> str:
     if judged.is_empty():
         return tr("No device has a failure rate, so the target cannot be judged.")
     if missed := int((~judged).sum()):
-        return tr(
-            "Of the {count} schedules proposed, {missed} cannot be shown to meet the target.",
-            count=figure(len(judged)),
-            missed=figure(missed),
-        ) if len(judged) > 1 else tr("The schedule proposed cannot be shown to meet the target.")
+        return (
+            tr(
+                "Of the {count} schedules proposed, {missed} cannot be shown to meet the target.",
+                count=figure(len(judged)),
+                missed=figure(missed),
+            )
+            if len(judged) > 1
+            else tr("The schedule proposed cannot be shown to meet the target.")
+        )
     return trn(
         "The schedule proposed meets the target.",
         "All {count} schedules proposed meet the target.",
@@ -65,7 +69,8 @@ def _goal(scope: page.Scope) -> str:
         target=percent(options.target),
     )
     judged = tr(
-        "A schedule meets this target only if the evidence makes it {sure} sure.", sure=percent(1 - options.tail)
+        "A schedule meets this target only if the evidence makes it {sure} sure.",
+        sure=percent(1 - options.tail),
     )
     return joined([goal, judged if scope.evidence else "", schedules_met(scope)])
 
@@ -106,7 +111,9 @@ def _data(scope: page.Scope) -> str:
 def _method(scope: page.Scope) -> list[str]:
     result, steps = scope.result, []
     if scope.evidence and scope.evidence.model.paper_rates:
-        steps.append(tr("The mean time between failures is the time in working order divided by the failures."))
+        steps.append(
+            tr("The mean time between failures is the time in working order divided by the failures.")
+        )
     elif scope.evidence:
         steps.append(
             tr(
@@ -132,10 +139,14 @@ def _method(scope: page.Scope) -> list[str]:
         )
     if COST_RULE in rules:
         steps.append(
-            tr("Where every door has a price, the interval is that of the least property loss plus inspection cost.")
+            tr(
+                "Where every door has a price, the interval is that of the least property loss plus inspection cost."
+            )
         )
     if rules - {TARGET_RULE, COST_RULE, None}:
-        steps.append(tr("The interval is the longest that gives most of the fall in loss that inspection can give."))
+        steps.append(
+            tr("The interval is the longest that gives most of the fall in loss that inspection can give.")
+        )
     if scope.drawn:
         steps.append(
             tr(
@@ -167,7 +178,9 @@ def _review(review: page.Review, groups: pl.DataFrame) -> list[str]:
         "proposed, mean more time down than the target allows, or than the upper bound where the target is "
         "missed. A small group can reach it by chance."
     )
-    uncounted = tr("Where the devices are not counted, it is for {count} of them.", count=page.DEVICES_SUPPOSED)
+    uncounted = tr(
+        "Where the devices are not counted, it is for {count} of them.", count=page.DEVICES_SUPPOSED
+    )
     lines.append(joined([own, uncounted if groups["devices"].has_nulls() else ""]))
     if groups["repair_within_days"].count():
         lines.append(tr("A repair takes longer than the time set for it."))

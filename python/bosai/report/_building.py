@@ -140,7 +140,10 @@ def _bad_cases(fire: OneFire | None, unit: Unit) -> dict[str, Any] | None:
 def _curve(fire: OneFire) -> dict[str, Any]:
     """The share of fires that destroy more than each share of the building, down to one in a thousand."""
     (width, height), decades = _CURVE, 3
-    lost, chance = fire.exceedance["loss"].to_numpy() / fire.building_worth, fire.exceedance["probability"].to_numpy()
+    lost, chance = (
+        fire.exceedance["loss"].to_numpy() / fire.building_worth,
+        fire.exceedance["probability"].to_numpy(),
+    )
     end = int(np.argmax(chance < 10.0**-decades)) + 1
     most = float(lost[end - 1]) or 1.0
     power = 10.0 ** math.floor(math.log10(most / 4))
@@ -154,7 +157,10 @@ def _curve(fire: OneFire) -> dict[str, Any]:
         "path": "M0,0" + "".join(f"H{x}V{y + 0:g}" for x, y in dict(zip(xs, ys, strict=True)).items()),
         "across": [(round(width * tick / steps), percent(step * tick)) for tick in range(steps + 1)],
         "down": [
-            (round(height * tick / decades), tr("1 in {count}", count=figure(10**tick)) if tick else tr("all"))
+            (
+                round(height * tick / decades),
+                tr("1 in {count}", count=figure(10**tick)) if tick else tr("all"),
+            )
             for tick in range(decades + 1)
         ],
     }
@@ -172,11 +178,16 @@ def _model(assessment: Assessment, analysis: Analysis) -> str:
         speed=figure(arrays.speed_m_per_min),
     )
     precision = (
-        tr("Its losses come from {count} samples; ± marks a standard error.", count=figure(assessment.samples))
+        tr(
+            "Its losses come from {count} samples; ± marks a standard error.",
+            count=figure(assessment.samples),
+        )
         if assessment.samples
         else tr("Its losses are worked out exactly, with no sampling.")
     )
-    return joined([size, precision, tr("Single openings may have figures of their own in place of their kind's.")])
+    return joined(
+        [size, precision, tr("Single openings may have figures of their own in place of their kind's.")]
+    )
 
 
 def _kinds(analysis: Analysis) -> Table:

@@ -42,7 +42,8 @@ def control(advice: Advice, analysis: Analysis | None) -> dict[str, Any] | None:
             "wait": page.WAITS.index(choice.within_days),
             "visits": [visits(choice, per_year) for per_year in frequencies],
             "cells": [
-                [cell(choice, wait, often) for often in range(len(frequencies))] for wait in range(len(page.WAITS))
+                [cell(choice, wait, often) for often in range(len(frequencies))]
+                for wait in range(len(page.WAITS))
             ],
         }
         for choice in choices.sets
@@ -57,7 +58,8 @@ def control(advice: Advice, analysis: Analysis | None) -> dict[str, Any] | None:
         "height": _HEIGHT,
         "target_height": height(target),
         "has_loss": analysis is not None,
-        "lacks_losses": analysis is not None and any(one["loss"] == BLANK for one in sets[0]["cells"][0] + sets[0]["cells"][-1]),
+        "lacks_losses": analysis is not None
+        and any(one["loss"] == BLANK for one in sets[0]["cells"][0] + sets[0]["cells"][-1]),
         "groups_left_out": choices.groups_left_out,
     }
 

@@ -43,13 +43,17 @@ class Linked:
         rows = [(action.building, action.kind, action.devices) for action in self.scope.actions]
         named = pl.DataFrame(rows, schema=schema, orient="row").with_row_index("action")
         named = named.with_columns(
-            is_repair=pl.Series([one.action == page.REPAIR_FAILED for one in self.scope.actions], dtype=pl.Boolean)
+            is_repair=pl.Series(
+                [one.action == page.REPAIR_FAILED for one in self.scope.actions], dtype=pl.Boolean
+            )
         ).explode("name", empty_as_null=True)
         known = pl.concat(
             self.devices.select("row", "building", "failed_now", own_kind="kind", name=name)
             for name in ("device", "logged_as")
         ).unique(maintain_order=True)
-        found = named.drop_nulls("name").join(known, ["building", "name"], nulls_equal=True, maintain_order="left_right")
+        found = named.drop_nulls("name").join(
+            known, ["building", "name"], nulls_equal=True, maintain_order="left_right"
+        )
         # Kinds may share an id.
         is_own = (pl.col("kind") == pl.col("own_kind")).fill_null(value=False)
         is_meant = is_own | ~is_own.any().over("action", "name")

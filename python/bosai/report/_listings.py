@@ -17,7 +17,11 @@ _MOST_SCHEDULES = 300
 
 
 def share(value: float) -> str:
-    return f"< {percent(_LEAST_SHARE)}" if 0 < value < _LEAST_SHARE else percent(value, 2 if value < 0.995 else 3)
+    return (
+        f"< {percent(_LEAST_SHARE)}"
+        if 0 < value < _LEAST_SHARE
+        else percent(value, 2 if value < 0.995 else 3)
+    )
 
 
 def days(count: float) -> str:
@@ -38,7 +42,10 @@ def _within(schedules: pl.DataFrame, shows: str = ALWAYS) -> Column:
 
 def _met(schedules: pl.DataFrame, shows: str = ALWAYS) -> Column:
     return column(
-        tr("Target"), schedules["meets_target"], lambda is_met: tr("✓ met") if is_met else tr("✗ missed"), shows
+        tr("Target"),
+        schedules["meets_target"],
+        lambda is_met: tr("✓ met") if is_met else tr("✗ missed"),
+        shows,
     )
 
 
@@ -108,7 +115,9 @@ def _evidence(groups: pl.DataFrame) -> list[Column]:
     }
     ends = groups.select(pl.col("mtbf_lower_days", "mtbf_upper_days").round_sig_figs(3)).iter_rows()
     bounds = [
-        None if lower is None else tr("{lower} to {upper}", lower=figure(lower), upper=figure(upper or math.inf))
+        None
+        if lower is None
+        else tr("{lower} to {upper}", lower=figure(lower), upper=figure(upper or math.inf))
         for lower, upper in ends
     ]
     return [
@@ -123,7 +132,9 @@ def _evidence(groups: pl.DataFrame) -> list[Column]:
 
 def evidence(groups: pl.DataFrame) -> Table:
     groups = groups.filter(pl.col("mtbf_days").is_not_null())
-    return Table([*_buildings(groups), column(tr("Kind"), groups["kind"], str), *_evidence(groups)], most_rows=40)
+    return Table(
+        [*_buildings(groups), column(tr("Kind"), groups["kind"], str), *_evidence(groups)], most_rows=40
+    )
 
 
 def proposal(groups: pl.DataFrame, review: page.Review) -> Table:
@@ -171,7 +182,9 @@ def actions(listed: list[Action], units: dict[str | None, Unit]) -> Table:
         return pl.Series([getattr(action, name) for action in listed], dtype=pl.Float64)
 
     key = worded(tr("Action"), [words.what_to_do(action) for action in listed])
-    owners = pl.DataFrame({"building": [action.building for action in listed]}, schema={"building": pl.String})
+    owners = pl.DataFrame(
+        {"building": [action.building for action in listed]}, schema={"building": pl.String}
+    )
     is_relative = all(unit.is_relative for unit in units.values())
     effects = [words.what_it_does(action, units.get(action.building, Unit())) or None for action in listed]
     summary, money = worded("", effects, DETAIL), _sums(list(units.values()))
@@ -250,9 +263,7 @@ def rooms(rows: pl.DataFrame, units: list[Unit]) -> Table:
         shares(tr("Share of the loss that its fires cause"), rows["share_caused"]),
         shares(tr("Share of the loss that falls on it"), rows["share_received"]),
         *[column(tr("Loss caused a year"), rows["loss_caused"], _sums(units), WIDE, digits=3)] * is_money,
-        column(
-            tr("Rooms that its fire may reach"), rows["rooms_reached"], shows=WIDE
-        ),
+        column(tr("Rooms that its fire may reach"), rows["rooms_reached"], shows=WIDE),
     ]
     order = rows.with_row_index().sort(pl.col("share_caused").round(9), descending=True, maintain_order=True)
     return Table(columns, "rooms", key, most_rows=20, order=order["index"].to_list())

@@ -198,7 +198,9 @@ def _rooms(
             label = labels.placed(name, places, min(int(wide / _LETTER + 0.5), _MOST_LETTERS))
             paths = _path(outline) + "z", _walls(outline)
         marks = [_MARKS[risk] for risk in risks[row].tolist()]
-        shapes.append(Shape([room + first_room for room in own], marks, worst[row], name, x, y, label, *paths))
+        shapes.append(
+            Shape([room + first_room for room in own], marks, worst[row], name, x, y, label, *paths)
+        )
     return shapes
 
 

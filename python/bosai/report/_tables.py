@@ -89,7 +89,8 @@ class Related(NamedTuple):
             "table": self.table,
             "counts": np.bincount(self.pairs["row"].to_numpy(), minlength=rows).tolist(),
             "others": self.pairs["other"].gather(order).to_list(),
-            "notes": self.notes and {"texts": self.notes.texts, "codes": np.take(self.notes.codes, order).tolist()},
+            "notes": self.notes
+            and {"texts": self.notes.texts, "codes": np.take(self.notes.codes, order).tolist()},
         }
 
 
