@@ -157,7 +157,7 @@ def subsets(chances):
 
 
 def protected_building(seed, most_rooms=5, most_openings=7):
-    """A random building with systems, one of which both protects and is needed; ratings, closers and stairs."""
+    """A random building with ratings, closers, stairs and systems; one both protects and is needed."""
     building, rng = random_building(seed, most_rooms, most_openings), random.Random(-seed - 1)
     building["systems"] = {
         "panel": {"mtbf_days": rng.uniform(800, 4000), "interval_days": 365, "effectiveness": 0.7},

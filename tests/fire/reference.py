@@ -4,6 +4,10 @@ import itertools
 import math
 import random
 
+import pytest
+
+NOT_SENSIBLE = pytest.mark.filterwarnings("ignore:.*(no opening joins|positions span only|which is unlikely)")
+
 
 def leak(building, opening):
     figures = {"closed_share": 0} if opening["kind"] == "open" else building["kinds"][opening["kind"]]

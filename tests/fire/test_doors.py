@@ -7,10 +7,9 @@ from hypothesis import strategies as st
 
 import bosai
 from bosai import fire
-from tests.fire.reference import Reference, grid_building, leak, random_building
+from tests.fire.reference import NOT_SENSIBLE, Reference, grid_building, leak, random_building
 
-# Random buildings are not sensible ones.
-pytestmark = pytest.mark.filterwarnings("ignore:.*(no opening joins|positions span only)")
+pytestmark = NOT_SENSIBLE
 
 
 @settings(max_examples=100)

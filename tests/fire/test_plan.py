@@ -6,10 +6,9 @@ import pytest
 
 import bosai
 from bosai import fire
-from tests.fire.reference import random_building
+from tests.fire.reference import NOT_SENSIBLE, random_building
 
-# Random buildings are not sensible ones.
-pytestmark = pytest.mark.filterwarnings("ignore:.*(no opening joins|positions span only)")
+pytestmark = NOT_SENSIBLE
 
 INTERVALS = [1825, 365, 120, 40]
 

@@ -9,10 +9,9 @@ import pytest
 import bosai
 from bosai import fire
 from bosai.fire._shared import model_of
-from tests.fire.reference import random_building
+from tests.fire.reference import NOT_SENSIBLE, random_building
 
-# Random buildings are not sensible ones.
-pytestmark = pytest.mark.filterwarnings("ignore:.*(no opening joins|positions span only)")
+pytestmark = NOT_SENSIBLE
 
 
 @pytest.mark.parametrize(

@@ -10,10 +10,9 @@ from scipy.sparse import csgraph
 
 import bosai
 from bosai import fire
-from tests.fire.reference import Reference, grid_building, random_building
+from tests.fire.reference import NOT_SENSIBLE, Reference, grid_building, random_building
 
-# Random buildings are not sensible ones.
-pytestmark = pytest.mark.filterwarnings("ignore:.*(no opening joins|positions span only|age_days)")
+pytestmark = NOT_SENSIBLE
 
 METHODS = ["best-route", "all-routes"]
 seeds = st.integers(0, 10**9)

@@ -10,10 +10,9 @@ from scipy.stats import chi2
 
 import bosai
 from bosai import fire
-from tests.fire.reference import Reference, grid_building, random_building
+from tests.fire.reference import NOT_SENSIBLE, Reference, grid_building, random_building
 
-# Random buildings are not sensible ones.
-pytestmark = pytest.mark.filterwarnings("ignore:.*(no opening joins|positions span only)")
+pytestmark = NOT_SENSIBLE
 
 AXES = {
     "door.interval_days": [30, 200, 900, 4000, 9000],

@@ -30,7 +30,7 @@ from ._options import (
     Vary,
     axes,
     file_and_name,
-    file_or_example,
+    file_or_bundled,
     numbers,
     pairs,
 )
@@ -44,6 +44,7 @@ if TYPE_CHECKING:
 app = group("Fire spread over compartments: its cost, the doors that matter, and how to inspect them.")
 app.add_typer(_fire_import.app)
 
+_OFFICE, _WITH_STAIRS_AND_MEASURES = "office.toml", "harbour-house.toml"
 _FILE_HELP = "A building file: TOML, JSON or a workbook."
 _File = Annotated[Path | None, typer.Argument(metavar="BUILDING", help=_FILE_HELP, show_default=False)]
 Files = Annotated[list[Path] | None, typer.Argument(metavar="BUILDING", help=_FILE_HELP, show_default=False)]
@@ -52,11 +53,13 @@ _Method = Annotated[
 ]
 
 
-def _read(file: Path | None, example: bool, encoding: str | None = None) -> "Building":
+def _read(
+    file: Path | None, example: bool, encoding: str | None = None, example_name: str = _OFFICE
+) -> "Building":
     from .. import fire
 
-    file_or_example("a building file", file is not None, example)
-    return fire.example() if file is None else fire.read(file, encoding=encoding)
+    source = file_or_bundled("a building file", file, example, example_name)
+    return fire.read(source, encoding=encoding if file else None)
 
 
 def _encoding(building_encoding: str | None, log: object, reading: dict[str, Any]) -> str | None:
@@ -65,10 +68,15 @@ def _encoding(building_encoding: str | None, log: object, reading: dict[str, Any
 
 
 def _inputs(
-    file: Path | None, example: bool, log: Any, building_encoding: str | None, reading: dict[str, Any]
+    file: Path | None,
+    example: bool,
+    log: Any,
+    building_encoding: str | None,
+    reading: dict[str, Any],
+    example_name: str = _OFFICE,
 ) -> dict[str, Any]:
     """The arguments ``building`` and ``log`` of a question."""
-    building = _read(file, example, _encoding(building_encoding, log, reading))
+    building = _read(file, example, _encoding(building_encoding, log, reading), example_name)
     return {"building": building, "log": _read_log(log, reading)}
 
 
@@ -88,10 +96,12 @@ def _files(
     return {"file": file, "example": example, "log": log, "building_encoding": building_encoding}
 
 
-_building_and_log = Bundle(
-    [*_files.parameters, *log_reading.parameters],
-    lambda **given: _inputs(**_files.taken_from(given), reading=log_reading.taken_from(given)),
-)
+def _building_and_log(example_name: str) -> Bundle:
+    def collect(**given: Any) -> dict[str, Any]:
+        reading = log_reading.taken_from(given)
+        return _inputs(**_files.taken_from(given), reading=reading, example_name=example_name)
+
+    return Bundle([*_files.parameters, *log_reading.parameters], collect)
 
 
 def _spread_options(default_method: str) -> Bundle:
@@ -114,8 +124,9 @@ def _spread_options(default_method: str) -> Bundle:
 
 
 _fire_command = command(
-    app, inputs=_building_and_log, options=_spread_options("best-route"), reading=log_reading
+    app, inputs=_building_and_log(_OFFICE), options=_spread_options("best-route"), reading=log_reading
 )
+_protection_command = command(app, inputs=_building_and_log(_WITH_STAIRS_AND_MEASURES))
 
 
 @_fire_command
@@ -154,7 +165,7 @@ def what_if(
     return fire.what_if(**inputs, changes=pairs("--change", change), **options)
 
 
-@_fire_command
+@_protection_command
 def escape(
     inputs: dict[str, Any],
     samples: Samples = None,
@@ -167,7 +178,7 @@ def escape(
     return fire.escape(**inputs, samples=samples, relative_error=relative_error, seed=seed)
 
 
-@_fire_command
+@_protection_command
 def actions(
     inputs: dict[str, Any],
     budget: Annotated[
@@ -201,7 +212,7 @@ def actions(
     )
 
 
-@command(app, inputs=_building_and_log, options=_spread_options("all-routes"))
+@command(app, inputs=_building_and_log(_OFFICE), options=_spread_options("all-routes"))
 def plan(
     inputs: dict[str, Any],
     options: dict[str, Any],

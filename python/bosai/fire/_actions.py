@@ -65,6 +65,10 @@ class Actions(Result):
 
     def _paragraphs(self) -> list[str]:
         lines = [self._effect(), self._distance_from_best()] if self.actions.height else [self._nothing()]
+        if (self.actions["saving"] <= 0).any():
+            lines.append(
+                tr("An action that saves nothing by itself is needed by a later one: do both or neither.")
+            )
         if self.protect == ESCAPE:
             doubts = (
                 self._unit.caveats() * self._unit.is_rough if self._has_real_rates else [RELATIVE_FREQUENCIES]
@@ -196,6 +200,8 @@ def actions_by(
     if of_stairs:
         check_stairs(building)
     measure_of, openings = _candidates(building)
+    if not of_stairs:
+        _note_lost_ratings(building, options.tmax_min)
     kinds = np.array([doors.number_of(measure["to_kind"]) for measure in measures], np.uint32)[measure_of]
     costs = np.array([measure["cost"] for measure in measures], np.float64)[measure_of]
     best = building.arrays.geometry.actions(
@@ -270,3 +276,20 @@ def _candidates(building: BuildingModel) -> tuple[NDArray[np.intp], NDArray[np.i
         np.flatnonzero(doors.kind_of == doors.number_of(measure["from_kind"])) for measure in measures
     ]
     return np.repeat(np.arange(len(measures)), [len(some) for some in openings]), np.concatenate(openings)
+
+
+def _note_lost_ratings(building: BuildingModel, tmax_min: float) -> None:
+    """A hold-open does not stop a leaf from burning through, but a kind with no rating says that it does."""
+    kinds = building.doors.named_kinds
+    for measure in building.measures:
+        old, new = (kinds.get(measure[key], {}).get("rating_min") for key in ("from_kind", "to_kind"))
+        if old is not None and old <= tmax_min and new is None and measure["to_kind"] in kinds:
+            note(
+                tr(
+                    "{measure!r} counts as ending all burning through, since {new!r} has no rating_min and "
+                    "{old!r} has; if the leaf stays the same, give both its rating",
+                    measure=measure["name"],
+                    old=measure["from_kind"],
+                    new=measure["to_kind"],
+                )
+            )

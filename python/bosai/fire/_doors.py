@@ -221,11 +221,13 @@ class WhatIf(FireResult):
             "change": unit.sum(abs(self.saving), self.standard_error),
         }
         saves = tr(
-            "Changing {openings} takes the spread loss {conditions} from {before} to {after}: it saves {change}.",
+            "Changing {openings} takes the spread loss {conditions} from {before} to {after}: "
+            "it saves {change}.",
             **fields,
         )
         adds = tr(
-            "Changing {openings} takes the spread loss {conditions} from {before} to {after}: it adds {change}.",
+            "Changing {openings} takes the spread loss {conditions} from {before} to {after}: "
+            "it adds {change}.",
             **fields,
         )
         return [saves if self.saving >= 0 else adds, *unit.caveats() * unit.is_rough]

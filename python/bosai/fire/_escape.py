@@ -38,8 +38,8 @@ class Escape(Result):
     """The yearly frequencies of fires that take any stair, every stair at once, and each of `stairs`.
 
     `openings` and `systems` are ranked by ``saving_if_perfect``, the fall in `any_stair_per_year`.
-    ``every_stair_saving_if_perfect`` is that in `every_stair_per_year`. An effect that is too small for any
-    sample to show is null. `samples` is the most that a figure took: ``None`` when all are exact.
+    ``every_stair_saving_if_perfect`` is that in `every_stair_per_year`. An effect that no sample showed
+    is null. `samples` is the most that a figure took: ``None`` when all are exact.
     """
 
     samples: int | None
@@ -76,7 +76,8 @@ class Escape(Result):
         ]
         if taken:
             lines[0] = tr(
-                "{sentence} That is {share} of the fires that grow; {inside} of those that do start in a stair.",
+                "{sentence} That is {share} of the fires that grow. Of those that have one, {inside} start "
+                "in a stair.",
                 sentence=lines[0],
                 share=percent(taken / self.fires_per_year, 2),
                 inside=percent(self.starting_in_stairs_per_year / taken, 2),
@@ -86,21 +87,20 @@ class Escape(Result):
         elif self.every_stair_per_year or self.every_stair_standard_error:
             lines.append(
                 tr(
-                    "It has one to all {count} stairs at once {how_often}.",
-                    count=self.stairs.height,
+                    "One fire has a path to every stair {how_often}.",
                     how_often=self._how_often(self.every_stair_per_year, self.every_stair_standard_error),
                 )
             )
         else:
-            lines.append(tr("No fire can have one to all {count} stairs at once.", count=self.stairs.height))
+            lines.append(tr("No fire can have a path to every stair."))
         for table, name, sentence in (
             (self.openings, "id", _door_matters),
             (self.systems, "system", _system_matters),
         ):
             if table.height and (saving := table["saving_if_perfect"][0]):
                 lines.append(sentence(table[name][0], percent(saving / taken, 2)))
-        if self.openings["saving_if_perfect"].null_count():
-            lines.append(tr("An effect that is left blank was too small for any sample to show."))
+        if any(column.has_nulls() for column in self.openings):
+            lines.append(tr("An effect that is left blank is unknown, as no sample showed it."))
         doubts = (
             [RELATIVE_FREQUENCIES] if self.frequencies_are_relative else [USES_DOUBT] * self._unit.is_rough
         )

@@ -172,6 +172,15 @@ def _rows_for(building: BuildingModel, rates: LogRates) -> dict[str, dict[str, A
             f"{listing(rates.overall) or 'no kind, as no device was inspected twice'}, and the kinds with "
             f"an mtbf_days are {listing(kinds) or 'none'}"
         )
+    for system, figures in building.systems.given.items():
+        if "availability" in figures and unused.pop(match_name(system, unused, "kind") or "", None):
+            warn(
+                tr(
+                    "the log's rows of {system!r} are not used, as that system has a fixed availability; "
+                    "give it mtbf_days and interval_days instead",
+                    system=system,
+                )
+            )
     remark_on_unused(unused, [kind for kind in kinds if kind not in building.system_labels] or kinds)
     if rates.by_building and (pooled := [kind for kind, row in taken.items() if row["log_rows"] == "all"]):
         all_rows = tr(
@@ -190,8 +199,8 @@ def _estimates_from(kind: str, totals: dict[str, Any]) -> dict[str, Any]:
         row |= {"mtbf_days": row["mtbf_lower_days"], "mtbf_upper_days": None}
         warn(
             tr(
-                "the log has no failures of the kind {kind!r} in {up_time} of up time, so its MTBF is taken as "
-                "the lower bound, {bound}",
+                "the log has no failures of the kind {kind!r} in {up_time} of up time, so its MTBF is taken "
+                "as the lower bound, {bound}",
                 kind=kind,
                 up_time=counted(row["up_days"], "day", "days"),
                 bound=counted(row["mtbf_days"], "day", "days"),
@@ -217,8 +226,8 @@ def remark_on_own_parameters(building: BuildingModel, kind: str) -> None:
     ):
         warn(
             tr(
-                "the log's MTBF for {kind!r} is not used for {count} of its {openings}, which have an mtbf_days "
-                "or a closed_share of their own",
+                "the log's MTBF for {kind!r} is not used for {count} of its {openings}, which have an "
+                "mtbf_days or a closed_share of their own",
                 kind=kind,
                 count=f"{apart:,}",
                 openings=counted(doors.count_by_kind()[kind], "opening", "openings"),
@@ -242,8 +251,8 @@ def remark_on_unused(unused: dict[str, dict[str, Any]], kinds: list[str]) -> Non
         doubt(
             tr(
                 "the log's rows of {unused}, with {failures}, are not used, as the building's kinds with an "
-                "MTBF are {kinds}; if they are the same devices, name them alike in both, or take all rows as "
-                "'door' with --column kind=",
+                "MTBF are {kinds}; if they are the same devices, name them alike in both, or take all rows "
+                "as 'door' with --column kind=",
                 unused=listing(doubtful),
                 failures=counted(failures, "failure", "failures"),
                 kinds=listing(kinds),

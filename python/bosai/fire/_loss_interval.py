@@ -28,8 +28,8 @@ class LossInterval(FireResult):
     def _paragraphs(self) -> list[str]:
         unit = self._unit
         answer = tr(
-            "With the log's MTBFs the spread loss {conditions} is {loss}, and between {lower} and {upper} with "
-            "{confidence} confidence.",
+            "With the log's MTBFs the spread loss {conditions} is {loss}, and between {lower} and {upper} "
+            "with {confidence} confidence.",
             conditions=self._conditions(),
             loss=unit.yearly(self.spread_loss),
             lower=unit.sum(self.spread_loss_lower),
@@ -56,8 +56,8 @@ def loss_interval(
 ) -> LossInterval:
     """Carry the uncertainty of a log's MTBFs through to the loss.
 
-    `log` is what `bosai.inspections.read` takes or gives. Each kind or system with an MTBF takes it from the log's rows
-    of that kind: this building's if it has any, else all. The other options are those of `spread`.
+    `log` is what `bosai.inspections.read` takes or gives. Each kind or system with an MTBF takes it from the
+    log's rows of that kind: this building's if it has any, else all. The other options are those of `spread`.
     """
     options = SpreadOptions.checked(tmax_min, method, samples, relative_error, seed)
     calibrated = calibrate(model_of(building), LogRates.from_log(log, confidence))

@@ -72,6 +72,7 @@ class OneFire(Result):
             self.loss_95,
             self.loss_99,
             self._unit.axis("Loss in one fire", is_yearly=False),
+            self._unit.sum,
         )
 
 

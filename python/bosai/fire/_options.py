@@ -55,8 +55,8 @@ class SpreadOptions:
         if self.samples is None and standard_error > self.relative_error * loss:
             warn(
                 tr(
-                    "sampling stopped at its limit with a standard error of {error} on a loss of {loss}, more "
-                    "than the {share} asked for; give samples to go on",
+                    "sampling stopped at its limit with a standard error of {error} on a loss of {loss}, "
+                    "more than the {share} asked for; give samples to go on",
                     error=figure(standard_error),
                     loss=figure(loss),
                     share=percent(self.relative_error),

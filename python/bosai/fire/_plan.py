@@ -16,6 +16,7 @@ from .._base.checks import Floats
 from .._base.defaults import DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
 from .._base.errors import InputError, NoSolutionError, note
 from .._base.fork import uses_polars
+from .._base.language import tr
 from .._base.text import counted, figure, percent
 from .._results.result import result
 from ._building import PER_YEAR, BuildingModel, BuildingSource
@@ -30,6 +31,10 @@ _MOST_INTERVALS = 64
 _MOST_CALENDAR_YEARS = 5
 _ROUNDING = 1 + 1e-10
 _WHOLE_DAYS = checks.Range("a finite number of 1 or more", 1, math.inf)
+_UNDER_YEARLY = tr(
+    "The plan counts property only, and inspects some doors less than yearly. The law probably asks for "
+    "more: give min_per_year."
+)
 
 
 @result
@@ -98,6 +103,7 @@ class Plan(FireResult):
             f"{counted(self.alike_visits_per_year, 'visit', 'visits')} and leaves "
             f"{self._unit.sum(self.alike_spread_loss)}. The plan gains {self._unit.sum(self.gain)}{share} in "
             f"{'loss' if has_budget else 'loss plus cost'}.",
+            *[_UNDER_YEARLY] * bool((self.schedule["visits_per_year"] * _ROUNDING < 1).any()),
             *self._unit.caveats() * self._unit.is_rough,
         ]
 

@@ -58,7 +58,7 @@ def losses(
     options: SpreadOptions,
     mtbf_bounds: Bounds | None = None,
 ) -> Losses:
-    """With no columns, the one scenario is the building as it is. Speed, Tmax and ratings should change slowest."""
+    """No columns give the building as it is. Speed, Tmax and ratings should change slowest."""
     count, doors = len(next(iter(columns.values()), [0])), building.doors
     columns = {key: np.ascontiguousarray(values, dtype=np.float64) for key, values in columns.items()}
     named = ((key.rpartition("."), values) for key, values in columns.items())

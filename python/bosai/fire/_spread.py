@@ -26,8 +26,8 @@ class Spread(FireResult):
     fires), ``loss_received`` (here, from other fires), and ``total_caused`` and ``total_received``, which add
     its own loss to each. `spread_loss` is the sum of either, without own losses.
 
-    With yearly rates of fire, `burnt_m2_per_year` is the area of all of that, `spread_m2_per_year` that of the
-    spread loss, and `spreading_fires_per_year` counts the fires that get out of their compartment.
+    With yearly rates of fire, `burnt_m2_per_year` is the area of all of that, `spread_m2_per_year` that of
+    the spread loss, and `spreading_fires_per_year` counts the fires that get out of their compartment.
     """
 
     spread_loss: float
@@ -85,8 +85,8 @@ def spread(
     building
         A `Building`, or what `read` takes.
     log
-        What `bosai.inspections.read` takes or gives. Each kind and system with an MTBF takes it from the log's
-        rows of that kind: this building's if it has any, else all.
+        What `bosai.inspections.read` takes or gives. Each kind and system with an MTBF takes it from the
+        log's rows of that kind: this building's if it has any, else all.
     tmax_min
         How long a fire spreads before it is stopped. May be infinite.
     method

@@ -57,23 +57,26 @@ class Study(FireResult):
     tmax_by_frequency: pl.DataFrame | None
 
     def _paragraphs(self) -> list[str]:
-        lines = []
+        unit, lines = self._unit, []
         for name, table in self.tables.items():
             if name == "stair":
                 low, high = table.row(0, named=True), table.row(-1, named=True)
                 ends = ", and ".join(
-                    f"{side} loss from {figure(low['loss_' + side])} to {figure(high['loss_' + side])}"
+                    f"{side} loss from {unit.sum(low['loss_' + side])} to {unit.sum(high['loss_' + side])}"
                     for side in ("caused", "received")
                 )
                 lines.append(f"{TITLES[name]}: going up from {low['id']!r} to {high['id']!r} takes {ends}.")
                 continue
             shown = table if name == "tmax" else table.filter(pl.col(TMAX) == self.tmax_min)
-            first, last = (f"{figure(row[-2])} at {figure(row[0])}" for row in (shown.row(0), shown.row(-1)))
+            first, last = (
+                f"{unit.sum(row[-2])} at {figure(row[0])}" for row in (shown.row(0), shown.row(-1))
+            )
             lines.append(f"{TITLES[name]}: from {first} to {last}.")
+        losses = "Spread losses" if unit.is_relative else "Yearly spread losses"
         return [
-            f"Spread losses {self._conditions()}, unless a time is given.",
+            f"{losses} {self._conditions()}, unless a time is given.",
             *lines,
-            *self._unit.caveats() * self._unit.is_rough,
+            *unit.caveats() * unit.is_rough,
         ]
 
     def _tables(self) -> dict[str, pl.DataFrame]:
@@ -254,9 +257,8 @@ def _stair(building: BuildingModel, member: str | None) -> list[int]:
     joined = coo_array((np.ones(len(flights)), tuple(flights.T)), shape=(len(arrays.index_of),) * 2)
     _, stair_of = csgraph.connected_components(joined, directed=False)
     if member is not None and member not in arrays.index_of:
-        raise InputError(
-            f"stair is {member!r}, which is not a compartment; {suggest(member, [*arrays.stair_names, *arrays.index_of])}"
-        )
+        advice = suggest(member, [*arrays.stair_names, *arrays.index_of])
+        raise InputError(f"stair is {member!r}, which is not a compartment; {advice}")
     chosen = np.bincount(stair_of).argmax() if member is None else stair_of[arrays.index_of[member]]
     members: list[int] = np.flatnonzero(stair_of == chosen).tolist()
     if len(members) < 2:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,15 +11,21 @@ from numpy.typing import ArrayLike, NDArray
 from .._base import checks
 from .._base.checks import Floats
 from .._base.defaults import DEFAULT_CONFIDENCE, DEFAULT_FIRE_ERROR, DEFAULT_SEED, DEFAULT_TMAX_MIN
-from .._base.errors import InputError, warn
+from .._base.errors import InputError, note, warn
 from .._base.fork import uses_polars
+from .._base.language import tr
+from .._base.text import counted
 from .._results.result import result
 from .._results.sweep import Grid, SweepResult, run_sweep
 from . import _scenarios
 from ._building import SPEED, BuildingModel, BuildingSource, model_of
 from ._log_rates import LogRates, LogSource, calibrate
+from ._money import Unit
 from ._options import BEST_ROUTE, SpreadOptions
 from ._scenarios import TMAX
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # A sweep is cut into about this many pieces, each large enough to repay working out the routes.
 _PIECES = 32
@@ -30,7 +36,8 @@ _LEAST_BEST_ROUTE_PIECE, _LEAST_PIECE, _LARGEST_PIECE = 4096, 32, 1 << 18
 class Sweep(SweepResult):
     """`spread_loss` and its `standard_error`, with one axis per key; for a list of buildings, that one first.
 
-    With a log, `spread_loss_lower` and `spread_loss_upper` carry the uncertainty of its MTBFs.
+    With a log, `spread_loss_lower` and `spread_loss_upper` carry the uncertainty of its MTBFs. `currency` is
+    that of the losses, if all the buildings name the same.
     """
 
     _QUANTITIES: ClassVar[dict[str, str]] = {
@@ -50,6 +57,24 @@ class Sweep(SweepResult):
     standard_error: Floats
     spread_loss_lower: Floats | None
     spread_loss_upper: Floats | None
+    currency: str | None
+    _unit: Unit
+
+    def _paragraphs(self) -> list[str]:
+        unit = self._unit
+        answer = tr(
+            "Spread loss runs from {least} to {most} over {scenarios}.",
+            least=unit.sum(self.spread_loss.min()),
+            most=unit.yearly(self.spread_loss.max()),
+            scenarios=counted(self.spread_loss.size, "scenario", "scenarios"),
+        )
+        return [answer, *unit.caveats() * unit.is_rough]
+
+    def _draw(self, ax: "Axes") -> None:
+        from .._results.chart import label
+
+        super()._draw(ax)
+        ax.set_ylabel(label(self._unit.axis("Spread loss"), 80))
 
 
 @dataclass(frozen=True)
@@ -88,8 +113,8 @@ def sweep(
     building
         One building, or a list of them.
     axes
-        Values for any of ``KIND.KEY``, ``SYSTEM.KEY``, ``speed_m_per_min`` and ``tmax_min``. A key displaces its
-        alternatives, and openings keep the figures that they have of their own.
+        Values for any of ``KIND.KEY``, ``SYSTEM.KEY``, ``speed_m_per_min`` and ``tmax_min``. A key displaces
+        its alternatives, and openings keep the figures that they have of their own.
     log, confidence
         Take the MTBFs from this log, as `loss_interval` does, and give bounds too.
     executor
@@ -141,6 +166,7 @@ def sweep(
         arrays = [array[0] for array in arrays]
     worst = np.argmax(arrays[1] - options.relative_error * arrays[0])
     options.check_error(arrays[0].flat[worst], arrays[1].flat[worst])
+    unit = _common_unit(buildings)
     return Sweep(
         **{**options.echo(options.samples), TMAX: None if TMAX in named else options.tmax_min},
         axes=named,
@@ -149,7 +175,18 @@ def sweep(
         standard_error=arrays[1],
         spread_loss_lower=None if log is None else arrays[2],
         spread_loss_upper=None if log is None else arrays[3],
+        currency=unit.currency,
+        _unit=unit,
     )
+
+
+def _common_unit(buildings: list[BuildingModel]) -> Unit:
+    units = [Unit.of(building) for building in buildings]
+    named = {(unit.is_relative, unit.currency) for unit in units}
+    if len(named) > 1:
+        note(tr("the buildings' losses are not all in one currency, so compare each only with itself"))
+        return Unit()
+    return max(units, key=lambda unit: unit.is_rough)
 
 
 def _keeps_mtbf(building: BuildingModel, kind: str, grid: Grid) -> bool:

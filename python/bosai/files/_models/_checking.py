@@ -1,7 +1,6 @@
 """Checking a model file's content against its pydantic model."""
 
 import functools
-import itertools
 import typing
 from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any, NotRequired, TypeVar
@@ -10,11 +9,10 @@ import pydantic
 from typing_extensions import TypedDict
 
 from ..._base.errors import InputError
+from ..._core import files as core
 from .. import _limits
 from . import _annotations
 from ._errors import explain, place_of
-
-_SCALARS = {str, int, float, bool, type(None)}
 
 
 class Model(pydantic.BaseModel):
@@ -61,7 +59,11 @@ def _as_dicts(annotation: Any) -> Any:
 def _validated(
     check: Callable[[Any], Any], model: type[pydantic.BaseModel], content: Mapping[str, Any], name: str
 ) -> Any:
-    has_flags = bool in _types_within_limits(content, name)
+    depth, values, has_flags = core.extent(content, _limits.MODEL_DEPTH, _limits.MODEL_VALUES)
+    if values > _limits.MODEL_VALUES:
+        raise InputError(f"{name}: holds more than the limit of {_limits.MODEL_VALUES:,} values")
+    if depth >= _limits.MODEL_DEPTH:
+        raise too_deep(name)
     try:
         checked = check(content)
     except pydantic.ValidationError as error:
@@ -74,26 +76,6 @@ def _validated(
 
 def too_deep(name: str) -> InputError:
     return InputError(f"{name}: nested more deeply than the limit of {_limits.MODEL_DEPTH} levels")
-
-
-def _types_within_limits(content: Mapping[str, Any], name: str) -> set[type]:
-    """The types of all values, found level by level so that a dict that holds itself is refused too."""
-    level: list[Any] = [content]
-    types: set[type] = set()
-    count = 0
-    for _ in range(_limits.MODEL_DEPTH):
-        parts = [
-            part.values() if isinstance(part, dict) else part
-            for part in level
-            if type(part) not in _SCALARS and isinstance(part, dict | list | tuple)
-        ]
-        if not parts:
-            return types
-        if (count := count + sum(map(len, parts))) > _limits.MODEL_VALUES:
-            raise InputError(f"{name}: holds more than the limit of {_limits.MODEL_VALUES:,} values")
-        level = list(itertools.chain.from_iterable(parts))
-        types.update(map(type, level))
-    raise too_deep(name)
 
 
 def _flags_made_numbers(given: Any, checked: Any, path: tuple[Any, ...]) -> Iterator[tuple[Any, ...]]:

@@ -132,7 +132,7 @@ class BuildingModel:
         return {**ranges, SPEED: numbers_of(BuildingFile)[SPEED].allowed}
 
     def place_of(self, name: str, key: str) -> tuple[int, str]:
-        """Where the core has a parameter of a kind or a system: among the kinds, and then `Systems.as_doors`."""
+        """Where the core has a kind's or system's parameter: among the kinds, then `Systems.as_doors`."""
         if name not in self.system_labels:
             return self.doors.number_of(name), key
         place = len(self.doors.kinds) + list(self.system_labels).index(name)

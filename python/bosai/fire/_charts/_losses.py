@@ -1,7 +1,7 @@
 """The charts of fire spread, but for the drawing of levels."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import polars as pl
@@ -84,7 +84,13 @@ def left_against_spent(ax: Axes, actions: pl.DataFrame, before: float, spent: st
 
 @chart
 def exceedance(
-    ax: Axes, curve: pl.DataFrame, samples: int, loss_95: float, loss_99: float, title: str
+    ax: Axes,
+    curve: pl.DataFrame,
+    samples: int,
+    loss_95: float,
+    loss_99: float,
+    title: str,
+    words: Callable[[float], str],
 ) -> None:
     loss, probability = (curve[name].to_numpy() for name in ("loss", "probability"))
     # Below about ten samples' worth, the curve is noise.
@@ -95,10 +101,10 @@ def exceedance(
     )
     for share, value in ((0.05, loss_95), (0.01, loss_99)):
         ax.plot(value, share, "o", color=RED)
-        text = f"1 in {1 / share:.0f}: {figure(value)}"
+        text = f"1 in {1 / share:.0f}: {label(words(value))}"
         ax.annotate(text, (value, share), xytext=(-8, -4), textcoords="offset points", ha="right", va="top")
     if last < len(loss) - 1:
-        rest = f"Not drawn: the worst {100 * floor:g}% of fires, up to {figure(loss[-1])}"
+        rest = f"Not drawn: the worst {100 * floor:g}% of fires, up to {label(words(loss[-1]))}"
         ax.set_title(rest, loc="right", fontsize="small", color="#555555")
     ax.set(yscale="log", ylim=(floor, 1.3), xlim=(0, None))
     ax.set(xlabel=label(title, 80), ylabel="Share of fires that destroy more")
@@ -137,7 +143,7 @@ def studies(
         panels = [ax.inset_axes(((x + 0.15) / 2, (y + 0.15) / rows, 0.82 / 2, 0.74 / rows)) for x, y in cells]
     for panel, (name, table) in zip(panels, tables.items(), strict=True):
         if name == "stair":
-            _stair(panel, table)
+            _stair(panel, table, loss_title)
         elif name == "tmax" and tmax_by_frequency is not None:
             _curves_by_frequency(panel, table, tmax_by_frequency, loss_title)
         else:
@@ -176,10 +182,10 @@ def _curves(ax: Axes, table: pl.DataFrame, title: str) -> None:
 
 
 @chart
-def _stair(ax: Axes, table: pl.DataFrame) -> None:
+def _stair(ax: Axes, table: pl.DataFrame, title: str) -> None:
     ax.plot(table["loss_caused"], table["level"], "o-", color=RED, label="Caused")
     ax.plot(table["loss_received"], table["level"], "s-", color=BLUE, label="Received")
-    ax.set(xlabel=f"Loss in the stair of {label(table['id'][0])}", ylabel="Level", xlim=(0, None))
+    ax.set(xlabel=label(title, 80), ylabel=f"Level in the stair of {label(table['id'][0])}", xlim=(0, None))
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     plain_ticks(ax.xaxis)
     ax.legend(fontsize="small")

@@ -22,7 +22,7 @@ const MOST_ITEMS_TO_EXHAUST: usize = 32;
 /// A saving smaller than this share of the loss is rounding.
 const ROUNDING: f64 = 1e-13;
 /// Among many links, one this close to the best so far is bought, or near ties would all be redone each time.
-const NEAR_ENOUGH: f64 = 0.98;
+const NEAR_ENOUGH: f64 = 0.9;
 
 /// The trial is left with every link as it was.
 pub(super) struct Found {

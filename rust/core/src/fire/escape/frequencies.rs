@@ -69,12 +69,14 @@ impl Asker<'_> {
         let Self { context, layout, wiring, open, sampling } = *self;
         let sampler = Sampler::new(layout, wiring, open, stairs);
         let mut savings = vec![None::<Sums>; open.len()];
+        let mut is_asked = vec![false; open.len()];
+        asked.iter().for_each(|&(variable, _)| is_asked[variable as usize] = true);
         let (per_year, samples) = sampler.run(
             context,
             sampling,
             |trail, _, weight, generator, seen| {
                 if !asked.is_empty() {
-                    trail.decisive(generator, |variable| seen.push((variable, weight)));
+                    trail.decisive(&is_asked, generator, |variable| seen.push((variable, weight)));
                 }
             },
             |(variable, weight)| savings[variable as usize].get_or_insert_default().add(weight),
@@ -165,21 +167,23 @@ pub fn escape(
             (stairs.collect::<Result<Vec<_>>>()?, asker.sampled(&all, &asked)?)
         }
     };
-    // Separate samples must not put the part above the whole.
     let mut any = any;
     for stair in &mut stairs {
-        match stair.samples {
-            Some(_) => stair.per_year.value = stair.per_year.value.min(any.per_year.value),
-            None if any.samples.is_some() => {
-                any.per_year.value = any.per_year.value.max(stair.per_year.value)
-            }
-            None => {}
-        }
-        if every.samples.is_some() {
-            every.per_year.value = every.per_year.value.min(stair.per_year.value);
-        }
+        put_in_order(&mut every.per_year, &mut stair.per_year);
+        put_in_order(&mut stair.per_year, &mut any.per_year);
     }
+    let least = stairs.iter().map(|stair| stair.per_year.value).fold(f64::INFINITY, f64::min);
+    every.per_year.value = every.per_year.value.min(least);
     Ok(Escape { any, every: Some(every), stairs })
+}
+
+/// Separate samples must not put a part above the whole. The less certain of the two gives way.
+fn put_in_order(part: &mut Estimate, whole: &mut Estimate) {
+    if part.standard_error < whole.standard_error {
+        whole.value = whole.value.max(part.value);
+    } else {
+        part.value = part.value.min(whole.value);
+    }
 }
 
 /// A steered fire: its weight, and what it found of the variables that differ between versions.

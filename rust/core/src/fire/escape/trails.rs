@@ -6,7 +6,7 @@
 //! This is approximate zero-variance importance sampling: L'Ecuyer, Rubino, Saggadi and Tuffin, IEEE
 //! Transactions on Reliability 60 (2011).
 
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
 
 use rand::Rng;
 
@@ -20,6 +20,8 @@ use crate::random::Generator;
 const TURNING_BACK: f64 = 0.05;
 /// A system that is seldom down may still be how every stair is taken at once, so each gets a fair try.
 const SHARE_FOR_SYSTEMS: f64 = 0.05;
+/// A detour on the way to one stair may be the way to the next, so with several each lead gets one too.
+const SHARE_FOR_DETOURS: f64 = 0.15;
 
 /// Some compartments to get to.
 pub(super) struct Goal {
@@ -220,7 +222,7 @@ impl<'a> Trail<'a> {
 
     /// Draws which of the leads is the first to hold, and returns the weight of that choice.
     fn choose(&mut self, generator: &mut Generator) -> f64 {
-        let Self { leads, chances, open, known, .. } = self;
+        let Self { leads, chances, open, known, goals, .. } = self;
         chances.clear();
         chances.resize(leads.len(), 0.0);
         let mut later = 0.0;
@@ -234,10 +236,13 @@ impl<'a> Trail<'a> {
         }
         let systems = leads.iter().filter(|lead| lead.is_system).count();
         let fair_share = if systems == 0 { 0.0 } else { SHARE_FOR_SYSTEMS };
+        let detour_share = if goals.len() > 1 { SHARE_FOR_DETOURS } else { 0.0 };
+        let any_holds = leads.iter().map(|lead| open[lead.variable as usize]).fold(0.0, either);
         let (mut left, mut none_before) = (generator.random::<f64>(), 1.0);
         for (place, lead) in leads.iter().enumerate() {
             let open = open[lead.variable as usize];
-            let drawn_with = (1.0 - fair_share) * none_before * chances[place] / later
+            let drawn_with = (1.0 - fair_share - detour_share) * none_before * chances[place] / later
+                + detour_share * none_before * open / any_holds
                 + if lead.is_system { fair_share / systems as f64 } else { 0.0 };
             left -= drawn_with;
             known.entry(lead.variable, || left < 0.0);
@@ -270,9 +275,16 @@ impl<'a> Trail<'a> {
 
     /// Hands `add` each variable without which the fire would not have got to all the goals. What is not
     /// yet known is drawn as it comes.
-    pub fn decisive(&mut self, generator: &mut Generator, mut add: impl FnMut(u32)) {
-        let held: Vec<u32> =
+    pub fn decisive(&mut self, is_asked: &[bool], generator: &mut Generator, mut add: impl FnMut(u32)) {
+        let mut held: Vec<u32> =
             self.known.iter().filter(|&(_, &holds)| holds).map(|(variable, _)| variable).collect();
+        // What always holds is never drawn, yet a door that is always open may matter most.
+        let links = self.reached.iter().filter_map(|(_, &link)| link);
+        let causes =
+            links.flat_map(|link| self.wiring.needs(link).iter().map(|need| need.down).chain([link]));
+        let protection = self.wiring.protection(self.layout, self.origin).map(|by| by.down);
+        let is_certain = |&variable: &u32| is_asked[variable as usize] && self.open[variable as usize] == 1.0;
+        held.extend(causes.chain(protection).filter(is_certain).collect::<BTreeSet<_>>());
         held.into_iter().filter(|&variable| !self.succeeds_without(variable, generator)).for_each(&mut add);
     }
 

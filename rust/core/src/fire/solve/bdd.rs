@@ -1,6 +1,6 @@
 //! Sets of worlds as binary decision diagrams over the links.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::sparse::Sparse;
 use super::worlds::Worlds;
@@ -12,6 +12,8 @@ pub(crate) const NEVER: u32 = 0;
 pub(crate) const ALWAYS: u32 = 1;
 /// The operations recurse once per link, and a thread's stack is finite.
 const MOST_LINKS: u32 = 2000;
+/// Trying a change makes a builder for a few small diagrams, whose tables should not have to grow.
+const USUAL_NODES: usize = 400;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum LinkState {
@@ -87,8 +89,8 @@ impl<'a> Builder<'a> {
             states,
             rank_of: Sparse::new(states.len()),
             nodes: LEAVES.to_vec(),
-            unique: FxHashMap::default(),
-            known: FxHashMap::default(),
+            unique: FxHashMap::with_capacity_and_hasher(USUAL_NODES, FxBuildHasher),
+            known: FxHashMap::with_capacity_and_hasher(USUAL_NODES, FxBuildHasher),
             work: 0,
             most_work,
             checked_at: 0,
