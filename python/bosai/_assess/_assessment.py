@@ -202,7 +202,9 @@ class Assessment(Repeatable):
         from ._charts import downtime_against_frequency, loss_against_frequency
 
         if self.inspections_per_year is None or (self.rule == TARGET_RULE and self.downtime_ratio is None):
-            raise NoSolutionError("there is nothing to draw against frequency, as no kind of door can fail")
+            raise NoSolutionError(
+                tr("there is nothing to draw against frequency, as no kind of door can fail")
+            )
         if not (self._analysis and (frequencies := self._analysis.by_loss)):
             return downtime_against_frequency(
                 ax,

@@ -14,6 +14,7 @@ from .._base.defaults import (
 )
 from .._base.errors import InputError
 from .._base.fork import uses_polars
+from .._base.language import tr
 from ..files._shared import TableSource
 from ..fire._shared import ALL_ROUTES, DAYS_PER_YEAR, PER_YEAR, BuildingSource, SpreadOptions
 from ..inspections._shared import ForecastOptions, LogOptions
@@ -135,22 +136,27 @@ def assess(
 
 def _check_they_go_together(options: AssessOptions, building: object, log: object) -> None:
     if building is None and log is None:
-        raise InputError("give a log, a building, or both")
+        raise InputError(tr("give a log, a building, or both"))
     if isinstance(building, list | tuple) and not building:
         raise InputError("the list of buildings is empty")
     if options.target > 0.5:
         raise InputError(
-            f"target is {options.target:g}; it is the share of time that a device may be down, so for "
-            f"working {100 * options.target:g}% of the time give {1 - options.target:.3g}"
+            tr(
+                "target is {target:g}; it is the share of time that a device may be down, so "
+                "for working {value:g}% of the time give {other:.3g}",
+                target=options.target,
+                value=100 * options.target,
+                other=1 - options.target,
+            )
         )
     if building is None and options.rule not in (None, TARGET_RULE):
-        raise InputError(f"the rule {options.rule!r} weighs losses, so it needs a building")
+        raise InputError(tr("the rule {rule!r} weighs losses, so it needs a building", rule=options.rule))
     if building is None and options.budget is not None:
-        raise InputError("a budget buys a building file's measures, so it needs a building")
+        raise InputError(tr("a budget buys a building file's measures, so it needs a building"))
     for name in ("covariates", "repair_days"):
         if getattr(options.forecast, name) in ((), None):
             continue
         if log is None:
-            raise InputError(f"{name} is for the forecast of a log, and no log is given")
+            raise InputError(tr("{name} is for the forecast of a log, and no log is given", name=name))
         if options.rates == PAPER:
-            raise InputError(f"{name} is for the forecast, and the paper's rates do not use it")
+            raise InputError(tr("{name} is for the forecast, and the paper's rates do not use it", name=name))

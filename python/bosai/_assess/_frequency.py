@@ -98,7 +98,10 @@ def rule_for(building: BuildingModel, asked: str | None, *, takes_all: bool) -> 
             note(tr("costs are left out, as there is no inspection_cost for {doors}", doors=doors))
     if asked:
         raise InputError(
-            f"{building.source}: the rule 'least-cost' needs an inspection_cost for every door that can fail"
+            tr(
+                "{file}: the rule 'least-cost' needs an inspection_cost for every door that can fail",
+                file=building.source,
+            )
         )
     return TARGET_RULE
 

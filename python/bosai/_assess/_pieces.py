@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
-from .._base.errors import BosaiError, Remark, holding_remarks
+from .._base.errors import BosaiError, Remark, holding_remarks, worded
 from .._base.executors import MOST_IN_FLIGHT, map_pieces
 from .._base.language import tr
 from ..files._shared import Loaded
@@ -95,7 +95,7 @@ class _Piece:
                 row |= analysis.headline()
                 actions = analysis.actions
             except BosaiError as error:
-                return Outcome({**row, "error": str(error)}, remarks)
+                return Outcome({**row, "error": worded(error)}, remarks)
         kinds, devices = analysis.joined.calibrated.kind_rows, analysis.advice.devices
         sources = (
             _MTBF_SOURCES[kind["log_rows"]] for kind in kinds if kind["mtbf_days"] and kind["openings"]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from .._base.errors import InputError, Remark, holding_remarks, recording_remarks, warn
+from .._base.errors import InputError, Remark, holding_remarks, recording_remarks, warn, worded
 from .._base.fork import uses_polars
 from .._base.language import joined, tr
 from .._base.text import counted, figure, percent
@@ -166,7 +166,11 @@ class Portfolio(Repeatable):
     def _left_out(self) -> str | None:
         if not (count := self.failed.height):
             return None
-        return f"{count:,} of {count + self.buildings.height:,} buildings could not be assessed"
+        return tr(
+            "{count:,} of {all:,} buildings could not be assessed",
+            count=count,
+            all=count + self.buildings.height,
+        )
 
     @uses_polars
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -195,13 +199,13 @@ def assess_many(
         try:
             jobs.append(Job(position, loaded(source, limits.MODEL_BYTES)))
         except InputError as error:
-            outcomes.append(Outcome({"position": position, "file": str(source), "error": str(error)}))
+            outcomes.append(Outcome({"position": position, "file": str(source), "error": worded(error)}))
     jobs, done = outcomes_of(jobs, evidence and evidence.model, options, executor)
     outcomes = sorted([*outcomes, *done], key=lambda outcome: outcome.row["position"])
     failed = [outcome.row for outcome in outcomes if "error" in outcome.row]
     if len(failed) == len(outcomes):
-        errors = "\n".join(row["error"] for row in failed[:_MOST_ERRORS_TOLD])
-        raise InputError(f"none of the buildings could be assessed:\n{errors}")
+        errors = joined((row["error"] for row in failed[:_MOST_ERRORS_TOLD]), "\n")
+        raise InputError(tr("none of the buildings could be assessed:\n{errors}", errors=errors))
     good = sorted(
         (one for one in outcomes if "error" not in one.row), key=lambda one: -one.row["all_routes_loss"]
     )
@@ -288,11 +292,13 @@ def _pass_on(outcomes: list[Outcome]) -> None:
     owners: dict[Remark, list[str]] = defaultdict(list)
     for outcome in outcomes:
         for remark in outcome.remarks:
-            owners[remark].append(outcome.row["file"] or f"building {outcome.row['position']}")
+            owners[remark].append(
+                outcome.row["file"] or tr("building {position}", position=outcome.row["position"])
+            )
     for remark, names in owners.items():
         owner = (
             tr("{names} and {count} more", names=names[0], count=figure(len(names) - 1))
             if names[1:]
             else names[0]
         )
-        remark.make("" if remark.message.startswith(names[0]) else joined([owner, ": "], ""))
+        remark.make("" if remark.message.startswith(names[0]) else joined([owner, tr(": ")], ""))

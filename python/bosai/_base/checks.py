@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from .defaults import DEFAULT_CONFIDENCE as DEFAULT_CONFIDENCE
 from .defaults import DEFAULT_SEED as DEFAULT_SEED
 from .errors import InputError, suggest
+from .language import tr
 
 Floats = NDArray[np.float64]
 Word = TypeVar("Word", bound=str)
@@ -32,13 +33,13 @@ class Range:
         return above & (value <= self.high if self.high_allowed else value < self.high)
 
 
-FINITE = Range("a finite number", -math.inf, math.inf, low_allowed=False)
-POSITIVE = Range("a finite number above 0", 0, math.inf, low_allowed=False)
-POSITIVE_OR_INFINITE = Range("a number above 0", 0, math.inf, low_allowed=False, high_allowed=True)
-NON_NEGATIVE = Range("a finite number of 0 or more", 0, math.inf)
-NON_NEGATIVE_OR_INFINITE = Range("a number of 0 or more", 0, math.inf, high_allowed=True)
-SHARE = Range("a share from 0 to 1", 0, 1, high_allowed=True)
-OPEN_SHARE = Range("a share above 0 and below 1", 0, 1, low_allowed=False)
+FINITE = Range(tr("a finite number"), -math.inf, math.inf, low_allowed=False)
+POSITIVE = Range(tr("a finite number above 0"), 0, math.inf, low_allowed=False)
+POSITIVE_OR_INFINITE = Range(tr("a number above 0"), 0, math.inf, low_allowed=False, high_allowed=True)
+NON_NEGATIVE = Range(tr("a finite number of 0 or more"), 0, math.inf)
+NON_NEGATIVE_OR_INFINITE = Range(tr("a number of 0 or more"), 0, math.inf, high_allowed=True)
+SHARE = Range(tr("a share from 0 to 1"), 0, 1, high_allowed=True)
+OPEN_SHARE = Range(tr("a share above 0 and below 1"), 0, 1, low_allowed=False)
 
 
 def _is_real(value: object) -> TypeGuard[Real]:
@@ -52,7 +53,14 @@ def number(name: str, value: object, allowed: Range = FINITE) -> float:
                 return as_float
         except OverflowError:
             pass
-    raise InputError(f"{name} is {_shown(value)}; expected {allowed.expected}")
+    raise InputError(
+        tr(
+            "{name} is {value}; expected {expected}",
+            name=name,
+            value=_shown(value),
+            expected=allowed.expected,
+        )
+    )
 
 
 def numbers(name: str, values: ArrayLike, allowed: Range = FINITE) -> Floats:
@@ -87,8 +95,14 @@ def whole(name: str, value: object, least: int = 0, most: int = 2**63 - 1) -> in
     given: Any = value
     if _is_real(value) and least <= given <= most and given % 1 == 0:
         return int(given)
-    span = f"of {least:,} or more" if most == 2**63 - 1 else f"from {least:,} to {most:,}"
-    raise InputError(f"{name} is {_shown(value)}; expected a whole number {span}")
+    span = (
+        tr("of {least:,} or more", least=least)
+        if most == 2**63 - 1
+        else tr("from {least:,} to {most:,}", least=least, most=most)
+    )
+    raise InputError(
+        tr("{name} is {value}; expected a whole number {span}", name=name, value=_shown(value), span=span)
+    )
 
 
 def seed(value: object) -> int:
@@ -99,7 +113,9 @@ def choice(name: str, value: object, choices: Iterable[Word]) -> Word:
     known = list(choices)
     if isinstance(value, str) and value in known:
         return known[known.index(value)]
-    raise InputError(f"{name} is {value!r}; {suggest(value, known)}")
+    raise InputError(
+        tr("{name} is {value!r}; {advice}", name=name, value=value, advice=suggest(value, known))
+    )
 
 
 def instance(name: str, value: object, expected: type, source: str) -> None:

@@ -15,7 +15,7 @@ import polars as pl
 from .._base import text
 from .._base.errors import InputError, suggest
 from .._base.fork import uses_polars
-from .._base.language import Text, speaking, spoken, translated
+from .._base.language import Text, speaking, spoken, tr, translated
 from ..files._shared import TABLE_SUFFIXES, PathLike, replacing, write_tables
 from .own_words import BREAK, in_language
 
@@ -161,7 +161,14 @@ class Result:
                 *(CHART_SUFFIXES if hasattr(self, "plot") else ()),
                 *self._more_suffixes,
             ]
-            raise InputError(f"{path}: this result can be saved as {', '.join(forms)}, not {suffix!r}")
+            raise InputError(
+                tr(
+                    "{file}: this result can be saved as {names}, not {suffix!r}",
+                    file=path,
+                    names=", ".join(forms),
+                    suffix=suffix,
+                )
+            )
 
     def _json(self) -> Iterator[str]:
         """`to_dict` as JSON, in pieces: as plain values, a large table takes many times its size."""

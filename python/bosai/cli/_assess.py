@@ -79,7 +79,7 @@ def assess(
     from .._assess import assess
 
     if example or not log:
-        file_or_example("--log with an inspection log, a building file", bool(files), example)
+        file_or_example(tr("--log with an inspection log, a building file"), bool(files), example)
     buildings, logs = (
         _example(log, is_first_rule=rule == "most-of-the-gain") if example else (files or [], log or [])
     )

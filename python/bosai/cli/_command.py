@@ -191,7 +191,9 @@ def refuse_to_overwrite_input(paths: list[Path], arguments: dict[str, Any], flag
     given = [item for value in values for item in (value if isinstance(value, list) else [value])]
     for path in paths:
         if any(_may_be_one_file(path, item) for item in given if isinstance(item, Path)):
-            raise InputError(f"{flag} {path} would overwrite an input; choose another name")
+            raise InputError(
+                tr("{flag} {file} would overwrite an input; choose another name", flag=flag, file=path)
+            )
         check_writable(path)
 
 
@@ -208,7 +210,12 @@ def _check_suffixes(paths: list[Path], known: tuple[str, ...]) -> None:
     for path in paths:
         if path.suffix.lower() not in known:
             raise InputError(
-                f"{path}: a result can be saved as {', '.join(known)}, not {path.suffix.lower()!r}"
+                tr(
+                    "{file}: a result can be saved as {names}, not {suffix!r}",
+                    file=path,
+                    names=", ".join(known),
+                    suffix=path.suffix.lower(),
+                )
             )
 
 

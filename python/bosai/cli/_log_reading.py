@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from .._base.language import tr
 from ._command import bundle, merged, table_reading
 from ._options import file_or_example, pairs
 
@@ -85,5 +86,5 @@ def read_log(paths: list[Path] | None, example: bool, reading: dict[str, Any]) -
     from ..files._shared import bundled
     from ..inspections import read
 
-    file_or_example("a log", bool(paths), example)
+    file_or_example(tr("a log"), bool(paths), example)
     return read(paths or bundled("inspection-log.csv"), **reading)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .._base.errors import InputError
+from .._base.language import tr
 
 if TYPE_CHECKING:
     from ..files._shared import PathLike
@@ -42,7 +43,11 @@ Vary = Annotated[
 
 def file_or_example(what: str, has_file: bool, example: bool) -> None:
     if has_file == example:
-        raise InputError(f"give {what} or --example" + (", not both" if example else ""))
+        raise InputError(
+            tr("give {what} or --example, not both", what=what)
+            if example
+            else tr("give {what} or --example", what=what)
+        )
 
 
 def file_or_bundled(what: str, file: Path | None, example: bool, name: str) -> "PathLike":
@@ -68,9 +73,9 @@ def pairs(flag: str, given: list[str] | None) -> dict[str, str]:
     for pair in given or []:
         name, equals, value = (part.strip() for part in pair.partition("="))
         if not (name and equals):
-            raise InputError(f"{flag} is {pair!r}; expected NAME=VALUE")
+            raise InputError(tr("{flag} is {pair!r}; expected NAME=VALUE", flag=flag, pair=pair))
         if name in values:
-            raise InputError(f"{flag} gives {name!r} twice")
+            raise InputError(tr("{flag} gives {name!r} twice", flag=flag, name=name))
         values[name] = value
     return values
 

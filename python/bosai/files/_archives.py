@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from typing import IO
 
-from .._base.errors import InputError, listing, note
+from .._base.errors import InputError, listing, note, worded
 from .._base.language import tr
 from . import _limits
 from ._sources import Loaded
@@ -34,7 +34,9 @@ class _Unpacker:
 
     def files(self, file: Loaded, depth: int) -> list[Loaded]:
         if file.content.startswith(_OTHERS) or file.content[257:263] in (b"ustar\x00", b"ustar "):
-            raise InputError(f"{file.path}: only gzip and zip files are unpacked; unpack this one first")
+            raise InputError(
+                tr("{file}: only gzip and zip files are unpacked; unpack this one first", file=file.path)
+            )
         try:
             if file.content.startswith(_GZIP):
                 inner = [Loaded(file.path, self._read(gzip.GzipFile(fileobj=io.BytesIO(file.content))))]
@@ -44,11 +46,19 @@ class _Unpacker:
             raise
         except _DAMAGE as error:
             raise InputError(
-                f"{file.path}: cannot be unpacked; it may be damaged or have a password ({error})"
+                tr(
+                    "{file}: cannot be unpacked; it may be damaged or have a password ({cause})",
+                    file=file.path,
+                    cause=worded(error),
+                )
             ) from None
         if depth >= _limits.PACKINGS:
             raise InputError(
-                f"{file.path}: is packed more than {_limits.PACKINGS} times over; unpack it first"
+                tr(
+                    "{file}: is packed more than {limit} times over; unpack it first",
+                    file=file.path,
+                    limit=_limits.PACKINGS,
+                )
             )
         return [found for member in inner for found in self.files(member, depth + 1)]
 
@@ -68,9 +78,22 @@ class _Unpacker:
         if any(not name.lower().endswith(".txt") for name in tables):
             tables = [name for name in tables if not name.lower().endswith(".txt")]
         if not tables:
-            raise InputError(f"{file.path}: this zip archive holds no table, only {listing(shown, 5)}")
+            raise InputError(
+                tr(
+                    "{file}: this zip archive holds no table, only {names}",
+                    file=file.path,
+                    names=listing(shown, 5),
+                )
+            )
         if len(tables) > _limits.TABLES:
-            raise InputError(f"{file.path}: holds {len(tables):,} tables; the limit is {_limits.TABLES:,}")
+            raise InputError(
+                tr(
+                    "{file}: holds {count:,} tables; the limit is {limit:,}",
+                    file=file.path,
+                    count=len(tables),
+                    limit=_limits.TABLES,
+                )
+            )
         if others := sorted(set(shown) - set(tables)):
             note(tr("{file}: did not read {names}", file=file.path, names=listing(others, 5)))
         self._check(sum(named[name].file_size for name in tables))
@@ -87,7 +110,11 @@ class _Unpacker:
     def _check(self, size: int) -> None:
         if size > self._bytes_left:
             raise InputError(
-                f"{self._name}: unpacks to more than the limit of {_limits.UNZIPPED_BYTES / 1e6:,g} MB"
+                tr(
+                    "{file}: unpacks to more than the limit of {limit:,g} MB",
+                    file=self._name,
+                    limit=_limits.UNZIPPED_BYTES / 1e6,
+                )
             )
 
 

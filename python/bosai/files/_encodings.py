@@ -61,7 +61,7 @@ def decode(content: bytes, encoding: str | None, name: str) -> str:
     else:
         text = _decode_legacy(content, name)
     if len(_CONTROL.findall(text, 0, 512)) > _MOST_STRAY_CONTROLS and "\x00" in text[:_SAMPLE_BYTES]:
-        raise InputError(f"{name}: this is not a text file")
+        raise InputError(tr("{file}: this is not a text file", file=name))
     # Old DOS programs end a file with Ctrl-Z.
     return text.lstrip("\ufeff").removesuffix("\x1a")
 
@@ -78,7 +78,10 @@ def _checked(encoding: str | None) -> str | None:
         known = codecs.lookup(encoding).name
     except (LookupError, TypeError, ValueError):
         raise InputError(
-            f"encoding is {encoding!r}; expected one such as 'utf-8', 'utf-16', 'cp932' or 'cp1252'"
+            tr(
+                "encoding is {encoding!r}; expected one such as 'utf-8', 'utf-16', 'cp932' or 'cp1252'",
+                encoding=encoding,
+            )
         ) from None
     # What Windows saves as Shift_JIS holds characters, such as ①, that only its own table has.
     return "cp932" if known == "shift_jis" else known
@@ -106,8 +109,14 @@ def _decode_as(content: bytes, encoding: str, name: str) -> str:
         start = getattr(error, "start", 0)
         line = content[:start].decode(encoding, "ignore").count("\n") + 1
         raise InputError(
-            f"{name}, line {line}: the byte 0x{content[start]:02X} is not valid {encoding}; "
-            "save the file as UTF-8, or name its encoding with --encoding"
+            tr(
+                "{file}, line {line}: the byte 0x{value:02X} is not valid {encoding}; save the "
+                "file as UTF-8, or name its encoding with --encoding",
+                file=name,
+                line=line,
+                value=content[start],
+                encoding=encoding,
+            )
         ) from None
 
 
@@ -116,7 +125,7 @@ def _decode_legacy(content: bytes, name: str) -> str:
     start = content.rfind(b"\n", 0, first.start() if first else 0) + 1
     sample = content[start : start + _SAMPLE_BYTES]
     if b"\x00" in sample:
-        raise InputError(f"{name}: this is not a text file")
+        raise InputError(tr("{file}: this is not a text file", file=name))
     as_utf8 = "".join(_BEYOND_ASCII.findall(sample.decode("utf-8", "replace")))
     if 2 * as_utf8.count("\ufffd") <= len(as_utf8) and len(as_utf8) > 3:
         # Mostly UTF-8, and damaged: any other reading would garble the sound part.
@@ -152,8 +161,13 @@ def _decode_legacy(content: bytes, name: str) -> str:
     guess = charset_normalizer.from_bytes(sample).best()
     line = content.count(b"\n", 0, start) + 1
     raise InputError(
-        f"{name}, line {line}: cannot tell the text's encoding; save the file as UTF-8, or name it with "
-        f"--encoding{f' (perhaps {guess.encoding})' if guess else ''}"
+        tr(
+            "{file}, line {line}: cannot tell the text's encoding; save the file as UTF-8, "
+            "or name it with --encoding{guess}",
+            file=name,
+            line=line,
+            guess=tr(" (perhaps {encoding})", encoding=guess.encoding) if guess else "",
+        )
     )
 
 

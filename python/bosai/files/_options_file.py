@@ -5,17 +5,18 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-from .._base.errors import InputError, suggest
+from .._base.errors import InputError, suggest, worded
+from .._base.language import tr
 from . import _limits
 from ._encodings import decode
 from ._sources import PathLike, read_bytes
 
 _TEXT, _TEXTS, _FLAG, _PAIRS, _FILE = (
-    "text",
-    "text, or a list of it",
-    "true or false",
-    "a table",
-    "a file's name",
+    tr("text"),
+    tr("text, or a list of it"),
+    tr("true or false"),
+    tr("a table"),
+    tr("a file's name"),
 )
 _KEYS = {
     "sheet": _TEXTS,
@@ -58,14 +59,31 @@ def _read(path: PathLike) -> dict[str, Any]:
     try:
         content = tomllib.loads(decode(read_bytes(path, most_bytes=_limits.OPTIONS_BYTES), None, name))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{name}: not a TOML file of options: {error}") from None
+        raise InputError(
+            tr("{file}: not a TOML file of options: {cause}", file=name, cause=worded(error))
+        ) from None
     options = {}
     for written, value in content.items():
         key = written.lower().lstrip("-").replace("-", "_")
         if (key := _FLAG_NAMES.get(key, key)) not in _KEYS:
-            raise InputError(f"{name}: there is no option {written!r}; {suggest(key, _KEYS)}")
+            raise InputError(
+                tr(
+                    "{file}: there is no option {written!r}; {advice}",
+                    file=name,
+                    written=written,
+                    advice=suggest(key, _KEYS),
+                )
+            )
         if not _fits(value, _KEYS[key]):
-            raise InputError(f"{name}: {written} is {value!r}; expected {_KEYS[key]}")
+            raise InputError(
+                tr(
+                    "{file}: {written} is {value!r}; expected {keys}",
+                    file=name,
+                    written=written,
+                    value=value,
+                    keys=_KEYS[key],
+                )
+            )
         options[key] = os.path.join(os.path.dirname(name), value) if _KEYS[key] == _FILE else value
     return options
 

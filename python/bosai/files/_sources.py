@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from importlib import resources
 
 from .._base.errors import InputError
+from .._base.language import tr
 from . import _limits
 
 PathLike = str | os.PathLike[str]
@@ -39,12 +40,24 @@ def read_bytes(path: PathLike, *, most_bytes: int = _limits.FILE_BYTES) -> bytes
                 chunks.append(chunk)
                 length += len(chunk)
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+        raise InputError(
+            tr(
+                "{file}: cannot be read: {cause}",
+                file=path,
+                cause=getattr(error, "strerror", None) or str(error),
+            )
+        ) from None
     if max(size, length) > most_bytes:
-        raise InputError(f"{path}: the file is larger than the limit of {most_bytes / 1e6:,g} MB")
+        raise InputError(
+            tr(
+                "{file}: the file is larger than the limit of {limit:,g} MB",
+                file=path,
+                limit=most_bytes / 1e6,
+            )
+        )
     content = b"".join(chunks)
     if not content or content.isspace():
-        raise InputError(f"{path}: the file is empty")
+        raise InputError(tr("{file}: the file is empty", file=path))
     return content
 
 

@@ -17,6 +17,7 @@ import polars as pl
 from .._base import checks
 from .._base.errors import InputError
 from .._base.fork import uses_polars
+from .._base.language import tr
 from . import _limits
 from ._sources import PathLike
 from ._tables import cell_text
@@ -33,19 +34,19 @@ def check_writable(path: PathLike) -> None:
     target = Path(os.path.realpath(path))
     try:
         if not target.parent.is_dir():
-            cause = "its folder does not exist"
+            cause: str = tr("its folder does not exist")
         elif target.exists() and not target.is_file():
-            cause = "it is not a plain file"
+            cause = tr("it is not a plain file")
         # A rename would replace it all the same, and so would a superuser.
         elif target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
-            cause = "it is read-only"
+            cause = tr("it is read-only")
         elif not os.access(target.parent, os.W_OK):
-            cause = "its folder is read-only"
+            cause = tr("its folder is read-only")
         else:
             return
     except OSError as error:
         cause = error.strerror or str(error)
-    raise InputError(f"{path}: cannot be written: {cause}")
+    raise InputError(tr("{file}: cannot be written: {cause}", file=path, cause=cause))
 
 
 @contextmanager
@@ -64,7 +65,9 @@ def replacing(path: PathLike) -> Iterator[Path]:
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+        raise InputError(
+            tr("{file}: cannot be written: {cause}", file=path, cause=error.strerror or str(error))
+        ) from None
 
 
 def write_text(path: PathLike, text: str) -> None:
@@ -122,7 +125,9 @@ def write_tables(path: PathLike, tables: Mapping[str, pl.DataFrame]) -> None:
             else:
                 _write_delimited(_flat(first), file, "," if suffix == ".csv" else "\t")
         except pl.exceptions.PolarsError as error:
-            raise InputError(f"{path}: cannot be written: {str(error).splitlines()[0]}") from None
+            raise InputError(
+                tr("{file}: cannot be written: {cause}", file=path, cause=str(error).splitlines()[0])
+            ) from None
 
 
 def _flat(table: pl.DataFrame) -> pl.DataFrame:
@@ -158,8 +163,13 @@ def _guarded(text: pl.Series) -> pl.Series:
 def _check_fits_sheet(path: PathLike, rows: int, columns: int) -> None:
     if rows >= _SHEET_ROWS or columns > _limits.COLUMNS:
         raise InputError(
-            f"{path}: {rows:,} rows of {columns:,} columns do not fit on an Excel sheet; "
-            "save as .csv or .parquet"
+            tr(
+                "{file}: {rows:,} rows of {columns:,} columns do not fit on an Excel sheet; "
+                "save as .csv or .parquet",
+                file=path,
+                rows=rows,
+                columns=columns,
+            )
         )
 
 
@@ -192,7 +202,12 @@ def write_workbook(
             for position, value in enumerate(row):
                 if _write_cell(sheet, number, position, value, formats):
                     raise InputError(
-                        f"{path}: the text in row {number + 1} of {title!r} is too long for Excel"
+                        tr(
+                            "{file}: the text in row {number} of {title!r} is too long for Excel",
+                            file=path,
+                            number=number + 1,
+                            title=title,
+                        )
                     )
                 if number <= 200 and isinstance(value, str):
                     widths[position] = max(widths[position], len(value.encode("cp932", "replace")))

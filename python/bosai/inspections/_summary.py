@@ -293,6 +293,13 @@ def _group_columns(log: Log, by: Sequence[str] | str | None) -> list[str]:
     for name in [by] if isinstance(by, str) else by:
         column = name if name in available else spellings.get(keyword(str(name)))
         if column is None:
-            raise InputError(f"{log.name}: cannot group by {name!r}; {suggest(name, available)}")
+            raise InputError(
+                tr(
+                    "{file}: cannot group by {name!r}; {advice}",
+                    file=log.name,
+                    name=name,
+                    advice=suggest(name, available),
+                )
+            )
         columns.append(column)
     return list(dict.fromkeys(columns))

@@ -97,7 +97,7 @@ def timeline(
     'ok'
     """
     checks.instance("log", log, Log, "inspections.read")
-    history = history_of(log, "a timeline")
+    history = history_of(log, tr("a timeline"))
     ids = (
         None if devices is None else tuple(map(str, [devices] if isinstance(devices, str | int) else devices))
     )
@@ -125,12 +125,20 @@ def only(devices: pl.DataFrame, column: str, wanted: Sequence[str] | None, name:
     if wanted is None:
         return devices
     if not wanted:
-        raise InputError("devices is empty; expected one or more ids")
+        raise InputError(tr("devices is empty; expected one or more ids"))
     labels = devices[column].drop_nulls().unique().sort().to_list()
     present, asked = {folded(label) for label in labels}, {folded(label) for label in wanted}
     for label in wanted:
         if folded(label) not in present:
-            raise InputError(f"{name}: no {column} {label!r}; {suggest(label, labels[:10_000])}")
+            raise InputError(
+                tr(
+                    "{file}: no {column} {label!r}; {advice}",
+                    file=name,
+                    column=column,
+                    label=label,
+                    advice=suggest(label, labels[:10_000]),
+                )
+            )
     return devices.filter(pl.col(column).is_in([label for label in labels if folded(label) in asked]))
 
 

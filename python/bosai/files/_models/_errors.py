@@ -10,29 +10,25 @@ from typing import Any
 import pydantic
 
 from ..._base.errors import InputError, suggest
+from ..._base.language import joined, tr
 from ..._base.text import counted
 from . import _annotations
 
 Path = tuple[str | int, ...]
 
 _MOST_WEIGHED = 200
-_BOUNDS = {
-    "greater_than": "above {gt:g}",
-    "greater_than_equal": "of {ge:g} or more",
-    "less_than": "below {lt:g}",
-    "less_than_equal": "of at most {le:g}",
-}
+_BOUNDS = {"greater_than": "gt", "greater_than_equal": "ge", "less_than": "lt", "less_than_equal": "le"}
 _EXPECTED_BY_PREFIX = {
-    "finite": "a finite number",
-    "float": "a number",
-    "int": "a whole number",
-    "string_too_short": "some text",
-    "string_type": "text, in quotes",
-    "bool": "true or false",
-    "list": "a list",
-    "tuple": "a list",
-    "dict": "keys and values",
-    "model": "keys and values",
+    "finite": tr("a finite number"),
+    "float": tr("a number"),
+    "int": tr("a whole number"),
+    "string_too_short": tr("some text"),
+    "string_type": tr("text, in quotes"),
+    "bool": tr("true or false"),
+    "list": tr("a list"),
+    "tuple": tr("a list"),
+    "dict": tr("keys and values"),
+    "model": tr("keys and values"),
 }
 
 
@@ -49,17 +45,19 @@ def place_of(name: str, content: Any, *path: str | int) -> str:
 
     `name` and `content` are what `load_model` gave; `path` holds keys, and list positions from 0.
     """
-    place, joint = name, ": "
+    place: str = name
+    joint: str = tr(": ")
     for step in path:
         content = _child(content, step)
         label = _child(content, "id") or _child(content, "name")
         named = f" ({_shown(label)})" if isinstance(label, str | int) else ""
         if isinstance(content, SheetRow):
-            place, joint = f"{name}, {content.where}{named}", ": "
+            place, joint = tr("{file}, {where}{named}", file=name, where=content.where, named=named), tr(": ")
         elif isinstance(step, int):
-            place, joint = f"{place} entry {step + 1}{named}", ": " if isinstance(content, Mapping) else "."
+            place = tr("{place} entry {number}{named}", place=place, number=step + 1, named=named)
+            joint = tr(": ") if isinstance(content, Mapping) else "."
         else:
-            place, joint = f"{place}{joint}{step}", "."
+            place, joint = joined([place, joint, str(step)], ""), "."
     return place
 
 
@@ -74,7 +72,9 @@ def _shown(value: Any) -> str:
     brief = reprlib.Repr()
     brief.maxstring = brief.maxother = 80
     brief.maxlevel = 2
-    return "blank" if value is None else str(value).lower() if isinstance(value, bool) else brief.repr(value)
+    return (
+        tr("blank") if value is None else str(value).lower() if isinstance(value, bool) else brief.repr(value)
+    )
 
 
 @dataclass(frozen=True)
@@ -134,12 +134,14 @@ def _describe(finding: _Finding, rivals: list[_Finding], content: Any, name: str
     match finding.type:
         case "extra_forbidden" | "invalid_key":
             meant = nearest_key(last, finding.sibling_keys)
-            advice = f"did you mean {meant!r}?" if meant else suggest(last, finding.sibling_keys)
-            return f"{parent}: unknown key {_shown(last)}; {advice}"
+            advice = (
+                tr("did you mean {meant!r}?", meant=meant) if meant else suggest(last, finding.sibling_keys)
+            )
+            return tr("{place}: unknown key {key}; {advice}", place=parent, key=_shown(last), advice=advice)
         case "missing" if isinstance(last, int):
-            return f"{parent} is {_shown(finding.value)}; expected more entries"
+            return tr("{place} is {value}; expected more entries", place=parent, value=_shown(finding.value))
         case "missing":
-            return f"{parent}: the key {last!r} is missing"
+            return tr("{place}: the key {key!r} is missing", place=parent, key=last)
         case "union_tag_not_found":
             key = finding.context["discriminator"].strip("'")
             given = finding.value if isinstance(finding.value, Mapping) else ()
@@ -152,8 +154,11 @@ def _describe(finding: _Finding, rivals: list[_Finding], content: Any, name: str
             return f"{place}: {key} is {_shown(tag)}; {suggest(tag, choices)}"
         case "value_error" | "assertion_error":
             return f"{place}: {finding.context['error']}"
-    expected = dict.fromkeys(_expected(rival) for rival in rivals)
-    return f"{place} is {_shown(finding.value)}; expected {' or '.join(expected)}{_as_share(finding)}"
+    expected = joined(dict.fromkeys(_expected(rival) for rival in rivals), tr(" or "))
+    message = tr(
+        "{name} is {value}; expected {expected}", name=place, value=_shown(finding.value), expected=expected
+    )
+    return joined([message, _as_share(finding)], "")
 
 
 def _as_share(finding: _Finding) -> str:
@@ -161,20 +166,28 @@ def _as_share(finding: _Finding) -> str:
     is_capped = 1 in (finding.context.get("le"), finding.context.get("lt"))
     stated = re.fullmatch(r"([0-9]{1,3}(?:\.[0-9]{1,9})?) ?(%?)", _shown(finding.value).strip("'"))
     if stated and (stated[2] or (is_capped and 1 < float(stated[1]) <= 100)):
-        return f"; for {float(stated[1]):g}% write {float(stated[1]) / 100:g}"
+        return tr(
+            "; for {percent:g}% write {share:g}", percent=float(stated[1]), share=float(stated[1]) / 100
+        )
     return ""
 
 
 def _expected(finding: _Finding) -> str:
     context = finding.context
     if finding.type in _BOUNDS:
-        is_nan = finding.value != finding.value
-        return "a number" if is_nan else f"a number {_BOUNDS[finding.type].format(**context)}"
+        is_nan, bound = finding.value != finding.value, context[key := _BOUNDS[finding.type]]
+        bounded = {
+            "gt": tr("a number above {bound:g}", bound=bound),
+            "ge": tr("a number of {bound:g} or more", bound=bound),
+            "lt": tr("a number below {bound:g}", bound=bound),
+            "le": tr("a number of at most {bound:g}", bound=bound),
+        }
+        return tr("a number") if is_nan else bounded[key]
     if finding.type in ("literal_error", "enum"):
         return str(context["expected"])
     if finding.type == "too_short":
-        return f"at least {counted(context['min_length'], 'entry', 'entries')}"
+        return tr("at least {entries}", entries=counted(context["min_length"], "entry", "entries"))
     if finding.type == "too_long":
-        return f"at most {counted(context['max_length'], 'entry', 'entries')}"
+        return tr("at most {entries}", entries=counted(context["max_length"], "entry", "entries"))
     known = (text for prefix, text in _EXPECTED_BY_PREFIX.items() if finding.type.startswith(prefix))
     return next(known, re.sub(r"^\w+ should (be|have) ", "", finding.message))

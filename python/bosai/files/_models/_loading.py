@@ -10,7 +10,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..._base.errors import InputError, note
+from ..._base.errors import InputError, note, worded
+from ..._base.language import tr
 from ..._core import files as core
 from .. import _limits
 from .._encodings import decode
@@ -48,7 +49,9 @@ def load_model(
     data = read_bytes(source, most_bytes=_limits.MODEL_BYTES)
     if is_workbook(data):
         if layout is None:
-            raise InputError(f"{name}: this kind of model is read from TOML or JSON, not from a workbook")
+            raise InputError(
+                tr("{file}: this kind of model is read from TOML or JSON, not from a workbook", file=name)
+            )
         return name, read_model_workbook(data, name, layout)
     text = decode(data, encoding, name).replace("\r\n", "\n").replace("\r", "\n")
     if text.startswith("```"):
@@ -57,7 +60,7 @@ def load_model(
     if not isinstance(content, dict):
         raise InputError(f"{name}: the file holds a {type(content).__name__}; expected keys and values")
     if not content:
-        raise InputError(f"{name}: the file is empty")
+        raise InputError(tr("{file}: the file is empty", file=name))
     return name, content | ({"format": 1} if content.get("format") == "1" else {})
 
 
@@ -71,7 +74,12 @@ def _parse_as_meant(text: str, name: str) -> Any:
         plain = _QUOTED_OR_WIDE.sub(lambda match: match[1] or unicodedata.normalize("NFKC", match[0]), text)
         if plain == text:
             raise
-    note(f"{name}: took full-width characters and no-break spaces outside quotation marks as plain ones")
+    note(
+        tr(
+            "{file}: took full-width characters and no-break spaces outside quotation marks as plain ones",
+            file=name,
+        )
+    )
     return _parse(plain, name)
 
 
@@ -95,7 +103,14 @@ def _parse(text: str, name: str) -> Any:
     except ValueError as error:
         if match := re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", str(error), re.DOTALL):
             raise _syntax_error(name, "TOML", match[1], text, int(match[2]), int(match[3])) from None
-        raise InputError(f"{name}: not valid {'JSON' if is_json else 'TOML'}: {error}") from None
+        raise InputError(
+            tr(
+                "{file}: not valid {form}: {cause}",
+                file=name,
+                form="JSON" if is_json else "TOML",
+                cause=worded(error),
+            )
+        ) from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -110,9 +125,12 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _syntax_error(name: str, form: str, cause: str, text: str, line: int, column: int) -> InputError:
     excerpt = text.split("\n", line)[line - 1][max(column - 50, 0) : column + 30].strip(" \t")
     cause = cause.replace("Cannot overwrite a value", "A key is given twice")
+    place = tr("{file}, line {line}, column {column}", file=name, line=line, column=column)
+    message = tr(
+        "{file}: not valid {form}: {cause}", file=place, form=form, cause=cause[:1].lower() + cause[1:]
+    )
     return InputError(
-        f"{name}, line {line}, column {column}: not valid {form}: {cause[:1].lower()}{cause[1:]}"
-        + (f", in {excerpt!r}" if excerpt else "")
+        tr("{message}, in {excerpt!r}", message=message, excerpt=excerpt) if excerpt else message
     )
 
 

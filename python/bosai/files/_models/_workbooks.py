@@ -118,7 +118,7 @@ def _list_in_cell(table: Table, row: int, header: str, cell: str) -> object:
     try:
         return json.loads(cell)
     except (ValueError, RecursionError):
-        raise table.error(row, header, 'a list such as [[0, 0], [4, 0], [4, 3]] or ["a", "b"]') from None
+        raise table.error(row, header, tr('a list such as [[0, 0], [4, 0], [4, 3]] or ["a", "b"]')) from None
 
 
 def read_model_workbook(data: bytes, name: str, layout: Layout) -> dict[str, Any]:
@@ -134,7 +134,13 @@ def read_model_workbook(data: bytes, name: str, layout: Layout) -> dict[str, Any
         elif table := _open(book, title, parts[key].headers):
             content[key] = _read_part(table, title, parts[key])
     if not content:
-        raise InputError(f"{name}: nothing is filled in on the sheets {listing([_GENERAL, *parts])}")
+        raise InputError(
+            tr(
+                "{file}: nothing is filled in on the sheets {names}",
+                file=name,
+                names=listing([_GENERAL, *parts]),
+            )
+        )
     return content
 
 
@@ -145,7 +151,14 @@ def _sheet_titles(book: Workbook, keys: list[str]) -> dict[str, str]:
         if (key := by_keyword.get(keyword(title))) and key not in titles:
             titles[key] = title
         elif meant := difflib.get_close_matches(title.lower(), set(keys) - set(titles), n=1, cutoff=0.8):
-            raise InputError(f"{book.name}: unknown sheet {title!r}; did you mean {meant[0]!r}?")
+            raise InputError(
+                tr(
+                    "{file}: unknown sheet {title!r}; did you mean {meant!r}?",
+                    file=book.name,
+                    title=title,
+                    meant=meant[0],
+                )
+            )
         elif keyword(title) not in _REMARKS and book.grid(title)[0].height:
             warn(
                 tr(
@@ -163,14 +176,25 @@ def _open(book: Workbook, title: str, headers: list[str]) -> Table | None:
     if grid.is_empty():
         return None
     names = ColumnNames(dict.fromkeys(headers, ()))
-    cells = below_header(f"{book.name}, sheet {title!r}", grid, names)
+    cells = below_header(tr("{file}, sheet {sheet!r}", file=book.name, sheet=title), grid, names)
     table = named_table(cells, filled_rows(cells.body), names)
     for column in table.frame:
         header = table.headers[column.name]
         if column.name not in headers and header and keyword(header) not in _REMARKS and column.count():
             meant = nearest_key(header, headers)
-            advice = f"did you mean {meant!r}?" if meant else f"{suggest(header, headers)}, or 'notes'"
-            raise InputError(f"{table.name}: unknown column {header!r}; {advice}")
+            advice = (
+                tr("did you mean {meant!r}?", meant=meant)
+                if meant
+                else tr("{advice}, or 'notes'", advice=suggest(header, headers))
+            )
+            raise InputError(
+                tr(
+                    "{file}: unknown column {header!r}; {advice}",
+                    file=table.name,
+                    header=header,
+                    advice=advice,
+                )
+            )
     used = table.frame.select(column for column in headers if table.has(column))
     if used.is_empty() or not (rows := np.flatnonzero(filled_rows(used))).size:
         return None
@@ -195,9 +219,16 @@ def _read_general(table: Table, plain: Mapping[str, _Field]) -> dict[str, Any]:
     for row, given in enumerate(table.text("key")):
         if (key := by_keyword.get(keyword(given))) is None:
             advice = suggest(nearest_key(given, list(plain)) or given, plain)
-            raise InputError(f"{table.place(row)}: unknown key {given!r}; {advice}")
+            raise InputError(
+                tr(
+                    "{place}: unknown key {key!r}; {advice}",
+                    place=table.place(row),
+                    key=given,
+                    advice=advice,
+                )
+            )
         if key in content:
-            raise InputError(f"{table.place(row)}: the key {key!r} is given twice")
+            raise InputError(tr("{place}: the key {key!r} is given twice", place=table.place(row), key=key))
         cell = table.take(np.array([row], dtype=np.uint32), "value")
         content[key] = _values(cell, "value", is_text=plain[key].is_text)[0]
     return {key: value for key, value in content.items() if value is not None}
@@ -205,7 +236,8 @@ def _read_general(table: Table, plain: Mapping[str, _Field]) -> dict[str, Any]:
 
 def _read_part(table: Table, title: str, part: _Part) -> list[SheetRow] | dict[str, SheetRow]:
     entries = [
-        SheetRow({}, f"sheet {title!r}, row {table.row_number(row)}") for row in range(table.frame.height)
+        SheetRow({}, tr("sheet {sheet!r}, row {row}", sheet=title, row=table.row_number(row)))
+        for row in range(table.frame.height)
     ]
     for field in part.fields:
         columns = [_values(table, header, is_text=field.is_text) for header in field.headers]
@@ -217,7 +249,12 @@ def _read_part(table: Table, title: str, part: _Part) -> list[SheetRow] | dict[s
             elif values.count(None) < len(values):
                 blank = field.headers[values.index(None)]
                 raise InputError(
-                    f"{table.place(row)}: {blank} is blank; expected all of {listing(field.headers)}"
+                    tr(
+                        "{place}: {blank} is blank; expected all of {names}",
+                        place=table.place(row),
+                        blank=blank,
+                        names=listing(field.headers),
+                    )
                 )
     if not part.is_mapping:
         return entries
@@ -225,5 +262,5 @@ def _read_part(table: Table, title: str, part: _Part) -> list[SheetRow] | dict[s
     by_name: dict[str, SheetRow] = {}
     for row, entry in enumerate(entries):
         if _NAME not in entry or by_name.setdefault(entry.pop(_NAME), entry) is not entry:
-            raise table.error(row, _NAME, "a name that no other row has")
+            raise table.error(row, _NAME, tr("a name that no other row has"))
     return by_name

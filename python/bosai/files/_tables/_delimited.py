@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from ..._base.errors import InputError, doubt, note
+from ..._base.errors import InputError, doubt, note, worded
 from ..._base.language import tr, trn
 from .. import _limits
 from .._encodings import decode
@@ -39,12 +39,14 @@ def read_delimited(
     content = _as_utf8(content, name, encoding)
     head = content[:_HEAD_BYTES].decode("utf-8", "ignore")
     if not head.strip():
-        raise InputError(f"{name}: the file is empty")
+        raise InputError(tr("{file}: the file is empty", file=name))
     declared = _SEPARATOR_LINE.match(head)
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _fitness(head, mark, names))
     rows = _first_rows(head, separator)
     if not rows:
-        raise InputError(f"{name}, row 1: a cell is too long, or its quotation mark is never closed")
+        raise InputError(
+            tr("{file}, row 1: a cell is too long, or its quotation mark is never closed", file=name)
+        )
     if declared:
         rows[0] = []
     at = names.find_header(rows)
@@ -157,9 +159,17 @@ def _read_irregular(
                     row.clear()
                 elif not spills:
                     raise InputError(
-                        f"{name}, row {number}: {len(row)} cells, the last {surplus[-1][:40]!r}, "
-                        f"under a header of {width}; put quotation marks around any value that holds "
-                        f"{separator!r}, or give --skip-bad-rows"
+                        tr(
+                            "{file}, row {number}: {count} cells, the last {surplus!r}, under a header of "
+                            "{width}; put quotation marks around any value that holds {separator!r}, or "
+                            "give --skip-bad-rows",
+                            file=name,
+                            number=number,
+                            count=len(row),
+                            surplus=surplus[-1][:40],
+                            width=width,
+                            separator=separator,
+                        )
                     )
                 else:
                     row[width - 1] = ";".join([row[width - 1], *surplus])
@@ -169,7 +179,12 @@ def _read_irregular(
                 batch = []
     except csv.Error as error:
         raise InputError(
-            f"{name}, row {number + 1}: a quotation mark is out of place or never closed ({error})"
+            tr(
+                "{file}, row {number}: a quotation mark is out of place or never closed ({cause})",
+                file=name,
+                number=number + 1,
+                cause=worded(error),
+            )
         ) from None
     if skipped:
         doubt(

@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 
 from ..._base.errors import InputError
+from ..._base.language import tr
 from .._words import tidy
 from ._cells import Cells, below_header, check_size
 from ._headers import ColumnNames
@@ -27,7 +28,9 @@ def read_parquet(content: bytes, name: str, names: ColumnNames) -> Cells:
         check_size(name, scan.select(pl.len()).collect().item(), len(scan.collect_schema()))
         frame = scan.collect()
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        raise InputError(f"{name}: not a readable Parquet file: {str(error).splitlines()[0]}") from None
+        raise InputError(
+            tr("{file}: not a readable Parquet file: {cause}", file=name, cause=str(error).splitlines()[0])
+        ) from None
     return _cells(name, frame.columns, frame.get_columns(), names)
 
 
@@ -108,7 +111,7 @@ def as_text(values: pl.Series) -> pl.Series:
 
 def _cells(name: str, headers: list[str], columns: list[pl.Series], names: ColumnNames) -> Cells:
     if not columns:
-        raise InputError(f"{name}: there are no columns")
+        raise InputError(tr("{file}: there are no columns", file=name))
     check_size(name, len(columns[0]), len(columns))
     body = pl.DataFrame([_plain(column).alias(str(position)) for position, column in enumerate(columns)])
     if names.count_in(headers) == 0 and body.height:

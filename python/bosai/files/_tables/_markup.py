@@ -6,7 +6,8 @@ from xml.parsers import expat
 
 import polars as pl
 
-from ..._base.errors import InputError
+from ..._base.errors import InputError, worded
+from ..._base.language import tr
 from .. import _limits
 from .._encodings import decode
 from ._formats import xml_parser
@@ -53,7 +54,12 @@ class _Grid:
         survey.check_extent(self._name)
         if survey.columns > _limits.COLUMNS:
             raise InputError(
-                f"{self._name}: has {survey.columns:,} columns; the limit is {_limits.COLUMNS:,}"
+                tr(
+                    "{file}: has {columns:,} columns; the limit is {limit:,}",
+                    file=self._name,
+                    columns=survey.columns,
+                    limit=_limits.COLUMNS,
+                )
             )
         if rows > 1:
             survey.merged.add((self._cell[0], self.row, self.row + rows))
@@ -158,13 +164,29 @@ class Markup:
         except InputError:
             raise
         except (expat.ExpatError, ValueError, AssertionError) as error:
-            raise InputError(f"{name}: not a readable web page or XML workbook ({error})") from None
+            raise InputError(
+                tr(
+                    "{file}: not a readable web page or XML workbook ({cause})",
+                    file=name,
+                    cause=worded(error),
+                )
+            ) from None
         if not parser.grids:
             raise InputError(
-                f"{name}: this is a web page or XML with no table in it; save it as .xlsx or .csv"
+                tr(
+                    "{file}: this is a web page or XML with no table in it; save it as .xlsx or .csv",
+                    file=name,
+                )
             )
         if len(parser.grids) > _limits.TABLES:
-            raise InputError(f"{name}: holds {len(parser.grids):,} tables; the limit is {_limits.TABLES:,}")
+            raise InputError(
+                tr(
+                    "{file}: holds {count:,} tables; the limit is {limit:,}",
+                    file=name,
+                    count=len(parser.grids),
+                    limit=_limits.TABLES,
+                )
+            )
         self.name, self.sheets, self._grids = name, list(parser.grids), parser.grids
 
     def grid(self, sheet: str) -> tuple[pl.DataFrame, bool]:

@@ -43,7 +43,7 @@ def stacked(tables: Sequence[Table]) -> Table:
         rows.append(own + start)
         start += int(own.max(initial=0)) + 1
     if start > np.iinfo(np.uint32).max:
-        raise InputError(f"{name}: the tables have too many rows")
+        raise InputError(tr("{file}: the tables have too many rows", file=name))
     if len({table.from_1904 for table in tables if table.file_label}) > 1:
         doubt(
             tr(

@@ -8,6 +8,7 @@ from decimal import Decimal, InvalidOperation
 import polars as pl
 
 from ..._base.errors import InputError
+from ..._base.language import tr
 from .. import _limits
 from ._headers import ROWS_SEARCHED
 
@@ -45,8 +46,14 @@ class Survey:
     def check_extent(self, name: str) -> None:
         if self.rows * self.columns > _limits.SHEET_CELLS:
             raise InputError(
-                f"{name}: spans {self.rows:,} rows and {self.columns:,} columns; the limit is "
-                f"{_limits.SHEET_CELLS:,} cells. Look for a stray cell far from the table"
+                tr(
+                    "{file}: spans {rows:,} rows and {columns:,} columns; the limit is {limit:,} "
+                    "cells. Look for a stray cell far from the table",
+                    file=name,
+                    rows=self.rows,
+                    columns=self.columns,
+                    limit=_limits.SHEET_CELLS,
+                )
             )
 
     def mend(self, columns: dict[int, pl.Series], *, from_1904: bool) -> None:

@@ -56,9 +56,13 @@ class Workbook:
     def refuse_cobie(self) -> None:
         if _COBIE_SHEETS.issubset(title.lower() for title in self.sheets):
             raise InputError(
-                f"{self.name}: this is a COBie workbook, which lists a building's assets, but neither what "
-                "inspections found nor which rooms a door joins. For a building, give the IFC model behind "
-                "it to bosai fire import; to read one of its sheets as a table, give --sheet"
+                tr(
+                    "{file}: this is a COBie workbook, which lists a building's assets, but neither "
+                    "what inspections found nor which rooms a door joins. For a building, give the "
+                    "IFC model behind it to bosai fire import; to read one of its sheets as a "
+                    "table, give --sheet",
+                    file=self.name,
+                )
             )
 
     @contextmanager
@@ -75,7 +79,11 @@ class Workbook:
                 raise
             cause = str(error).partition("\n")[0]
             raise InputError(
-                f"{self.name}: not a readable workbook; it may be damaged or have a password ({cause})"
+                tr(
+                    "{file}: not a readable workbook; it may be damaged or have a password ({cause})",
+                    file=self.name,
+                    cause=cause,
+                )
             ) from None
 
     def grid(self, sheet: str) -> tuple[pl.DataFrame, bool]:
@@ -84,7 +92,7 @@ class Workbook:
 
         with self._reading():
             survey = self._format.survey(sheet) if self._format else Survey()
-            survey.check_extent(f"{self.name}, sheet {sheet!r}")
+            survey.check_extent(tr("{file}, sheet {sheet!r}", file=self.name, sheet=sheet))
             reader = self._reader
             if isinstance(self._format, Xlsx) and not _OLD_ERRORS.issuperset(survey.shown.values()):
                 reader = fastexcel.read_excel(self._format.with_old_errors(sheet))
@@ -123,10 +131,15 @@ def _check_archive(archive: zipfile.ZipFile, name: str) -> None:
     size = sum(member.file_size for member in archive.infolist())
     if size > _limits.UNZIPPED_BYTES:
         raise InputError(
-            f"{name}: unpacks to {size / 1e6:,.0f} MB; the limit is {_limits.UNZIPPED_BYTES / 1e6:,g} MB"
+            tr(
+                "{file}: unpacks to {size:,.0f} MB; the limit is {limit:,g} MB",
+                file=name,
+                size=size / 1e6,
+                limit=_limits.UNZIPPED_BYTES / 1e6,
+            )
         )
     if not {"[Content_Types].xml", "xl/workbook.xml", "content.xml"} & set(archive.namelist()):
-        raise InputError(f"{name}: this is a zip archive, not a workbook; unpack it first")
+        raise InputError(tr("{file}: this is a zip archive, not a workbook; unpack it first", file=name))
     # A member that holds more than it states fails its checksum.
     if damaged := archive.testzip():
         raise zipfile.BadZipFile(f"{damaged} fails its checksum")

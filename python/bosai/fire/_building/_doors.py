@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..._base import checks
 from ..._base.checks import Floats
+from ..._base.language import joined, tr
 from ..._core import fire as core
 from ..._core.files import column
 from ._arrays import Indices, indices
@@ -211,7 +212,7 @@ class DoorColumns:
             return None
         opening = int(is_faulty.argmax())
         given = [key for key in _ALTERNATIVES if not math.isnan(self.parameters[key][opening])]
-        return opening, (
-            f"has {' and '.join(given) or 'no figure for how often it is closed'}; "
-            "expected closed_share, or mtbf_days with interval_days or age_days, or both"
+        return opening, tr(
+            "has {given}; expected closed_share, or mtbf_days with interval_days or age_days, or both",
+            given=joined(given, tr(" and ")) or tr("no figure for how often it is closed"),
         )

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._base.errors import InputError, doubt, listing, suggest
 from ..._base.fork import uses_polars
-from ..._base.language import tr
+from ..._base.language import joined, tr
 from ...files._shared import ModelSource, bundled, load_model, place_of, validate_stated
 from ._arrays import MOST_REAL_IGNITION_PER_M2, UNKNOWN, BuildingArrays
 from ._building import Building, BuildingModel, model_in
@@ -60,7 +60,13 @@ def _without_collecting() -> Iterator[None]:
 def _read(source: ModelSource, encoding: str | None) -> Building:
     name, given = load_model(source, encoding=encoding, layout=BuildingFile)
     if isinstance(version := given.get("format"), int) and version > 1:
-        raise InputError(f"{name}: format is {version}; this version of bosai reads format 1. Upgrade bosai")
+        raise InputError(
+            tr(
+                "{file}: format is {version}; this version of bosai reads format 1. Upgrade bosai",
+                file=name,
+                version=version,
+            )
+        )
     stated = validate_stated(BuildingFile, given, name)
     content: dict[str, Any] = {
         "format": 1,
@@ -70,16 +76,16 @@ def _read(source: ModelSource, encoding: str | None) -> Building:
     content["name"] = content["name"] or None
 
     def refuse(*path: str | int, cause: str) -> InputError:
-        return InputError(f"{place_of(name, given, *path)} {cause}")
+        return InputError(tr("{place} {cause}", place=place_of(name, given, *path), cause=cause))
 
     for part in ("kinds", "systems", "uses"):
         for entry in content.get(part, {}).values():
             for key in [key for key, value in entry.items() if value is None]:
                 del entry[key]
         if len(content.get(part, {})) < len(given.get(part, {})):
-            raise refuse(part, cause="has two names that differ only in their spaces")
+            raise refuse(part, cause=tr("has two names that differ only in their spaces"))
     if OPEN in content.get("kinds", {}):
-        raise refuse("kinds", OPEN, cause="is built in, for a way with no door; choose another name")
+        raise refuse("kinds", OPEN, cause=tr("is built in, for a way with no door; choose another name"))
     arrays, doors = BuildingArrays.of(content), DoorColumns.of(content)
     if fault := doors.of_kinds.first_fault():
         raise refuse("kinds", doors.kind_names[fault[0]], cause=fault[1])
@@ -95,7 +101,11 @@ def _read(source: ModelSource, encoding: str | None) -> Building:
     _check_measures(content, doors, refuse)
     if fault := doors.first_fault():
         raise refuse(
-            "openings", fault[0], cause=f"with its kind {content['openings'][fault[0]]['kind']!r} {fault[1]}"
+            "openings",
+            fault[0],
+            cause=tr(
+                "with its kind {kind!r} {fault}", kind=content["openings"][fault[0]]["kind"], fault=fault[1]
+            ),
         )
     _doubt_defaults(content, arrays, name)
     _doubt_uses(content, arrays, name)
@@ -183,8 +193,15 @@ def _check_systems(
     for path, names in needs:
         for name in names:
             if name not in systems:
-                advice = suggest(name, systems) if systems else f"describe it under [systems.{name}]"
-                raise refuse(*path, cause=f"names {name!r}, but there is no such system; {advice}")
+                advice = (
+                    suggest(name, systems) if systems else tr("describe it under [systems.{name}]", name=name)
+                )
+                raise refuse(
+                    *path,
+                    cause=tr(
+                        "names {name!r}, but there is no such system; {advice}", name=name, advice=advice
+                    ),
+                )
 
 
 def _check_uses(content: Mapping[str, Any], arrays: BuildingArrays, refuse: _Refuse) -> None:
@@ -194,21 +211,31 @@ def _check_uses(content: Mapping[str, Any], arrays: BuildingArrays, refuse: _Ref
     for name, figures in uses.items():
         if lacking := [key for key, value in figures.items() if math.isnan(value)]:
             built_in = suggest(name, BUILT_IN_USES)
-            raise refuse("uses", name, cause=f"needs {' and '.join(lacking)}, or a built-in name: {built_in}")
+            raise refuse(
+                "uses",
+                name,
+                cause=tr(
+                    "needs {names}, or a built-in name: {built_in}",
+                    names=joined(lacking, tr(" and ")),
+                    built_in=built_in,
+                ),
+            )
     if content.get("use") and content["use"] not in uses:
-        raise refuse("use", cause=_unknown(content["use"], "use", uses))
+        raise refuse("use", cause=_unknown(content["use"], tr("use"), uses))
     for index, room in enumerate(content["compartments"]):
         if room.get("use") and room["use"] not in uses:
-            raise refuse("compartments", index, "use", cause=_unknown(room["use"], "use", uses))
+            raise refuse("compartments", index, "use", cause=_unknown(room["use"], tr("use"), uses))
 
 
 def _check_measures(content: Mapping[str, Any], doors: DoorColumns, refuse: _Refuse) -> None:
     for index, measure in enumerate(content.get("measures", [])):
         for key in ("from_kind", "to_kind"):
             if measure[key] not in doors.kind_names:
-                raise refuse("measures", index, key, cause=_unknown(measure[key], "kind", doors.kind_names))
+                raise refuse(
+                    "measures", index, key, cause=_unknown(measure[key], tr("kind"), doors.kind_names)
+                )
         if measure["from_kind"] == measure["to_kind"]:
-            raise refuse("measures", index, "to_kind", cause="is its from_kind; expected another kind")
+            raise refuse("measures", index, "to_kind", cause=tr("is its from_kind; expected another kind"))
 
 
 def _check_ids(content: Mapping[str, Any], part: str, ids: Mapping[str, int], refuse: _Refuse) -> None:
@@ -217,12 +244,21 @@ def _check_ids(content: Mapping[str, Any], part: str, ids: Mapping[str, int], re
     first_use: dict[str, int] = {}
     for index, entry in enumerate(content[part]):
         if (first := first_use.setdefault(entry["id"], index)) != index:
-            cause = f"is {entry['id']!r}, which repeats that of entry {first + 1}; each needs its own"
+            cause = tr(
+                "is {id!r}, which repeats that of entry {first}; each needs its own",
+                id=entry["id"],
+                first=first + 1,
+            )
             raise refuse(part, index, "id", cause=cause)
 
 
 def _unknown(value: str, what: str, known: Iterable[str]) -> str:
-    return f"names {value!r}, but there is no such {what}; {suggest(value, known)}"
+    return tr(
+        "names {value!r}, but there is no such {what}; {advice}",
+        value=value,
+        what=what,
+        advice=suggest(value, known),
+    )
 
 
 def _check_openings(
@@ -236,11 +272,13 @@ def _check_openings(
     opening = content["openings"][index]
     for end in opening["between"]:
         if end not in arrays.index_of:
-            raise refuse("openings", index, "between", cause=_unknown(end, "compartment", arrays.index_of))
+            raise refuse(
+                "openings", index, "between", cause=_unknown(end, tr("compartment"), arrays.index_of)
+            )
     if first[index] == second[index]:
-        cause = f"names {opening['between'][0]!r} twice; expected two compartments"
+        cause = tr("names {id!r} twice; expected two compartments", id=opening["between"][0])
         raise refuse("openings", index, "between", cause=cause)
-    raise refuse("openings", index, "kind", cause=_unknown(opening["kind"], "kind", doors.kind_names))
+    raise refuse("openings", index, "kind", cause=_unknown(opening["kind"], tr("kind"), doors.kind_names))
 
 
 def _check_crossings(content: Mapping[str, Any], arrays: BuildingArrays, refuse: _Refuse) -> None:
@@ -249,18 +287,25 @@ def _check_crossings(content: Mapping[str, Any], arrays: BuildingArrays, refuse:
     for index, crossing in enumerate(content.get("crossings", [])):
         room, pair = crossing["compartment"], crossing["between"]
         if room not in rooms:
-            raise refuse("crossings", index, "compartment", cause=_unknown(room, "compartment", rooms))
+            raise refuse("crossings", index, "compartment", cause=_unknown(room, tr("compartment"), rooms))
         for opening in pair:
             if opening not in openings:
-                raise refuse("crossings", index, "between", cause=_unknown(opening, "opening", openings))
+                raise refuse("crossings", index, "between", cause=_unknown(opening, tr("opening"), openings))
             if room not in content["openings"][openings[opening]]["between"]:
-                cause = f"names {opening!r}, which is not an opening of {room!r}"
+                cause = tr(
+                    "names {opening!r}, which is not an opening of {room!r}", opening=opening, room=room
+                )
                 raise refuse("crossings", index, "between", cause=cause)
         if pair[0] == pair[1]:
             raise refuse(
-                "crossings", index, "between", cause=f"names {pair[0]!r} twice; expected two openings"
+                "crossings",
+                index,
+                "between",
+                cause=tr("names {pair!r} twice; expected two openings", pair=pair[0]),
             )
         if (first := first_use.setdefault((room, *sorted(pair)), index)) != index:
             raise refuse(
-                "crossings", index, cause=f"repeats entry {first + 1}; expected one length for each way"
+                "crossings",
+                index,
+                cause=tr("repeats entry {first}; expected one length for each way", first=first + 1),
             )

@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field
 
 from ..._base.checks import SHARE, Range
 from ..._base.defaults import DEFAULT_DEFERRED_SHARE
+from ..._base.language import tr
 from ...files._shared import Model
 
 # Far above any real figure, and low enough that no loss overflows.
@@ -14,7 +15,7 @@ _HUGE = 1e30
 
 OPEN = "open"
 SPEED = "speed_m_per_min"
-PER_YEAR = Range("a number from 0 to 365", 0, 365, high_allowed=True)
+PER_YEAR = Range(tr("a number from 0 to 365"), 0, 365, high_allowed=True)
 # As text, an outline of this many corners still fits a workbook's cell.
 MOST_CORNERS = 500
 _MOST_NEEDS = 16
@@ -37,11 +38,13 @@ if TYPE_CHECKING:
     _Exponent = float
 else:
     _Share = _number(SHARE)
-    _Positive = _number(Range("a number above 0, up to 1e30", 0, _HUGE, low_allowed=False, high_allowed=True))
-    _Amount = _number(Range("a number of 0 or more, up to 1e30", 0, _HUGE, high_allowed=True))
-    _Coordinate = _number(Range("a number from -1e30 to 1e30", -_HUGE, _HUGE, high_allowed=True))
+    _Positive = _number(
+        Range(tr("a number above 0, up to 1e30"), 0, _HUGE, low_allowed=False, high_allowed=True)
+    )
+    _Amount = _number(Range(tr("a number of 0 or more, up to 1e30"), 0, _HUGE, high_allowed=True))
+    _Coordinate = _number(Range(tr("a number from -1e30 to 1e30"), -_HUGE, _HUGE, high_allowed=True))
     _PerYear = _number(PER_YEAR)
-    _Exponent = _number(Range("a number from 0 to 2", 0, 2, high_allowed=True))
+    _Exponent = _number(Range(tr("a number from 0 to 2"), 0, 2, high_allowed=True))
 _Outline = Annotated[list[tuple[_Coordinate, _Coordinate]], Field(min_length=3, max_length=MOST_CORNERS)]
 _Position = Annotated[
     tuple[_Coordinate, _Coordinate] | None, Field(description="[x, y] on its level's plan.")

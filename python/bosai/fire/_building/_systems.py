@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..._base.checks import Floats
+from ..._base.language import joined, tr
 from ._doors import DoorColumns, Parameters, overlaid
 from ._schema import System, numbers_of
 
@@ -84,8 +85,8 @@ class Systems:
         for name, given in self.given.items():
             keys = [key for key in ("availability", "mtbf_days", "interval_days", "age_days") if key in given]
             if keys not in (["availability"], ["mtbf_days", "interval_days"], ["mtbf_days", "age_days"]):
-                return name, (
-                    f"has {' and '.join(keys) or 'no figure for how often it works'}; "
-                    "expected availability, or mtbf_days with interval_days or age_days"
+                return name, tr(
+                    "has {given}; expected availability, or mtbf_days with interval_days or age_days",
+                    given=joined(keys, tr(" and ")) or tr("no figure for how often it works"),
                 )
         return None

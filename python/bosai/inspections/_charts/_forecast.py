@@ -46,7 +46,7 @@ def forecast_mtbf(ax: Axes, all_groups: pl.DataFrame, confidence: float) -> None
 def riskiest_devices(ax: Axes, all_devices: pl.DataFrame, horizon_days: float) -> None:
     devices = all_devices.drop_nulls("failure_probability").head(MOST_ROWS).with_row_index("row")
     if devices.is_empty():
-        raise NoSolutionError("there are no devices to draw, as these are totals")
+        raise NoSolutionError(tr("there are no devices to draw, as these are totals"))
     bars = ((False, BLUE, "", tr("working")), (True, RED, "////", tr("failed now; once repaired")))
     for is_failed, colour, hatch, name in bars:
         if (part := devices.filter(failed_now=is_failed)).height:
@@ -85,7 +85,9 @@ def forecast_downtime(ax: Axes, curves: pl.DataFrame, kinds: pl.DataFrame, confi
 @chart
 def calibration(ax: Axes, bins: pl.DataFrame) -> None:
     if bins.is_empty():
-        raise NoSolutionError("there is no backtest to draw: the log is too short for one, or holds totals")
+        raise NoSolutionError(
+            tr("there is no backtest to draw: the log is too short for one, or holds totals")
+        )
     kinds = bins.partition_by("kind", maintain_order=True)
     for own, colour, marker in zip(kinds, COLOURS, _MARKERS, strict=False):
         shares, name = (own["forecast_share"], own["found_share"]), label(own["kind"][0], 20)

@@ -42,10 +42,17 @@ def _column(log: Log, name: str) -> pl.Series:
     logarithm = None if table.find(name) else _LOGARITHM.fullmatch(name)
     header = logarithm[1].strip() if logarithm else name
     if header.lower() in _BUILT_IN and not table.has(header):
-        raise InputError(f"the covariate {name!r} is not needed: a forecast allows for it already")
+        raise InputError(
+            tr("the covariate {name!r} is not needed: a forecast allows for it already", name=name)
+        )
     if (column := table.find(header)) is None or not table.has(column):
         raise InputError(
-            f"{log.name}: has no column {header!r} for a covariate; {suggest(header, table.frame.columns)}"
+            tr(
+                "{file}: has no column {header!r} for a covariate; {advice}",
+                file=log.name,
+                header=header,
+                advice=suggest(header, table.frame.columns),
+            )
         )
     if isinstance(history, History):
         written = table.frame[column]
@@ -112,6 +119,11 @@ def terms_of(columns: list[pl.Series], devices: Indices, kind: str) -> list[Term
 def _check_count(terms: int, name: str) -> None:
     if terms > MOST_TERMS:
         raise InputError(
-            f"with {name!r} the covariates have {terms:,} effects, one for each number and each label but "
-            f"the commonest; expected at most {MOST_TERMS}, so merge rare labels"
+            tr(
+                "with {name!r} the covariates have {terms:,} effects, one for each number and "
+                "each label but the commonest; expected at most {limit}, so merge rare labels",
+                name=name,
+                terms=terms,
+                limit=MOST_TERMS,
+            )
         )

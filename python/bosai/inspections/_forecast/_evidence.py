@@ -86,8 +86,13 @@ class Evidence:
         kind_of_group, kinds = number_groups(groups[["kind"]])
         if kinds.height > MOST_KINDS:
             raise InputError(
-                f"{log.name}: has {kinds.height:,} kinds of device; a forecast takes at most {MOST_KINDS:,}. "
-                "To take all as one kind, give --column kind="
+                tr(
+                    "{file}: has {count:,} kinds of device; a forecast takes at most {limit:,}. To "
+                    "take all as one kind, give --column kind=",
+                    file=log.name,
+                    count=kinds.height,
+                    limit=MOST_KINDS,
+                )
             )
         if isinstance(records, History):
             seen, weight = core.tally_devices(core_log(records)), np.ones(devices.height)

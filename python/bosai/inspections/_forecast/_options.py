@@ -7,9 +7,10 @@ from typing import Self
 from ..._base import checks
 from ..._base.checks import Range
 from ..._base.errors import InputError
+from ..._base.language import tr
 
-_HORIZON = Range("a number of days from 1 to 36,500", 1, 36_500, high_allowed=True)
-_WAIT = Range("a number of days from 0 to 36,500", 0, 36_500, high_allowed=True)
+_HORIZON = Range(tr("a number of days from 1 to 36,500"), 1, 36_500, high_allowed=True)
+_WAIT = Range(tr("a number of days from 0 to 36,500"), 0, 36_500, high_allowed=True)
 
 
 @dataclass(frozen=True)

@@ -226,16 +226,19 @@ def _fitted(
 def remark_on_missing(log: Log, evidence: Evidence, fits: list[KindFit | None]) -> None:
     if not any(fits):
         if evidence.is_totals:
-            raise NoSolutionError(f"{log.name}: holds no up time, so it gives no forecast")
+            raise NoSolutionError(tr("{file}: holds no up time, so it gives no forecast", file=log.name))
         if not evidence.seen["days"].any():
             raise NoSolutionError(
-                f"{log.name}: no device was inspected on two dates, so it gives no forecast"
+                tr("{file}: no device was inspected on two dates, so it gives no forecast", file=log.name)
             )
         raise NoSolutionError(
-            f"{log.name}: holds failures only: no device is seen working, or repaired, and then inspected "
-            "again, so it gives no forecast. If the log lists only defects, add the other inspections with "
-            "--register and --rounds; if repairs have dates, name their column with --column "
-            "repaired_on=HEADER"
+            tr(
+                "{file}: holds failures only: no device is seen working, or repaired, and then "
+                "inspected again, so it gives no forecast. If the log lists only defects, add "
+                "the other inspections with --register and --rounds; if repairs have dates, "
+                "name their column with --column repaired_on=HEADER",
+                file=log.name,
+            )
         )
     for kind in (kind for kind, fit in zip(evidence.kinds, fits, strict=True) if fit is None):
         warn(

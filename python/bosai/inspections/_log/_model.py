@@ -120,5 +120,11 @@ def account_of(log: Log) -> tuple[str, ...]:
 
 def history_of(log: Log, purpose: str) -> History:
     if not isinstance(records := content_of(log).records, History):
-        raise InputError(f"{log.name}: this is a table of totals; {purpose} needs the inspections themselves")
+        raise InputError(
+            tr(
+                "{file}: this is a table of totals; {purpose} needs the inspections themselves",
+                file=log.name,
+                purpose=purpose,
+            )
+        )
     return records

@@ -18,7 +18,7 @@ def repair_days(table: Table, day: NDArray[np.int32]) -> NDArray[np.int32]:
     numbers, first_rows = number_rows(without_plain_times(table.frame["repaired_on"]).to_frame())
     dates = table.take(first_rows).dates("repaired_on", allow_blank=True)
     repaired: NDArray[np.int32] = dates.to_physical().fill_null(NOT_REPAIRED).to_numpy()[numbers]
-    table.refuse(repaired < day, "repaired_on", "a date on or after that of the inspection", "date")
+    table.refuse(repaired < day, "repaired_on", tr("a date on or after that of the inspection"), "date")
     return repaired
 
 
