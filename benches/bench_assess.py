@@ -1,5 +1,7 @@
 """From files on disk to the answer: portfolios, large buildings, and the shapes that are hard."""
 
+import subprocess
+import sys
 import tempfile
 import tomllib
 import warnings
@@ -26,6 +28,17 @@ def compare(work: str, ours: float, limit: float, baseline: str, theirs: float) 
 
 def parsing_time(files: list[Path]) -> float:
     return best_time(lambda: sum(len(tomllib.loads(file.read_text())) for file in files), budget_seconds=4)[0]
+
+
+def example(_: Path) -> None:
+    ours, theirs = (
+        best_time(
+            lambda words=words: subprocess.run([sys.executable, *words], capture_output=True, check=True),
+            budget_seconds=5,
+        )[0]
+        for words in (["-m", "bosai", "assess", "--example"], ["-c", "import polars, numpy"])
+    )
+    compare("assess --example, as a whole command", ours, 3, "importing Polars and NumPy", theirs)
 
 
 def portfolio(folder: Path) -> None:
@@ -74,5 +87,5 @@ def reach(folder: Path) -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", bosai.BosaiWarning)
     with tempfile.TemporaryDirectory() as scratch:
-        for bench in (portfolio, large_file, own_mtbfs, long_corridor, reach):
+        for bench in (example, portfolio, large_file, own_mtbfs, long_corridor, reach):
             bench(Path(scratch))

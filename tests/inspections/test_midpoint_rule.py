@@ -166,6 +166,7 @@ def pooled(failures, up_days, kinds="door"):
     return inspections.summarize(log).groups["mtbf_pooled_days"].to_numpy()
 
 
+@pytest.mark.filterwarnings("ignore:one constant rate")
 @pytest.mark.parametrize("seed", range(4))
 def test_pooling_against_the_negative_binomial(seed):
     random = np.random.default_rng(seed)

@@ -18,6 +18,8 @@ const SLOPE_SD: f64 = 0.8;
 /// In a log shorter than this, the seasons look like a trend, so only a steep one counts.
 const SHORT_LOG_DAYS: f64 = 450.0;
 const STEEP: f64 = 0.7;
+/// Averaging with "no trend" narrows the bounds where a weak trend is real. Wider slopes restore their coverage.
+const SLOPE_WIDENING: f64 = 1.25;
 const MOST_STEPS: usize = 25;
 
 /// One trend, fitted together with the coefficients.
@@ -39,7 +41,8 @@ impl Candidate {
     }
 
     /// The effects at these standard normal values, one for each parameter.
-    pub(super) fn drawn(&self, z: Vec<f64>) -> Effects {
+    pub(super) fn drawn(&self, mut z: Vec<f64>) -> Effects {
+        z[TREND] *= SLOPE_WIDENING;
         self.effects.moved(&self.factor.backward(z), 1.0)
     }
 }
