@@ -134,7 +134,7 @@ def translated(text: str) -> str:
         return str(text)
     if isinstance(text, _Joined):
         *parts, separator = (translated(cast(str, part)) for part in text.fields.values())
-        return _run_on(parts, separator)
+        return _run_on(parts, separator and catalogue().gettext(separator))
     if text.plural is None:
         sentence = catalogue().gettext(text.sentence)
     else:
