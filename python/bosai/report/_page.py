@@ -4,7 +4,7 @@ import base64
 import functools
 import hashlib
 import json
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from markupsafe import Markup
 
@@ -54,6 +54,11 @@ def _script_data(data: object) -> Markup:
     return Markup(json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"))
 
 
+def _printed(value: object) -> object:
+    is_text = isinstance(value, Text) or type(value) is str
+    return text.printable(translated(cast(str, value))) if is_text else value
+
+
 @functools.cache
 def _templates() -> "jinja2.Environment":
     import jinja2
@@ -62,7 +67,7 @@ def _templates() -> "jinja2.Environment":
         loader=jinja2.PackageLoader("bosai.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        finalize=lambda value: text.printable(translated(value)) if type(value) in (str, Text) else value,
+        finalize=_printed,
         trim_blocks=True,
         lstrip_blocks=True,
     )
