@@ -31,32 +31,29 @@ def test_values_from_separate_reference_code(group, exact):
     assert proof_test(**PAIR | group, interval=8760).downtime_ratio == pytest.approx(exact, rel=3e-7)
 
 
+def integrated(needed, units, mtbf, common_cause, coverage, renewal_interval):
+    """The mean probability of failure on demand with a test interval of 1."""
+
+    def failed(time):
+        hazard = (coverage * (time % 1) + (1 - coverage) * time) / mtbf
+        too_many = stats.binom.sf(units - needed, units, -np.expm1(-(1 - common_cause) * hazard))
+        return -np.expm1(-common_cause * hazard) + np.exp(-common_cause * hazard) * too_many
+
+    spans = itertools.pairwise([*range(math.ceil(renewal_interval)), renewal_interval])
+    return sum(integrate.fixed_quad(failed, *span, n=200)[0] for span in spans) / renewal_interval
+
+
 @quietly
 @settings(max_examples=25)
 @given(seed=st.integers(0, 10**6))
 def test_direct_integration(seed):
     rng = np.random.default_rng(seed)
     units = int(rng.choice([1, 2, 3, 5, 40]))
-    needed, mtbf = int(rng.integers(1, units + 1)), 10 ** rng.uniform(-1, 4)
-    beta, coverage, renewal = rng.choice([0, 0.1, 1]), rng.choice([0, 0.7, 1]), rng.uniform(1, 15)
-
-    def failed(time):
-        hazard = (coverage * (time % 1) + (1 - coverage) * time) / mtbf
-        too_many = stats.binom.sf(units - needed, units, -np.expm1(-(1 - beta) * hazard))
-        return -np.expm1(-beta * hazard) + np.exp(-beta * hazard) * too_many
-
-    ends = [*range(math.ceil(renewal)), renewal]
-    total = sum(integrate.fixed_quad(failed, *span, n=200)[0] for span in itertools.pairwise(ends))
-    found = proof_test(
-        needed=needed,
-        units=units,
-        mtbf=mtbf,
-        interval=1,
-        common_cause=beta,
-        coverage=coverage,
-        renewal_interval=renewal,
-    )
-    assert found.downtime_ratio == pytest.approx(total / renewal, rel=1e-8, abs=0)
+    group = {"needed": int(rng.integers(1, units + 1)), "units": units, "mtbf": 10 ** rng.uniform(-1, 4)}
+    group |= {"common_cause": rng.choice([0, 0.1, 1]), "coverage": rng.choice([0, 0.7, 1])}
+    group |= {"renewal_interval": rng.uniform(1, 15)}
+    found = proof_test(**group, interval=1).downtime_ratio
+    assert found == pytest.approx(integrated(**group), rel=1e-8, abs=0)
 
 
 @quietly

@@ -1,5 +1,6 @@
 """Standby groups worked out apart from the product: the periodic chain, and the machines one by one."""
 
+import functools
 import itertools
 import math
 import random
@@ -25,18 +26,49 @@ def group_moves(keys, state):
         yield (running - 1, restarting, in_repair + 1 + unseen, 0), failure
     if running:
         yield (0, 0, total, 0), beta / keys["mtbf_hours"]
+    if keys.get("standby") == "hot":
+        yield (running, restarting, in_repair + 1, unseen), sound * (1 - beta) / keys["mtbf_hours"]
     yield (running, restarting, in_repair, unseen + 1), sound / keys["standby_mtbf_hours"]
     yield (running + 1, restarting - 1, in_repair, unseen), restarting / keys.get("restart_hours", 1)
     repaired = (running + (running + restarting < keys["duty"]), restarting, in_repair - 1, unseen)
     yield repaired, min(in_repair, keys.get("crews", INF)) / keys["mttr_hours"]
 
 
+def supply_moves(power, state):
+    """The turbines' counts, then whether the utility is up. A demand lists every turbine's fate."""
+    keys, (running, restarting, in_repair, unseen, up) = power["turbines"], state
+    sound, p = keys["count"] - running - restarting - in_repair - unseen, keys.get("start_failure", 0)
+    if not up:
+        yield (0, 0, in_repair, 0, 1), 1 / power["utility"]["mttr_hours"]
+        for to, rate in group_moves(keys | {"duty": keys["count"], "spare": 0}, state[:4]):
+            yield (*to, 0), rate
+        return
+    for starts in itertools.product((False, True), repeat=sound):
+        rate = math.prod(1 - p if start else p for start in starts) / power["utility"]["mtbf_hours"]
+        yield (sum(starts), sound - sum(starts), in_repair + unseen, 0, 0), rate
+    yield (0, 0, in_repair, unseen + 1, 1), sound / keys["standby_mtbf_hours"]
+    yield (0, 0, in_repair - 1, unseen, 1), min(in_repair, keys.get("crews", INF)) / keys["mttr_hours"]
+
+
 def periodic_shares(keys):
-    """The mean share of time in each state, from the matrix exponential of one interval and its integral."""
-    states, rates = [(keys["duty"], 0, 0, 0)], Counter()
+    """The mean share of time in each state of a group of units, or of a utility with its turbines."""
+    if "turbines" in keys:
+        first, moves, interval = (0, 0, 0, 0, 1), supply_moves, keys["turbines"].get("test_interval_hours")
+    else:
+        first, moves, interval = (keys["duty"], 0, 0, 0), group_moves, keys.get("test_interval_hours")
+    return _over_one_interval(first, functools.partial(moves, keys), interval)
+
+
+def _tested(state):
+    return (*state[:2], state[2] + state[3], 0, *state[4:])
+
+
+def _over_one_interval(first, moves_from, interval):
+    """From the matrix exponential of one interval and its integral."""
+    states, rates = [first], Counter()
     for state in states:
-        moves = [(to, rate) for to, rate in group_moves(keys, state) if rate]
-        for to, rate in [*moves, ((*state[:2], state[2] + state[3], 0), 0)]:
+        moves = [(to, rate) for to, rate in moves_from(state) if rate]
+        for to, rate in [*moves, (_tested(state), 0)]:
             states += [to] * (to not in states)
             rates[states.index(state), states.index(to)] += rate
     size = len(states)
@@ -45,8 +77,7 @@ def periodic_shares(keys):
         generator[pair] = rate
     generator -= np.diag(generator.sum(axis=1))
     for at, state in enumerate(states):
-        test[at, states.index((*state[:2], state[2] + state[3], 0))] = 1
-    interval = keys.get("test_interval_hours")
+        test[at, states.index(_tested(state))] = 1
     both = expm(np.block([[generator * (interval or 1e4), np.eye(size)], [np.zeros((size, 2 * size))]]))
     cycle = both[:size, :size] @ test if interval else both[:size, :size]
     for _ in range(30):
