@@ -57,6 +57,7 @@ def test_every_share_of_time_matches_the_periodic_chain(seed):
         **{key: float(rng.choice([0, 0.05])) for key in ("start_failure", "common_cause")},
         mttr_hours=10 ** rng.uniform(0, 2.5),
         restart_hours=0.5,
+        standby=str(rng.choice(["cold", "hot"])),
         test_interval_hours=10 ** rng.uniform(0, 4.3) if seed % 5 else None,
     )
     exact, states = periodic_shares(keys), plant.chain(keys).states
@@ -65,6 +66,41 @@ def test_every_share_of_time_matches_the_periodic_chain(seed):
         "running", "restarting", "in_repair", "failed_unseen", "probability"
     ).rows():
         assert share == pytest.approx(exact[tuple(counts)], rel=1e-3, abs=1e-15)
+
+
+@pytest.mark.parametrize(("count", "interval", "repair"), [(1, 8760, 24), (2, 730, 24), (4, 168, 700)])
+def test_turbines_match_the_periodic_chain(count, interval, repair):
+    turbines = POWER["turbines"] | {"count": count, "start_failure": 0.1, "restart_hours": 2}
+    turbines |= {"standby_mtbf_hours": 3000, "test_interval_hours": interval, "mttr_hours": repair}
+    utility = {"mtbf_hours": 6000, "mttr_hours": 6}
+    keys = {"type": "power", "required_kw": 400, "utility": utility, "turbines": turbines}
+    counts = (f"turbines_{key}" for key in ("running", "restarting", "in_repair", "failed_unseen"))
+    rows = plant.chain(keys).states.select(*counts, "utility_up", "probability").rows()
+    assert {row[:5]: row[5] for row in rows} == pytest.approx(periodic_shares(keys), rel=1e-3, abs=1e-15)
+
+
+def test_a_large_group_leaves_out_only_restarts_that_are_never_seen():
+    keys = units(duty=300, spare=30, mtbf_hours=2000, mttr_hours=24, start_failure=0.01, restart_hours=0.5)
+    states = plant.chain(keys | {"standby_mtbf_hours": 20_000, "test_interval_hours": 730}).states
+    # Spares hardly ever run out, so each of 300 units runs for 2,000 hours and then restarts for 0.005.
+    restarting = 0.005 / 2000.005
+    for count in range(4):
+        exact = math.comb(300, count) * restarting**count * (1 - restarting) ** (300 - count)
+        found = states.filter(restarting=count)["probability"].sum()
+        assert found == pytest.approx(exact, rel=1e-6, abs=0)
+
+
+def test_a_pair_of_states_has_one_transition():
+    moves = plant.chain(PAIR | {"common_cause": 0.25}).transitions
+    assert moves.select("from", "to").is_unique().all()
+    assert moves.filter(**{"from": 1, "to": 3})["rate_per_hour"].item() == pytest.approx(1 / 8000)
+
+
+def test_a_file_may_say_never_with_inf():
+    never = plant.read(one_resource([0, INF], PAIR | {"test_interval_hours": INF}))
+    assert never == plant.read(one_resource([0, INF], PAIR))
+    chart = plant.sweep(never, {"units.test_interval_hours": [168, 730, INF]}).plot()
+    assert chart.get_ylim()[1] > plant.outage(never).unavailability
 
 
 def test_the_limits_of_testing_always_and_never():

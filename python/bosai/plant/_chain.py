@@ -81,7 +81,9 @@ class Chain(Result):
     def transitions(self) -> pl.DataFrame:
         """A row for each transition."""
         columns = parts_of(self._plant).solved.transitions(parts_of(self._plant).index(self.name))
-        return pl.DataFrame(dict(zip(("from", "to", "rate_per_hour"), columns, strict=True)))
+        moves = pl.DataFrame(dict(zip(("from", "to", "rate_per_hour"), columns, strict=True)))
+        # A common cause or a test may lead where a single failure does. A chain's own list stays as given.
+        return moves if self.type == "chain" else moves.group_by("from", "to", maintain_order=True).sum()
 
     def _values(self) -> dict[str, Any]:
         return {**super()._values(), "states": self.states, "transitions": self.transitions}

@@ -1,7 +1,6 @@
 """The numbers of a plant that can be swept or replaced, each under a dotted key."""
 
 import functools
-import math
 import operator
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -70,9 +69,7 @@ class Number:
 
     def set_in(self, content: dict[str, Any], key: str, value: object) -> None:
         number = self.check(key, value)
-        # A file says "never" by leaving the key out.
-        stated = None if number == math.inf and self.allowed is POSITIVE_OR_INFINITE else number
-        functools.reduce(operator.getitem, self.path[:-1], content)[self.path[-1]] = stated  # type: ignore[index, arg-type]
+        functools.reduce(operator.getitem, self.path[:-1], content)[self.path[-1]] = number  # type: ignore[index, arg-type]
 
 
 def numbers_of(model: PlantFile, wanted: Iterable[object]) -> dict[str, Number]:

@@ -1,9 +1,10 @@
 """The keys of a plant file. The descriptions go into its JSON Schema."""
 
 import functools
+import math
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from ..files._shared import Model
 
@@ -16,6 +17,13 @@ _CountFromOne = Annotated[int, Field(ge=1, le=MOST_UNITS)]
 _State = Annotated[int, Field(ge=0)]
 _Positive = Annotated[float, Field(gt=0)]
 _NonNegative = Annotated[float, Field(ge=0)]
+_PositiveOrNever = Annotated[
+    _Positive | None, BeforeValidator(lambda hours: None if _is_inf(hours) else hours)
+]
+
+
+def _is_inf(value: object) -> bool:
+    return isinstance(value, float) and value == math.inf
 
 
 class Repairable(Model):
@@ -33,10 +41,10 @@ class Machines(Repairable):
         0, ge=0, le=1, description="The chance that a unit does not start when called."
     )
     restart_hours: _Positive | None = Field(None, description="The mean time to start it after that.")
-    standby_mtbf_hours: _Positive | None = Field(
+    standby_mtbf_hours: _PositiveOrNever = Field(
         None, description="The mean idle time to a failure that nobody sees. By default there are none."
     )
-    test_interval_hours: _Positive | None = Field(
+    test_interval_hours: _PositiveOrNever = Field(
         None,
         description="All idle units are tested this often. By default only a demand finds their failures.",
     )

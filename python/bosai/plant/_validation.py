@@ -59,10 +59,7 @@ def _with_lists(content: Mapping[str, Any], source: str) -> dict[str, Any]:
     def subsystem(index: int, entry: Any) -> Any:
         if not isinstance(entry, dict | Mapping):
             return entry
-        entry = {
-            "name": f"subsystem {index + 1}",
-            **entry,
-        }
+        entry = {"name": f"subsystem {index + 1}", **entry}
         for key, value in entry.items():
             if isinstance(value, np.ndarray) and key != "generator":
                 entry[key] = value.tolist()
@@ -151,6 +148,10 @@ def _table(model: PlantFile, source: str) -> Floats:
                 f"is {_described(part)}",
                 f"{expected}. The table's shape must be {shape}, by {listing(names)}",
             )
+        is_last = len(index) + 1 == len(names)
+        if is_last and all(entry is None or (type(entry) is float and entry >= 0) for entry in part):
+            hours.extend([math.inf if entry is None or entry > 1e300 else entry for entry in part])
+            return
         for position, entry in enumerate(part):
             take(entry, (*index, position))
 

@@ -31,6 +31,8 @@ pub(super) struct Tests {
     pub interval_hours: f64,
     /// The state that a test makes of each, which is the same if it finds nothing.
     pub leads_to: Vec<usize>,
+    /// How many failures it finds in each.
+    pub finds: Vec<u32>,
 }
 
 /// An interval cut into exponential stages, in several ways.
@@ -46,9 +48,8 @@ pub(super) fn solve(between: &Chain, tests: &Tests, context: &Context) -> Result
         let rates = counts.map(|count| count as f64 / tests.interval_hours);
         Ok(Stages { counts, rates, one: eliminated(between, rates, context)? })
     };
-    // By state, ln(p / π). One failure at a steady rate is twice as likely at the end as on average.
-    let guess = |(from, &to): (usize, &usize)| if from == to { 0.0 } else { 2f64.ln() };
-    let mut log_ratios: Vec<f64> = tests.leads_to.iter().enumerate().map(guess).collect();
+    // By state, ln(p / π). At a steady rate, n failures are n + 1 times as likely at the end as on average.
+    let mut log_ratios: Vec<f64> = tests.finds.iter().map(|&count| f64::from(count).ln_1p()).collect();
     let (_, mut probability) = tests.added_to(between, &log_ratios, context)?;
     let (mut stages, exits, mut work) = (cut_into(STAGES)?, between.exit_rates(), 0);
     for round in 0..MOST_ROUNDS {
@@ -175,7 +176,7 @@ mod tests {
     fn one_unit_that_a_test_renews_is_down_as_the_formula_says() {
         for exposure in [1e-6f64, 0.1, 3.0] {
             let between = Chain::new(2, [(0, 1, exposure / 100.0)].into_iter()).unwrap();
-            let tests = Tests { interval_hours: 100.0, leads_to: vec![0, 0] };
+            let tests = Tests { interval_hours: 100.0, leads_to: vec![0, 0], finds: vec![0, 1] };
             let (_, probability) = solve(&between, &tests, &Context::serial()).unwrap();
             let down = 1.0 + (-exposure).exp_m1() / exposure;
             assert!((probability[1] / down - 1.0).abs() < 1e-4, "{probability:?} {down}");

@@ -22,6 +22,7 @@ mod model;
 mod part;
 mod per_state;
 mod power;
+mod restarts;
 mod sparse_gth;
 mod stationary;
 mod sweep;

@@ -44,7 +44,7 @@ impl Power {
         let of_engines = |error| super::within("engines", error);
         let of_turbines = |error| super::within("turbines", error);
         let (engines, engine_states) = match &self.engines {
-            Some(engines) => engines.group.chain().map_err(of_engines)?,
+            Some(engines) => engines.group.chain(context).map_err(of_engines)?,
             None => (Unsolved::plain(Chain::explore((), |(), _| ())?.0), vec![[0; 4]]),
         };
         let (supply, supply_states) = self.supply_chain().map_err(of_turbines)?;
@@ -101,6 +101,7 @@ impl Power {
             first,
             |state, to| self.supply_moves(group, state, to),
             |(up, counts)| (up, tested(counts)),
+            |(_, [.., unseen])| unseen,
         )
     }
 

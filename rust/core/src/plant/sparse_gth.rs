@@ -17,6 +17,8 @@ pub(super) struct Elimination<const N: usize> {
     /// Its rate into each later state when that one was removed.
     later: Rows<N>,
     exits: Vec<[f64; N]>,
+    /// Their reciprocals, as a division would hold up every step of [`Self::hours_from`].
+    stays: Vec<[f64; N]>,
 }
 
 /// A value for each leak. Unlike `array::from_fn`, it is always compiled to plain vector arithmetic.
@@ -108,7 +110,8 @@ impl<const N: usize> Elimination<N> {
                 return Ok(None);
             }
         }
-        Ok(Some(Self { earlier, later, exits }))
+        let stays = exits.iter().map(|exit| lanes(|lane| exit[lane].recip())).collect();
+        Ok(Some(Self { earlier, later, exits, stays }))
     }
 
     /// The steps that [`Self::hours_from`] takes.
@@ -123,7 +126,7 @@ impl<const N: usize> Elimination<N> {
             self.earlier.add_to(values, row, values[size - 1 - row]);
         }
         for (state, row) in (0..size).rev().enumerate() {
-            values[state] = lanes(|lane| values[state][lane] / self.exits[row][lane]);
+            values[state] = lanes(|lane| values[state][lane] * self.stays[row][lane]);
             self.later.add_to(values, row, values[state]);
         }
     }

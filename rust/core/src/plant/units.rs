@@ -5,6 +5,7 @@ use std::hash::Hash;
 use super::calendar::{self, Tests};
 use super::chain::Chain;
 use super::part::{Part, supported};
+use super::restarts::RestartLimit;
 use super::sparse_gth::Elimination;
 use super::stationary::irreducible;
 use crate::{Context, Error, Result};
@@ -14,9 +15,6 @@ pub(super) type Counts = [u32; 4];
 
 /// A demand may find any number of failed units, and each number is a transition.
 const MOST_UNSEEN: u32 = 200;
-/// A group with more states than about this leaves out those of [`Group::most_restarting`].
-const LARGE: f64 = 1e5;
-const NEGLIGIBLE: f64 = 1e-40;
 
 /// Counts are at most a billion, times are positive, and `start_failure` and `common_cause` are shares.
 #[derive(Debug, Clone)]
@@ -55,7 +53,7 @@ pub(super) struct Unsolved {
 
 impl Units {
     pub(super) fn solve(&self, context: &Context) -> Result<Part> {
-        let (unsolved, states) = self.group.chain()?;
+        let (unsolved, states) = self.group.chain(context)?;
         let (chain, probability) = unsolved.solve(context)?;
         let supports = |state: usize, resource: usize| supported(states[state][0], self.supports[resource]);
         Ok(Part::new(chain, probability, self.supports.len(), supports).described(states.into_flattened()))
@@ -91,15 +89,20 @@ pub(super) fn tested([running, restarting, in_repair, unseen]: Counts) -> Counts
 }
 
 impl Group {
-    pub(super) fn chain(&self) -> Result<(Unsolved, Vec<Counts>)> {
+    pub(super) fn chain(&self, context: &Context) -> Result<(Unsolved, Vec<Counts>)> {
         if self.standby_mtbf_hours.is_finite() && self.spare > MOST_UNSEEN {
             return Err(Error::Input(format!(
                 "spare is {}; with standby_mtbf_hours the limit is {MOST_UNSEEN}",
                 self.spare
             )));
         }
-        let most_restarting = self.most_restarting();
-        self.explore([self.duty, 0, 0, 0], |state, to| self.moves(state, most_restarting, to), tested)
+        let limit = RestartLimit::of(self, context)?;
+        self.explore(
+            [self.duty, 0, 0, 0],
+            |state, to| self.moves(state, limit.most(), &mut |next, rate| to(limit.applied(next), rate)),
+            |state| limit.applied(tested(state)),
+            |[.., unseen]| unseen,
+        )
     }
 
     /// Every state that `moves` and this group's tests can reach from `first`.
@@ -108,6 +111,7 @@ impl Group {
         first: S,
         moves: impl Fn(S, &mut dyn FnMut(S, f64)),
         tested: impl Fn(S) -> S,
+        unseen: impl Fn(S) -> u32,
     ) -> Result<(Unsolved, Vec<S>)> {
         self.check_restart()?;
         let jumps = self.has_jumps();
@@ -120,12 +124,13 @@ impl Group {
             to(tested(state), 1.0);
         })?;
         let (chain, leads_to) = with_tests.without_last_moves();
-        let finds_any = leads_to.iter().enumerate().any(|(from, &to)| from != to);
-        let tests = finds_any.then_some(Tests { interval_hours: self.test_interval_hours, leads_to });
+        let finds: Vec<u32> = states.iter().copied().map(unseen).collect();
+        let finds_any = finds.iter().any(|&count| count > 0);
+        let tests = finds_any.then_some(Tests { interval_hours: self.test_interval_hours, leads_to, finds });
         Ok((Unsolved { chain, tests, jumps }, states))
     }
 
-    fn has_jumps(&self) -> bool {
+    pub(super) fn has_jumps(&self) -> bool {
         self.standby_mtbf_hours.is_finite() || self.common_cause > 0.0
     }
 
@@ -138,22 +143,6 @@ impl Group {
             )));
         }
         Ok(())
-    }
-
-    /// Most states of a large group have hundreds of units restarting at once. Starts fail no faster than
-    /// with all on duty running, so that number is below a Poisson one, whose negligible tail is left out.
-    fn most_restarting(&self) -> u32 {
-        let (duty, spare) = (f64::from(self.duty), f64::from(self.spare));
-        if !self.has_jumps() && duty * (duty / 2.0 + spare) < LARGE {
-            return self.duty;
-        }
-        let mean = duty / self.mtbf_hours * self.start_failure * self.restart_hours.unwrap_or(0.0);
-        let mut bound = 1.0;
-        let is_negligible = |&count: &u32| {
-            bound *= mean / f64::from(count);
-            bound < NEGLIGIBLE
-        };
-        (1..self.duty.min(10_000)).find(is_negligible).unwrap_or(self.duty)
     }
 
     pub(super) fn repair_rate(&self, in_repair: u32) -> f64 {
