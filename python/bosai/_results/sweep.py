@@ -159,6 +159,11 @@ class SweepResult(Result):
             )
             marker = "o" if len(x) <= 25 else None
             ax.plot(x, lines[index], marker=marker, markersize=4, label=label(", ".join(setting), 70))
+            if x[-1] == np.inf:
+                # No axis reaches it, and "never" is often the worst case.
+                level, colour = lines[index][-1], ax.lines[-1].get_color()
+                ax.axhline(level, color=colour, linestyle=":", linewidth=1)
+                ax.annotate(" ∞", (1, level), xycoords=ax.get_yaxis_transform(), va="center", color=colour)
         ax.set(xlabel=label(along), ylabel=title)
         finite = x[np.isfinite(x)]
         if len(finite) > 2 and finite[0] > 0 and np.median(finite) - finite[0] < 0.2 * np.ptp(finite):

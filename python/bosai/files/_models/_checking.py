@@ -79,6 +79,8 @@ def too_deep(name: str) -> InputError:
 
 
 def _flags_made_numbers(given: Any, checked: Any, path: tuple[Any, ...]) -> Iterator[tuple[Any, ...]]:
+    if type(given) in (str, int, float):
+        return
     if isinstance(checked, pydantic.BaseModel):
         checked = vars(checked)
     if isinstance(given, bool) and type(checked) in (int, float):
