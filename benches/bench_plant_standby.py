@@ -130,6 +130,7 @@ def large_chains() -> None:
     at_most(
         "1,000 on duty and 100 spare, with start failures", best_time(lambda: plant.chain(group))[0], 5, " s"
     )
+    at_most("  and the standby keys", best_time(lambda: plant.chain(group | STANDBY))[0], 10, " s")
     generator = sparse.csr_array((1, 1))
     for failure, repair in [(1e-3, 0.1)] * 13 + [(1e-6, 1e-5)]:
         generator = sparse.kronsum(sparse.csr_array([[-failure, failure], [repair, -repair]]), generator)
