@@ -100,8 +100,8 @@ def test_merged_and_error_cells_of_ods(tmp_path, margin):
         "rowspan=2>9<tr><td><b>2</b><tr><td>3<td>&nbsp;</table>",
         '<?xml version="1.0"?><Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet" xmlns:ss="s">'
         '<Worksheet ss:Name="S"><Table><Row><Cell ss:Index="2"><Data>lower</Data></Cell>'
-        '<Cell><Data>upper</Data></Cell>'
-        '</Row><Row><Cell/><Cell><Data>1</Data><Comment><Data>7</Data></Comment></Cell>'
+        "<Cell><Data>upper</Data></Cell>"
+        "</Row><Row><Cell/><Cell><Data>1</Data><Comment><Data>7</Data></Comment></Cell>"
         '<Cell ss:MergeDown="1">'
         '<Data>9</Data></Cell></Row><Row><Cell ss:Index="2"><Data>2</Data></Cell></Row><Row ss:Index="6">'
         '<Cell ss:Index="2"><Data>3</Data></Cell></Row></Table></Worksheet></Workbook>',

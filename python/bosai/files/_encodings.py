@@ -33,12 +33,12 @@ _COMMON = {
         "梯厅房车广海京华国城园馆医学住宅态状注说明问题单元侧走廊]"
     ),
     "cp950": re.compile(
+        ""
         f"[{_SHARED}的是在有無門樓層棟座廈區東後編號檢查結設備類型時間閉器捲損壞維已未過異稱築辦公商場廠庫梯廳房]"
     ),
     "cp949": re.compile(
-        "[가각간강개건검격결경계고공과관교구국그기길나남내년능다단대도동되라로록료리마명목무문물미민바방번별"
-        "보복본부북분불비빌딩사산상서선설성셔소손수스시식신실아안애양어업없에여역연예오완요용우울원월위유은"
-        "을음의이인일입있자작장재적전점정제조종주중지진차창체출층치타태터트파판폐품하학한함합항해행형호화확회후]"
+        ""
+        "[가각간강개건검격결경계고공과관교구국그기길나남내년능다단대도동되라로록료리마명목무문물미민바방번별보복본부북분불비빌딩사산상서선설성셔소손수스시식신실아안애양어업없에여역연예오완요용우울원월위유은을음의이인일입있자작장재적전점정제조종주중지진차창체출층치타태터트파판폐품하학한함합항해행형호화확회후]"
     ),
 }
 _SAMPLE_BYTES = 100_000
@@ -126,12 +126,12 @@ def _decode_legacy(content: bytes, name: str) -> str:
     sample = content[start : start + _SAMPLE_BYTES]
     if b"\x00" in sample:
         raise InputError(tr("{file}: this is not a text file", file=name))
-    as_utf8 = "".join(_BEYOND_ASCII.findall(sample.decode("utf-8", "replace")))
-    if 2 * as_utf8.count("\ufffd") <= len(as_utf8) and len(as_utf8) > 3:
-        # Mostly UTF-8, and damaged: any other reading would garble the sound part.
-        return _decode_as(content, "utf-8", name)
     common = {encoding: _common_share(sample, encoding) for encoding in _COMMON}
     likeliest = max(common, key=common.__getitem__)
+    as_utf8 = "".join(_BEYOND_ASCII.findall(sample.decode("utf-8", "replace")))
+    if 2 * as_utf8.count("\ufffd") <= len(as_utf8) and len(as_utf8) > 3 and common[likeliest] < 0.9:
+        # Mostly UTF-8, and damaged: any other reading would garble the sound part.
+        return _decode_as(content, "utf-8", name)
     if likeliest in _NEIGHBOURS and common[likeliest] >= 0.5 and (text := _attempt(content, likeliest)):
         note(
             tr(

@@ -31,25 +31,56 @@ def _listed(names: str) -> list[str]:
     return names.split(", ")
 
 
+def _moments(events: str) -> list[str]:
+    forms = (
+        "{}",
+        "{} date",
+        "{} time",
+        "date {}",
+        "time {}",
+        "{} at",
+        "{} on",
+        "{} datetime",
+        "{} date/time",
+    )
+    return [form.format(event) for event in _listed(events) for form in forms]
+
+
 _COLUMNS = {
-    "start": _listed(
-        "start date, start time, started, from, reported, failed at, out of service, outage start, date "
-        "reported, time reported, reported date, reported time, 開始, 開始日時, 発生日時, 受付日時, "
-        "故障日時, 停止日時, 開始日, 開始時刻, 発生日, 発生時刻, 受付日, 受付時刻"
-    ),
-    "end": _listed(
-        "end date, end time, ended, to, restored, repaired at, outage end, finish, finish date, finish time, "
-        "completed, date completed, time completed, date restored, time restored, 終了, 終了日時, 復旧日時, "
-        "修復日時, 完了日時, 終了日, 終了時刻, 復旧日, 復旧時刻, 完了日, 完了時刻"
-    ),
+    "start": [
+        *_listed(
+            "start date, start time, started, from, reported, failed at, out of service, outage start, "
+            "date reported, time reported, reported date, reported time, 開始, 開始日時, 発生日時, "
+            "受付日時, 故障日時, 停止日時, 開始日, 開始時刻, 発生日, 発生時刻, 受付日, 受付時刻, 故障日, "
+            "故障時刻, 停止日, 停止時刻, 発生年月日, 故障発生日時, date down, time down, down since, date "
+            "off, time off, date of failure, time of failure"
+        ),
+        *_moments("start, started, actual start, outage start, stopped, opened, raised, reported"),
+        *_listed("date failed, time failed, failed on, failure date, failure time, fault date, fault time"),
+    ],
+    "end": [
+        *_listed(
+            "end date, end time, ended, to, restored, repaired at, outage end, finish, finish date, finish "
+            "time, completed, date completed, time completed, date restored, time restored, 終了, "
+            "終了日時, 復旧日時, 修復日時, 完了日時, 終了日, 終了時刻, 復旧日, 復旧時刻, 完了日, 完了時刻, "
+            "修復日, 修復時刻, 復旧年月日, until, date up, time up, date on, time on"
+        ),
+        *_moments(
+            "end, ended, actual finish, actual end, finished, restored, repaired, fixed, resolved, back in "
+            "service, returned to service, completed, completion, closed"
+        ),
+    ],
     "duration": _listed(
         "downtime, down time, hours down, duration hours, downtime hours, duration minutes, downtime "
-        "minutes, duration days, downtime days, 停止時間, 故障時間, 継続時間"
+        "minutes, duration days, downtime days, 停止時間, 故障時間, 継続時間, duration hrs, downtime hrs, "
+        "duration h, downtime h, duration min, downtime min, duration mins, downtime mins, minutes down, "
+        "outage hours, outage duration, hours, minutes"
     ),
     "unit": _listed(
-        "unit id, unit no, device, device id, asset id, asset no, asset tag, asset, equipment id, equipment "
-        "no, equipment, machine id, machine, elevator, lift, lift id, escalator, 機器番号, 設備番号, 号機, "
-        "機器, 設備, 回線"
+        "unit id, unit no, device, device id, asset id, asset no, asset tag, asset, equipment id, "
+        "equipment no, equipment, machine id, machine, elevator, lift, lift id, escalator, 機器番号, "
+        "設備番号, 号機, 機器, 設備, 回線, asset number, equipment number, lift no, elevator id, pump, "
+        "generator, chiller, boiler, fan, door"
     ),
     "symptom": _listed("fault, problem, 症状, 障害種別, 現象"),
     "part": _listed("component, part repaired, 部品, 部位, 修理箇所, 修理個所"),
@@ -58,6 +89,11 @@ _COLUMNS = {
 _NAMES = ColumnNames(_COLUMNS, repeatable=("start", "end"), defining=("start", "end", "duration"))
 _DAY_HEADERS = ("date", "day", "outagedate", "日付", "年月日")
 _CLOCK = r"(?i)^(?:午[前後])? ?[0-9]{1,2}(?:[:時][0-9]{0,2}分?(?::[0-9.]+)? ?(?:[ap]\.?m\.?)?| ?[ap]\.?m\.?)$"
+_BARE_CLOCK = r"^(?:[0-9]{1,2}[.h]?[0-9]{2}|0\.[0-9]+)$"
+_WORDED = (
+    r"(?i)^(?:(?<days>[0-9.]+) ?(?:d|days?|日))?[ ,]*(?:(?<hours>[0-9.]+) ?(?:h|hrs?|hours?|時間))?[ ,]*"
+    r"(?:(?<minutes>[0-9.]+) ?(?:m|mins?|minutes?|分))?$"
+)
 _HOURS_IN = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1, "days": 24, "weeks": 168}
 _DURATION = Range("a duration of 0 or more", 0, 1e6)
 # Kept while reading: the date of the start, and whether the end has only that.
@@ -89,8 +125,26 @@ def _holds_clock_times(table: Table, column: str) -> bool:
     return 2 * text.str.contains(_CLOCK).sum() > len(text)
 
 
+def _with_colons(table: Table, column: str) -> Table:
+    """Under a header of time, 0930 and 9.30 are times of day, and so is a workbook's share of a day."""
+    if not re.search("time|時刻", keyword(table.header(column))) or table.frame[column].dtype != pl.String:
+        return table
+    if not table.frame[column].head(_ROWS_SAMPLED).str.contains(_BARE_CLOCK).any():
+        return table
+    text = table.text(column, allow_blank=True)
+    shares = text.cast(pl.Float64, strict=False)
+    if table.separator is None and shares.count() == text.count() and shares.is_between(0, 1, "left").all():
+        clock = ((shares * 86_400).round().clip(0, 86_399) * 1e9).cast(pl.Int64).cast(pl.Time)
+        return table.with_columns(clock.dt.strftime("%H:%M:%S"))
+    return table.with_columns(text.str.replace(r"^([0-9]{1,2})[.h]?([0-5][0-9])$", "$1:$2"))
+
+
 def _with_whole_moment(table: Table, column: str, names: ColumnNames) -> Table:
     """A date in one column and its time of day in another, as one."""
+    day: str | None
+    if column == "start" and not (table.has("start") or table.has("end")) and table.has("duration"):
+        day = next((c for c in table.others() if keyword(table.headers[c]) in _DAY_HEADERS), None)
+        table = table.renamed(day, "start") if day else table
     if not table.has(column):
         return table
     usual = ColumnNames(_COLUMNS)
@@ -103,7 +157,8 @@ def _with_whole_moment(table: Table, column: str, names: ColumnNames) -> Table:
         and re.search("time|時刻", keyword(table.headers[c]))
         and not usual.meaning(table.headers[c])
     ]
-    day: str | None
+    for other in (column, *rivals, *beside):
+        table = _with_colons(table, other)
     clock: str | None
     if _holds_clock_times(table, column):
         days = [c for c in table.others() if c in rivals or keyword(table.headers[c]) in _DAY_HEADERS]
@@ -132,6 +187,14 @@ def _with_whole_moment(table: Table, column: str, names: ColumnNames) -> Table:
 
 
 def _outages(table: Table) -> pl.DataFrame:
+    if table.has("duration") and table.has("start") and table.has("end") and _lacks_times(table):
+        note(
+            tr(
+                "{file}: the dates have no times, so each outage lasts as long as its duration says",
+                file=table.name,
+            )
+        )
+        table = table.without("end")
     if table.has("duration") and table.has("start") != table.has("end"):
         given = "start" if table.has("start") else "end"
         moment, length = table.datetimes(given), _durations(table, allow_blank=given == "start")
@@ -163,6 +226,15 @@ def _outages(table: Table) -> pl.DataFrame:
     return pl.DataFrame({"start": start, "end": end, "zone": zone}).with_columns(unit=unit)
 
 
+def _lacks_times(table: Table) -> bool:
+    header = table.header("duration")
+    if not (time_unit(header) or re.search("(?i)(down|duration).*(h|min)|(hours|minutes) down", header)):
+        return False
+    moments = pl.concat([table.datetimes(c, allow_blank=True) for c in ("start", "end")])
+    is_stated = table.frame["duration"].count() >= table.frame["end"].count()
+    return is_stated and bool((moments == moments.dt.truncate("1d")).all())
+
+
 def _in_one_case(labels: pl.Series) -> pl.Series:
     return (
         labels.to_frame("label")
@@ -172,11 +244,22 @@ def _in_one_case(labels: pl.Series) -> pl.Series:
 
 
 def _durations(table: Table, *, allow_blank: bool) -> pl.Series:
-    header = table.headers["duration"]
+    header, text = table.headers["duration"], table.text("duration", allow_blank=True)
+    if text.count() and text.str.contains(_WORDED).all():
+        parts = text.str.extract_groups(_WORDED).struct.unnest().cast(pl.Float64, strict=False)
+        worded = pl.DataFrame([part * _HOURS_IN[part.name] for part in parts])
+        if (
+            is_read := worded.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+        ).sum() == text.count():
+            table = table.with_columns(worded.sum_horizontal().set(~is_read, None).alias("duration"))
+            table, header = (
+                dataclasses.replace(table, headers={**table.headers, "duration": "hours"}),
+                "hours",
+            )
     unit = time_unit(header) or next(
         filter(None, (time_unit(f"({word})") for word in re.split(r"[\s_]+", header))), None
     )
-    if table.text("duration", allow_blank=True).str.contains(":").any():
+    if text.str.contains(":").any():
         unit = unit or "hours"
     if unit not in _HOURS_IN:
         raise InputError(

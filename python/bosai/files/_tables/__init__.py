@@ -4,7 +4,7 @@ from ._account import tell_columns
 from ._bad_rows import checked
 from ._cells import TOTAL_WORDS, below_header, filled_rows
 from ._columns import BadRows
-from ._dates import looks_like_date, looks_like_period, split_times, without_plain_times
+from ._dates import looks_like_date, looks_like_period, middle_of, split_times, without_plain_times
 from ._frames import cell_text
 from ._headers import ColumnNames
 from ._opening import Table, TableOptions, TableSource, named_table, read_table, read_tables, sources_in
@@ -27,6 +27,7 @@ __all__ = [
     "is_workbook",
     "looks_like_date",
     "looks_like_period",
+    "middle_of",
     "named_table",
     "read_table",
     "read_tables",

@@ -31,7 +31,7 @@ def checked(table: Table, read: Callable[[Table], Content]) -> Content:
                 remarks.clear()
                 continue
             count = int(is_bad.sum())
-            if not 0 < 2 * count <= len(is_bad):
+            if not (error.offers_skip and 0 < 2 * count <= len(is_bad)):
                 raise InputError(str(error)) from None
             rows = "this row" if count == 1 else f"the {count:,} rows like this"
             raise InputError(f"{error}. To leave out {rows}, give --skip-bad-rows") from None

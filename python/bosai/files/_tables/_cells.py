@@ -14,7 +14,7 @@ from ..._base.errors import InputError, listing, note, warn
 from ..._base.language import tr, trn
 from .. import _limits
 from .._words import PLACEHOLDERS, folded, keyword, tidy
-from ._dates import looks_like_period
+from ._dates import looks_like_period, middle_of
 from ._headers import ROWS_SEARCHED, ColumnNames, Row
 
 TOTAL_WORDS = ("total", "totals", "grand total", "subtotal", "sum", "合計", "小計", "総計", "総合計", "計")
@@ -24,7 +24,8 @@ _TOTAL = re.compile(
 )
 _TALLY = re.compile(r"[\d,]+ ?(?:doors?|devices?|pass(?:ed|es)?|fail(?:ed|s|ures?)?|件|枚|台|箇所)")
 _UNIT = re.compile(
-    r"[(\[].{1,20}[)\]]|h|hrs?|hours?|d|days?|min|minutes|s|years?|cycles|km|%|[1/]+h|°c|v|kv|日|時間|分|年|回|台"
+    r"[(\[].{1,20}[)\]]|h|hrs?|hours?|d|days?|min|minutes|s|years?|cycles|km|%|[1/]+h|°c|v|kv|日|時間|分|年|"
+    r"回|台"
 )
 _HEADER_AGAIN = tr("the header again")
 _MOST_SUSPECTS = 100_000
@@ -76,14 +77,14 @@ def with_second_header_row(cells: Cells, names: ColumnNames) -> Cells:
     while cells.body.height:
         gap = int(filled_rows(cells.body.head(3)).argmax())
         lower = [tidy("" if value is None else str(value)) for value in cells.body.row(gap)]
-        if not _continues_header(cells.headers, lower, names):
+        if not (_continues_header(cells.headers, lower, names) or _ends_header(cells, lower, names)):
             break
         cells = dataclasses.replace(
             cells,
             headers=[below or above for above, below in zip(cells.headers, lower, strict=True)],
             body=cells.body.slice(gap + 1),
             first_row=cells.first_row + gap + 1,
-            captions=_captions(cells.headers, lower) | dict(cells.captions),
+            captions=_captions(cells.headers, lower) | _kept_captions(cells, lower),
         )
     upper = [tidy(cell or "") for cell in cells.above[-1]] if cells.above and not cells.captions else []
     if sum(map(bool, upper)) < 2 or any(cell.endswith(":") for cell in upper):
@@ -110,6 +111,30 @@ def _continues_header(upper: list[str], lower: list[str], names: ColumnNames) ->
         and len(spanned.intersection(new)) > 1
         and not any(names.meaning(upper[at]) for at in set(new) - spanned)
     )
+
+
+def _ends_header(cells: Cells, lower: list[str], names: ColumnNames) -> bool:
+    """A row of months below years, or of words below a second row of headers, with no known column filled."""
+    new = [at for at, cell in enumerate(lower) if cell and cell != cells.headers[at]]
+    if not new or any(names.meaning(cells.headers[at]) for at in new) or not names.count_in(cells.headers):
+        return False
+    if all(looks_like_period(cells.headers[at]) for at in new):
+        return all(middle_of(f"2000{'年' * (not lower[at].isascii())}{lower[at]}", years=False) for at in new)
+    return (
+        all(at in cells.captions or not cells.headers[at] for at in new)
+        and bool(cells.captions)
+        and all(re.fullmatch(r"[^\W\d]{3}\D*", lower[at]) for at in new)
+        and len(new) < len(cells.captions)
+    )
+
+
+def _kept_captions(cells: Cells, lower: list[str]) -> dict[int, str]:
+    """A top caption also spans a column that has a header only in the third row."""
+    captions = dict(cells.captions)
+    for at, cell in enumerate(lower):
+        if cell and not cells.headers[at] and at - 1 in captions:
+            captions[at] = captions[at - 1]
+    return captions
 
 
 def _captions(upper: list[str], lower: list[str]) -> dict[int, str]:

@@ -23,6 +23,7 @@ from ._units import foreign_unit, time_unit
 
 _CURRENCY = r"(?i)^(?:US|A|C|NZ|HK|S)?[$£€¥￥] ?|^(?:USD|GBP|EUR|JPY) ?| ?(?:[$£€円]|USD|GBP|EUR|JPY)$"
 _CLOCK = r"^(?<hours>[0-9]+):(?<minutes>[0-5][0-9])(?::(?<seconds>[0-5][0-9](?:\.[0-9]+)?))?$"
+_SHOWN_AS_TIME = r"^190[0-9]-[0-9]{2}-[0-9]{2} "
 _DAYS_FROM_1900_TO_1904 = 1462
 # So many dates all fall on the first twelve days of a month by chance once in 300 times.
 _SWAPS_BEYOND_DOUBT = 6
@@ -50,9 +51,9 @@ class Part(NamedTuple):
 class BadRows(InputError):
     """An error that leaving out rows would cure: those that hold the same values as one of `cells`."""
 
-    def __init__(self, message: str, cells: pl.DataFrame) -> None:
+    def __init__(self, message: str, cells: pl.DataFrame, *, offers_skip: bool = True) -> None:
         super().__init__(message)
-        self.cells = cells
+        self.cells, self.offers_skip = cells, offers_skip
 
     def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
         return InputError, (str(self),)
@@ -86,6 +87,8 @@ class Table:
     """The upper header of each column that has two."""
     stated: Mapping[str, str] = field(default_factory=dict)
     """The values of known columns that the rows above the header give."""
+    title: str = ""
+    """All the text above the header."""
 
     def has(self, column: str) -> bool:
         return column in self._names
@@ -93,6 +96,9 @@ class Table:
     @functools.cached_property
     def _names(self) -> frozenset[str]:
         return frozenset(self.frame.columns)
+
+    def header(self, column: str) -> str:
+        return self.headers.get(column) or column
 
     def require(self, *columns: str) -> None:
         for column in columns:
@@ -121,6 +127,10 @@ class Table:
 
     def with_columns(self, *columns: pl.Series) -> Self:
         return dataclasses.replace(self, frame=self.frame.with_columns(columns))
+
+    def with_value(self, column: str, value: object) -> Self:
+        """With a column that has this in every row."""
+        return self.with_columns(pl.Series(column, [value]).new_from_index(0, self.frame.height))
 
     def without(self, *columns: str) -> Self:
         unwanted = set(columns)
@@ -231,6 +241,13 @@ class Table:
         values: Floats = parsed.to_numpy(writable=True)
         excused = given.is_null().to_numpy() & (blank is not None)
         self._check_stated_unit(column, given, is_share=is_share)
+        if given.dtype == pl.String and self.separator is None:
+            self.refuse(
+                given.str.contains(_SHOWN_AS_TIME),
+                column,
+                "a number, but the cell is formatted as a date or a time of day. Format it as a number, or "
+                "as [h]:mm if it is a duration",
+            )
         self.refuse(~allowed.holds(values) & ~excused, column, allowed.expected)
         values[excused] = blank
         return values

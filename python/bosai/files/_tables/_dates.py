@@ -42,9 +42,18 @@ _MONTHS = {
     spelling: number
     for number, names in enumerate(
         (
-            *("january januar janvier", "february februar février", "march märz mars mrz", "april avril"),
-            *("may mai", "june juni juin", "july juli juillet", "august août", "september septembre sept"),
-            *("october oktober octobre", "november novembre", "december dezember décembre"),
+            "january januar janvier enero januari gennaio",
+            "february februar février febrero februari febbraio",
+            "march märz mars mrz marzo maart mrt",
+            "april avril abril aprile",
+            "may mai mayo mei maggio",
+            "june juni juin junio giugno",
+            "july juli juillet julio luglio",
+            "august août agosto augustus",
+            "september septembre septiembre settembre",
+            "october oktober octobre octubre ottobre",
+            "november novembre noviembre",
+            "december dezember décembre diciembre dicembre",
         ),
         start=1,
     )
@@ -81,19 +90,34 @@ _TIME = (
 )
 _HAS_TIME = (
     r"[:時]|(?i:[0-9] ?[ap]\.?m\.?$)|^[0-9]{5}[.,][0-9]+$|"
-    r"[0-9]{2,4}[ -][0-9]{1,2}\.[0-9]{2}\.[0-9]{2}|^[0-9]{8}T?[0-9]{6}"
+    r"[0-9]{2,4}[ -][0-9]{1,2}\.[0-9]{2}\.[0-9]{2}|^[0-9]{8}T?[0-9]{4}|"
+    r"[0-9]{4} [0-9]{1,2}[.h]?[0-9]{2}( Uhr)?$"
 )
 _MONTH_OF_YEAR = re.compile(r"(?P<year>\d{4})(?: ?年 ?|[-/.])(?P<month>\d\d?)(?: ?月)?", re.ASCII)
 _YEAR_OF_MONTH = re.compile(r"(?P<month>\d\d?)[-/.](?P<year>\d{4})", re.ASCII)
+_PACKED_MONTH = re.compile(r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)", re.ASCII)
+_PARTS_OF_A_YEAR = {"q1": (2, 15), "q2": (5, 15), "q3": (8, 15), "q4": (11, 15), "h1": (4, 1), "h2": (10, 1)}
+_YEAR_AND_PART = re.compile(r"(?P<year>[0-9]{4})[-/ ]*(?P<part>q[1-4]|h[12])")
+_PART_AND_YEAR = re.compile(r"(?P<part>q[1-4]|h[12])[-/ ']+(?P<year>[0-9]{4}|(?<=q.[-/ '])[0-9]{2})")
 _NAMED_MONTH = re.compile(r"(?P<month>[^\W\d]+)[-/., ']*(?P<year>[0-9]{4}|[0-9]{2})")
 _YEAR_AND_NAME = re.compile(r"(?P<year>[0-9]{4})[-/. ]*(?P<month>[^\W\d]+)")
 _ERA_YEAR = re.compile(rf"^({'|'.join(_ERAS)})\.? ?(元|[0-9][0-9]?)(?=年|[./-])")
+# Unix time, in seconds or milliseconds, from 2001 to 2030.
+_SINCE_1970 = r"^(?:/Date\()?(1[0-8][0-9]{8})(?:[0-9]{3})?(?:\)/)?$"
 _ISO_MOMENT = (
     r"^[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}[ T]([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]+)?)?"
     r"(Z|[+-][0-9]{2}:?[0-9]{2})?$"
 )
 # Times as databases and people also write them, and how `_TIME` wants them.
 _SHORT_TIMES = (
+    (r" Uhr$", ""),
+    (r"^((?:19|20)[0-9]{6})T?([0-9]{2})([0-9]{2})$", "$1 $2:$3"),
+    (r"^([0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{4}) ([0-9]{1,2})[.h]?([0-9]{2})$", "$1 $2:$3"),
+    (r"^([0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?(?i: ?[ap]m)?),? (.{6,})$", "$2 $1"),
+    (r" - ([0-9]{1,2}:)", " $1"),
+    (r"오전|上午", "午前"),
+    (r"오후|下午", "午後"),
+    (r" ([0-9:]+) ?(午[前後])$", " $2$1"),
     (r"^([0-9]{8})T?([0-9]{2})([0-9]{2})([0-9]{2})(Z|$)", "$1 $2:$3:$4$5"),
     (r"^(.{6,}?[0-9])[ -]([0-9]{1,2})\.([0-9]{2})\.([0-9]{2})\b", "$1 $2:$3:$4"),
     (r"(?i)^(.{6,}[0-9]) ([0-9]{1,2})\.([0-9]{2}) ?([ap]m)$", "$1 $2:$3$4"),
@@ -127,8 +151,10 @@ class UnsettledOrder(Exception):
 
 def spelling_of(text: str, order: Order | None = None) -> Spelling:
     """The possible meanings of a date without its time of day. It has none if it is no real date."""
-    text = unicodedata.normalize("NFKC", text[:80]).lower().translate(str.maketrans("‐‑–−", "----"))
-    text = _WEEKDAY.sub("", text).strip().translate(_KANJI_DIGITS)
+    text = (
+        unicodedata.normalize("NFKC", text[:80]).lower().translate(str.maketrans("‐‑–−년월일", "----年月日"))
+    )
+    text = _WEEKDAY.sub("", text).strip().strip("#'").translate(_KANJI_DIGITS)
     text = re.sub("([1-9]?)十([1-9]?)", lambda tens: (tens[1] or "1") + (tens[2] or "0"), text)
     if reading := _YEAR_FIRST.fullmatch(text) or _PACKED.fullmatch(text):
         return Spelling(_date(*map(int, reading.groups())))
@@ -145,7 +171,7 @@ def spelling_of(text: str, order: Order | None = None) -> Spelling:
 
 
 def _with_month_name(text: str, order: Order | None) -> Spelling:
-    words = re.findall(r"[0-9]+|[^\W\d]+", re.sub(r"(?<=[0-9])(?:st|nd|rd|th|er)\b|\bof\b", " ", text))
+    words = re.findall(r"[0-9]+|[^\W\d]+", re.sub(r"(?<=[0-9])(?:st|nd|rd|th|er)\b|\b(?:of|de)\b", " ", text))
     numbers = [word for word in words if word.isascii() and word.isdigit()]
     month = next((_MONTHS[word] for word in words if word in _MONTHS), None)
     if len(words) != 3 or len(numbers) != 2 or month is None:
@@ -244,6 +270,12 @@ def _is_scattered(days: list[int], others: list[int]) -> bool:
 
 def split_times(text: pl.Series) -> pl.DataFrame:
     """Each value's `date` text, its `seconds` into the day (NaN if impossible) and its zone's `offset`."""
+    if text.head(1000).str.contains(_SINCE_1970).any():
+        text = (
+            pl.from_epoch(text.str.extract(_SINCE_1970).cast(pl.Int64))
+            .dt.strftime("%Y-%m-%d %H:%M:%SZ")
+            .fill_null(text)
+        )
     if not text.str.contains(_HAS_TIME).any():
         return pl.DataFrame({"date": text}).with_columns(seconds=0.0, offset=pl.lit(None, pl.Float64))
     regular = text
@@ -297,7 +329,19 @@ def middle_of(text: str, *, years: bool) -> Date | None:
     if years and (year := re.fullmatch(r"(?:fy ?)?([0-9]{4})(年|年度)?", text)):
         # Japan's fiscal year starts in April.
         return _date(int(year[1]), 10 if year[2] == "年度" else 7, 1)
-    for form in (_MONTH_OF_YEAR, _YEAR_OF_MONTH, _NAMED_MONTH, _YEAR_AND_NAME):
+    if (
+        years
+        and (span := re.fullmatch(r"(?:fy ?)?([0-9]{4})[-/](?:[0-9]{2})?([0-9]{2})", text))
+        and 12 < int(span[2]) == (int(span[1]) + 1) % 100
+    ):
+        return _date(int(span[1]), 10, 1)
+    if part := _YEAR_AND_PART.fullmatch(text) or _PART_AND_YEAR.fullmatch(text):
+        return _date(_full_year(part["year"]), *_PARTS_OF_A_YEAR[part["part"]])
+    if half := re.fullmatch(r"([0-9]{4})(?:年度?)? ?([上前下後])半?期", text):
+        return _date(int(half[1]), *((7, 1) if half[2] in "上前" else (12, 31)))
+    if fiscal := re.fullmatch(r"([0-9]{4})年度 ?([0-9]{1,2})月", text):
+        return _date(int(fiscal[1]) + (int(fiscal[2]) < 4), int(fiscal[2]), 15)
+    for form in (_PACKED_MONTH, _MONTH_OF_YEAR, _YEAR_OF_MONTH, _NAMED_MONTH, _YEAR_AND_NAME):
         if reading := form.fullmatch(text):
             month = (
                 int(reading["month"]) if reading["month"].isdecimal() else _MONTHS.get(reading["month"], 0)

@@ -31,6 +31,10 @@ class ColumnNames:
     """Columns that a table may have several of. The first takes the name; the reader sees to the rest."""
     defining: Sequence[str] = ()
     """Sheets that have the same ones of these columns are read as one table."""
+    vague: Sequence[str] = ()
+    """Headers that raise no doubt when a surer one is taken in their place."""
+    sheet_titles: str = ""
+    """A pattern for the names of the sheets to prefer."""
 
     def __post_init__(self) -> None:
         known, chosen = self.others, self.choices
@@ -131,7 +135,7 @@ class ColumnNames:
             raise InputError(
                 f"{name}: two columns could be {column}: {listing([taken, twin])}; rename or remove one"
             )
-        if others and usual[1]:
+        if usual[1] and (others := [other for other in others if keyword(other) not in self.vague]):
             doubt(
                 tr(
                     "{file}: took {header} as {column}, not {others}; choose with --column {column}=NAME",

@@ -14,7 +14,8 @@ from ._formats import xml_parser
 from ._survey import Survey
 
 _START = re.compile(
-    rb"(?i)\s*<(?:\?xml|!doctype|!--|html|head|body|table|meta|style|div|(?:\w+:)?workbook)\b"
+    rb"(?i)[^,;\t|\n<]*<(?:br|p|h[1-6]|font|center|title)\b[^\0]*<table|"
+    rb"\s*<(?:\?xml|!doctype|!--|html|head|body|table|meta|style|div|(?:\w+:)?workbook)\b"
 )
 _CHARSET = re.compile(rb"""(?i)(?:charset|encoding)=["']?(shift_jis|euc-jp|gb2312|gbk|big5|windows-125\d)""")
 _EXCEL_XML = "urn:schemas-microsoft-com:office:spreadsheet"

@@ -18,7 +18,7 @@ from .. import _limits
 from .._archives import unpacked
 from .._options_file import with_saved_options
 from .._sources import Loaded, PathLike, printable_name, read_bytes
-from .._words import DITTOS, tidy_column
+from .._words import DITTOS, tidy, tidy_column
 from . import _dates
 from ._account import tell_columns
 from ._cells import Cells, data_rows, stated_above, with_origin, with_second_header_row
@@ -37,6 +37,7 @@ __all__ = ["Table", "TableOptions", "TableSource", "named_table", "read_table", 
 TableSource = Any
 
 _MOST_ROWS_TYPED_BY_HAND = 100_000
+_SUFFIXES = re.compile(r"(?i)(?<=.)\.(?:csv|tsv|txt|xls.?|ods|parquet|html?|xml)?(?:\.?gz)?$")
 
 
 class TableOptions(TypedDict, total=False):
@@ -82,7 +83,7 @@ def read_tables(source: TableSource, names: ColumnNames, given: TableOptions) ->
     names = names.choosing(options.get("columns"))
     found = [cells for one in sources_in(source) for cells in _open(one, names, options)]
     tables = []
-    for cells in found:
+    for cells in _with_folders(found):
         cells = with_origin(with_second_header_row(cells, names), names)
         table = named_table(cells, data_rows(cells), names)
         if table.frame.height:
@@ -97,6 +98,19 @@ def read_tables(source: TableSource, names: ColumnNames, given: TableOptions) ->
     if not tables:
         raise InputError(f"{found[0].name}: there are no rows below the header {listing(found[0].headers)}")
     return tables
+
+
+def _with_folders(found: list[Cells]) -> list[Cells]:
+    """Files of one name are told apart by their folders."""
+    paths = [PurePath(cells.name.partition(", sheet '")[0]) for cells in found]
+    if len({path.name for path in paths}) == len(set(paths)):
+        return found
+    return [
+        dataclasses.replace(
+            cells, file_label=cells.file_label and f"{path.parent.name} {cells.file_label}".strip()
+        )
+        for cells, path in zip(found, paths, strict=True)
+    ]
 
 
 def sources_in(source: TableSource) -> list[TableSource]:
@@ -154,6 +168,7 @@ def named_table(cells: Cells, is_data: NDArray[np.bool_], names: ColumnNames) ->
         from_1904=cells.from_1904,
         captions={column: cells.captions[at] for column, at in positions.items() if at in cells.captions},
         stated=stated_above(cells, names),
+        title=tidy(" ".join(cell for row in cells.above for cell in row if cell)),
     )
 
 
@@ -166,10 +181,14 @@ def _open(source: TableSource, names: ColumnNames, options: Mapping[str, Any]) -
 
 def _open_file(content: bytes, name: str, names: ColumnNames, options: Mapping[str, Any]) -> list[Cells]:
     """The form of a file is told by its content, since exports often carry the wrong suffix."""
-    sheet, label = options.get("sheet"), PurePath(name).name.partition(".")[0]
+    sheet, label = options.get("sheet"), _SUFFIXES.sub("", PurePath(name).name)
     chosen = sheet if isinstance(sheet, list | tuple) else [] if sheet is None else [sheet]
     if not content or content.isspace():
         raise InputError(f"{name}: the file is empty")
+    if content.startswith(b"MIME-Version:"):
+        raise InputError(
+            f"{name}: this is a web archive, whatever its suffix; open it in Excel and save it as .xlsx"
+        )
     if is_workbook(content) or is_markup(content):
         book = (
             Workbook(content, name)

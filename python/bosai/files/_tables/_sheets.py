@@ -18,8 +18,10 @@ from ._workbooks import Workbook
 _COLUMNS_OF_A_RIVAL = 3
 # A sheet with such a name may have the form of the records without being one of them.
 _ASIDE = re.compile(
-    r"\b(old|backup|copy|draft|example|sample|template|test|demo)\b|記入例|見本|サンプル|旧|コピー"
+    r"\b(old|backup|copy|draft|example|sample|template|demo|remedials?|repairs|actions)\b|^test$|"
+    r"記入例|見本|サンプル|旧|コピー|是正|修理"
 )
+_YEAR = re.compile(r"(?:19|20)[0-9]{2}(?:[-/][0-9]{2,4})?|(?:令和|平成|FY ?)[0-9]{1,2}")
 _DATES = "dates"
 _HEADERS_TRIED_AS_DATES = 30
 
@@ -68,6 +70,8 @@ def _opened(book: Workbook | Markup, title: str, names: ColumnNames) -> _Sheet |
 
 def _likeliest(name: str, sheets: dict[str, _Sheet], names: ColumnNames) -> list[str]:
     asides = {title for title in sheets if _ASIDE.search(folded(title))}
+    if names.sheet_titles and (named := [t for t in sheets if re.search(names.sheet_titles, folded(t))]):
+        sheets = {title: sheets[title] for title in named}
     first = max(
         sheets, key=lambda title: (*sheets[title].fitness[:3], title not in asides, sheets[title].fitness)
     )
@@ -78,7 +82,10 @@ def _likeliest(name: str, sheets: dict[str, _Sheet], names: ColumnNames) -> list
     taken = (
         [title for title in peers if sheets[title].columns & defining == form] if len(form) > 1 else [first]
     )
-    taken = [title for title in taken if title == first or title not in asides]
+    if names.defining and _YEAR.search(first):
+        # A year's sheet is never passed over for its headers.
+        taken = [t for t in peers if t in taken or (sheets[t].columns and _is_twin(t, first))]
+    taken = [title for title in taken if title not in asides or _is_twin(title, first)]
     others = [title for title in sheets if title not in taken]
     enough = min(len(form) if len(form) > 1 else len(best.columns), _COLUMNS_OF_A_RIVAL)
     fields = {"file": name, "read": listing(taken)}
@@ -103,6 +110,10 @@ def _likeliest(name: str, sheets: dict[str, _Sheet], names: ColumnNames) -> list
     elif len(taken) > 1:
         note(tr("{file}: read the sheets {read} as one table; choose fewer with --sheet", **fields))
     return taken
+
+
+def _is_twin(title: str, other: str) -> bool:
+    return _YEAR.sub("", title) == _YEAR.sub("", other)
 
 
 def _title(book: Workbook | Markup, sheet: str | int) -> str:

@@ -1,6 +1,7 @@
 """Reading an inspection log: its words, modes, layouts and labels."""
 
 from ._catalogue import ANOMALY, FAILURE, MODE_CLASSES, Mode, mode_catalogue, sort_of, usual_kind
+from ._headers import COLUMNS
 from ._labels import distinct, labels_of, natural_order, number_groups, number_rows
 from ._model import (
     DEVICE_KEYS,
@@ -18,7 +19,7 @@ from ._model import (
 )
 from ._options import LogOptions
 from ._reader import read
-from ._vocabulary import COLUMNS, DEFAULT_KIND
+from ._vocabulary import DEFAULT_KIND
 
 __all__ = [
     "ANOMALY",

@@ -13,7 +13,8 @@ from ..._base.errors import InputError
 from ..._base.fork import uses_polars
 from ..._base.language import tr
 from ...files._shared import TableSource, folded, keyword, read_table
-from ._vocabulary import CATALOGUE_COLUMNS, CLASSES, KINDS, LAWFUL_WHEN_BUILT, SORTS_OF_KIND
+from ._headers import CATALOGUE_COLUMNS
+from ._vocabulary import CLASSES, KINDS, LAWFUL_WHEN_BUILT, SORTS_OF_KIND
 
 # In the order in which the core numbers them.
 FAILURE, ANOMALY, OBSTRUCTION = MODE_CLASSES = ("failure", "anomaly", "obstruction")

@@ -1,8 +1,7 @@
-"""Results that are spread over several columns: ticks under Pass and Fail, and checklists."""
+"""A checklist, with a column for each thing checked, and columns that answer yes or no."""
 
 import dataclasses
 import re
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -13,128 +12,37 @@ from ..._base.language import tr
 from ...files._shared import NO, PLACEHOLDERS, YES, Table, folded, keyword
 from ._catalogue import sort_of, usual_kind
 from ._findings import columns_of_results, plain_meaning
-from ._vocabulary import (
-    ASKS_FOR_FAULT,
-    ASKS_IF_SOUND,
-    COLUMNS,
-    DENIES_FAULT,
-    LAWFUL_WHEN_BUILT,
-    MARKS,
-    NO_INSPECTION,
-    NO_TICKS,
-    TICKS,
-    TWO_TICKS,
-)
+from ._headers import ASKS_FOR_FAULT, ASKS_IF_SOUND, ASKS_NO_CHECK, COLUMNS, DENIES_FAULT, DENIES_SOUND
+from ._ticks import Meanings, lowered, spellings
+from ._vocabulary import CROSSES, NO_INSPECTION, NO_TICKS, RESULTS, TICKS
 
-Meanings = Mapping[str, str]
-
-_CROSSES = (*MARKS["deferred"], "x", "û")
-_TICK_CELLS = {*TICKS, *NO_TICKS, *_CROSSES, *YES, *NO, *PLACEHOLDERS, "△"}
-_ROWS_SAMPLED = 2000
-_MOST_SPELLINGS = 12
 _PLAIN_HEADERS = {keyword(word) for word in ("result", *COLUMNS["result"])}
 
 
-def _header(table: Table, column: str) -> str:
-    return table.headers.get(column) or column
-
-
-def _cells(table: Table, column: str) -> pl.Series:
-    return table.text(column, allow_blank=True).str.to_lowercase()
-
-
-def _spellings(table: Table, column: str) -> set[str]:
-    """A column's distinct values, or enough of them to show that it is no column of ticks or answers."""
-    values = table.frame[column]
-    for some in (values.head(_ROWS_SAMPLED), values):
-        found = {folded(str(value)) for value in some.drop_nulls().unique().head(_MOST_SPELLINGS + 1)} - {""}
-        if not found <= _TICK_CELLS:
-            break
-    return found
-
-
 def _answers(table: Table, column: str) -> bool:
-    found = _spellings(table, column)
-    return bool(found - {*PLACEHOLDERS} or found & {*NO}) and found <= {*YES, *NO, *PLACEHOLDERS}
-
-
-def with_ticks_read(table: Table, meanings: Meanings) -> Table:
-    """Each set of columns headed by result words, with a tick under one, becomes a column of those words."""
-    sets: dict[str, dict[str, str]] = defaultdict(dict)
-    for column in (*table.others(), *["result"] * table.has("result")):
-        meaning = plain_meaning(re.sub(r"[?？]|\s*\(.*\)$", "", _header(table, column)), meanings)
-        if meaning and _spellings(table, column) <= _TICK_CELLS:
-            sets[table.captions.get(column, "")][column] = meaning
-    sets = {caption: one for caption, one in sets.items() if {"ok", "deferred"} & set(one.values())}
-    if not sets or (table.has("result") and not any("result" in one for one in sets.values())):
-        return table
-    words = []
-    for caption, columns in sets.items():
-        if len(columns) > len({_header(table, column) for column in columns}):
-            raise InputError(
-                f"{table.name}: {listing(_header(table, c) for c in columns)} repeat; name the check or the "
-                "date of each set in the row above"
-            )
-        words.append(_ticked(table, columns).alias(caption if len(sets) > 1 and caption else "result"))
-    used = [column for one in sets.values() for column in one]
-    note(
-        tr(
-            "{file}: took a tick under {columns} as that result",
-            file=table.name,
-            columns=listing(dict.fromkeys(_header(table, c) for c in used)),
-        )
+    found = spellings(table, column)
+    # With no T beside it, F is for fail.
+    return (
+        found - {*PLACEHOLDERS} != {"f"}
+        and bool(found - {*PLACEHOLDERS} or found & {*NO})
+        and found <= {*YES, *NO, *PLACEHOLDERS}
     )
-    table = table.without(*used).with_columns(*words)
-    return dataclasses.replace(table, headers={**table.headers, **{w.name: w.name for w in words}})
 
 
-def _ticked(table: Table, columns: Mapping[str, str]) -> pl.Series:
-    cells = {column: _cells(table, column) for column in columns}
-    ticked, denied = {}, {}
-    for column, text in cells.items():
-        has_ticks = text.is_in([*TICKS, *YES]).any()
-        # Beside ticks a cross says no; alone it is the tick.
-        ticked[column] = text.is_in([*TICKS, *YES, "△", *(() if has_ticks else _CROSSES)]).fill_null(False)
-        denied[column] = text.is_in([*NO, *NO_TICKS, *_CROSSES]).fill_null(False) & ~ticked[column]
-
-    def under(meaning: str, marks: Mapping[str, pl.Series]) -> pl.Series:
-        chosen = [
-            marks[c] for c in columns if columns[c] == meaning and LAWFUL_WHEN_BUILT not in _header(table, c)
-        ]
-        return (
-            pl.DataFrame([pl.repeat(False, table.frame.height, eager=True).alias(""), *chosen])
-            .select(pl.any_horizontal(pl.all()))
-            .to_series()
-        )
-
-    passed, failed = under("ok", ticked), under("deferred", ticked)
-    if "deferred" not in columns.values():
-        failed = under("ok", denied) & ~passed
-    elif "ok" not in columns.values():
-        passed = ~failed
-    lawful = [ticked[column] for column in columns if LAWFUL_WHEN_BUILT in _header(table, column)]
-    word = (
-        pl.when(passed & failed)
-        .then(pl.lit(TWO_TICKS))
-        .when(under("repaired", ticked))
-        .then(pl.lit("repaired"))
-        .when(lawful[0] if lawful else False)
-        .then(pl.lit(LAWFUL_WHEN_BUILT))
-        .when(under(NO_INSPECTION, ticked) & ~failed)
-        .then(pl.lit(NO_INSPECTION))
-        .when(failed)
-        .then(pl.lit("fail"))
-        .when(passed)
-        .then(pl.lit("ok"))
-    )
-    return pl.select(word).to_series()
+def _marks_faults(table: Table, column: str) -> bool:
+    """Whether a column is blank but for a few marks, each of which can only mean that something is wrong."""
+    found = spellings(table, column) - {*PLACEHOLDERS, *NO_TICKS}
+    marks = {*CROSSES, *TICKS, *YES} if _yes_is_bad(table, column) else {*CROSSES}
+    return found <= marks and 2 * lowered(table, column).is_in(list(found)).sum() <= table.frame.height
 
 
 def with_answers_read(table: Table) -> Table:
     """A column of defects that says only yes or no is a result, and names no mode."""
-    if not (table.has("modes") and _answers(table, "modes")):
+    if not table.has("modes"):
         return table
-    found = _spellings(table, "modes")
+    found = spellings(table, "modes")
+    if not (_answers(table, "modes") or (set() < found <= {*TICKS} and _marks_faults(table, "modes"))):
+        return table
     # F, T and 1 may be codes of modes. So are Y and N, of shutters, but those stand among blanks.
     if found & {"f", "t"} or ("1" in found and "0" not in found):
         return table
@@ -146,7 +54,7 @@ def with_answers_read(table: Table) -> Table:
         kinds = table.frame["kind"].drop_nulls().unique()
         if any(sort_of(usual_kind(str(kind))) == "shutter" for kind in kinds):
             return table
-    header, is_yes = _header(table, "modes"), _cells(table, "modes").is_in(YES).fill_null(False)
+    header, is_yes = table.header("modes"), lowered(table, "modes").is_in([*YES, *TICKS]).fill_null(False)
     note(
         tr(
             "{file}: took yes under {column} as a failure of unknown mode",
@@ -167,26 +75,31 @@ def with_checks_read(table: Table, meanings: Meanings, chosen: Sequence[str]) ->
         column
         for header in chosen
         for column in table.frame.columns
-        if keyword(_header(table, column)) == keyword(header)
+        if keyword(table.header(column)) == keyword(header)
     ]
     is_question = (
         table.has("result")
-        and keyword(_header(table, "result")) not in _PLAIN_HEADERS
+        and keyword(table.header("result")) not in _PLAIN_HEADERS
         and _answers(table, "result")
     )
+    if not chosen and _is_one_of_several(table, meanings):
+        named = [*likely_checks(table, meanings), "result"]
     if table.has("result") and len(named) < 2 and not is_question:
         _doubt_other_results(table, meanings)
         return table
-    checks = named or (["result"] if is_question else _likely_checks(table, meanings))
+    checks = named or (["result"] if is_question else likely_checks(table, meanings))
     if not checks or (len(checks) == 1 and table.has("modes") and not is_question):
         return table
     results = {column: _results(table, column, meanings) for column in checks}
+    if blank := meanings.get("blank"):
+        results = {column: cells.fill_null(blank) for column, cells in results.items()}
+    _doubt_blanks(table, results)
     if len(checks) == 1:
         note(
             tr(
                 "{file}: took {columns}",
                 file=table.name,
-                columns=tr("{header} as {column}", header=repr(_header(table, checks[0])), column="result"),
+                columns=tr("{header} as {column}", header=repr(table.header(checks[0])), column="result"),
             )
         )
         return table.without(*checks).with_columns(results[checks[0]].alias("result"))
@@ -195,10 +108,10 @@ def with_checks_read(table: Table, meanings: Meanings, chosen: Sequence[str]) ->
             "{file}: read as a checklist, in which each failed check is a mode: {columns}. To choose the "
             "checks, repeat --column result=NAME",
             file=table.name,
-            columns=listing(_header(table, column) for column in checks),
+            columns=listing(table.header(column) for column in checks),
         )
     )
-    names = {column: re.sub(r"\s*[;,、|]\s*", " ", _header(table, column)) for column in checks}
+    names = {column: re.sub(r"\s*[;,、|]\s*", " ", table.header(column)) for column in checks}
     if len(set(names.values())) < len(names):
         names = {
             column: f"{table.captions.get(column, at)} {name}"
@@ -211,44 +124,53 @@ def with_checks_read(table: Table, meanings: Meanings, chosen: Sequence[str]) ->
     )
 
 
-def _likely_checks(table: Table, meanings: Meanings) -> list[str]:
-    worded = columns_of_results(table, meanings)
-    asked = [c for c in table.others() if c not in worded and _answers(table, c)]
-    # A question such as "Photo taken?" is no check, unless the checks are all questions.
-    telling = [c for c in asked if _yes_is_bad(_header(table, c)) is not None]
+def _is_one_of_several(table: Table, meanings: Meanings) -> bool:
+    """Beside other checks, Condition is one more and not the verdict."""
+    is_vague = table.has("result") and keyword(table.header("result")) == "condition"
+    return is_vague and bool(columns_of_results(table, meanings))
+
+
+def likely_checks(table: Table, meanings: Meanings) -> list[str]:
+    asked = [c for c in table.others() if _answers(table, c)]
+    worded = [c for c in columns_of_results(table, meanings) if c not in asked]
+    asked = [c for c in asked if not re.search(ASKS_NO_CHECK, folded(table.header(c)))]
+    # Yes or no under a header that asks nothing is no check, unless the checks are all answered so.
+    telling = [c for c in asked if _yes_is_bad(table, c) is not None]
     asked = telling if worded or len(asked) < 2 or table.has("modes") else asked
     return [column for column in table.frame.columns if column in (*worded, *asked)]
 
 
-def _yes_is_bad(header: str) -> bool | None:
-    text = folded(header)
-    if re.search(ASKS_FOR_FAULT, text):
-        return not re.search(DENIES_FAULT, text)
-    return False if re.search(ASKS_IF_SOUND, text) else None
+def _yes_is_bad(table: Table, column: str) -> bool | None:
+    if column == "modes":
+        return True
+    header = folded(table.header(column))
+    for text in (header, folded(table.captions.get(column, ""))):
+        if re.search(ASKS_FOR_FAULT, text) and not re.search(r"pass ?(/|or) ?fail", text):
+            return not re.search(DENIES_FAULT, text)
+    return bool(re.search(DENIES_SOUND, header)) if re.search(ASKS_IF_SOUND, header) else None
 
 
 def _results(table: Table, column: str, meanings: Meanings) -> pl.Series:
     """Each cell's meaning, or else its own text."""
-    text, header, found = (
-        table.text(column, allow_blank=True),
-        _header(table, column),
-        _spellings(table, column),
-    )
+    text, found = table.text(column, allow_blank=True), spellings(table, column)
     said = {word: plain_meaning(word, meanings) or word for word in text.drop_nulls().unique()}
-    yes_is_bad, is_question = _yes_is_bad(header), _answers(table, column)
-    only_ticks = (
-        bool(yes_is_bad) and found <= {*TICKS, *NO_TICKS, *PLACEHOLDERS} - {*"○〇◯◎"} and text.has_nulls()
-    )
-    if not (is_question or only_ticks) or found & meanings.keys() & {*YES, *NO}:
+    fields = {"file": table.name, "column": repr(table.header(column))}
+    is_told = any(meanings.get(word) != RESULTS.get(word) for word in found)
+    if not is_told and found - {*PLACEHOLDERS} and _marks_faults(table, column):
+        note(tr("{file}: took a mark under {column} as a failure, and a blank as a pass", **fields))
+        marked = lowered(table, column).is_in([*CROSSES, *TICKS, *YES]).fill_null(False)
+        return marked.replace_strict({True: "deferred", False: "ok"})
+    if is_told or not _answers(table, column):
         return text.replace_strict(said, default=None, return_dtype=pl.String)
+    yes_is_bad = _yes_is_bad(table, column)
     on_yes, on_no = ("deferred", "ok") if yes_is_bad else ("ok", "deferred")
-    said |= {word: on_yes for word in said if word.lower() in (*YES, *TICKS)}
-    said |= {word: on_no for word in said if word.lower() in (*NO, *NO_TICKS)}
-    results = text.replace_strict(said, default=on_no if only_ticks else None, return_dtype=pl.String)
-    fields = {"file": table.name, "column": repr(header)}
+    said |= {word: on_yes for word in said if word.lower() in YES}
+    said |= {word: on_no for word in said if word.lower() in NO}
+    results = text.replace_strict(said, default=None, return_dtype=pl.String)
+    failures = (results == "deferred").sum()
     if yes_is_bad:
         note(tr("{file}: took yes under {column} as a failure", **fields))
-    elif 3 * (results == "deferred").sum() > results.count():
+    elif 3 * failures > results.count():
         doubt(
             tr(
                 "{file}: took no under {column} as a failure, yet it is a common answer; if that is no "
@@ -256,9 +178,33 @@ def _results(table: Table, column: str, meanings: Meanings) -> pl.Series:
                 **fields,
             )
         )
-    elif (results == "deferred").any():
+    elif failures:
         note(tr("{file}: took no under {column} as a failure", **fields))
     return results
+
+
+def _doubt_blanks(table: Table, results: Mapping[str, pl.Series]) -> None:
+    """Where there are only ticks, the failures lie in what is not ticked, or in which column is."""
+    if len(results) < 2 or not all(spellings(table, c) <= {*TICKS, "o"} for c in results):
+        return
+    if not all((cells == "ok").all() for cells in results.values()):
+        return
+    ticks = np.sum([cells.is_not_null().to_numpy() for cells in results.values()], axis=0)
+    headers = [table.header(column) for column in results]
+    if ticks.max() == 1:
+        raise InputError(
+            f"{table.name}: each row has a tick under one of {listing(headers)}, and bosai does not know "
+            f"these words. Give each its meaning, as in --result-word '{headers[0]}=ok', with ok, "
+            f"repaired, deferred or {NO_INSPECTION}"
+        )
+    if (lacking := np.flatnonzero(ticks < len(results))).size:
+        doubt(
+            tr(
+                "{place}: a check is not ticked, which is taken as not checked, so no failure is found; if "
+                "it means that the check failed, give --result-word blank=deferred",
+                place=table.place(lacking[0]),
+            )
+        )
 
 
 def _as_modes(table: Table, results: pl.DataFrame, names: list[str]) -> Table:
@@ -313,7 +259,7 @@ def _doubt_other_results(table: Table, meanings: Meanings) -> None:
                 "{place}: {column} says ok, but there are failures under {others}, which are not counted; to "
                 "count them, give --column result=NAME once for each of these columns",
                 place=table.place(min(rows[0] for rows in missed.values())),
-                column=repr(_header(table, "result")),
-                others=listing(_header(table, column) for column in missed),
+                column=repr(table.header("result")),
+                others=listing(table.header(column) for column in missed),
             )
         )

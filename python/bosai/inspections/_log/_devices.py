@@ -89,7 +89,9 @@ def _in_one_form(
     given = devices["device"]
     spellings = given.unique()
     forms = (
-        spellings.str.replace_all(r"([0-9])[-_./ #]+([0-9])", "$1|$2")
+        spellings.str.to_lowercase()
+        .str.replace(r"^([0-9]+)\.0$", "$1")
+        .str.replace_all(r"([0-9])[-_./ #]+([0-9])", "$1|$2")
         .str.replace_all(r"([0-9])[-_./ #]+([0-9])", "$1|$2")
         .str.replace_all(r"[-_./ #]", "")
         .str.replace_all(r"(^|[^0-9])0+([0-9])", "$1$2")

@@ -30,7 +30,13 @@ from ._vocabulary import (
 _BLANK = "blank"
 _MARK_MEANINGS = {mark: meaning for meaning, marks in MARKS.items() for mark in marks}
 _BRACKETS = " :,;()[]-–→"
+_REMARK = re.compile(r"[(:]| [-–] ")
 _LONGEST_WORD = 30
+_FEWEST_EXCUSED = 3
+_LOOSE_DIVIDERS = (
+    re.compile(r"""(?i) and | - |\.(?: |$)|[/+&・:"\[\]]"""),
+    re.compile(r"\s+(?=[A-Za-z]{0,3}[0-9])"),
+)
 _ROWS_SAMPLED = 100_000
 _CODE = re.compile(r"[A-Za-z]{0,3}-?[0-9][\w.()-]*")
 
@@ -55,7 +61,7 @@ def result_meanings(own: Mapping[str, str] | None, *, only_defects: bool = False
 def plain_meaning(text: str, meanings: Mapping[str, str]) -> str | None:
     """That of a result word or mark, whatever remark follows it."""
     text = tidy(text)
-    word = re.split(r"[(:]| [-–] ", text)[0]
+    word = _REMARK.split(text)[0]
     return meanings.get(keyword(text)) or _MARK_MEANINGS.get(text[:1]) or meanings.get(keyword(word))
 
 
@@ -125,7 +131,7 @@ class FindingReader:
                     overruled.append(at)
         if unknown_words:
             raise _unknown_words(entries, unknown_words, np.bincount(numbers).tolist())
-        self._doubt_codes(entries, findings, excused)
+        self._doubt_codes(entries, findings, excused, numbers)
         if overruled:
             count = int(np.bincount(numbers)[overruled].sum())
             doubt(
@@ -156,22 +162,27 @@ class FindingReader:
         return numbers, findings
 
     def _doubt_codes(
-        self, entries: Table, findings: list[Finding | None], excused: Mapping[int, bool]
+        self, entries: Table, findings: list[Finding | None], excused: Mapping[int, bool], numbers: Indices
     ) -> None:
         """A site's own letters may be taken for the built-in ones, which would turn failures into anomalies.
 
         `excused` are not ok yet name no failure; each has whether its result says outright that it failed.
         """
+        if not (excused and self._catalogue.is_built_in):
+            return
         has_failures = any(finding and finding.found for finding in findings)
         has_own_letters = any(len(self.modes[number].code) == 1 for number in self._unlisted)
-        is_odd = has_own_letters or not (has_failures or entries.has("result"))
+        is_odd = has_own_letters or (
+            not has_failures
+            and (not entries.has("result") or np.bincount(numbers)[list(excused)].sum() >= _FEWEST_EXCUSED)
+        )
         suspects = [at for at, failed in excused.items() if failed or is_odd]
-        if not (suspects and self._catalogue.is_built_in):
+        if not suspects:
             return
         noted = (findings[at] for at in suspects)
-        numbers = {mode for one in noted if one for mode in (*one.anomalies, *one.obstructions)}
+        named = {mode for one in noted if one for mode in (*one.anomalies, *one.obstructions)}
         if modes := sorted(
-            {f"{m.code} ({m.description})" for n in numbers if (m := self.modes[n]).code != LAWFUL_WHEN_BUILT}
+            {f"{m.code} ({m.description})" for n in named if (m := self.modes[n]).code != LAWFUL_WHEN_BUILT}
         ):
             doubt(
                 tr(
@@ -214,7 +225,19 @@ class FindingReader:
                 return (said if said == meaning or (meaning, said) == ("deferred", "repaired") else None), []
             elif is_mark and names and not _MARK_MEANINGS.keys() & set(rest):
                 return meaning, names
-        return None, []
+        return self._before_remark(text), []
+
+    def _before_remark(self, text: str) -> str | None:
+        """That of the word in ``Fail - closer leaks``, unless the remark could overturn it."""
+        word, *remark = _REMARK.split(text, maxsplit=1)
+        meaning = self._meanings.get(keyword(word))
+        said = {
+            self._meanings.get(keyword(" ".join(words[at : at + count])))
+            for words in [re.findall(r"\w\w+", " ".join(remark))]
+            for at in range(len(words))
+            for count in (1, 2)
+        }
+        return meaning if meaning in OUTCOMES and said <= {None, meaning} else None
 
     def _names(self, kind: str, text: str) -> list[str]:
         """The modes in a cell. Semicolons, commas and bars divide them; a slash or space, only codes."""
@@ -228,8 +251,21 @@ class FindingReader:
                     names.append(name)
                 elif name and keyword(name) not in NO_MODES and not NO_DEFECT.fullmatch(keyword(name)):
                     are_codes = all(self._catalogue.has(kind, p) or _CODE.fullmatch(p) for p in pieces)
-                    names += pieces if are_codes else [name]
+                    names += pieces if are_codes else self._with_failures_apart(kind, name)
         return names
+
+    def _with_failures_apart(self, kind: str, name: str) -> list[str]:
+        """A looser list, as ``7.2 seal / 4.1 closer``, is divided where that shows a named failure mode."""
+
+        def is_failure(text: str) -> bool:
+            return bool(self._catalogue.patterns_matching(Mode(kind, text, FAILURE)))
+
+        if self._catalogue.failure_patterns and not is_failure(name):
+            for divider in _LOOSE_DIVIDERS:
+                pieces = list(filter(None, map(str.strip, divider.split(name))))
+                if any(map(is_failure, pieces)):
+                    return pieces
+        return [name]
 
     def _number(self, kind: str, name: str) -> int:
         listed = self._catalogue.mode(kind, name)
@@ -296,4 +332,6 @@ def _unknown_words(entries: Table, words: Mapping[int, str], counts: list[int]) 
         f"deferred. Give each its meaning with --result-word '{words[first][:60]}=MEANING', "
         f"where MEANING is ok, repaired, deferred, or {NO_INSPECTION} for no inspection",
         cells,
+        # A word that is not known may well be a failure, so leaving it out is no remedy to offer.
+        offers_skip=set(rows) == {_BLANK},
     )

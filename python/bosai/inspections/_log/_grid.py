@@ -1,6 +1,7 @@
 """The inspector's grid: a row per device, a column per date, and a mark in each cell."""
 
 import dataclasses
+import datetime
 import itertools
 import re
 from collections.abc import Mapping
@@ -8,16 +9,26 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from ..._base.errors import InputError, doubt, note
+from ..._base.errors import InputError, doubt, listing, note
 from ..._base.language import tr, trn
-from ...files._shared import BadRows, Table, looks_like_period
-from ._findings import columns_of_results
+from ...files._shared import BadRows, Table, looks_like_period, middle_of
+from ._findings import columns_of_results, plain_meaning
+from ._headers import OTHER_DATES
+from ._vocabulary import NO_INSPECTION
 
 _MODES = tr("In a grid, modes follow the mark in its cell, as in ×A;H")
 # What may stand beside the date in a header.
 _CAPTION = re.compile(
-    r"(?i)\(?(?:第\d+回|(?:定期)?(?:点検|検査)(?:結果|日)?|判定|結果|inspect(?:ion|ed)|results?)\)?:?"
+    r"(?i)\(?(?:第\d+回|(?:定期)?(?:点検|検査)(?:結果|日)?|判定|結果|inspect(?:ion|ed)|results?|"
+    r"\b(?:annual|visit|check|survey|test|audit|service)\b)\)?:?"
 )
+_YEAR = re.compile(r"(?<![0-9])(?:(?:19|20)[0-9]{2}(?![0-9])(?:年度?)?|(?:令和|平成)(?:元|[0-9]{1,2})年度?)")
+_DATE = re.compile(
+    r"(?<![0-9])(?:[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}|(?:19|20)[0-9]{2}(?:[0-9]{4}|-[0-9]{2})|"
+    r"(?:[0-9]{1,2}(?:st|nd|rd|th)? )?[^\W\d]{3,10} (?:[0-9]{1,2}, )?[0-9]{4}(?![-/.][0-9])|"
+    r"(?:令和|平成)?[0-9元]{1,4}年[0-9]{1,2}月(?:[0-9]{1,2}日)?)(?![0-9])"
+)
+_LONGEST_TITLE = 1000
 
 
 def dates_in_headers(table: Table) -> dict[str, str]:
@@ -31,24 +42,102 @@ def date_in(header: str) -> str | None:
     return text if looks_like_period(text) else None
 
 
-def unfolded(table: Table, dated: Mapping[str, str], meanings: Mapping[str, str]) -> Table:
-    """The same inspections as a log, with a row per cell that is not blank."""
+def tell(table: Table, dates: int) -> None:
     note(
         trn(
             "{file}: read as a grid of {count} date; a blank cell is no inspection",
             "{file}: read as a grid of {count} dates; a blank cell is no inspection",
-            len(dated),
+            dates,
             file=table.name,
-            count=f"{len(dated):,}",
+            count=f"{dates:,}",
         )
     )
+
+
+def date_within(text: str) -> str | None:
+    """The one whole date or month in a title or a name."""
+    found = {
+        date for date in _DATE.findall(text[:_LONGEST_TITLE].replace("_", " ")) if looks_like_period(date)
+    }
+    return found.pop() if len(found) == 1 and not re.search(OTHER_DATES, text.lower()) else None
+
+
+def with_whole_headers(table: Table) -> Table:
+    """Months and quarters take their year from the header above, or from the sheet's or the file's name."""
+    if table.has("date"):
+        return table
+    headers, captions = dict(table.headers), dict(table.captions)
+    years = (_YEAR.findall(text or "") for text in (table.sheet, table.title, table.file_label))
+    own_year = next((found[0] for found in years if len(set(found)) == 1), None)
+    before, ahead = ("", datetime.date.min), 0
+    for column in table.others():
+        caption = _YEAR.search(table.captions.get(column, ""))
+        year, part = caption[0] if caption else own_year, table.header(column)
+        if not year or part.isdigit() or looks_like_period(part):
+            continue
+        text = (
+            f"{year}{'年' * year.isdigit()}{part}"
+            if not part.isascii() and part[-1] in "月期"
+            else f"{part} {year}"
+        )
+        if not (middle := middle_of(text, years=False)):
+            continue
+        # A year that runs from April to March ends in the next.
+        ahead = 0 if year != before[0] else ahead + (middle < before[1])
+        before = year, middle
+        headers[column] = middle.replace(year=middle.year + 1).strftime("%Y-%m") if ahead else text
+        captions.pop(column, None)
+    return dataclasses.replace(table, headers=headers, captions=captions)
+
+
+def with_devices_unfolded(table: Table, meanings: Mapping[str, str]) -> Table:
+    """A grid the other way round: a row per date and a column per device."""
+    if table.has("device") or table.has("result") or not table.has("date"):
+        return table
+    ids = columns_of_results(table, meanings)
+    if len(ids) < 2 or not all(re.search("[0-9]", table.headers.get(column, "")) for column in ids):
+        return table
+    note(
+        tr(
+            "{file}: read as a grid with a column for each device: {devices}; a blank cell is no inspection",
+            file=table.name,
+            devices=listing(map(table.header, ids), 5),
+        )
+    )
+    kept = [column for column in table.frame.columns if column not in (*ids, "modes")]
+    return _by_cell(table, ids, kept, pl.Series("device", list(map(table.header, ids))), meanings)
+
+
+def unfolded(table: Table, dated: Mapping[str, str], meanings: Mapping[str, str]) -> Table:
+    """The same inspections as a log, with a row per cell that is not blank."""
+    tell(table, len(dated))
     kept = [column for column in table.frame.columns if column not in (*dated, "result", "modes")]
     _check_undated_columns(table, kept, meanings)
-    cells = pl.concat([table.text(column, allow_blank=True).alias("result") for column in dated])
-    date_of_cell, row_of_cell = np.divmod(cells.is_not_null().arg_true().to_numpy(), table.frame.height)
+    log = _by_cell(table, list(dated), kept, header_dates(table, list(dated.values())), meanings)
+    marks = log.frame["result"].unique()
+    if 0 < log.frame.height < len(dated) * table.frame.height and all(
+        plain_meaning(mark, meanings) in ("deferred", "repaired") for mark in marks
+    ):
+        doubt(
+            tr(
+                "{file}: the grid marks only failures, yet a blank cell is taken as no inspection; if it "
+                "is a pass, give --result-word blank=ok",
+                file=table.name,
+            )
+        )
+    return log
+
+
+def _by_cell(
+    table: Table, columns: list[str], kept: list[str], labels: pl.Series, meanings: Mapping[str, str]
+) -> Table:
+    """A row for each filled cell of these columns, with the `kept` ones and its own column's label."""
+    cells = pl.concat([table.text(column, allow_blank=True).alias("result") for column in columns])
+    if meanings.get("blank", NO_INSPECTION) != NO_INSPECTION:
+        cells = cells.fill_null("blank")
+    column_of_cell, row_of_cell = np.divmod(cells.is_not_null().arg_true().to_numpy(), table.frame.height)
     log = table.take(row_of_cell.astype(np.uint32), *kept)
-    dates = header_dates(table, list(dated.values())).gather(date_of_cell)
-    return dataclasses.replace(log, frame=log.frame.with_columns(dates, cells.drop_nulls()))
+    return log.with_columns(labels.gather(column_of_cell), cells.drop_nulls())
 
 
 def header_dates(table: Table, texts: list[str]) -> pl.Series:

@@ -33,13 +33,14 @@ from ._catalogue import Catalogue
 from ._devices import devices_of
 from ._doubts import report_doubts
 from ._findings import FindingReader, result_meanings
+from ._found import with_kind_found
+from ._headers import COLUMNS, REPEATABLE, VAGUE_HEADERS
 from ._labels import buildings_of, kinds_of, number_rows
-from ._layouts import REPEATABLE, Unfolder, with_kind_found, with_results
+from ._layouts import Unfolder, with_results
 from ._model import Finding, History, Indices, Log, LogContent, content_of
 from ._register import read_register, read_rounds, with_register, with_rounds
 from ._repairs import repair_days, with_repairs
 from ._sites import with_origins, with_site_found
-from ._vocabulary import COLUMNS
 
 _DAYS = Range("a number of days from 0 to 1e15", 0, 1e15, high_allowed=True)
 _INTERVAL = Range("a number of days above 0", 1e-9, 1e15, high_allowed=True)
@@ -117,6 +118,7 @@ def _read(source: TableSource, **options: Any) -> Log:
         spill="modes",
         repeatable=REPEATABLE,
         defining=_DEFINING,
+        vague=VAGUE_HEADERS,
         lenient=register is not None or rounds is not None,
     )
     tables = read_tables(source, names, reading)
@@ -138,7 +140,7 @@ def _read(source: TableSource, **options: Any) -> Log:
         tell_columns(tables)
         for remark in remarks:
             remark.make()
-    table = stacked(with_origins(with_results(longs), names))
+    table = stacked(with_origins(with_results(longs), names, meanings))
     table = without_repeats(table, table.frame.columns)
     devices = None if register is None else read_register(register, reading)
     visits = None if rounds is None else read_rounds(rounds, reading)

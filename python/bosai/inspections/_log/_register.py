@@ -14,25 +14,47 @@ from ...files._shared import (
     TableSource,
     checked,
     limits,
+    looks_like_period,
     read_tables,
     stacked,
     tell_columns,
 )
+from ._found import with_date_found, with_last_resort
+from ._headers import COLUMNS, REGISTER_COLUMNS, ROUND_COLUMNS, VAGUE_HEADERS
 from ._labels import usual_kinds
-from ._vocabulary import COLUMNS, REGISTER_COLUMNS, ROUND_COLUMNS
 
 # A round of a large building takes days, so a defect dated this near to one was found on it.
 _DAYS_OF_A_ROUND = 14
 _KEY, _DAY = "key", "day"
 
 
-def read_side_table(source: TableSource, known: dict[str, tuple[str, ...]], options: TableOptions) -> Table:
+def read_side_table(
+    source: TableSource, known: dict[str, tuple[str, ...]], sheet_titles: str, options: TableOptions
+) -> Table:
     """It takes the log's options where they fit, but for its sheets."""
     chosen = {k: v for k, v in (options.get("columns") or {}).items() if k in known}
     shared: TableOptions = {**options, "sheet": None, "columns": chosen}
-    tables = read_tables(source, ColumnNames(known, lenient=True, defining=("device", "date")), shared)
+    names = ColumnNames(
+        known, lenient=True, defining=("device", "date"), vague=VAGUE_HEADERS, sheet_titles=sheet_titles
+    )
+    tables = [
+        with_last_resort(table, names, "device") if "device" in known else _with_dates(table, names)
+        for table in read_tables(source, names, shared)
+    ]
     tell_columns(tables)
     return stacked(tables)
+
+
+def _with_dates(table: Table, names: ColumnNames) -> Table:
+    """A bare list of dates has its first where the header would be."""
+    first = table.header(table.frame.columns[0])
+    if table.frame.width > 1 or not looks_like_period(first):
+        return with_date_found(table, names)
+    dates = pl.concat([pl.Series("date", [first]), table.frame.to_series().cast(pl.String).alias("date")])
+    rows = np.concatenate([[0], table.positions() + 1]).astype(np.uint32)
+    return dataclasses.replace(
+        table, frame=dates.to_frame(), headers={}, rows=rows, first_row=table.first_row - 1
+    )
 
 
 def read_register(source: TableSource, options: TableOptions) -> Table:
@@ -45,7 +67,9 @@ def read_register(source: TableSource, options: TableOptions) -> Table:
         named = [table.text(c) for c in ("building", "device") if table.has(c)]
         return table.with_columns(*dated, *named)
 
-    table = read_side_table(source, REGISTER_COLUMNS, options)
+    table = read_side_table(
+        source, REGISTER_COLUMNS, "regist|asset|schedule|inventory|台帳|機器一覧", options
+    )
     table = table.without(*(c for c in ("building", "kind") if table.has(c) and not table.frame[c].count()))
     table.require("device")
     return checked(table, sound)
@@ -119,7 +143,7 @@ def with_register(log: Table, register: Table, *, must_be_listed: bool) -> Table
 
 
 def read_rounds(source: TableSource, options: TableOptions) -> Table:
-    table = read_side_table(source, ROUND_COLUMNS, options)
+    table = read_side_table(source, ROUND_COLUMNS, "round|visit|dates|巡回|点検日", options)
     table.require("date")
     return checked(table, lambda rounds: rounds.with_columns(rounds.dates("date", coarsest="month")))
 

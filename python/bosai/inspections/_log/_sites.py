@@ -1,7 +1,7 @@
 """Telling apart the buildings of a log that has no column for them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import polars as pl
@@ -9,16 +9,18 @@ import polars as pl
 from ..._base.errors import InputError, doubt, holding_remarks, listing, note
 from ..._base.language import tr
 from ...files._shared import ColumnNames, Table, folded, keyword, stacked
-from ._vocabulary import KINDS, SITE_HEADERS
+from ._findings import plain_meaning
+from ._headers import MAY_NAME_A_SITE, SITE_HEADERS
+from ._vocabulary import KINDS
 
 # What a name may hold that tells only when, or which copy.
 _PERIOD = re.compile(
-    r"(?:19|20)\d\d(?:[-./ ]?\d\d?){0,2}(?:\d\d)?|\d\d?[-./]\d\d?(?:[-./]\d+)?|\(\d+\)|"
-    r"\b(?:fy|q|h|r|v|y|year|week|wk|round|visit|rev|part|page|sheet|table|export|log|file|batch) ?\d*\b|"
-    r"\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
-    r"(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)? ?\d*\b|"
-    r"\b(?:spring|summer|autumn|fall|winter|copy|of|old|new|final|latest|backup|updated?|revised|early|late|first|second)\b|"
-    r"(?:令和|平成|第)?\d+(?:年度?|月|日|回)|[上下前後]期|コピー|^\d+$",
+    r"(?:19|20)\d\d(?:[-./ ]?\d\d?){0,2}(?:\d\d)?|\d\d?[-./]\d\d?(?:[-./]\d+)?|\(\d+\)|\b(?:fy|q|h|r|v|y|"
+    r"year|week|wk|round|visit|rev|part|page|sheet|table|export|log|file|batch) ?\d*\b|\b(?:jan(?:uary)?|"
+    r"feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|"
+    r"nov(?:ember)?|dec(?:ember)?) ?\d*\b|\b(?:spring|summer|autumn|fall|winter|copy|of|old|new|final|"
+    r"latest|backup|updated?|revised|early|late|first|second)\b|(?:令和|平成|第)?\d+(?:年度?|月|日|回)|"
+    r"[上下前後]期|コピー|^\d+$",
     re.IGNORECASE,
 )
 _SITE_KEYS = set(map(keyword, SITE_HEADERS))
@@ -29,17 +31,41 @@ def with_site_found(table: Table, names: ColumnNames) -> Table:
     if table.has("building") or "building" in names.chosen or not table.has("device"):
         return table
     for column in table.others():
-        if keyword(table.headers.get(column, column)) in _SITE_KEYS and not table.frame[column].has_nulls():
-            pairs = pl.DataFrame({"id": table.frame["device"], "site": table.frame[column]}).unique()
+        if keyword(table.header(column)) in _SITE_KEYS and _is_given_throughout(table.frame[column]):
+            pairs = pl.DataFrame(
+                {"id": table.frame["device"], "site": table.frame[column].forward_fill()}
+            ).unique()
             pairs = pairs.with_columns(
                 pl.col("site").cast(pl.String).str.to_lowercase().str.replace_all(r"\W", "")
             ).unique()
             if 2 * pairs["id"].is_duplicated().sum() >= pairs.height:
                 return table.renamed(column, "building")
+    for column in table.others():
+        if re.fullmatch(MAY_NAME_A_SITE, folded(table.header(column))) and _parts_visits(table, column):
+            return table.renamed(column, "building")
     return table
 
 
-def with_origins(tables: Sequence[Table], names: ColumnNames) -> list[Table]:
+def _parts_visits(table: Table, column: str) -> bool:
+    """Whether most ids were inspected twice on one date, in places that each hold several devices."""
+    if not (table.has("date") and _is_given_throughout(table.frame[column])):
+        return False
+    whole = pl.DataFrame(
+        [table.frame["device"], table.frame["date"], table.frame[column].forward_fill().alias("site")]
+    )
+    for some in (whole.filter(whole["device"] == whole["device"][:1]), whole):
+        visits = some.unique()
+        if 2 * visits["device", "date"].is_duplicated().sum() <= visits.height:
+            return False
+    return 2 * whole["site"].n_unique() <= whole["site", "device"].n_unique()
+
+
+def _is_given_throughout(values: pl.Series) -> bool:
+    """In every row, or once for each block of rows."""
+    return not values.has_nulls() or (values[0] is not None and not (values == values.shift()).any())
+
+
+def with_origins(tables: Sequence[Table], names: ColumnNames, meanings: Mapping[str, str]) -> list[Table]:
     """Where files or sheets are of different buildings or kinds, told only by name, that name is added."""
     tables = list(tables)
     if len(tables) < 2:
@@ -49,8 +75,9 @@ def with_origins(tables: Sequence[Table], names: ColumnNames) -> list[Table]:
             f"{lacking[0].name}: has no column 'building', though other tables of this log do; add one, "
             "or leave theirs unread with --column building="
         )
-    by_sheet = len({_site(table.sheet) for table in tables}) > 1
-    sites = [_site(table.sheet if by_sheet else table.file_label) for table in tables]
+    by_sheet = len({_site(table.sheet) for table in tables}) > 1 or len({t.file_label for t in tables}) == 1
+    labels = [(table.sheet if by_sheet else table.file_label) or "" for table in tables]
+    sites = list(map(_site, labels))
     if (
         not any(t.has("kind") for t in tables)
         and "kind" not in names.chosen
@@ -60,15 +87,19 @@ def with_origins(tables: Sequence[Table], names: ColumnNames) -> list[Table]:
         note(
             tr("{file}: took the name of each sheet or file as its kind of device", file=stacked(tables).name)
         )
-        return [_labelled(table, "kind", site) for table, site in zip(tables, sites, strict=True)]
+        return [table.with_value("kind", site) for table, site in zip(tables, sites, strict=True)]
     if tables[0].has("building") or "building" in names.chosen:
         return tables
     stated = [table.stated.get("building", "") for table in tables]
     if all(stated) and len(set(map(folded, stated))) > 1:
         note(tr("{file}: took each table's building from above its header", file=stacked(tables).name))
-        return [_labelled(table, "building", site) for table, site in zip(tables, stated, strict=True)]
-    if len(set(sites)) > 1 and all(sites) and _are_different_sites(tables, sites, by_sheet):
-        return [_labelled(table, "building", site) for table, site in zip(tables, sites, strict=True)]
+        return [table.with_value("building", site) for table, site in zip(tables, stated, strict=True)]
+    is_named = len(set(sites)) > 1 and all(sites)
+    sites = sites if is_named else labels
+    if len(set(sites)) > 1 and _are_different_sites(
+        tables, sites, meanings, by_sheet=by_sheet, is_named=is_named
+    ):
+        return [table.with_value("building", site) for table, site in zip(tables, sites, strict=True)]
     return tables
 
 
@@ -79,13 +110,14 @@ def _site(label: str | None) -> str:
     return " ".join(left.split()).strip(" -.,")
 
 
-def _labelled(table: Table, column: str, label: str) -> Table:
-    return table.with_columns(pl.repeat(label, table.frame.height, eager=True).alias(column))
+def _are_different_sites(
+    tables: list[Table], sites: list[str], meanings: Mapping[str, str], *, by_sheet: bool, is_named: bool
+) -> bool:
+    """Overlapping exports agree wherever both cover a device. Two buildings that share ids do not.
 
-
-def _are_different_sites(tables: list[Table], sites: list[str], by_sheet: bool) -> bool:
-    """Overlapping exports agree wherever both cover a device. Two buildings that share ids do not."""
-    whole = stacked([_labelled(table, " site", site) for table, site in zip(tables, sites, strict=True)])
+    Names that could be those of periods or copies, and so are not `is_named`, only raise a doubt.
+    """
+    whole = stacked([table.with_value(" site", site) for table, site in zip(tables, sites, strict=True)])
     try:
         with holding_remarks():
             day = whole.dates("date", allow_blank=True, coarsest="month").to_physical()
@@ -98,7 +130,7 @@ def _are_different_sites(tables: list[Table], sites: list[str], by_sheet: bool) 
             {
                 "site": frame[" site"],
                 "device": frame[[c for c in ("kind", "device") if whole.has(c)]].hash_rows().rank("dense"),
-                "found": frame[[c for c in ("result", "modes") if whole.has(c)]].hash_rows(),
+                "failed": _is_failure(whole, meanings),
                 "day": day,
             }
         )
@@ -109,7 +141,7 @@ def _are_different_sites(tables: list[Table], sites: list[str], by_sheet: bool) 
         return False
     rows = rows.with_columns(
         at=pl.col("device").cast(pl.Int64) * 2**20 + pl.col("day"),
-        agreed=pl.len().over("device", "day", "found"),
+        agreed=pl.len().over("device", "day", "failed"),
     )
     spans = rows.group_by("site", "device").agg(first=pl.col("at").min(), last=pl.col("at").max())
     covered = np.searchsorted(spans["first"].sort(), rows["at"], "right") - np.searchsorted(
@@ -121,7 +153,10 @@ def _are_different_sites(tables: list[Table], sites: list[str], by_sheet: bool) 
         "names": listing(dict.fromkeys(sites), 5),
         "origin": "sheet" if by_sheet else "file",
     }
-    if shared >= 0.5 and (by_sheet or differs.any()):
+    # Two buildings do not fail alike, so shared failures show exports of one, some of them corrected.
+    failed_in_both = int((rows["failed"] & (rows["agreed"] > 1)).sum())
+    is_one = failed_in_both > int(differs.sum())
+    if is_named and shared >= 0.5 and not is_one and (by_sheet or differs.any()):
         doubt(
             tr(
                 "{file}: {names} use the same ids over the same years, so each is taken as a building. "
@@ -130,7 +165,7 @@ def _are_different_sites(tables: list[Table], sites: list[str], by_sheet: bool) 
             )
         )
         return True
-    if differs.any() or shared > 0.9:
+    if (differs.any() and (is_named or shared >= 0.5)) or (is_named and shared > 0.9 and not is_one):
         doubt(
             tr(
                 "{file}: {names} use the same ids over the same time, and are taken as one building. Confirm "
@@ -139,3 +174,14 @@ def _are_different_sites(tables: list[Table], sites: list[str], by_sheet: bool) 
             )
         )
     return False
+
+
+def _is_failure(table: Table, meanings: Mapping[str, str]) -> pl.Series:
+    """Roughly, however each table words it."""
+    if not table.has("result"):
+        return table.frame["modes"].is_not_null()
+    words = table.frame["result"].cast(pl.String)
+    failures = [
+        w for w in words.drop_nulls().unique() if plain_meaning(w, meanings) in ("deferred", "repaired")
+    ]
+    return words.is_in(failures).fill_null(False)
