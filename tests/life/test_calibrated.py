@@ -35,6 +35,28 @@ def test_a_weibull_has_lawless_s_exact_conditional_bounds(survivors):
     assert below == pytest.approx([0.05, 0.95] * 2, abs=0.003)
 
 
+def test_a_weibull_slope_has_the_exact_conditional_bounds():
+    """With the intercept integrated out, a grid covers the shape and the shape times the slope."""
+    x, time = np.linspace(0, 1, 5), FIVE[[1, 0, 4, 2, 3]]
+    found = life.regress(life.Lifetimes(time, [1] * 5, covariates={"x": x}), "x", bounds="calibrated")
+    shape, product = np.linspace(0.01, 12, 600)[:, None, None], np.linspace(-12, 20, 801)[:, None]
+    scores = shape * np.log(time / 100) - product * x
+    density = shape[..., 0] ** 2 * np.exp(scores.sum(axis=-1)) / np.exp(scores).sum(axis=-1) ** 5
+    below = [density[(product / shape)[..., 0] < bound].sum() for bound in bounds_of(found.estimates, "x")]
+    assert below / density.sum() == pytest.approx([0.05, 0.95], abs=0.003)
+
+
+@pytest.mark.parametrize("distribution", ["weibull", "normal"])
+def test_merging_a_fleet_s_survivors_leaves_its_bounds(distribution, monkeypatch):
+    watched = np.random.default_rng(1).uniform(1, 200, 600)
+    entry = np.append([0] * 5, watched * (np.arange(600) % 2) / 2)
+    data = life.Lifetimes([*FIVE, *watched], [1] * 5 + [0] * 600, entry=entry)
+    merged = life.fit(data, distribution=distribution, bounds="calibrated")
+    monkeypatch.setattr("bosai.life._fitting._calibration._ROWS_WORTH_MERGING", math.inf)
+    whole = life.fit(data, distribution=distribution, bounds="calibrated")
+    assert merged.estimates["upper"].to_list() == pytest.approx(whole.estimates["upper"].to_list(), rel=0.01)
+
+
 def test_an_exponential_has_the_chi_square_bounds():
     complete = life.fit(life.Lifetimes(FIVE, [1] * 5), distribution="exponential", bounds="calibrated")
     expected = 2 * FIVE.sum() / stats.chi2.ppf([0.95, 0.05], 10)

@@ -25,6 +25,8 @@ PLENTY_OF_FAILURES = 1000
 _DRAWS, _MOST_DRAWS = 4096, 1 << 17
 _LEAST_EFFECTIVE_DRAWS = 300
 _ROWS_WORTH_MERGING = 500
+# Survivors this close in score are taken at their mean age, which errs by 1e-5 of their hazard.
+_SAME_SCORE = 0.01
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -52,7 +54,7 @@ def pivots(data: Sample, summit: Summit, confidence: float, seed: int) -> tuple[
             f"calibrated bounds take at most {MOST_COEFFICIENTS} coefficients, and these terms have {width}; "
             "merge levels, or use Wald bounds"
         )
-    data, design = _merged(data, summit.design)
+    data, design = _merged(data, summit)
     flat = summit._replace(design=np.ascontiguousarray(design).ravel())
     count = min(max(_DRAWS * (1 if width <= 2 else 4), math.ceil(200 / (1 - confidence))), _MOST_DRAWS)
     while True:
@@ -66,15 +68,35 @@ def pivots(data: Sample, summit: Summit, confidence: float, seed: int) -> tuple[
             )
 
 
-def _merged(data: Sample, design: Floats) -> tuple[Sample, Floats]:
-    """Equal rows as one, since every draw takes a pass over them."""
+def _merged(data: Sample, summit: Summit) -> tuple[Sample, Floats]:
+    """Equal rows as one, and survivors of nearly equal age, since every draw takes a pass over them."""
     if len(data) < _ROWS_WORTH_MERGING:
-        return data, design
-    keys = pl.DataFrame(np.column_stack([data.lower, data.upper, data.entry, design]), orient="row")
-    rows = keys.with_columns(count=np.array(data.count)).with_row_index()
-    groups = rows.group_by(keys.columns, maintain_order=True).agg(pl.first("index"), pl.sum("count"))
-    first = groups["index"].to_numpy()
-    return replace(data.take(first), counts=np.array(groups["count"])), design[first]
+        return data, summit.design
+    steps = math.exp(summit.log_shapes[0]) / summit.axis[1] / _SAME_SCORE
+    with np.errstate(divide="ignore"):
+        lower, entry = (
+            np.where(
+                data.failed, ages, np.floor(steps * (ages if summit.family == "normal" else np.log(ages)))
+            )
+            for ages in (data.lower, data.entry)
+        )
+    columns = np.column_stack([lower, entry, data.entry > 0, data.upper, summit.design])
+    keys = pl.DataFrame(columns, orient="row")
+    rows = keys.with_columns(count=np.array(data.count), lower=data.lower, entry=np.array(data.entry))
+
+    def mean(name: str) -> pl.Expr:
+        """Measured from the least, so that equal ages stay exactly as they are."""
+        return pl.min(name) + (pl.col(name) - pl.min(name)).dot(pl.col("count") / pl.sum("count"))
+
+    groups = (
+        rows.with_row_index()
+        .filter(pl.col("count") > 0)
+        .group_by(keys.columns, maintain_order=True)
+        .agg(pl.first("index"), pl.sum("count"), mean("lower"), mean("entry"))
+    )
+    first, count, lower, entry = (np.array(groups[name]) for name in ("index", "count", "lower", "entry"))
+    merged = replace(data.take(first), lower=lower, counts=count, entries=np.minimum(entry, lower))
+    return merged, summit.design[first]
 
 
 def calibrated(estimate: Estimate, data: Sample, log_likelihood: float, seed: int) -> Estimate:
