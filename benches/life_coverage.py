@@ -112,13 +112,14 @@ def bathtubs(trials=150):
         ((constant,), 100),
         ((wear,), 100),
     ):
-        random, kept, covered = np.random.default_rng(1984), Counter(), []
+        random, kept, covered, doubted = np.random.default_rng(1984), Counter(), [], 0
         hazard = life.Series(parts).hazard(ages)
         flat = ages[hazard < 2 * hazard.min()][[0, -1]]
         for _ in range(trials):
             data = observed(random, units, stop=7300, lives=drawn(random, parts, units))
             found = life.fit(data, distribution="bathtub")
             kept[", ".join(found.parts["part"])] += 1
+            doubted += found.fit_p_value < 0.01
             covered.append(
                 [
                     found.early_failure_ends_lower <= flat[0] <= found.early_failure_ends_upper,
@@ -130,7 +131,8 @@ def bathtubs(trials=150):
             for part, share in zip((early, wear), np.mean(covered, axis=0), strict=True)
         ]
         print(
-            f"{len(parts)} parts, {units} units | ages covered {' and '.join(shares)} | {dict(kept)}",
+            f"{len(parts)} parts, {units} units | ages covered {' and '.join(shares)} | {dict(kept)} | "
+            f"said not to suit {doubted}",
             flush=True,
         )
 

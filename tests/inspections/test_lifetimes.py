@@ -147,6 +147,7 @@ def test_years_before_the_log_are_not_credited_as_survival():
     with pytest.warns(BosaiWarning, match="the log starts"):
         found = inspections.fit_lifetimes(late)
     assert found.fit("F", method="likelihood-constant").mean == pytest.approx(2000, rel=0.15)
+    assert "Hazard paper makes life too long for 'door F'" in " ".join(repr(found).split())
     with pytest.raises(NoSolutionError, match="frequency method needs every device watched from its install"):
         found.fit("F", method="frequency")
 

@@ -132,3 +132,26 @@ def test_a_comparison_may_have_the_bathtub_and_knows_when_it_cannot_check():
     assert (found.best, found.any_suits) == ("bathtub", True)
     assert found.plot().has_data()
     assert life.compare(lives(units=8)).any_suits is None
+
+
+def test_a_bathtub_that_does_not_suit_says_so():
+    """A lognormal's hazard rises and then falls, which no sum of the three parts does."""
+    hump = life.Lifetimes(np.random.default_rng(1).lognormal(5, 1, 1000), [1] * 1000)
+    with pytest.warns(BosaiWarning, match="may follow no bathtub"):
+        found = life.fit(hump, distribution="bathtub")
+    assert found.fit_p_value < 1e-6
+    assert "may follow no bathtub" in repr(found)
+
+
+@pytest.mark.parametrize("decide", [maintenance.replacement, maintenance.overhaul])
+def test_one_weibull_that_hides_a_bathtub_is_doubted(decide):
+    found = life.fit(lives())
+    assert found.shape < 1
+    assert "--distribution bathtub" in " ".join(repr(found).split())
+    names = {
+        "replacement": ("replacement_cost", "failure_cost"),
+        "overhaul": ("overhaul_cost", "repair_cost"),
+    }
+    with pytest.warns(BosaiWarning, match="depart from this fit.*bathtub"):
+        assert decide(found, **dict(zip(names[decide.__name__], (1, 5), strict=True))).interval == math.inf
+    assert life.fit(lives(["wear-out"])).fit_p_value > 0.01

@@ -75,6 +75,12 @@ def test_each_command_gives_what_its_function_does(bosai_command, tmp_path, name
     assert pl.read_csv(tmp_path / "table.csv").height
 
 
+def test_only_columns_that_no_option_names_are_called_unused(bosai_command):
+    assert "unused" not in bosai_command("life", "fit", DETECTORS, "--covariates=celsius*log(volts)").err
+    grouped = bosai_command("life", "fit", DETECTORS, "--by=celsius").err
+    assert ("'volts'" in grouped, "'celsius'" in grouped) == (True, False)
+
+
 def test_the_json_keys_that_other_programs_rely_on(bosai_command):
     figures = {"shape", "scale", "log_likelihood"}
     assert figures <= set(bosai_command("life", "fit", CLOSERS, "--json").json)

@@ -152,3 +152,14 @@ def test_late_entry_is_doubted_or_refused():
 def test_options_that_do_not_go_together(options, message):
     with pytest.raises(InputError, match=message):
         life.fit(life.Lifetimes([1, 2, 3], [1, 1, 1]), **options)
+
+
+@pytest.mark.parametrize("method", ["hazard-paper", "probability-paper"])
+def test_a_line_across_ages_that_nobody_watched_is_doubted(method):
+    data = life.Lifetimes(
+        [200, 365, 4000, 4015], [1, 0, 1, 0], count=[1, 49, 1, 24], entry=[0, 0, 3650, 3650]
+    )
+    with pytest.warns(BosaiWarning, match="from 365 to 3,650.*too long"):
+        life.fit(data, method=method)
+    with pytest.warns(BosaiWarning, match="^A: .*from 365 to 3,650.*too long"):
+        life.fit_groups(data, ["A"] * 4, method=method)

@@ -32,11 +32,15 @@ Terms = Annotated[
 
 
 def _read(
-    file: Path | None, example: bool, reading: "TableOptions", bundled: str = "closer-lives.csv"
+    file: Path | None,
+    example: bool,
+    reading: "TableOptions",
+    bundled: str = "closer-lives.csv",
+    terms: str = "",
 ) -> "Lifetimes":
-    from .. import life
+    from ..life._shared import read_for_terms
 
-    return life.read(file_or_bundled("a file of life data", file, example, bundled), **reading)
+    return read_for_terms(file_or_bundled("a file of life data", file, example, bundled), terms, reading)
 
 
 @command(app)
@@ -99,7 +103,7 @@ def fit(
         )
         if not at:
             _refuse("without --at", **listed)
-        data = _read(file, example, reading, "detector-test.csv")
+        data = _read(file, example, reading, "detector-test.csv", f"{covariates},{shape_covariates or ''}")
         stress = pairs("--at", at) or None
         return life.regress(
             data, covariates, shape_covariates=shape_covariates, at=stress, **common, **listed
@@ -108,7 +112,8 @@ def fit(
     if by is not None:
         _refuse("with --by", **listed)
         drawn = checks.choice("--chart with --by", chart or "scales", GROUP_CHARTS)
-        groups = life.fit_groups(_read(file, example, reading), by=words(by), **common, **method_options)
+        data = _read(file, example, reading, terms=by)
+        groups = life.fit_groups(data, by=words(by), **common, **method_options)
         return replace(groups, _chart=drawn)
     data = _read(
         file, example, reading, "release-lives.csv" if distribution == "bathtub" else "closer-lives.csv"

@@ -15,7 +15,7 @@ from .._base.language import Text, joined, tr, trn
 from .._base.text import figure, percent
 from .._results.result import result
 from ._distributions import Family
-from ._fit_result import Fit, aic, summary
+from ._fit_result import Fit, aic, misfit, summary
 from ._fitting import (
     MOST_SHAPE,
     PARTS,
@@ -111,7 +111,7 @@ class BathtubFit(Fit):
             )
         if self.failures < _FEW_FAILURES and len(self._parts) < len(PARTS):
             lines.append(tr("With so few failures, a part that is really there may well not show."))
-        return lines
+        return lines + misfit(self)
 
     def _fields(self, name: str) -> dict[str, str]:
         shown = (figure(value) for value in self._bounded(name))

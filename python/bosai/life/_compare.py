@@ -10,28 +10,24 @@ import numpy as np
 import polars as pl
 
 from .._base import checks
-from .._base.checks import DEFAULT_CONFIDENCE, DEFAULT_SEED
 from .._base.errors import InputError, NoSolutionError, warn
 from .._base.fork import uses_polars
 from .._base.language import tr
 from .._base.text import figure
 from .._results.result import Result, result
 from ._distributions import DISTRIBUTIONS, Family
-from ._fit import Options, fit, fit_with
+from ._fit import fit_plainly
 from ._fit_curves import on_paper
 from ._fit_result import FIT_NAMES, Fit, FitName, fitted_in
-from ._fitting import band_edges, fit_p_value
-from ._model import Lifetimes, Sample, sample_of
+from ._fitting import UNSUITED
+from ._model import Lifetimes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # The usual rule: a model within 2 of the least AIC has substantial support.
 _CLOSE = 2.0
-# A distribution does not suit data that it would fit so badly less often than this.
-_UNSUITED = 0.01
-_STEP = 1e-5
-_FIGURES = ("log_likelihood", "aic", "shape", "scale", "mean", "standard_deviation")
+_FIGURES = ("log_likelihood", "aic", "shape", "scale", "mean", "standard_deviation", "fit_p_value")
 
 
 @result
@@ -86,7 +82,7 @@ class Comparison(Result):
             )
         elif chance is None:
             lines.append(tr("The failures are too few, or too coarsely timed, to check that it suits them."))
-        elif chance < _UNSUITED:
+        elif chance < UNSUITED:
             lines.append(tr("But the failures depart from it by more than chance allows: look at the chart."))
         refused = self.distributions.select("distribution", "reason").drop_nulls()
         return lines + [f"No {name} fit: {reason}." for name, reason in refused.iter_rows()]
@@ -104,31 +100,26 @@ def compare(data: Lifetimes, *, distributions: Sequence[FitName] = DISTRIBUTIONS
     >>> compare(Lifetimes([1, 2, 2, 3, 3, 4, 6, 9, 30], [True] * 9)).best
     'lognormal'
     """
-    sample = sample_of(data)
     if isinstance(distributions, str) or not isinstance(distributions, Sequence) or not distributions:
         raise InputError(f"distributions is {distributions!r}; expected a list of one or more names")
     fits, reasons = {}, {}
     for name in (checks.choice("distribution", given, FIT_NAMES) for given in distributions):
         try:
-            fits[name] = fit(data, distribution=name) if name == "bathtub" else _plain_fit(sample, name)
+            fits[name] = fit_plainly(data, name)
         except NoSolutionError as error:
             reasons[name] = str(error)
     if not fits:
         raise NoSolutionError(next(iter(reasons.values())))
     ranked = sorted(fits.values(), key=lambda found: found.aic)
-    edges, rows = band_edges(sample), []
-    for one in ranked:
-        chance = fit_p_value(sample, edges, one.model, fitted_in(one).estimate.nearby_models(_STEP))
-        figures = {name: getattr(one, name) for name in _FIGURES}
-        rows.append({"distribution": one.distribution, "fit_p_value": chance, **figures})
+    rows = [{name: getattr(one, name) for name in ("distribution", *_FIGURES)} for one in ranked]
     rows += [{"distribution": name, "reason": reason} for name, reason in reasons.items()]
     schema = {
         "distribution": pl.String,
-        **dict.fromkeys((*_FIGURES, "fit_p_value"), pl.Float64),
+        **dict.fromkeys(_FIGURES, pl.Float64),
         "reason": pl.String,
     }
     table = pl.DataFrame(rows, schema=schema).fill_nan(None)
-    any_suits = (table["fit_p_value"].head(len(ranked)) >= _UNSUITED).any(ignore_nulls=False)
+    any_suits = (table["fit_p_value"].head(len(ranked)) >= UNSUITED).any(ignore_nulls=False)
     if any_suits is False:
         warn(
             tr("no candidate suits this data; the units may be a mixture, so fit them in groups (--by)")
@@ -145,9 +136,3 @@ def compare(data: Lifetimes, *, distributions: Sequence[FitName] = DISTRIBUTIONS
         distributions=table.insert_column(3, (table["aic"] - ranked[0].aic).alias("aic_difference")),
         _fits={one.distribution: one for one in ranked},
     )
-
-
-def _plain_fit(sample: Sample, name: str) -> Fit:
-    """Without the warning on bounds, which a comparison does not show."""
-    options = Options.checked(name, "likelihood", None, None, DEFAULT_CONFIDENCE, "wald", DEFAULT_SEED)
-    return fit_with(sample, options, {"failed_shares": np.array([0.1, 0.5]), "ages": np.empty(0)})

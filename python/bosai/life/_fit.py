@@ -16,7 +16,18 @@ from .._base.language import trn
 from .._base.text import figure
 from ._bathtub import fit_bathtub
 from ._distributions import Family, parameters_of
-from ._fit_result import FIT_NAMES, METHODS, PATTERNS, Fit, FitName, Method, aic, pattern_codes, summary
+from ._fit_result import (
+    FIT_NAMES,
+    METHODS,
+    PATTERNS,
+    Fit,
+    FitName,
+    Method,
+    aic,
+    misfit,
+    pattern_codes,
+    summary,
+)
 from ._fitting import (
     BOUNDS,
     OUT_OF_RANGE,
@@ -31,6 +42,7 @@ from ._fitting import (
     shares,
     weibull_terms,
 )
+from ._gaps import doubt_line_across_gaps
 from ._model import Lifetimes, Sample, sample_of
 from ._points import Fitted
 
@@ -166,12 +178,39 @@ def fit(
                 "a bathtub is fitted by likelihood, with free shapes and bounds from refits; leave out "
                 "the method, the shape and profile bounds"
             )
-        return fit_bathtub(sample, options.confidence, options.seed, asked)
+        bathtub = fit_bathtub(sample, options.confidence, options.seed, asked)
+        doubt_the_fit(bathtub)
+        return bathtub
     options = Options.checked(distribution, method, shape, bin_width, confidence, bounds, seed)
     found = fit_with(sample, options, asked)
     if options.bounds == "wald" and found.failures < few_for_wald(options.family):
         doubt_wald(found.failures)
+    if options.method != "likelihood":
+        doubt_line_across_gaps(sample, options.method)
     return found
+
+
+def fit_plainly(
+    data: Lifetimes,
+    distribution: str = "weibull",
+    *,
+    method: str = "likelihood",
+    shape: float | None = None,
+    bin_width: float | None = None,
+    confidence: float = DEFAULT_CONFIDENCE,
+    bounds: Bounds = "wald",
+) -> Fit:
+    """As `fit`, for a caller that has its own word on few failures, gaps and what suits the data."""
+    asked = {"failed_shares": np.array([0.1, 0.5]), "ages": np.empty(0)}
+    if distribution == "bathtub":
+        return fit_bathtub(sample_of(data), confidence, DEFAULT_SEED, asked)
+    options = Options.checked(distribution, method, shape, bin_width, confidence, bounds, DEFAULT_SEED)
+    return fit_with(sample_of(data), options, asked)
+
+
+def doubt_the_fit(found: Fit) -> None:
+    for sentence in misfit(found):
+        warn(sentence)
 
 
 def few_for_wald(family: Family) -> int:

@@ -1,5 +1,6 @@
 """What a fit gives."""
 
+import math
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
@@ -10,14 +11,17 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.checks import Floats
 from .._base.fork import uses_polars
+from .._base.language import Text, tr
 from .._base.text import counted, figure
 from .._results.result import Result, result
 from ._distributions import DISTRIBUTIONS, Distribution, DistributionName, Family
 from ._fit_curves import hazard_curve, histogram, on_paper, survival_curves
 from ._fitting import (
+    UNSUITED,
     Bounds,
     Estimate,
     bounded_table,
+    fit_p_value,
     listed,
     shares,
 )
@@ -41,6 +45,7 @@ _MEANINGS = {
     "wear-out": "The pattern is wear-out: the failure rate rises with age.",
 }
 _FEW_FAILURES = 30
+_NEARBY = 1e-5
 
 
 @result
@@ -99,6 +104,16 @@ class Fit(Result):
         """The parameters, mean, σ, B-lives, and survival and residual life at `ages`, each with bounds."""
         return self._fitted.estimate.table(self.failed_shares, self.ages)
 
+    @cached_property
+    def fit_p_value(self) -> float:
+        """The chance of so bad a fit if this distribution is right.
+
+        NaN for the paper methods, and where the failures are too few or too coarsely timed to tell.
+        """
+        if self.method != "likelihood":
+            return math.nan
+        return fit_p_value(self._fitted.sample, self.model, self._fitted.estimate.nearby_models(_NEARBY))
+
     @uses_polars
     def b_life(self, failed_shares: ArrayLike) -> pl.DataFrame:
         """The age by which each share has failed, with bounds: 0.1 gives the B10 life."""
@@ -151,7 +166,7 @@ class Fit(Result):
         return [], {}
 
     def _values(self) -> dict[str, Any]:
-        return {**super()._values(), "estimates": self.estimates}
+        return {**super()._values(), "fit_p_value": self.fit_p_value, "estimates": self.estimates}
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
         if self.bounds is None:
@@ -175,7 +190,27 @@ class Fit(Result):
             lines.append("This method gives no bounds; likelihood does.")
         elif self.bounds == "wald" and self.failures < _FEW_FAILURES:
             lines.append("With so few failures, calibrated bounds are more reliable than these Wald bounds.")
-        return lines
+        return lines + misfit(self)
+
+
+def misfit(fit: Fit) -> list[Text]:
+    """A sentence if the distribution does not suit its data, or else none."""
+    if not fit.fit_p_value < UNSUITED:
+        return []
+    if fit.distribution == "bathtub":
+        return [
+            tr(
+                "The failures depart from this fit by more than chance allows, so they may follow no "
+                "bathtub: compare distributions (life.compare, or bosai life compare), or fit the units in "
+                "groups (--by)."
+            )
+        ]
+    return [
+        tr(
+            "The failures depart from this fit by more than chance allows: compare distributions "
+            '(life.compare, or bosai life compare), or try distribution="bathtub" (--distribution bathtub).'
+        )
+    ]
 
 
 def fitted_in(fit: Fit) -> Fitted:

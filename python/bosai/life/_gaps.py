@@ -34,10 +34,9 @@ def remark_on_gaps(data: Sample, before: float = np.inf) -> Gaps:
                 age=f"{first:g}",
             )
         )
-    gaps = tuple((start, end) for start, end in gaps_in(data).tolist() if start < before)
+    gaps = _gaps_before(data, before)
     if gaps:
-        is_slight = sum(end - start for start, end in gaps) < _SLIGHT * (data.lower.max() - first)
-        (note if is_slight else warn)(
+        (note if _are_slight(gaps, data) else warn)(
             tr(
                 "{gaps} The curve takes it that none fail there, so beyond that it and its bounds are "
                 "too hopeful; fit a distribution (life.fit, or bosai life fit), which bridges the gap",
@@ -45,6 +44,35 @@ def remark_on_gaps(data: Sample, before: float = np.inf) -> Gaps:
             )
         )
     return gaps
+
+
+def doubt_line_across_gaps(data: Sample, method: str) -> None:
+    """The paper methods fit a line to points that count no failures in a gap."""
+    if gaps := gaps_under_line(data):
+        warn(
+            tr(
+                "{gaps} Method {method} takes it that none fail there, so its life is too long; prefer "
+                "likelihood",
+                gaps=gaps_sentence(gaps),
+                method=method,
+            )
+        )
+
+
+def gaps_under_line(data: Sample) -> Gaps:
+    """Those before the last failure, unless they are slight."""
+    if data.entries is None:
+        return ()
+    gaps = _gaps_before(data, data.upper[data.failed & (data.count > 0)].max())
+    return () if _are_slight(gaps, data) else gaps
+
+
+def _gaps_before(data: Sample, age: float) -> Gaps:
+    return tuple((start, end) for start, end in gaps_in(data).tolist() if start < age)
+
+
+def _are_slight(gaps: Gaps, data: Sample) -> bool:
+    return bool(sum(end - start for start, end in gaps) < _SLIGHT * (data.lower.max() - data.first_entry()))
 
 
 def gaps_sentence(gaps: Gaps) -> Text:

@@ -1,5 +1,6 @@
 """The same fit for each of many groups."""
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ import polars as pl
 
 from .._base import checks
 from .._base.checks import DEFAULT_CONFIDENCE, DEFAULT_SEED
-from .._base.errors import InputError, NoSolutionError, holding_remarks, warn
+from .._base.errors import InputError, NoSolutionError, Remark, holding_remarks, warn
 from .._base.fork import uses_polars
 from .._base.language import tr
 from .._base.progress import report_progress
@@ -32,6 +33,7 @@ from ._fitting import (
     runs_of_labels,
     without_failures,
 )
+from ._gaps import doubt_line_across_gaps
 from ._model import Lifetimes, Sample, sample_of
 from ._points import Fitted
 
@@ -42,6 +44,7 @@ GroupChart = Literal["scales", "probability-paper", "hazard-paper"]
 GROUP_CHARTS: tuple[GroupChart, ...] = get_args(GroupChart)
 
 _MOST_REASONS_SHOWN = 10
+_MOST_DOUBTED = 3
 _MOST_LOTS = 8
 # Past this many groups with no failures, their reasons do without a bound each.
 _MOST_BOUNDED = 1000
@@ -228,22 +231,37 @@ def _one_by_one(data: Sample, runs: Runs, options: Options) -> dict[str, Any]:
         check_suits(data, options.method)
     columns: dict[str, list[Any]] = defaultdict(list)
     reasons: list[str | None] = []
+    doubted: dict[int, list[Remark]] = {}
     for done, rows in enumerate(runs.rows_of_each()):
         report_progress("Fitting groups", done, runs.keys.height)
         own = data.take(rows)
         estimate, log_likelihood = Estimate(options.family, math.nan, math.nan, options.confidence), math.nan
         try:
-            estimate, log_likelihood, *_ = options.estimate(own)
+            with holding_remarks() as remarks:
+                estimate, log_likelihood, *_ = options.estimate(own)
+                if options.method != "likelihood":
+                    doubt_line_across_gaps(own, options.method)
             reasons.append(None)
+            if remarks:
+                doubted[done] = remarks
         except NoSolutionError as error:
             # A row's number within its group would point at the wrong row of the data.
             reasons.append(str(error).split("(counting from 0): ")[-1])
         counts = {"units": own.count.sum(), "failures": own.failures()}
         for name, value in {**counts, **summary(estimate), "log_likelihood": log_likelihood}.items():
             columns[name].append(value)
+    _remark_on_groups(doubted, runs.keys)
     return {name: np.array(values) for name, values in columns.items()} | {
         "reason": pl.Series(reasons, dtype=pl.String)
     }
+
+
+def _remark_on_groups(doubted: dict[int, list[Remark]], keys: pl.DataFrame) -> None:
+    for group, remarks in itertools.islice(doubted.items(), _MOST_DOUBTED):
+        for remark in remarks:
+            remark.make(f"{', '.join(map(str, keys.row(group)))}: ")
+    if len(doubted) > _MOST_DOUBTED:
+        warn(tr("{count} groups in all have such warnings", count=f"{len(doubted):,}"))
 
 
 def _words(words: Sequence[str | None], codes: Any) -> pl.Series:

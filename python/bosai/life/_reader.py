@@ -1,6 +1,7 @@
 """Reading a table of lifetimes."""
 
 import math
+import re
 from collections.abc import Collection
 from typing import Unpack
 
@@ -9,7 +10,17 @@ from .._base.errors import InputError, doubt, listing, note
 from .._base.fork import uses_polars
 from .._base.language import tr
 from ..files import TableOptions
-from ..files._shared import Table, TableSource, checked, keyword, read_table, with_saved_options
+from ..files._shared import (
+    ColumnNames,
+    Table,
+    TableSource,
+    checked,
+    keyword,
+    read_tables,
+    stacked,
+    tell_columns,
+    with_saved_options,
+)
 from ._model import COUNT, Lifetimes, Sample, holding
 
 # "status" and "censored" are left out: programs disagree on which of their values is a failure.
@@ -62,8 +73,20 @@ def read(source: TableSource, **options: Unpack[TableOptions]) -> Lifetimes:
     >>> read(pl.DataFrame({"lower": [0, 365, 730], "upper": [365, 730, None], "count": [2, 5, 33]}))
     Lifetimes: 40 units in 3 rows, 7 failures
     """
-    table = read_table(source, _COLUMNS, **options)
-    return checked(table, lambda sound: _lifetimes(sound, with_saved_options(options).get("columns") or {}))
+    return read_for_terms(source, "", options)
+
+
+@uses_polars
+def read_for_terms(source: TableSource, terms: str, options: TableOptions) -> Lifetimes:
+    """`terms` names the columns to group by or to regress on, which are then not reported as unused."""
+    tables = read_tables(source, ColumnNames(_COLUMNS), options)
+    tell_columns([table.without(*_named_in(terms, table.others())) for table in tables])
+    chosen = with_saved_options(options).get("columns") or {}
+    return checked(stacked(tables), lambda sound: _lifetimes(sound, chosen))
+
+
+def _named_in(terms: str, columns: list[str]) -> list[str]:
+    return [name for name in columns if re.search(rf"(^|[,*:(])\s*{re.escape(name)}\s*($|[,*:)])", terms)]
 
 
 def _lifetimes(table: Table, chosen: Collection[str]) -> Lifetimes:

@@ -9,8 +9,8 @@ import numpy as np
 from .._base.checks import Floats
 from .._base.errors import InputError, warn
 from .._base.text import figure, percent
-from ..life import Distribution, Weibull
-from ..life._shared import check_distribution
+from ..life import Distribution, Fit, Weibull
+from ..life._shared import check_distribution, doubt_the_fit
 from ._closed_form import availability_from, nines
 
 Curve = Callable[[Any], Any]
@@ -35,7 +35,10 @@ def one_life(life: object, shape: object, scale: object) -> None:
 
 
 def doubt_the_wear(life: object) -> None:
-    """A fitted shape above 1 may be chance, and then planned work gains nothing."""
+    """A fitted shape above 1 may be chance, and a distribution that does not suit may hide wear-out."""
+    # A bathtub was checked when it was fitted.
+    if isinstance(life, Fit) and life.distribution != "bathtub":
+        doubt_the_fit(life)
     lower, shape = getattr(life, "shape_lower", None), getattr(life, "shape", None)
     is_weibull = isinstance(getattr(life, "model", None), Weibull)
     if is_weibull and lower is not None and shape is not None and lower <= 1 < shape:

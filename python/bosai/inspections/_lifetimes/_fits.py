@@ -18,6 +18,7 @@ from ..._base.language import tr
 from ..._base.progress import report_progress
 from ..._base.text import counted, figure, percent
 from ..._results.result import result
+from ...life._shared import fit_plainly, fitted_in, gaps_under_line
 from .._log import FAILURE, Log
 from ._curves import CONSTANT, MOST_CURVES, MOST_PANELS, KindFits
 from ._downtime import predict_life_downtime_ratio
@@ -155,11 +156,9 @@ class LifeTable(FromLog):
         return _charts.part_downtime(ax, kind, *fits.downtime(), self._left_out_of(kind, MOST_CURVES))
 
     def _left_out_of(self, kind: str, most: int) -> list[str]:
-        others = len(self._kinds()) - 1
-        return (
-            self._fits_of(kind).left_out(most)
-            + [f"Not in this chart: {counted(others, 'other kind', 'other kinds')}"][:others]
-        )
+        others = self.parts.filter(pl.col("kind") != kind)["kind"].unique(maintain_order=True)
+        remarks = [f"Not in this chart: {listing(others, 2)} (--kind)"] if len(others) else []
+        return self._fits_of(kind).left_out(most) + remarks
 
     def _paper_inches(self, kind: str) -> tuple[float, float]:
         from .._charts import hazard_paper_inches
@@ -231,6 +230,19 @@ class LifeTable(FromLog):
         shaped = self.parts.filter(pl.col("reason").is_null(), method="likelihood")
         if (shaped["failures"] < _FEW_FAILURES).any():
             lines.append(_FEW_FAILURES_NOTE)
+        across_gaps = dict.fromkeys(
+            f"{kind} {part}"
+            for (kind, part, _), fit in self._fits.items()
+            if fit.method == "hazard-paper" and gaps_under_line(fitted_in(fit).sample)
+        )
+        if across_gaps:
+            lines.append(
+                tr(
+                    "Hazard paper makes life too long for {parts}, as it counts no failures at ages when "
+                    "no device was in the log. Rely on likelihood.",
+                    parts=listing(across_gaps, _MOST_LISTED),
+                )
+            )
         unfitted = self.parts.filter(pl.col("reason").is_not_null()).group_by("reason", maintain_order=True)
         for reason, kinds, parts in unfitted.agg("kind", "part").head(_MOST_LISTED).iter_rows():
             names = dict.fromkeys(f"{kind} {part}" for kind, part in zip(kinds, parts, strict=True))
@@ -368,8 +380,6 @@ def _tied(runs: Runs) -> pl.DataFrame:
 
 
 def _fit(runs: pl.DataFrame, method: _Method, bin_width_days: float, confidence: float) -> "Fit":
-    from ... import life
-
     lower, upper, entry, count = (column.to_numpy() for column in runs)
     data = life_data(lower, upper, entry, count=count)
     if method.shape is None and 0 < count[upper < math.inf].sum() < _LEAST_FOR_SHAPE:
@@ -378,7 +388,7 @@ def _fit(runs: pl.DataFrame, method: _Method, bin_width_days: float, confidence:
         raise NoSolutionError("the frequency method needs every device watched from its installation")
     if method.fitted_by != "likelihood" and entry.min() > 0:
         raise NoSolutionError("the paper's methods need some part watched from new")
-    return life.fit(
+    return fit_plainly(
         data,
         method=method.fitted_by,
         shape=method.shape,

@@ -3,7 +3,7 @@
 from ._bathtub import MOST_SHAPE, PARTS, BathtubEstimate, Candidate, candidates_for
 from ._bounds import BOUNDS, Bounds, Estimate, bounded_table, listed, shares
 from ._calibration import calibrated
-from ._check import band_edges, fit_p_value
+from ._check import UNSUITED, fit_p_value
 from ._labels import Runs, runs_by_columns, runs_of_labels
 from ._likelihood import (
     NO_FAILURES,
@@ -32,6 +32,7 @@ __all__ = [
     "OUT_OF_RANGE",
     "PARTS",
     "REFUSALS",
+    "UNSUITED",
     "BathtubEstimate",
     "Blocks",
     "Bounds",
@@ -43,7 +44,6 @@ __all__ = [
     "Runs",
     "Steps",
     "Stresses",
-    "band_edges",
     "bounded_table",
     "calibrated",
     "candidates_for",

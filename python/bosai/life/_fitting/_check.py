@@ -14,11 +14,13 @@ from .._distributions import Distribution
 from .._model import Sample
 
 FAILURES_A_BAND = 5
+# A distribution does not suit data that it would fit so badly less often than this.
+UNSUITED = 0.01
 _MOST_BANDS = 10
 _ROWS_AT_ONCE = 1 << 16
 
 
-def band_edges(data: Sample) -> Floats:
+def _band_edges(data: Sample) -> Floats:
     """Ages that share out the failures. The bands are narrow at both ends, where fits go wrong."""
     failed = data.failed & (data.count > 0)
     ends, place = np.unique(data.upper[failed], return_inverse=True)
@@ -34,13 +36,14 @@ def band_edges(data: Sample) -> Floats:
     return np.asarray(np.where(is_tied, ends[last] / 2 + ends[last + 1] / 2, ends[last]))
 
 
-def fit_p_value(data: Sample, edges: Floats, model: Distribution, nearby: Sequence[Distribution]) -> float:
+def fit_p_value(data: Sample, model: Distribution, nearby: Sequence[Distribution]) -> float:
     """The chance of so bad a fit if the family is right; NaN with too few bands to tell.
 
     `nearby` has the model moved a little in each of its fitted parameters.
     """
     from scipy.special import chdtrc
 
+    edges = _band_edges(data)
     bands = len(edges) + 1
     if bands <= len(nearby):
         return math.nan
@@ -78,6 +81,11 @@ def _sums(
         first, last = (hazard_by(model, ages)[:, None].clip(marks[:-1], marks[1:]) for ages in (start, end))
         return np.asarray(last - first)
 
+    def in_bands_by(ages: Floats) -> Floats:
+        """The hazard that all the units gather in each band, from age 0."""
+        hazards = hazard_by(model, ages)
+        return np.diff([data.count @ np.minimum(hazards, mark) for mark in marks])
+
     lower, upper, count = data.lower[data.failed], data.upper[data.failed], data.count[data.failed]
     is_exact = lower == upper
 
@@ -94,7 +102,6 @@ def _sums(
     )
     slopes = np.column_stack([shares, np.transpose([log_chance(one) for one in nearby] - log_chance(model))])
     slopes = np.where(weight[:, None] > 0, slopes * weight[:, None], 0.0)
-    score = np.nan_to_num(count * seen) @ np.nan_to_num(shares) - data.count @ in_bands(
-        data.entry, data.lower
-    )
+    expected = in_bands_by(data.lower) - (0.0 if data.entries is None else in_bands_by(data.entry))
+    score = np.nan_to_num(count * seen) @ np.nan_to_num(shares) - expected
     return score, (slopes[:, : len(score)].T * count) @ slopes
