@@ -85,7 +85,7 @@ def fits(trials=2000):
         report(name, trials, trial, "calibrated / Wald")
 
 
-def slopes(trials=1000):
+def slopes(trials=1500):
     truths = {"x": SLOPE, "shape": TRUTH.shape, "B10 life": TRUTH.quantile(0.1)}
     print("Data | No fit | slope | shape | B10 life at the lowest stress")
     for name, scenario in SLOPES.items():

@@ -68,6 +68,20 @@ def pivots(data: Sample, summit: Summit, confidence: float, seed: int) -> tuple[
             )
 
 
+def widen_slopes(drawn: Floats, locations: Floats, columns: Floats, data: Sample) -> None:
+    """Spread the draws of the slopes, about the failures' mean stress. The first of `columns` is constant.
+
+    Which units survive depends on the slopes, so with survivors they are no true pivots, and their bounds
+    cover about 88% for 90. The factor is from simulation; it is 1 for a complete test.
+    """
+    failures = data.failures()
+    extra = 0.5 * (1 - failures / data.count.sum()) / max(failures - len(locations), 2)
+    middle = (data.count * data.failed) @ columns / failures
+    moves = extra * (drawn[1:] - locations[1:, None])
+    drawn[1:] += moves
+    drawn[0] -= middle[1:] @ moves / middle[0]
+
+
 def _merged(data: Sample, summit: Summit) -> tuple[Sample, Floats]:
     """Equal rows as one, and survivors of nearly equal age, since every draw takes a pass over them."""
     if len(data) < _ROWS_WORTH_MERGING:

@@ -66,9 +66,8 @@ def runs_of_labels(labels: Any, rows: int) -> Runs:
             edges = np.flatnonzero(changes)
             labels = labels[edges[:-1]]
     column = series("labels", labels, rows if edges is None else len(edges) - 1)
-    missing = column.fill_nan(None).is_null() if column.dtype.is_float() else column.is_null()
-    if missing.any():
-        first = int(missing.to_numpy().argmax())
+    if (known := column.fill_nan(None) if column.dtype.is_float() else column).has_nulls():
+        first = int(known.is_null().to_numpy().argmax())
         row = first if edges is None else edges[first]
         raise InputError(f"row {row} (counting from 0): the label is missing; expected a number or a text")
     return Runs.of(column.to_frame("label"), edges)

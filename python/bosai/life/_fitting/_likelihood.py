@@ -52,7 +52,7 @@ def likelihood_fits(data: Sample, runs: Runs, family: Family) -> Floats:
     flat = core.fit_groups(
         data.columns(), (runs.edges, runs.groups), runs.keys.height, family.core_name, family.fixed_shape
     )
-    by_group = flat.reshape(-1, 9).T.copy()
+    by_group = flat.reshape(9, -1)
     if (beyond := out_of_range(family, by_group[3])).any():
         by_group[0, beyond], by_group[3:, beyond] = OUT_OF_RANGE, math.nan
     return by_group

@@ -22,6 +22,7 @@ from ._calibration import (
     is_complete_normal,
     pivots,
     student_reach,
+    widen_slopes,
 )
 from ._likelihood import ENDLESS_SPREAD, maximum_likelihood, out_of_range, refuse
 from ._regression_solver import Solution, solve
@@ -127,6 +128,8 @@ class Relation:
         drawn, weight = pivots(data, summit, self.confidence, seed)
         if not shapes:
             drawn = np.vstack([drawn, np.full(len(weight), solution.log_shapes[0])])
+        else:
+            widen_slopes(drawn[:count], solution.locations, solution.basis.columns, data)
         return replace(self, drawn=(drawn, weight))
 
     def place_and_spread(self, blocks: Blocks) -> tuple[Floats, Floats]:

@@ -8,9 +8,10 @@ use super::vector::PADDING;
 use crate::{Context, Error, Result};
 
 const GROUPS_PER_PIECE: usize = 64;
+const FIGURES: usize = 9;
 
 /// Rows come in runs: run i is rows `edges[i]..edges[i + 1]` and belongs to group `groups[i]`.
-/// `out` takes nine numbers for each group, as `Outcome::to_array` lists them.
+/// `out` takes nine columns, one after another, in the order of `Outcome::to_array`.
 pub fn fit_groups(
     context: &Context,
     rows: Rows,
@@ -19,15 +20,15 @@ pub fn fit_groups(
     fixed_shape: Option<f64>,
     out: &mut [f64],
 ) -> Result<()> {
-    let out = out.as_chunks_mut::<9>().0;
+    let count = out.len() / FIGURES;
     if edges.len() != groups.len() + 1
         || !edges.is_sorted()
         || edges[groups.len()] > rows.len()
-        || groups.iter().any(|&group| group >= out.len())
+        || groups.iter().any(|&group| group >= count)
     {
         return Err(Error::Input("the groups do not match the rows".into()));
     }
-    let mut starts = vec![0; out.len() + 2];
+    let mut starts = vec![0; count + 2];
     for &group in groups {
         starts[group + 2] += 1;
     }
@@ -48,15 +49,22 @@ pub fn fit_groups(
         }
     };
     let in_lanes = family == Family::Weibull && fixed_shape.is_none() && rows.are_right_censored();
-    let per_piece = (out.len() / GROUPS_PER_PIECE).clamp(1, GROUPS_PER_PIECE);
-    let pieces = out.chunks_mut(per_piece).enumerate();
-    context.map_with(pieces, <(Batch, OwnedRows)>::default, |(batch, gathered), (piece, out)| {
-        for (first, out) in (piece * per_piece..).step_by(PADDING).zip(out.chunks_mut(PADDING)) {
-            let these = first..first + out.len();
+    let per_piece = (count / GROUPS_PER_PIECE).clamp(1, GROUPS_PER_PIECE);
+    let mut rest = out;
+    let mut columns =
+        [(); FIGURES].map(|()| rest.split_off_mut(..count).unwrap_or_default().chunks_mut(per_piece));
+    let pieces = (0..count)
+        .step_by(per_piece)
+        .map(|start| (start, columns.each_mut().map(|column| column.next().unwrap_or_default())));
+    context.map_with(pieces, <(Batch, OwnedRows)>::default, |(batch, gathered), (start, mut out)| {
+        let end = start + out[0].len();
+        for first in (start..end).step_by(PADDING) {
+            let these = first..end.min(first + PADDING);
             let found =
                 if in_lanes { batch.fit(rows, these.clone().map(runs_of)) } else { Default::default() };
-            for ((group, found), out) in these.zip(found).zip(out) {
-                *out = found.map_or_else(|| alone(group, gathered), Ok)?.to_array();
+            for (group, found) in these.zip(found) {
+                let figures = found.map_or_else(|| alone(group, gathered), Ok)?.to_array();
+                out.iter_mut().zip(figures).for_each(|(column, figure)| column[group - start] = figure);
             }
         }
         Ok(())
