@@ -9,7 +9,8 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import _assess, _example, _fire, _inspections, _life, _maintenance, _plant, _proof_test
+from .._base.errors import InputError
+from . import _assess, _example, _fire, _inspections, _life, _maintenance, _plant, _proof_test, _terminal
 from ._command import group
 from ._options import flag
 
@@ -46,4 +47,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
             # A pipe gets the local code page, which may lack the letters of a building's name.
             is_free = not stream.isatty() and "PYTHONIOENCODING" not in os.environ
             stream.reconfigure(encoding="utf-8" if is_free else None, errors="backslashreplace")
-    app(args=arguments, prog_name="bosai")
+    try:
+        with _terminal.printing():
+            app(args=arguments, prog_name="bosai")
+    except InputError as error:
+        _terminal.say(error.args[0], "error")
+        sys.exit(2)

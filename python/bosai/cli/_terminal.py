@@ -1,5 +1,6 @@
 """Printing for people. Users' text is never read as markup."""
 
+import errno
 import os
 import sys
 from collections.abc import Iterator
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 
     from .._results.view import View
 
+_WRITE_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 _MOST_ROWS = 40
 _LEADS = {
     "note": (tr("note: "), "dim"),
@@ -47,12 +49,21 @@ def say(message: str, kind: str | None = None) -> None:
 
 
 def show(view: "View", *, as_json: bool) -> None:
-    try:
+    with printing():
         _show(view, as_json)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        raise
+
+
+@contextmanager
+def printing() -> Iterator[None]:
+    """Standard output may be on a full disk."""
+    try:
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
     except OSError as error:
+        if error.filename or error.errno not in _WRITE_ERRORS:
+            raise
         # Python would try the rest of the buffer again as it exits.
         with suppress(OSError), open(os.devnull, "w") as nowhere:
             os.dup2(nowhere.fileno(), sys.stdout.fileno())

@@ -9,7 +9,7 @@ from .._base.errors import InputError, suggest, worded
 from .._base.language import tr
 from . import _limits
 from ._encodings import decode
-from ._sources import PathLike, read_bytes
+from ._sources import PathLike, printable_name, read_bytes
 
 _TEXT, _TEXTS, _FLAG, _PAIRS, _FILE = (
     tr("text"),
@@ -106,6 +106,10 @@ def to_save(options: Mapping[str, Any], path: PathLike) -> dict[str, Any]:
 
 
 def _seen_from(path: PathLike, file: PathLike) -> str:
+    if printable_name(file) != os.fspath(file):
+        raise InputError(
+            f"{printable_name(file)}: its name is not UTF-8, so {path} cannot hold it; rename it"
+        )
     try:
         return os.path.relpath(file, os.path.dirname(os.path.abspath(path))).replace(os.sep, "/")
     except ValueError:

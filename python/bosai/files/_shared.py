@@ -26,7 +26,7 @@ from ._tables import (
     without_plain_times,
     without_repeats,
 )
-from ._words import DASHES, NO, PLACEHOLDERS, YES, folded, keyword, mended, tidy
+from ._words import DASHES, NO, PLACEHOLDERS, YES, folded, keyword, mended, one_spelling, tidy
 from ._writing import (
     TABLE_SUFFIXES,
     check_writable,
@@ -66,6 +66,7 @@ __all__ = [
     "looks_like_period",
     "mended",
     "middle_of",
+    "one_spelling",
     "place_of",
     "read_bytes",
     "read_table",

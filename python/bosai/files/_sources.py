@@ -20,6 +20,9 @@ class Loaded:
     path: str
     content: bytes = field(repr=False)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "path", printable_name(self.path))
+
     def __fspath__(self) -> str:
         return self.path
 

@@ -51,6 +51,16 @@ def tidy_column(values: pl.Series) -> pl.Series:
     return mended(values, values.str.contains(_UNTIDY), tidy).replace("", None)
 
 
+def one_spelling(labels: pl.Series) -> pl.Series:
+    """Labels that differ only in letter case, all spelt in the commonest way."""
+    spellings = labels.unique()
+    if spellings.str.to_lowercase().n_unique() == len(spellings):
+        return labels
+    frame = pl.DataFrame({"label": labels, "folded": labels.str.to_lowercase()})
+    commonest = pl.col("label").mode().max().over("folded")
+    return frame.select(commonest.alias(labels.name)).to_series()
+
+
 def mended(values: pl.Series, chosen: pl.Series, mend: Callable[[str], str | None]) -> pl.Series:
     """The text with `mend` applied where `chosen`, once to each distinct value."""
     if not chosen.any():

@@ -128,11 +128,11 @@ class Sample:
     def with_column(self, name: str) -> Table:
         if self.table is None:
             raise InputError(f"the data has no column {name!r}: read it from a table, or give it covariates=")
-        if not self.table.has(name):
+        if (column := self.table.find(name)) is None:
             raise InputError(
                 f"{self.table.name}: no column {name!r}; {suggest(name, self.table.frame.columns)}"
             )
-        return self.table
+        return self.table if column == name else self.table.renamed(column, name)
 
     def intervals(self) -> Flags:
         return self.failed & (self.upper > self.lower) & (self.count > 0)

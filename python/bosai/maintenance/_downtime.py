@@ -20,7 +20,7 @@ from .._base.language import tr
 from .._base.text import counted, figure
 from .._results.result import Result, result
 from ..files import TableOptions
-from ..files._shared import Table, TableSource
+from ..files._shared import Table, TableSource, one_spelling
 from ._closed_form import nines
 from ._outage_log import read_outages
 from ._outages import Moment, account_for
@@ -284,7 +284,7 @@ def _keys(table: Table, by: object) -> tuple[str, ...]:
 def _labels(table: Table, start: pl.Series, day_hours: tuple[float, float], keys: Sequence[str]) -> pl.Series:
     """The columns to group by, as one struct, so that their names cannot clash with ours."""
     names = [name for name in dict.fromkeys(("shift", "symptom", "part", *keys)) if table.has(name)]
-    columns = {name: table.text(name, allow_blank=True).fill_null(_BLANK) for name in names}
+    columns = {name: one_spelling(table.text(name, allow_blank=True).fill_null(_BLANK)) for name in names}
     hour = (start - start.dt.truncate("1d")).dt.total_seconds() / 3600
     if hour.max() == 0:
         warn(

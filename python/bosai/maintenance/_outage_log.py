@@ -17,6 +17,7 @@ from ..files._shared import (
     TableSource,
     checked,
     keyword,
+    one_spelling,
     read_tables,
     split_times,
     stacked,
@@ -222,7 +223,7 @@ def _outages(table: Table) -> pl.DataFrame:
         if len(backward := (end < start).arg_true()):
             written = table.text("start")[backward[0]]
             table.refuse(end < start, "end", f"a time at or after the outage's start, {written}", "start")
-    unit = _in_one_case(table.text("unit")) if table.has("unit") else pl.lit(None, pl.String)
+    unit = one_spelling(table.text("unit")) if table.has("unit") else pl.lit(None, pl.String)
     return pl.DataFrame({"start": start, "end": end, "zone": zone}).with_columns(unit=unit)
 
 
@@ -233,14 +234,6 @@ def _lacks_times(table: Table) -> bool:
     moments = pl.concat([table.datetimes(c, allow_blank=True) for c in ("start", "end")])
     is_stated = table.frame["duration"].count() >= table.frame["end"].count()
     return is_stated and bool((moments == moments.dt.truncate("1d")).all())
-
-
-def _in_one_case(labels: pl.Series) -> pl.Series:
-    return (
-        labels.to_frame("label")
-        .select(pl.col("label").min().over(pl.col("label").str.to_lowercase()))
-        .to_series()
-    )
 
 
 def _durations(table: Table, *, allow_blank: bool) -> pl.Series:

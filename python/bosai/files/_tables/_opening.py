@@ -17,7 +17,7 @@ from ..._base.language import tr, trn
 from .. import _limits
 from .._archives import unpacked
 from .._options_file import with_saved_options
-from .._sources import Loaded, PathLike, printable_name, read_bytes
+from .._sources import Loaded, PathLike, read_bytes
 from .._words import DITTOS, tidy, tidy_column
 from . import _dates
 from ._account import tell_columns
@@ -175,7 +175,7 @@ def named_table(cells: Cells, is_data: NDArray[np.bool_], names: ColumnNames) ->
 def _open(source: TableSource, names: ColumnNames, options: Mapping[str, Any]) -> list[Cells]:
     if not isinstance(source, str | os.PathLike):
         return [read_frame(source, names)]
-    files = unpacked(Loaded(printable_name(source), read_bytes(source)))
+    files = unpacked(Loaded(os.fspath(source), read_bytes(source)))
     return [cells for file in files for cells in _open_file(file.content, file.path, names, options)]
 
 

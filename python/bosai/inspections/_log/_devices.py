@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 
 from ..._base.errors import doubt, listing, warn
 from ..._base.language import tr
-from ...files._shared import DASHES, Table
-from ._labels import buildings_of, kinds_of, note_respelling, number_rows, one_spelling
+from ...files._shared import DASHES, Table, one_spelling
+from ._labels import buildings_of, kinds_of, note_respelling, number_rows
 from ._model import DEVICE_KEYS, Indices
 
 _NO_ID = (*DASHES, "?", "n/a", "nan", "null")

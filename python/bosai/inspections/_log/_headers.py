@@ -129,7 +129,7 @@ CATALOGUE_COLUMNS = {
 }
 
 # These stand for a column only where nothing better does.
-VAGUE_HEADERS = ("id", "timestamp", "status", "condition")
+VAGUE_HEADERS = ("timestamp", "status", "condition")
 VAGUE_KIND_HEADERS = ("type", "種別", "種類")
 LAST_RESORTS = {
     "device": listed(

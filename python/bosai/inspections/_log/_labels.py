@@ -6,7 +6,7 @@ import polars as pl
 from ..._base.errors import doubt, listing, note
 from ..._base.language import joined, tr
 from ..._core import inspections as core
-from ...files._shared import Table, mended
+from ...files._shared import Table, mended, one_spelling
 from ._catalogue import usual_kind
 from ._model import Indices
 from ._vocabulary import DEFAULT_KIND
@@ -25,16 +25,6 @@ def distinct(table: Table, *columns: str) -> tuple[Indices, Table]:
     present = [column for column in columns if table.has(column)]
     numbers, first_rows = number_rows(table.frame[present])
     return numbers, table.take(first_rows, *present)
-
-
-def one_spelling(labels: pl.Series) -> pl.Series:
-    """Labels that differ only in letter case, all spelt in the commonest way."""
-    spellings = labels.unique()
-    if spellings.str.to_lowercase().n_unique() == len(spellings):
-        return labels
-    frame = pl.DataFrame({"label": labels, "folded": labels.str.to_lowercase()})
-    commonest = pl.col("label").mode().max().over("folded")
-    return frame.select(commonest.alias(labels.name)).to_series()
 
 
 def labels_of(table: Table, column: str, *, allow_blank: bool = False) -> pl.Series:

@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ..._base.errors import InputError
-from ...files._shared import Table
+from ...files._shared import Table, one_spelling
 from .._model import Sample, check_length, series
 
 
@@ -82,7 +82,7 @@ def runs_by_columns(data: Sample, by: str | Sequence[str]) -> Runs:
 
 def column_labels(table: Table, name: str) -> pl.Series:
     """A column's labels: numbers if all are plain numbers, so that 9 sorts before 10, else text."""
-    text = table.text(name).alias(name)
+    text = one_spelling(table.text(name)).alias(name)
     for kind in (pl.Int64, pl.Float64):
         numbers = text.cast(kind, strict=False)
         plain = (numbers.cast(pl.String).str.strip_suffix(".0") == text.str.strip_suffix(".0")).fill_null(
