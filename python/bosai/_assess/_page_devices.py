@@ -79,7 +79,7 @@ def extent_of(evidence: Evidence) -> Extent:
         None if groups["devices"].has_nulls() else int(groups["devices"].sum()),
         history and len(history.day),
         int(groups["failures"].sum()),
-        sum(group["up_days"] for group in evidence.model.whole.groups) / DAYS_PER_YEAR,
+        sum(group["days"] for group in evidence.model.whole.groups) / DAYS_PER_YEAR,
         *dates.select(first=pl.min("day"), last=pl.max("day")).row(0),
     )
 
@@ -132,7 +132,7 @@ def _of_building(assessment: Assessment, analysis: Analysis, logged: pl.DataFram
 
 
 def devices_of(scope: Scope) -> pl.DataFrame:
-    """Those that are failed come first, then the doors that let most loss through, then the likeliest to fail."""
+    """The failed come first, then the doors that let most loss through, then the likeliest to fail."""
     logged, result = _logged(scope.evidence), scope.result
     tables = [
         _of_building(assessment, analysis, logged).with_columns(drawn=number)
@@ -158,7 +158,7 @@ def devices_of(scope: Scope) -> pl.DataFrame:
             .join(schedules, on=["building", "kind"], how="left", maintain_order="left")
         )
     return (
-        pl.concat(map(_whole, tables))
+        scope.with_kinds_named(pl.concat(map(_whole, tables)))
         .with_columns(pl.coalesce("logged_as", "device"))
         .sort(
             "failed_now",

@@ -88,7 +88,13 @@ class Scope:
 
     @functools.cached_property
     def groups(self) -> pl.DataFrame:
-        return groups_table(self.group_rows)
+        return self.with_kinds_named(groups_table(self.group_rows))
+
+    def with_kinds_named(self, table: pl.DataFrame) -> pl.DataFrame:
+        """A log that names no kind is read as one of doors, which its lifts or pumps should not be called."""
+        if all(group.get("is_kind_unnamed") for group in self.group_rows) and not self.drawn:
+            return table.with_columns(kind=pl.lit(None, pl.String))
+        return table
 
     @functools.cached_property
     def buildings(self) -> pl.DataFrame:

@@ -11,7 +11,7 @@ from .._base.text import counted, figure
 from .._results.view import View
 from ..fire._shared import Unit
 from . import _listings as listings
-from ._authority import authority, extent, schedules_met
+from ._authority import authority, extent, judged, schedules_met
 from ._building import building
 from ._control import control
 from ._linked import Linked, reach_legend
@@ -39,7 +39,7 @@ def contents(result: Assessment | Portfolio) -> dict[str, Any]:
         linked = Linked(scope, sections)
         drawn = [building(linked, number) for number in range(len(scope.drawn))]
         controls = [control(analysis.advice, analysis) for _, analysis in scope.drawn]
-        controls.append(scope.unmodelled and control(scope.unmodelled, None))
+        controls.append(scope.unmodelled and control(scope.unmodelled, None, has_one_answer=not is_estate))
         data = linked.data()
     warnings = dict.fromkeys([*result.warnings, *(remark.message for remark in remarks if remark.is_warning)])
     opening = _of_estate(scope, result) if isinstance(result, Portfolio) else _of_one(scope, result)
@@ -76,7 +76,7 @@ def _of_one(scope: page.Scope, result: Assessment) -> dict[str, Any]:
         tiles.append(_loss_tile(analysis.unit, result.all_routes_loss, result.loss_after_actions))
     names = scope.buildings["building"].drop_nulls()
     subject = (
-        names[0] if len(names) == 1 else counted(len(names), "building", "buildings") if len(names) else None
+        words.building_called(names[0]) if len(names) == 1 else counted(len(names), "building", "buildings") if len(names) else None
     )
     return {
         "title": _title(result.building or subject),
@@ -104,7 +104,9 @@ def _of_estate(scope: page.Scope, result: Portfolio) -> dict[str, Any]:
         (totals["visits_per_year_now"], totals["visits_per_year"]),
     )
     if len(units := set(scope.units.values())) == 1:
-        tiles.append(_loss_tile(units.pop(), *scope.losses))
+        tile = _loss_tile(units.pop(), *scope.losses)
+        note = tr("where there is a model: today → after the actions")
+        tiles.append(tile._replace(note=note) if scope.unmodelled else tile)
     if per_year.is_empty():
         decision = tr("No inspection frequency can be recommended.")
     elif per_year[0] == per_year[-1]:
@@ -120,7 +122,7 @@ def _of_estate(scope: page.Scope, result: Portfolio) -> dict[str, Any]:
         "decision": decision,
         "reasons": View(result).paragraphs()[:1],
         "tiles": tiles,
-        "how_sure": [schedules_met(scope), extent(scope)],
+        "how_sure": [schedules_met(scope), judged(scope), extent(scope)],
         "levers": [],
         "findings": [],
         "schedule_notes": [],
@@ -151,7 +153,9 @@ def _tiles(
     scope: page.Scope, down: tuple[float | None, float | None], visits: tuple[float | None, float | None]
 ) -> list[Tile]:
     note = (
-        tr("today → each kind on its own schedule") if scope.groups.height > 1 else tr("today → on this plan")
+        tr("today → each on its own schedule")
+        if scope.groups["inspections_per_year"].count() > 1
+        else tr("today → on this plan")
     )
     tiles = []
     if (failed := scope.totals["failed_now"]) is not None:
@@ -159,7 +163,7 @@ def _tiles(
     if down[0] is not None and down[1] is not None:
         tiles.append(Tile(tr("Time down"), listings.share(down[0]), listings.share(down[1]), note))
     if visits[0] is not None and visits[1] is not None:
-        now, then = (figure(round(count, 0 if count >= 10 else 1)) for count in (visits[0], visits[1]))
+        now, then = map(listings.visits, (visits[0], visits[1]))
         tiles.append(Tile(tr("Device visits a year"), now, then, note))
     return tiles
 
@@ -190,13 +194,19 @@ def _first_actions(linked: Linked, places: list[int], *, with_building: bool) ->
         named = linked.devices[rows.head(_DEVICES_NAMED)].select("row", "device", "building").iter_rows()
         shown.append(
             {
-                "building": action.building if with_building else None,
+                "building": words.building_called(action.building)
+                if with_building and action.building
+                else None,
                 "what": words.what_to_do(action),
                 "effect": words.what_it_does(action, scope.units.get(action.building, Unit())),
                 "devices": [
                     (
                         row,
-                        tr("{device} in {building}", device=device, building=owner)
+                        tr(
+                            "{device} in {building}",
+                            device=device,
+                            building=words.building_called(owner or ""),
+                        )
                         if len(own) > 1
                         else device,
                     )
@@ -271,9 +281,5 @@ def _script_words() -> dict[str, str]:
         "shown": tr("{shown} of {count} rows", shown="{shown}", count="{count}"),
         "more": tr("… and {count} more", count="{count}"),
         "history": tr("Its history"),
-        "met": tr("✓ This meets the target."),
-        "missed": tr("✗ This misses the target."),
-        "recommended": tr("It is the schedule recommended."),
-        "under_minimum": tr("It is less than the minimum given."),
     }
     return {name: said(sentence) for name, sentence in sentences.items()}

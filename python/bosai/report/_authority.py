@@ -26,7 +26,7 @@ def authority(scope: page.Scope) -> dict[str, Any]:
         "data": _data(scope),
         "evidence": listings.evidence(groups),
         "method": _method(scope),
-        "backtest": evidence and listings.backtest(evidence.forecast.backtest),
+        "backtest": evidence and listings.backtest(scope.with_kinds_named(evidence.forecast.backtest)),
         "proposal": listings.proposal(groups, review),
         "is_under_yearly": bool((groups["inspections_per_year"] < 1).any()),
         "review": _review(review, groups),
@@ -39,24 +39,24 @@ def authority(scope: page.Scope) -> dict[str, Any]:
 
 
 def schedules_met(scope: page.Scope) -> str:
-    judged = scope.groups["meets_target"].drop_nulls()
-    if judged.is_empty():
+    verdicts = scope.groups["meets_target"].drop_nulls()
+    if verdicts.is_empty():
         return tr("No device has a failure rate, so the target cannot be judged.")
-    if missed := int((~judged).sum()):
+    if missed := int((~verdicts).sum()):
         return (
             tr(
                 "Of the {count} schedules proposed, {missed} cannot be shown to meet the target.",
-                count=figure(len(judged)),
+                count=figure(len(verdicts)),
                 missed=figure(missed),
             )
-            if len(judged) > 1
+            if len(verdicts) > 1
             else tr("The schedule proposed cannot be shown to meet the target.")
         )
     return trn(
         "The schedule proposed meets the target.",
         "All {count} schedules proposed meet the target.",
-        len(judged),
-        count=figure(len(judged)),
+        len(verdicts),
+        count=figure(len(verdicts)),
     )
 
 
@@ -64,15 +64,20 @@ def _goal(scope: page.Scope) -> str:
     options = scope.options
     goal = tr(
         "Each kind of device, in each building, is to be in working order at least {working} of the time. "
-        "That is, the chance that one has failed when a fire comes is at most {target}.",
+        "That is, the chance that one has failed when it is needed is at most {target}.",
         working=percent(1 - options.target, 4),
         target=percent(options.target),
     )
-    judged = tr(
-        "A schedule meets this target only if the evidence makes it {sure} sure.",
-        sure=percent(1 - options.tail),
+    return joined([goal, judged(scope), schedules_met(scope)])
+
+
+def judged(scope: page.Scope) -> str:
+    sure = percent(1 - scope.options.tail)
+    return (
+        tr("A schedule meets the target only if the evidence makes that {sure} sure.", sure=sure)
+        if scope.evidence
+        else ""
     )
-    return joined([goal, judged if scope.evidence else "", schedules_met(scope)])
 
 
 def extent(scope: page.Scope) -> str:
@@ -85,17 +90,23 @@ def extent(scope: page.Scope) -> str:
     }
     if found.inspections is None or found.devices is None:
         return tr(
-            "The log is a table of totals, with no dates: {failures} in {years} device-years in working order.",
+            "The log is a table of totals, with no dates: {failures} in {years} device-years.",
             **fields,
         )
+    devices = counted(found.devices, "device", "devices")
     return tr(
-        "The log runs from {first} to {last}. It has {inspections} of {devices} in {buildings}, which found "
-        "{failures} in {years} device-years in working order.",
+        "The log runs from {first} to {last}. It has {inspections} of {devices}, which found {failures} in "
+        "{years} device-years.",
         first=str(found.first),
         last=str(found.last),
         inspections=counted(found.inspections, "inspection", "inspections"),
-        devices=counted(found.devices, "device", "devices"),
-        buildings=counted(found.buildings, "building", "buildings"),
+        devices=devices
+        if found.buildings == 1
+        else tr(
+            "{devices} in {buildings}",
+            devices=devices,
+            buildings=counted(found.buildings, "building", "buildings"),
+        ),
         **fields,
     )
 
@@ -170,7 +181,7 @@ def _review(review: page.Review, groups: pl.DataFrame) -> list[str]:
                 "{expected}.",
                 trigger=figure(review.trigger),
                 months=listings.months(review.years),
-                expected=figure(float(f"{review.failures_expected:.3g}"), 3),
+                expected=listings.forecast(review.failures_expected),
             )
         )
     own = tr(

@@ -32,6 +32,7 @@ def building(linked: Linked, number: int) -> dict[str, Any]:
         "losses": joined(wording.losses(analysis)),
         "scope": wording.scope(analysis),
         "doors": _doors_that_matter(doors),
+        "has_failed": doors["failed_now"].any(),
         "plans": [plan(floor, rooms, first, by_opening) for floor in floors],
         "levels_left_out": levels_left_out,
         "rooms_not_followed": rooms["rooms_reached"].null_count(),
@@ -134,7 +135,12 @@ def _bad_cases(fire: OneFire | None, unit: Unit) -> dict[str, Any] | None:
         loss_99=unit.sum(fire.loss_99),
         share=share(fire.loss_99 / fire.building_worth),
     )
-    return {"said": said, "origins": Table(columns), "curve": _curve(fire)}
+    scale = tr("These sums are floor area times its value per m², which is 1 unless the file gives it.")
+    return {
+        "said": joined([said, scale if unit.is_relative else ""]),
+        "origins": Table(columns),
+        "curve": _curve(fire),
+    }
 
 
 def _curve(fire: OneFire) -> dict[str, Any]:

@@ -4,16 +4,20 @@ import math
 from typing import Any
 
 from .._assess import Advice, Analysis, page, words
-from .._base.language import tr
+from .._base.language import joined, tr, trn
 from .._base.text import figure
 from ._listings import days, share
+from ._listings import visits as visits_said
 from ._tables import BLANK, said
 
 # The chart's top, as a multiple of the target, and its height.
 _TOP, _HEIGHT = 3.0, 150
 
 
-def control(advice: Advice, analysis: Analysis | None) -> dict[str, Any] | None:
+def control(
+    advice: Advice, analysis: Analysis | None, *, has_one_answer: bool = True
+) -> dict[str, Any] | None:
+    """An estate recommends no one schedule for all its buildings."""
     if (choices := page.choices_of(advice, analysis)) is None:
         return None
     target, frequencies = advice.options.target, choices.frequencies
@@ -24,16 +28,28 @@ def control(advice: Advice, analysis: Analysis | None) -> dict[str, Any] | None:
     def cell(choice: page.Choice, wait: int, often: int) -> dict[str, Any]:
         best, upper = float(choice.best[wait, often]), float(choice.upper[wait, often])
         loss = math.nan if choice.loss is None else float(choice.loss[wait, often])
+        missing = int(choice.groups_missing[wait, often])
+        is_advised = (frequencies[often], page.WAITS[wait]) == (choice.per_year, choice.within_days)
+        verdict = [
+            _verdict(upper <= target, missing),
+            tr("It is the schedule recommended.")
+            if is_advised and (has_one_answer or choice is not choices.sets[0])
+            else "",
+            tr("It is less than the minimum given.")
+            if frequencies[often] < (advice.options.min_per_year or 0)
+            else "",
+        ]
         return {
+            "verdict": said(joined(verdict)),
             "best": share(best),
             "upper": share(upper),
             "loss": said(analysis.unit.sum(loss)) if analysis and not math.isnan(loss) else BLANK,
-            "is_met": upper <= target,
+            "state": "missed" if upper > target else "partly" if missing else "met",
             "heights": [height(best), height(upper)],
         }
 
     def visits(choice: page.Choice, per_year: float) -> str:
-        return BLANK if choice.devices is None else figure(round(choice.devices * per_year, 1))
+        return BLANK if choice.devices is None else visits_said(choice.devices * per_year)
 
     sets = [
         {
@@ -52,7 +68,6 @@ def control(advice: Advice, analysis: Analysis | None) -> dict[str, Any] | None:
         "sets": sets,
         "frequencies": [said(words.how_often(per_year)) for per_year in frequencies],
         "per_year": list(map(figure, frequencies)),
-        "is_under_minimum": [per_year < (advice.options.min_per_year or 0) for per_year in frequencies],
         "waits": [said(tr("as today") if wait is None else days(wait)) for wait in page.WAITS],
         "target": share(target),
         "height": _HEIGHT,
@@ -64,9 +79,24 @@ def control(advice: Advice, analysis: Analysis | None) -> dict[str, Any] | None:
     }
 
 
+def _verdict(is_met: bool, groups_missing: int) -> str:
+    if not is_met:
+        return tr("✗ This misses the target.")
+    if not groups_missing:
+        return tr("✓ This meets the target.")
+    return trn(
+        "≈ This meets the target on average, but {count} row of the table of schedules would miss it.",
+        "≈ This meets the target on average, but {count} rows of the table of schedules would miss it.",
+        groups_missing,
+        count=figure(groups_missing),
+    )
+
+
 def _name(choice: page.Choice, *, has_building: bool) -> str:
+    if choice.kind is None and choice.building is not None:
+        return words.building_called(choice.building)
     if choice.kind is None:
         return tr("all the doors") if has_building else tr("all the devices")
     if choice.building is None or has_building:
         return choice.kind
-    return tr("{kind} in {building}", kind=choice.kind, building=choice.building)
+    return tr("{kind} in {building}", kind=choice.kind, building=words.building_called(choice.building))

@@ -26,7 +26,7 @@ def _pairs(table: pl.DataFrame, row: str | pl.Expr, other: str | pl.Expr) -> pl.
 
 
 class Linked:
-    """The rooms of all the buildings that are drawn are in one table, each building's from its `first_room`."""
+    """The rooms of all the buildings drawn are in one table, each building's from its `first_room`."""
 
     def __init__(self, scope: page.Scope, sections: dict[int, str]) -> None:
         self.scope, self._sections = scope, sections
@@ -104,7 +104,7 @@ class Linked:
             lambda share: tr("its fires cause {share} of the loss", share=listings.share(share)),
             digits=2,
         )
-        devices.related.append(Related(tr("It keeps apart"), "rooms", sides, caused))
+        devices.related.insert(0, Related(tr("What it protects"), "rooms", sides, caused))
         rooms.related = [
             Related(
                 tr("Where its fire is likeliest to go, if it is not put out"),

@@ -9,7 +9,7 @@ from .._assess import Action, page, words
 from .._base.language import tr
 from .._base.text import counted, figure, percent
 from ..fire._shared import DAYS_PER_YEAR, Unit
-from ._tables import ALWAYS, DETAIL, WIDE, Column, Table, column, worded
+from ._tables import ALWAYS, DETAIL, WIDE, Column, Table, column, under, worded
 
 _LEAST_SHARE = 0.0001
 # A schedule is read row by row, so more of it is printed.
@@ -28,6 +28,14 @@ def days(count: float) -> str:
     return counted(count, "day", "days")
 
 
+def visits(count: float) -> str:
+    return figure(round(count, 0 if count >= 10 else 1))
+
+
+def forecast(count: float) -> str:
+    return figure(round(count)) if count >= 10 else figure(count, 2)
+
+
 def shares(header: str, values: pl.Series, shows: str = ALWAYS) -> Column:
     return column(header, values, share, shows, digits=2)
 
@@ -37,7 +45,15 @@ def _often(header: str, per_year: pl.Series, shows: str = ALWAYS) -> Column:
 
 
 def _within(schedules: pl.DataFrame, shows: str = ALWAYS) -> Column:
-    return column(tr("Repair within"), schedules["repair_within_days"], days, shows, blank=tr("as today"))
+    as_today = pl.when(pl.col("inspections_per_year").is_not_null()).then(math.inf)
+    within = schedules.select(pl.col("repair_within_days").fill_null(as_today)).to_series()
+    return column(
+        tr("Repair within"), within, lambda count: days(count) if count < math.inf else tr("as today"), shows
+    )
+
+
+def _kinds(table: pl.DataFrame) -> Column:
+    return column(tr("Kind"), table["kind"], str, blank=tr("all the devices"))
 
 
 def _met(schedules: pl.DataFrame, shows: str = ALWAYS) -> Column:
@@ -87,7 +103,7 @@ def buildings(scope: page.Scope, links: dict[int, str]) -> Table:
 
 
 def schedules(groups: pl.DataFrame, name: str | None = None) -> Table:
-    key = column(tr("Kind"), groups["kind"], str)
+    key = _kinds(groups)
     pairs = groups.select("inspections_per_year", "repair_within_days").iter_rows()
     summary = worded("", [schedule(*pair) for pair in pairs], DETAIL)
     columns = [
@@ -102,7 +118,7 @@ def schedules(groups: pl.DataFrame, name: str | None = None) -> Table:
         shares(tr("At most"), groups["downtime_ratio_upper"], WIDE),
         _met(groups, WIDE),
         summary,
-        *(one._replace(shows=DETAIL) for one in _evidence(groups)),
+        *under(tr("The evidence"), *(one._replace(shows=DETAIL) for one in _evidence(groups))),
     ]
     return Table(columns, name, key, summary)
 
@@ -132,9 +148,7 @@ def _evidence(groups: pl.DataFrame) -> list[Column]:
 
 def evidence(groups: pl.DataFrame) -> Table:
     groups = groups.filter(pl.col("mtbf_days").is_not_null())
-    return Table(
-        [*_buildings(groups), column(tr("Kind"), groups["kind"], str), *_evidence(groups)], most_rows=40
-    )
+    return Table([*_buildings(groups), _kinds(groups), *_evidence(groups)], most_rows=40)
 
 
 def proposal(groups: pl.DataFrame, review: page.Review) -> Table:
@@ -147,14 +161,14 @@ def proposal(groups: pl.DataFrame, review: page.Review) -> Table:
     ]
     columns = [
         *_buildings(groups),
-        column(tr("Kind"), groups["kind"], str),
+        _kinds(groups),
         column(tr("Devices"), groups["devices"]),
         column(tr("Present interval"), groups["inspections_per_year_now"], interval),
         column(tr("Proposed interval"), groups["inspections_per_year"], interval),
         _within(groups),
         shares(tr("Down, at most"), groups["downtime_ratio_upper"]),
         _met(groups),
-        column(tr("Failures forecast"), review.groups["failures_expected"], figure, digits=2),
+        column(tr("Failures forecast"), review.groups["failures_expected"], forecast),
         worded(tr("Failures that trigger a review"), triggers)._replace(is_number=True),
     ]
     return Table(columns, most_rows=_MOST_SCHEDULES)
@@ -167,9 +181,9 @@ def months(years: float) -> str:
 def backtest(tested: pl.DataFrame) -> Table:
     return Table(
         [
-            column(tr("Kind"), tested["kind"], str),
+            _kinds(tested),
             column(tr("Inspections held back"), tested["intervals"]),
-            column(tr("Failures forecast"), tested["failures_expected"], figure, digits=3),
+            column(tr("Failures forecast"), tested["failures_expected"], forecast),
             column(tr("Failures found"), tested["failures_found"]),
             column(tr("Log loss"), tested["log_loss"], figure, digits=3),
             column(tr("Log loss of one constant rate"), tested["log_loss_constant"], figure, digits=3),
@@ -195,7 +209,12 @@ def actions(listed: list[Action], units: dict[str | None, Unit]) -> Table:
         column(tr("Cost"), numbers("cost"), _sums([Unit(unit.currency) for unit in units.values()])),
         shares(tr("Share of the loss saved"), numbers("share_of_loss")),
         *([] if is_relative else [column(tr("Saved a year"), numbers("saving"), money, WIDE)]),
-        column(tr("Loss left"), numbers("loss_after"), money, WIDE if len(units) == 1 else DETAIL),
+        column(
+            tr("Loss left"),
+            numbers("loss_after"),
+            money,
+            WIDE if owners["building"].n_unique() == 1 else DETAIL,
+        ),
         column(tr("Device-days down saved a year"), numbers("days_down_saved"), figure, digits=2),
         column(
             tr("For the target"),
@@ -223,30 +242,51 @@ def chore(action: Action) -> str | None:
 def devices(rows: pl.DataFrame, chores: list[str | None]) -> Table:
     states = tr("✗ Failed now"), tr("Fails again and again"), tr("Working"), tr("No history")
     state = pl.when("failed_now").then(0).when("repeat_offender").then(1).when("in_log").then(2).otherwise(3)
-    risks = tr("● low"), tr("◆ middling"), tr("▲ high")
+    risks = tr("○ low"), tr("◆ middling"), tr("▲ high")
     key, has_doors = column(tr("Device"), rows["device"], str), bool(rows["opening"].count())
-    summary = column(tr("State"), rows.select(state).to_series(), states.__getitem__, is_number=False)
+    summary = column(
+        tr("State"),
+        rows.select(state).to_series(),
+        states.__getitem__,
+        ALWAYS if rows["in_log"].any() else DETAIL,
+        is_number=False,
+    )
     has_tiers = (rows["tier_per_year"] != rows["inspections_per_year"]).any()
     of_log = DETAIL if has_doors else WIDE
     columns = [
         key,
         *_buildings(rows),
         column(tr("Kind"), rows["kind"], str, WIDE if rows["kind"].n_unique() > 1 else DETAIL),
-        column(tr("Level"), rows["level"], figure, WIDE),
-        summary if rows["in_log"].any() else summary._replace(shows=DETAIL),
+        column(tr("Level"), rows["level"], figure, WIDE if rows["building"].n_unique() == 1 else DETAIL),
+        summary,
         column(tr("Failed since"), rows["failed_since"], str, DETAIL),
-        column(tr("Failures"), rows["failures"], shows=of_log),
-        column(tr("Inspections"), rows["inspections"], shows=of_log),
-        column(tr("Last inspected"), rows["last_inspected"], str, of_log),
-        shares(tr("Chance of failing in a year"), rows["failure_probability"], WIDE if has_doors else ALWAYS),
-        column(tr("Mean days between failures"), rows["mtbf_days"], figure, DETAIL, digits=2),
-        _often(tr("Inspect"), rows["inspections_per_year"], DETAIL),
-        *([_often(tr("Or, by tiers"), rows["tier_per_year"], DETAIL)] if has_tiers else []),
-        column(tr("Risk"), rows["risk"], risks.__getitem__, is_number=False),
-        shares(tr("Chance that it lets fire through"), rows["open_probability"], DETAIL),
-        shares(tr("Loss saved if perfect"), rows["share_saved_if_perfect"], WIDE),
-        shares(tr("Loss added if left open"), rows["share_added_if_wedged"], WIDE),
-        shares(tr("Fires in a stair added if left open"), rows["stair_share_added_if_wedged"], DETAIL),
+        *under(
+            tr("Its history"),
+            column(tr("Failures"), rows["failures"], shows=of_log),
+            column(tr("Inspections"), rows["inspections"], shows=of_log),
+            column(tr("Last inspected"), rows["last_inspected"], str, of_log),
+        ),
+        *under(
+            tr("Its forecast"),
+            shares(
+                tr("Chance of failing in a year"), rows["failure_probability"], WIDE if has_doors else ALWAYS
+            ),
+            column(tr("Mean days between failures"), rows["mtbf_days"], figure, DETAIL, digits=2),
+            _often(tr("Inspect"), rows["inspections_per_year"], DETAIL),
+            *([_often(tr("Or, by tiers"), rows["tier_per_year"], DETAIL)] if has_tiers else []),
+        ),
+        *under(
+            tr("What it protects"),
+            column(tr("Risk"), rows["risk"], risks.__getitem__, is_number=False),
+            shares(tr("Chance that it lets fire through"), rows["open_probability"], DETAIL),
+            shares(tr("Loss saved if perfect"), rows["share_saved_if_perfect"], WIDE),
+            shares(
+                tr("Loss added if left open"),
+                rows["share_added_if_wedged"],
+                WIDE if rows["building"].n_unique() == 1 else DETAIL,
+            ),
+            shares(tr("Fires in a stair added if left open"), rows["stair_share_added_if_wedged"], DETAIL),
+        ),
         worded(tr("To do"), chores),
     ]
     return Table(columns, "devices", key, summary)

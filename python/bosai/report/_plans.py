@@ -13,7 +13,7 @@ from .._base.language import joined, tr
 from .._base.text import figure
 
 WIDTH, _MOST_HEIGHT, _MARGIN = 840, 620, 30
-_LETTER, _LINE = 6.8, 14
+_LETTER, _LINE = 6.4, 14
 _MOST_LETTERS = 24
 _MOST_LABELS = 150
 _MARKS = ("low", "middle", "high", "failed")
@@ -49,8 +49,8 @@ def _letters(text: str) -> int:
 class _Labels:
     """Each goes at the first of its places where it covers nothing."""
 
-    def __init__(self, marks: Floats, radius: float, height: float) -> None:
-        self.boxes, self.height = np.hstack([marks - radius, marks + radius]), height
+    def __init__(self, marks: Floats, radii: Floats, height: float) -> None:
+        self.boxes, self.height = np.hstack([marks - radii[:, None], marks + radii[:, None]]), height
         self.tries = _MOST_LABELS
 
     def placed(self, text: str, places: list[tuple[float, float]], most_letters: int) -> Label | None:
@@ -140,10 +140,13 @@ def plan(floor: page.Floor, rooms: pl.DataFrame, first_room: int, doors: pl.Data
     centres = on_page(floor.room_places)
     marks = _door_places(floor, centres, on_page(floor.door_places), radius)
     is_disc = ~np.isin(np.arange(len(centres)), list(floor.outlines))
-    labels = _Labels(np.vstack([marks, centres[is_disc]]), radius, height)
+    discs = disc * np.sqrt(floor.room_areas / floor.room_areas.max()).clip(0.6)
+    labels = _Labels(
+        np.vstack([marks, centres[is_disc]]), np.append(np.full(len(marks), radius), discs[is_disc]), height
+    )
     outlines = {row: on_page(outline) for row, outline in floor.outlines.items()}
     drawn_doors = _doors(floor, doors, marks, radius, labels, is_urgent=True)
-    drawn_rooms = _rooms(floor, rooms, first_room, centres, outlines, disc, labels)
+    drawn_rooms = _rooms(floor, rooms, first_room, centres, outlines, discs, labels)
     labels.tries = _MOST_LABELS * (len(marks) <= 40)
     drawn_doors = _doors(floor, doors, marks, radius, labels, is_urgent=False) + drawn_doors
     needs_line = is_disc[floor.door_sides].any(axis=1) | np.isnan(floor.door_places[:, 0])
@@ -177,13 +180,12 @@ def _rooms(
     first_room: int,
     centres: Floats,
     outlines: dict[int, Floats],
-    disc: float,
+    sizes: Floats,
     labels: _Labels,
 ) -> list[Shape]:
     """The largest first, so that none hides another."""
     ids, risks = rooms["id"].to_list(), rooms["risk"].to_numpy()[floor.rooms]
     worst = rooms["loss_caused"].to_numpy()[floor.rooms].argmax(axis=1).tolist()
-    sizes = disc * np.sqrt(floor.room_areas / floor.room_areas.max()).clip(0.6)
     shapes = []
     for row in np.argsort(-floor.room_areas, kind="stable").tolist():
         own, (x, y) = floor.rooms[row].tolist(), centres[row].tolist()
@@ -195,7 +197,7 @@ def _rooms(
         else:
             wide, tall = np.ptp(outline, axis=0)
             places = [(x, y), (x, y - tall / 4), (x, y + tall / 4), (x - wide / 4, y), (x + wide / 4, y)]
-            label = labels.placed(name, places, min(int(wide / _LETTER + 0.5), _MOST_LETTERS))
+            label = labels.placed(name, places, min(int(wide / _LETTER + 1.5), _MOST_LETTERS))
             paths = _path(outline) + "z", _walls(outline)
         marks = [_MARKS[risk] for risk in risks[row].tolist()]
         shapes.append(
@@ -207,7 +209,7 @@ def _rooms(
 def _doors(
     floor: page.Floor, doors: pl.DataFrame, places: Floats, radius: float, labels: _Labels, *, is_urgent: bool
 ) -> list[Shape]:
-    """Those that are failed or of high risk on some level, or else the rest. The table has the worst first."""
+    """Those that are failed or of high risk on some level, or else the rest. Low rows are the worst."""
     if not len(floor.doors):
         return []
     at = np.searchsorted(doors["opening"].to_numpy(), floor.doors)

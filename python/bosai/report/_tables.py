@@ -17,6 +17,8 @@ from .._base.text import cell, printable
 BLANK = "–"
 # Where a column shows: always; on all but a narrow screen; only in the panel of a row that is chosen.
 ALWAYS, WIDE, DETAIL = "always", "wide", "detail"
+# Texts up to this long are kept on one line.
+_SHORT = 22
 
 
 def said(text: str) -> str:
@@ -31,10 +33,16 @@ class Column(NamedTuple):
     codes: list[int]
     is_number: bool
     shows: str
+    part: str = ""
+    """The heading that it comes under in the panel."""
+
+    @property
+    def is_short(self) -> bool:
+        return all(len(text) <= _SHORT for text in self.texts)
 
     @property
     def is_empty(self) -> bool:
-        return self.texts == [BLANK]
+        return len(self.texts) == 1
 
     def text(self, row: int) -> str:
         return self.texts[self.codes[row]]
@@ -71,6 +79,10 @@ def column(
 
 def worded(header: str, texts: Sequence[str | None], shows: str = ALWAYS) -> Column:
     return column(header, pl.Series([text and said(text) for text in texts], dtype=pl.String), str, shows)
+
+
+def under(heading: str, *columns: Column) -> list[Column]:
+    return [one._replace(part=said(heading)) for one in columns]
 
 
 class Related(NamedTuple):
@@ -117,6 +129,10 @@ class Table:
         self.count = len(self.columns[0].codes) if self.columns else 0
         self.columns = [one for one in self.columns if one is self.key or not one.is_empty]
         self.shown = [one for one in self.columns if one.shows != DETAIL]
+        self.classes = [
+            " ".join(["number"] * one.is_number + ["wide"] * (one.shows == WIDE) + ["tight"] * one.is_short)
+            for one in self.shown
+        ]
 
     @property
     def rows_left_out(self) -> int:

@@ -76,8 +76,10 @@
     }
 
     headers.forEach((header, place) => {
-      const button = element("button", { type: "button" }, header.textContent), { codes, is_number } = columns[place];
-      header.replaceChildren(button);
+      const { codes, is_number, header: text } = columns[place];
+      const button = element("button", { type: "button", className: "scripted" }, text);
+      // Chromium leaves a button out of the headers that it repeats on each printed page.
+      header.replaceChildren(button, element("span", { className: "unscripted" }, text));
       button.addEventListener("click", () => {
         const before = header.getAttribute("aria-sort"), sign = (before ? before === "ascending" : is_number) ? -1 : 1;
         headers.forEach((other) => other.removeAttribute("aria-sort"));
@@ -208,9 +210,9 @@
   const panel = document.getElementById("panel"), heading = document.getElementById("chosen");
   let cameFrom = null;
 
-  function list(title, items, count, ...before) {
+  function list(items, count) {
     if (count > items.length) items.push(element("li", {}, counted(words.more, { count: count - items.length })));
-    return element("section", {}, element("h3", {}, title), ...before, element("ul", {}, ...items));
+    return element("ul", {}, ...items);
   }
 
   function history(row) {
@@ -221,7 +223,7 @@
       const day = Math.floor(code / findings.length);
       return { day: days[day], date: dates[day], ...findings[code % findings.length] };
     });
-    if (!events.length) return "";
+    if (!events.length) return [];
     const first = events[0], last = events.at(-1), holder = element("div");
     const svg = shape(holder, "svg", { class: "history", viewBox: "0 0 300 44", "aria-hidden": true });
     const marks = { passed: "m0-4v8", failed: "m-5-5 10 10m0-10-10 10", obstructed: "m0-6 6 6-6 6-6-6z", repaired: "m-3 8h6v6h-6z" };
@@ -234,7 +236,7 @@
     shape(svg, "text", { class: "end", x: 300, y: 40 }, last.date);
     const told = events.filter((event) => event.is_notable || event === last).reverse();
     const items = told.slice(0, MOST_LISTED).map(({ date, text }) => element("li", {}, date, element("span", {}, text)));
-    return list(words.history, items, told.length, holder);
+    return [holder, list(items, told.length)];
   }
 
   function related(found, row) {
@@ -244,19 +246,24 @@
       const note = found.notes ? textOf(found.notes, at) : summary?.codes[its] ? textOf(summary, its) : "";
       return element("li", {}, opener(found.table, its), element("span", {}, note));
     });
-    return items.length ? list(found.title, items, places.length) : "";
+    return items.length ? [list(items, places.length)] : [];
+  }
+
+  function details(name, row) {
+    const table = tables[name], parts = new Map();
+    const add = (title, nodes) => nodes.length && parts.set(title, [...(parts.get(title) ?? []), ...nodes]);
+    table.columns.forEach((column, place) => {
+      if (place === table.key || !column.codes[row] || !column.header) return;
+      add(column.part, [element("dl", {}, element("dt", {}, column.header), element("dd", {}, textOf(column, row)))]);
+    });
+    if (name === "devices" && histories) add(words.history, history(row));
+    for (const found of table.related) add(found.title, related(found, row));
+    return [...parts].map(([title, nodes]) => element("section", {}, title && element("h3", {}, title), ...nodes));
   }
 
   function choose(name, row, from) {
-    const table = tables[name];
-    const facts = table.columns
-      .filter((column, place) => place !== table.key && column.codes[row] && column.header)
-      .map((column) => element("div", {}, element("dt", {}, column.header), element("dd", {}, textOf(column, row))));
     heading.textContent = nameOf(name, row);
-    document.getElementById("details").replaceChildren(
-      element("dl", {}, ...facts),
-      ...table.related.map((found) => related(found, row)),
-      name === "devices" && histories ? history(row) : "");
+    document.getElementById("details").replaceChildren(...details(name, row));
     if (from) cameFrom = from;
     chosen = { table: name, row };
     const turned = new Set();
@@ -301,23 +308,19 @@
 
     function draw() {
       const set = current(), cells = set.cells[wait.value], cell = cells[often.value];
-      const verdict = [
-        cell.is_met ? words.met : words.missed,
-        +often.value === set.often && +wait.value === set.wait ? words.recommended : "",
-        found.is_under_minimum[often.value] ? words.under_minimum : "",
-      ].join(" ").trim();
-      const texts = { ...cell, verdict, visits: set.visits[often.value], often: found.frequencies[often.value], wait: found.waits[wait.value] };
+      const texts = {
+        ...cell, visits: set.visits[often.value], often: found.frequencies[often.value], wait: found.waits[wait.value],
+      };
       for (const node of all("[data-shows]", root)) node.textContent = texts[node.dataset.shows];
-      root.querySelector("[data-shows=verdict]").classList.toggle("met", cell.is_met);
+      root.querySelector("[data-shows=verdict]").className = cell.state;
       often.setAttribute("aria-valuetext", texts.often);
       wait.setAttribute("aria-valuetext", texts.wait);
       bars.forEach((bar, place) => {
-        const { heights, upper, is_met } = cells[place], value = bar.querySelector(".value");
+        const { heights, upper, state } = cells[place];
         bar.querySelector(".best").setAttribute("height", heights[0]);
         bar.querySelector(".upper").setAttribute("height", heights[1]);
-        value.setAttribute("y", -heights[1] - 5);
-        value.textContent = upper;
-        bar.classList.toggle("met", is_met);
+        bar.querySelector(".value").textContent = upper;
+        bar.setAttribute("class", `bar ${state}`);
         bar.classList.toggle("chosen", place === +often.value);
       });
     }
