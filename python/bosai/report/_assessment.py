@@ -1,5 +1,6 @@
 """The contents of the report on a log, a building or an estate, section by section."""
 
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -79,7 +80,7 @@ def _of_one(scope: page.Scope, result: Assessment) -> dict[str, Any]:
         words.building_called(names[0]) if len(names) == 1 else counted(len(names), "building", "buildings") if len(names) else None
     )
     return {
-        "title": _title(result.building or subject),
+        "title": _title((analysis.building.name or PurePath(analysis.building.source).name) if analysis else subject),
         "decision": wording.decision(advice),
         "reasons": [wording.reason(advice, analysis), *wording.by_group(advice)],
         "tiles": tiles,
@@ -281,5 +282,6 @@ def _script_words() -> dict[str, str]:
         "shown": tr("{shown} of {count} rows", shown="{shown}", count="{count}"),
         "more": tr("… and {count} more", count="{count}"),
         "history": tr("Its history"),
+        "earlier": tr("Earlier findings"),
     }
     return {name: said(sentence) for name, sentence in sentences.items()}

@@ -14,7 +14,7 @@ from ..fire._shared import Parameters, Unit
 from ._linked import Linked
 from ._listings import days, share, shares
 from ._plans import plan
-from ._tables import WIDE, Table, column, worded
+from ._tables import WIDE, Table, column, naturally, worded
 
 _MOST_NAMED = 60
 _CURVE = 420, 190
@@ -86,7 +86,8 @@ def _by_loss(assessment: Assessment, analysis: Analysis) -> Table | None:
 def by_frequency(names: pl.Series, per_year: pl.Series) -> list[tuple[str, str]]:
     """Each frequency, with its devices."""
     table = pl.DataFrame({"name": names, "per_year": per_year.round(9)}).drop_nulls()
-    tiers = table.group_by("per_year").agg(pl.col("name").sort().head(_MOST_NAMED), pl.len())
+    table = table.sort(naturally("name"), "name")
+    tiers = table.group_by("per_year").agg(pl.col("name").head(_MOST_NAMED), pl.len())
     return [
         (
             tr("{how_often} ({count})", how_often=words.how_often(often), count=figure(count)),

@@ -68,6 +68,8 @@ def _templates() -> "jinja2.Environment":
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         finalize=_printed,
+        # Folding constants takes longer than it saves in one rendering.
+        optimized=False,
         trim_blocks=True,
         lstrip_blocks=True,
     )

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,7 +54,7 @@ class _Labels:
         self.boxes, self.height = np.hstack([marks - radii[:, None], marks + radii[:, None]]), height
         self.tries = _MOST_LABELS
 
-    def placed(self, text: str, places: list[tuple[float, float]], most_letters: int) -> Label | None:
+    def placed(self, text: str, places: Iterable[tuple[float, float]], most_letters: int) -> Label | None:
         self.tries -= 1
         if self.tries < 0 or (_letters(text) > most_letters < 6):
             return None
@@ -80,6 +81,13 @@ def _walls(outline: Floats) -> str:
         return ""
     edges = dict.fromkeys(zip(corners, corners[1:] + corners[:1], strict=True))
     return "".join(_path(np.array(edge)) for edge in edges if edge[::-1] not in edges)
+
+
+def _is_inside(outline: Floats, x: float, y: float) -> bool:
+    start, end = outline, np.roll(outline, -1, axis=0)
+    is_cut = (start[:, 1] <= y) != (end[:, 1] <= y)
+    (x0, y0), (x1, y1) = start[is_cut].T, end[is_cut].T
+    return bool(np.count_nonzero(x0 + (y - y0) / (y1 - y0) * (x1 - x0) > x) % 2)
 
 
 def _disc(x: float, y: float, radius: float) -> str:
@@ -197,7 +205,10 @@ def _rooms(
         else:
             wide, tall = np.ptp(outline, axis=0)
             places = [(x, y), (x, y - tall / 4), (x, y + tall / 4), (x - wide / 4, y), (x + wide / 4, y)]
-            label = labels.placed(name, places, min(int(wide / _LETTER + 1.5), _MOST_LETTERS))
+            fitting = min(int(wide / _LETTER), _MOST_LETTERS)
+            # A name that nearly fits is better whole.
+            letters = fitting + 1 if _letters(name) <= fitting + 1 else fitting - 1
+            label = labels.placed(name, (place for place in places if _is_inside(outline, *place)), letters)
             paths = _path(outline) + "z", _walls(outline)
         marks = [_MARKS[risk] for risk in risks[row].tolist()]
         shapes.append(
@@ -221,9 +232,9 @@ def _doors(
         if (marks[door, worst] >= _MARKS.index("high")) != is_urgent:
             continue
         name = ids[int(at[door, worst])]
-        up, aside = radius + _LINE * 0.75, radius + _LETTER * (min(_letters(name), 12) + 2) / 2
+        up, aside = radius + _LINE * 0.75, radius + _LETTER * (_letters(name) + 2) / 2
         around = [(x, y - up), (x, y + up), (x + aside, y), (x - aside, y)]
-        label = labels.placed(name, around, 12) if _letters(name) <= 12 or is_urgent else None
+        label = labels.placed(name, around, 14) if _letters(name) <= (14 if is_urgent else 8) else None
         own = [_MARKS[mark] for mark in marks[door].tolist()]
         shapes.append(Shape(rows[door].tolist(), own, worst, name, x, y, label))
     return shapes[::-1]

@@ -25,6 +25,12 @@ def said(text: str) -> str:
     return printable(translated(text))
 
 
+def naturally(name: str) -> pl.Expr:
+    """A key that sorts D9 before D10."""
+    padded = pl.col(name).str.to_lowercase().str.replace_all("[0-9]+", "0" * 12 + "${0}")
+    return padded.str.replace_all("0*([0-9]{12,})", "${1}")
+
+
 class Column(NamedTuple):
     """Code 0 is for a row with no value."""
 
@@ -64,9 +70,7 @@ def column(
     values = (values.cast(pl.Float64).round_sig_figs(digits) if digits else values).rename("value")
     distinct = values.drop_nulls().unique().to_frame().sort("value")
     if values.dtype == pl.String:
-        # D9 before D10.
-        padded = pl.col("value").str.to_lowercase().str.replace_all("[0-9]+", "0" * 12 + "${0}")
-        distinct = distinct.sort(padded.str.replace_all("0*([0-9]{12,})", "${1}"), maintain_order=True)
+        distinct = distinct.sort(naturally("value"), maintain_order=True)
     coded = values.to_frame().join(distinct.with_row_index("code", 1), "value", "left", maintain_order="left")
     return Column(
         said(header),

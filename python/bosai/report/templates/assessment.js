@@ -2,7 +2,7 @@
 "use strict";
 (() => {
   const { tables, histories, controls, words } = JSON.parse(document.getElementById("data").textContent);
-  const ROWS_AT_FIRST = 15, ROWS_MORE = 100, MOST_LISTED = 60;
+  const ROWS_AT_FIRST = 15, ROWS_MORE = 100, MOST_LISTED = 200, LATEST_EVENTS = 3;
   const all = (selector, root = document) => [...root.querySelectorAll(selector)];
   const counted = (sentence, counts) =>
     sentence.replace(/\{(\w+)\}/g, (_, name) => counts[name].toLocaleString("en"));
@@ -236,7 +236,9 @@
     shape(svg, "text", { class: "end", x: 300, y: 40 }, last.date);
     const told = events.filter((event) => event.is_notable || event === last).reverse();
     const items = told.slice(0, MOST_LISTED).map(({ date, text }) => element("li", {}, date, element("span", {}, text)));
-    return [holder, list(items, told.length)];
+    if (items.length <= LATEST_EVENTS + 1) return [holder, list(items, told.length)];
+    const latest = list(items.splice(0, LATEST_EVENTS), 0), summary = element("summary", {}, words.earlier);
+    return [holder, latest, element("details", {}, summary, list(items, told.length - LATEST_EVENTS))];
   }
 
   function related(found, row) {
