@@ -130,7 +130,7 @@ def spread_by(building: BuildingModel, options: SpreadOptions) -> Spread:
         burnt_m2_per_year=loss.burnt_m2_per_year if is_real else None,
         spread_m2_per_year=loss.spread_m2_per_year if is_real else None,
         spreading_fires_per_year=loss.spreading_fires_per_year if is_real else None,
-        compartments=pl.DataFrame({**arrays.labels, **losses}),
+        compartments=pl.DataFrame([*arrays.labels.values(), *map(pl.Series, losses, losses.values())]),
     )
 
 

@@ -1,5 +1,7 @@
 //! Sets of worlds as binary decision diagrams over the links.
 
+use std::hash::{Hash, Hasher};
+
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::sparse::Sparse;
@@ -43,11 +45,19 @@ impl LinkState {
 }
 
 /// Asks one question. Nodes 0 and 1 are [`NEVER`] and [`ALWAYS`]; a node comes after both its answers.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Node {
     pub asks: u32,
     pub if_shut: u32,
     pub if_open: u32,
+}
+
+impl Hash for Node {
+    /// As one word, since hashing is much of the work of building. Ranks are small.
+    #[inline(always)]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(u64::from(self.asks) << 52 ^ u64::from(self.if_shut) << 26 ^ u64::from(self.if_open));
+    }
 }
 
 pub(crate) const LEAVES: [Node; 2] = [Node { asks: 0, if_shut: 0, if_open: 0 }; 2];
@@ -69,7 +79,8 @@ pub(crate) struct Builder<'a> {
     rank_of: Sparse<u32>,
     nodes: Vec<Node>,
     unique: FxHashMap<Node, u32>,
-    known: FxHashMap<(bool, u32, u32), u32>,
+    /// By the two sets, the lesser first for a union and second for an intersection.
+    known: FxHashMap<u64, u32>,
     /// Operations since `clear`. Past `most_work` the results are void, and `check` fails.
     pub work: usize,
     most_work: usize,
@@ -109,6 +120,7 @@ impl<'a> Builder<'a> {
         (self.work, self.checked_at) = (0, 0);
     }
 
+    #[inline]
     pub fn rank(&mut self, link: u32) -> u32 {
         let next = self.rank_of.len() as u32 + 1;
         *self.rank_of.entry(link, || next)
@@ -126,7 +138,7 @@ impl<'a> Builder<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn variable(&mut self, variable: u32) -> u32 {
         match self.states[variable as usize] {
             LinkState::Shut => NEVER,
@@ -171,7 +183,8 @@ impl<'a> Builder<'a> {
         if a <= ALWAYS {
             return if both == (a == ALWAYS) { b } else { a };
         }
-        if let Some(&known) = self.known.get(&(both, a, b)) {
+        let key = (u64::from(a) << 32 | u64::from(b)).rotate_left(32 * u32::from(both));
+        if let Some(&known) = self.known.get(&key) {
             return known;
         }
         self.work += 1;
@@ -182,7 +195,7 @@ impl<'a> Builder<'a> {
         let ((a_shut, a_open), (b_shut, b_open)) = (split(a, first), split(b, second));
         let (if_shut, if_open) = (self.combine(both, a_shut, b_shut), self.combine(both, a_open, b_open));
         let combined = self.node(asks, if_shut, if_open);
-        self.known.insert((both, a, b), combined);
+        self.known.insert(key, combined);
         combined
     }
 
@@ -190,14 +203,17 @@ impl<'a> Builder<'a> {
     pub fn extract(&self, mut targets: Vec<(u32, u32)>) -> Bdd {
         let mut needed = vec![false; self.nodes.len()];
         targets.iter().for_each(|&(_, node)| needed[node as usize] = true);
-        for (index, node) in self.nodes.iter().enumerate().rev() {
+        let mut count = LEAVES.len();
+        for (index, node) in self.nodes.iter().enumerate().skip(2).rev() {
             if needed[index] {
+                count += 1;
                 (needed[node.if_shut as usize], needed[node.if_open as usize]) = (true, true);
             }
         }
         let links: Vec<u32> = self.rank_of.iter().map(|(link, _)| link).collect();
-        let mut nodes = LEAVES.to_vec();
-        let mut moved_to = vec![NEVER, ALWAYS];
+        let (mut nodes, mut moved_to) = (Vec::with_capacity(count), Vec::with_capacity(self.nodes.len()));
+        nodes.extend(LEAVES);
+        moved_to.extend([NEVER, ALWAYS]);
         for (node, &needed) in self.nodes.iter().zip(&needed).skip(2) {
             moved_to.push(nodes.len() as u32);
             if needed {
@@ -206,7 +222,6 @@ impl<'a> Builder<'a> {
             }
         }
         targets.iter_mut().for_each(|(_, node)| *node = moved_to[*node as usize]);
-        nodes.shrink_to_fit();
         targets.shrink_to_fit();
         Bdd { nodes, targets }
     }

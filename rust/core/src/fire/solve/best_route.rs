@@ -111,11 +111,13 @@ impl<'a> Front<'a> {
     /// Fills `best` for a fire in `origin`.
     pub fn search(&mut self, context: &Context, origin: u32, open: &[f64]) -> Result<()> {
         self.clear();
-        self.push(Arrival::ignition(origin, 0));
-        while let Some(arrival) = self.next(context)? {
-            for step in self.reach.steps(arrival.stop, arrival.minutes) {
+        self.earliest.lower(origin, 0.0);
+        let (reach, mut next) = (self.reach, Some(Arrival::ignition(origin, 0)));
+        while let Some(arrival) = next {
+            for step in reach.steps(arrival.stop, arrival.minutes) {
                 self.offer(&step, arrival.probability * open[step.link as usize], 0);
             }
+            next = self.next(context)?;
         }
         Ok(())
     }

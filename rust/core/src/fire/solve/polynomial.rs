@@ -74,7 +74,7 @@ fn admit(front: &mut Vec<Product>, product: Product) -> bool {
 }
 
 /// The weight of the pairs that share each set of products.
-type Terms = BTreeMap<Vec<Product>, f64>;
+type Terms = FxHashMap<Vec<Product>, f64>;
 
 fn add_terms(
     context: &Context,
@@ -150,13 +150,13 @@ impl Polynomial {
         let scratch = || Fronts {
             at_stop: Sparse::new(reach.stop_count()),
             at_target: Sparse::new(reach.layout.len()),
-            terms: Terms::new(),
+            terms: Terms::default(),
         };
         let parts = context.map_with(pieces(reach.layout.len()), scratch, |fronts, mut origins| {
             origins.try_for_each(|origin| add_terms(context, reach, factors, origin as u32, fronts))?;
             Ok(std::mem::take(&mut fronts.terms))
         });
-        let mut all = Terms::new();
+        let mut all = BTreeMap::<_, f64>::new();
         match parts {
             Ok(parts) => {
                 parts.into_iter().flatten().for_each(|(set, weight)| *all.entry(set).or_default() += weight)

@@ -200,8 +200,10 @@ pub fn spreading_fires(reach: Reach, leaks: &[f64]) -> f64 {
             causes.push(step.link);
             causes.extend(wiring.needs(step.link).iter().map(|need| need.down));
         }
-        causes.sort_unstable();
-        causes.dedup();
+        if wiring.has_needs() {
+            causes.sort_unstable();
+            causes.dedup();
+        }
         let any_but =
             |other| causes.iter().filter(|&&cause| Some(cause) != other).map(chance).fold(0.0, either);
         fires
