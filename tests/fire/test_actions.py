@@ -102,3 +102,9 @@ def test_the_command_gives_the_fixed_keys_and_names_what_is_missing(cases, bosai
     assert {"measure", "opening", "cost"} <= answer["actions"][0].keys()
     with pytest.raises(bosai.InputError, match="no measures"):
         fire.actions(cases / "small-building.toml", budget=1)
+
+
+def test_a_pair_and_a_lost_rating_are_pointed_out(cases, bosai_command):
+    outcome = bosai_command("fire", "actions", cases / "protected-building.toml", "--budget", 800)
+    assert "do both or neither" in outcome.out
+    assert "'door' has no rating_min" in outcome.err

@@ -166,3 +166,21 @@ def test_every_question_takes_a_log_for_kinds_and_systems(cases, tmp_path, bosai
     assert interval.spread_loss_lower < fire.spread(by_hand).spread_loss < interval.spread_loss_upper
     outcome = bosai_command("fire", "one-fire", path, "--log", log, "--samples", 4096, "--json")
     assert json.loads(outcome.out) == fire.one_fire(by_hand, samples=4096).to_dict()
+
+
+def test_a_log_of_a_system_with_a_fixed_availability_is_told_the_remedy(cases, tmp_path):
+    log = tmp_path / "totals.csv"
+    log.write_text("kind,up_days,failures\ndoor,10000,10\nsprinklers,8000,4\n")
+    with pytest.warns(UserWarning, match="'sprinklers' are not used.*give it mtbf_days") as caught:
+        fire.spread(cases / "protected-building.toml", log=log)
+    assert len(caught) == 1
+
+
+def test_sweeps_and_plans_say_what_their_losses_are(cases):
+    path, axes = cases / "protected-building.toml", {"door.interval_days": [91, 365]}
+    swept = fire.sweep(path, axes)
+    assert swept.currency == "USD"
+    assert "USD a year" in repr(swept)
+    assert fire.sweep([path, cases / "small-building.toml"], axes).currency is None
+    assert "The law probably asks for more" in repr(fire.plan(path))
+    assert "The law" not in repr(fire.plan(path, min_per_year=1))

@@ -53,7 +53,10 @@ def house():
             }
             for number in range(5)
         ],
-        "kinds": {"door": {"mtbf_days": 3000, "interval_days": 365}, "closed": {"closed_share": 0.8}},
+        "kinds": {
+            "door": {"mtbf_days": 3000, "interval_days": 365, "needs": ["panel", "valve"]},
+            "closed": {"closed_share": 0.8},
+        },
         "systems": {"panel": {"mtbf_days": 100_000, "interval_days": 1}, "valve": {"availability": 0.92}},
     }
 
@@ -238,3 +241,26 @@ def test_parts_agree_with_scipy(count, seed, is_chain):
         first, second = np.arange(count - 1), np.arange(1, count)
     labels = connected_components(coo_array((np.ones(len(first)), (first, second)), (count, count)))[1]
     assert _parts(count, first, second).tolist() == np.unique(labels, return_index=True)[1][labels].tolist()
+
+
+def test_a_stair_that_is_spelt_two_ways_is_one_or_is_doubted():
+    content = house()
+    content["compartments"][2]["stair"], content["compartments"][3]["stair"] = "West", "west"
+    assert fire.escape(content).stairs["stair"].to_list() == ["West"]
+    content["compartments"][3]["stair"] = "wset"
+    says(content, "'West' is one compartment, and joins the stair 'wset'")
+
+
+@pytest.mark.parametrize(
+    ("part", "name", "figures", "pattern"),
+    [
+        ("systems", "sprinklers", {"availability": 0.9}, "nothing depends on 'sprinklers'"),
+        ("systems", "valve", {"effectiveness": 0.9}, "effectiveness of 'valve' is not used"),
+        ("systems", "valve", {"repair_days": 20}, "repair_days of 'valve' is not used"),
+        ("kinds", "closed", {"repair_days": 20}, "repair_days of 'closed' is not used"),
+    ],
+)
+def test_what_bears_on_nothing_is_doubted(part, name, figures, pattern):
+    content = house()
+    content[part].setdefault(name, {}).update(figures)
+    says(content, pattern)

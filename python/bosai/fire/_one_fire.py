@@ -104,7 +104,9 @@ def one_fire(
     )
     rooms = arrays.compartments
     if not rooms.ignitions.any():
-        raise NoSolutionError(f"{model.title}: no fire can start, as ignition_per_m2 is 0 everywhere")
+        raise NoSolutionError(
+            f"{model.title}: no fire can start, as ignition or flashover_share is 0 everywhere"
+        )
     taken = options.samples or min(max(_FIRES // len(rooms.level), _LEAST_SAMPLES), _MOST_SAMPLES)
     columns = arrays.geometry.one_fire(model.barriers, taken, options)
     loss, probability = columns.pop("loss"), columns.pop("exceedance")

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..._base.checks import Floats
 from ..._core import fire as core
 from ..._core.files import column
+from ...files._shared import folded
 from ._schema import SPEED, Compartment, numbers_of
 from ._uses import presets
 
@@ -36,6 +37,14 @@ def indices(rows: Rows, key: str, numbering: dict[str, int], width: int = 1) -> 
 
 def _pairs(rows: Rows, key: str) -> Floats:
     return column(rows, key, 2, math.nan).reshape(-1, 2)
+
+
+def _stairs(rooms: Rows) -> tuple[tuple[str, ...], dict[str, int]]:
+    """The stairs as first spelt, and each spelling's place among them: ``West`` is ``west``."""
+    first: dict[str, tuple[int, str]] = {}
+    spellings = dict.fromkeys(filter(None, (room.get("stair") for room in rooms)))
+    places = {name: first.setdefault(folded(name), (len(first), name))[0] for name in spellings}
+    return tuple(name for _, name in first.values()), places
 
 
 @dataclass(frozen=True)
@@ -113,10 +122,10 @@ class BuildingArrays:
         def given(key: str) -> Floats:
             return column(rooms, key, 1, math.nan) if key in stated else np.full(len(rooms), math.nan)
 
-        def places(key: str, names: Iterable[str]) -> Indices:
+        def places(key: str, numbering: dict[str, int]) -> Indices:
             if key not in stated:
                 return np.full(len(rooms), UNKNOWN, np.uint32)
-            return indices(rooms, key, {name: place for place, name in enumerate(names)})
+            return indices(rooms, key, numbering)
 
         numbers = {key: given(key) for key in _NUMBERS}
         has_ratios = bool((numbers["ignition_per_m2"] >= MOST_REAL_IGNITION_PER_M2).any())
@@ -133,15 +142,16 @@ class BuildingArrays:
         has_real_rates = not (has_ratios or unset["ignition_per_m2"].any())
         for key, default in _DEFAULTS.items():
             numbers[key][np.isnan(numbers[key])] = default
-        stairs = dict.fromkeys(filter(None, (room.get("stair") for room in rooms if "stair" in stated)))
+        stair_names, stair_of = _stairs(rooms if "stair" in stated else [])
+        system_of = {name: place for place, name in enumerate(content.get("systems", {}))}
         return cls(
             index_of,
             opening_index_of,
             CompartmentColumns(
                 **numbers,
                 position_m=_pairs(rooms, "position_m"),
-                protected_by=places("protected_by", content.get("systems", {})),
-                stair=places("stair", stairs),
+                protected_by=places("protected_by", system_of),
+                stair=places("stair", stair_of),
             ),
             OpeningColumns(
                 indices(openings, "between", index_of, 2),
@@ -156,7 +166,7 @@ class BuildingArrays:
             content[SPEED],
             is_relative=not has_real_rates or bool(unset["value_per_m2"].all()),
             has_real_rates=has_real_rates,
-            stair_names=tuple(stairs),
+            stair_names=stair_names,
             outlines={at: room["outline_m"] for at, room in enumerate(rooms) if room.get("outline_m")}
             if "outline_m" in stated
             else {},

@@ -32,6 +32,26 @@ def doubts_of_links(building: BuildingModel) -> Iterator[Text]:
     first, second = arrays.openings.between.T.astype(np.intp, order="C")
     if sentence := _missing_flight(arrays, first, second) or _cut_off(arrays, first, second):
         yield sentence
+    if len(arrays.stair_names) > 1 and (sentence := _split_stair(arrays)):
+        yield sentence
+
+
+def _split_stair(arrays: BuildingArrays) -> Text | None:
+    """A name that is misspelt, or given by storey, makes one more way out than there is."""
+    rooms, between = arrays.compartments, arrays.openings.between
+    stairs, levels = rooms.stair[between], rooms.level[between]
+    is_flight = (stairs != UNKNOWN).all(axis=1) & (levels[:, 0] != levels[:, 1])
+    sizes = np.bincount(rooms.stair[rooms.stair != UNKNOWN])
+    for pair in stairs[is_flight & (stairs[:, 0] != stairs[:, 1])]:
+        lone, other = sorted(pair, key=sizes.__getitem__)
+        if sizes[lone] == 1:
+            return tr(
+                "the stair {lone!r} is one compartment, and joins the stair {other!r} on another level. "
+                "They count as two ways out; if they are one, give them one name.",
+                lone=arrays.stair_names[lone],
+                other=arrays.stair_names[other],
+            )
+    return None
 
 
 def _parts(count: int, first: NDArray[np.intp], second: NDArray[np.intp]) -> NDArray[np.intp]:
