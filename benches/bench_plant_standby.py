@@ -24,14 +24,14 @@ COUNTS = ["running", "restarting", "in_repair", "failed_unseen"]
 RUNS = 24
 
 
-def with_standby(content: dict) -> dict:
-    content = copy.deepcopy(content)
+def with_standby(content: dict, interval: float) -> dict:
+    content, keys = copy.deepcopy(content), STANDBY | {"test_interval_hours": interval}
     for entry in content["subsystems"]:
         if entry["type"] == "units":
-            entry |= STANDBY
+            entry |= keys
         elif entry["type"] == "power":
-            entry["engines"] |= STANDBY | {"fuel": "gas"}
-            entry["turbines"] |= STANDBY
+            entry["engines"] |= keys | {"fuel": "gas"}
+            entry["turbines"] |= keys
     return content
 
 
@@ -41,14 +41,15 @@ def speed() -> None:
         group |= STARTS | {"spare": 3}
     mixed["subsystems"] += plant.example().to_dict()["subsystems"][:2]
     plants = {
-        "8 groups with the standby keys, over the time without": groups,
-        "  with 3 spares each, which may fail to start": restarting,
-        "  6 groups, and engines and turbines joined to their gas": mixed,
+        "8 groups with the standby keys, over the time without": (groups, 2190),
+        "  with 3 spares each, which may fail to start": (restarting, 2190),
+        "  the same, tested weekly": (restarting, 168),
+        "  6 groups, and engines and turbines joined to their gas": (mixed, 2190),
     }
-    for work, content in plants.items():
+    for work, (content, interval) in plants.items():
         plain, standby = (
             best_time(lambda content=content: plant.outage(plant.read(content)), budget_seconds=1)[0]
-            for content in (content, with_standby(content))
+            for content in (content, with_standby(content, interval))
         )
         at_most(work, standby / plain, 10, "×", f"{duration(standby)}; without {duration(plain)}")
 
