@@ -18,7 +18,12 @@ PACKAGE = Path(bosai.__file__).parent
 TRANSLATED = [code for code in LANGUAGES if code != "en"]
 
 # What `assess`, `forecast`, `inspections`, `timeline` and the report never say.
-_ENGLISH_ONLY = ("_ifc/", "life/", "maintenance/", "plant/", "inspections/_lifetimes/")
+_ENGLISH_ONLY = (
+    *("_examples", "_ifc/", "_results/sweep", "life/", "maintenance/", "plant/"),
+    *("cli/_door_life", "cli/_example", "cli/_fire", "cli/_life", "cli/_maint", "cli/_plant", "cli/_proof"),
+    *("fire/_charts/", "fire/_import", "fire/_loss_interval", "fire/_reach", "fire/_show", "fire/_studies"),
+    *("fire/_sweep", "inspections/_lifetimes/", "inspections/_charts/_lifetimes"),
+)
 # Which arguments of each function are its message.
 _KEYWORDS = {
     "tr": slice(1),

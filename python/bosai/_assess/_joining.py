@@ -183,8 +183,13 @@ class Joined:
                 if "mtbf_days" in given.parameters_of(label)
             ]
             raise InputError(
-                f"the log matches no kind of {given.source}, and none of its ids: it has up time for "
-                f"{listing(log.fleets)}, and the kinds with an mtbf_days are {listing(failing) or 'none'}"
+                tr(
+                    "the log matches no kind of {file}, and none of its ids: it has up time for "
+                    "{names}, and the kinds with an mtbf_days are {kinds}",
+                    file=given.source,
+                    names=listing(log.fleets),
+                    kinds=listing(failing) or tr("none"),
+                )
             )
         values = {
             f"{label}.{key}": value

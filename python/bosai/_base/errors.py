@@ -103,11 +103,15 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     return tr("expected one of {choices}", choices=listing(known))
 
 
+def quoted(value: object) -> str:
+    """Like `repr`, with the quotation marks of the language in which it is shown."""
+    return tr("{value!r}", value=value) if isinstance(value, str) else repr(value)
+
+
 def listing(values: Iterable[object], most: int = 12) -> str:
     """Quote the first few values for a message."""
     given = list(values)
-    quoted = (tr("{value!r}", value=one) if isinstance(one, str) else repr(one) for one in given[:most])
-    names = joined(quoted, tr(", "))
+    names = joined(map(quoted, given[:most]), tr(", "))
     if len(given) <= most:
         return names
     return tr("{names} and {count} more", names=names, count=f"{len(given) - most:,}")

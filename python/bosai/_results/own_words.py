@@ -1,4 +1,4 @@
-"""bosai's own words in tables: headings, and the set words of some columns. Programs get them in English."""
+"""bosai's own names: of headings, and in the cells of some columns. Programs get them in English."""
 
 import re
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ HEADING = "heading"
 BREAK = "\u200b"
 
 # By their context in the catalogue, which for cells is the name of their column.
-OWN_WORDS = {
+_NAMES: dict[str, tuple[str, ...]] = {
     HEADING: (
         *("building", "kind", "device", "devices", "openings", "file", "rank", "source", "date", "result"),
         *("inspections", "failures", "new_failure", "new_failures", "findings", "failed_now", "up_days"),
@@ -25,12 +25,17 @@ OWN_WORDS = {
         *("inspections_per_year", "repair_within_days", "all_routes_loss", "best_route_loss"),
         *("share_of_gain", "inspection_cost", "loss_plus_cost"),
     ),
+    "progress": ("Working",),
+    "page title": ("Inspections: forecast", "Inspections: summary", "Inspections: timeline"),
+}
+_IN_CELLS = {
     "result": ("ok", "repaired", "deferred"),
     "mode": ("any failure", "any anomaly", "any obstruction", "unknown"),
     "failure_modes": ("unknown",),
     "class": ("failure", "anomaly", "obstruction"),
     "source": ("log", "other buildings", "building file"),
 }
+OWN_WORDS = _NAMES | _IN_CELLS
 _SPACE_BY_WIDE = re.compile(r"(?<=[^\x00-\u2fff]) | (?=[^\x00-\u2fff])")
 
 
@@ -46,8 +51,8 @@ def in_language(table: pl.DataFrame, headings: Mapping[str, str]) -> pl.DataFram
     taken = set(headings.values())
     for values in table:
         name = values.name
-        if name not in headings and name != HEADING and name in OWN_WORDS and values.dtype == pl.String:
-            values = values.replace({word: own_word(name, word) for word in OWN_WORDS[name]})
+        if name not in headings and name in _IN_CELLS and values.dtype == pl.String:
+            values = values.replace({word: own_word(name, word) for word in _IN_CELLS[name]})
         heading = translated(headings[name]) if name in headings else own_word(HEADING, name)
         if heading != name:
             heading = _SPACE_BY_WIDE.sub(BREAK, heading)

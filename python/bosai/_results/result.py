@@ -6,6 +6,7 @@ import html
 import json
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self, TypeVar, dataclass_transform
 
@@ -99,8 +100,11 @@ class Result:
         """The columns of `_shown_tables` that are not among `OWN_WORDS`: a `Text`, or a user's name again."""
         return {}
 
+    def _speaking(self) -> AbstractContextManager[str]:
+        return speaking(None if self._is_translated else "en")
+
     def _tables_in_language(self) -> dict[str, pl.DataFrame]:
-        is_english = spoken() == "en" or not self._is_translated
+        is_english = spoken() == "en"
         return {
             translated(title): table if is_english else in_language(table, self._headings())
             for title, table in self._shown_tables().items()
@@ -108,7 +112,7 @@ class Result:
 
     def _printed(self) -> tuple[list[str], dict[str, pl.DataFrame]]:
         """The paragraphs, and the tables that have rows."""
-        with speaking(None if self._is_translated else "en"):
+        with self._speaking():
             tables = {title: table for title, table in self._tables_in_language().items() if table.height}
             return [translated(paragraph) for paragraph in self._paragraphs()], tables
 
@@ -152,7 +156,7 @@ class Result:
         elif suffix in CHART_SUFFIXES and (plot := getattr(self, "plot", None)):
             from .chart import save_chart
 
-            with speaking(None if self._is_translated else "en"):
+            with self._speaking():
                 save_chart(plot, path, self._chart_inches())
         else:
             forms = [
@@ -193,7 +197,7 @@ class Result:
     @uses_polars
     def _repr_html_(self) -> str:
         paragraphs, shown = self._printed()
-        with speaking(None if self._is_translated else "en"):
+        with self._speaking():
             tables = [
                 f"<p><b>{html.escape(title)}</b></p>{text.html_table(table, _NOTEBOOK_ROWS)}"
                 for title, table in shown.items()

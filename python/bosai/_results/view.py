@@ -1,6 +1,7 @@
 """What the terminal and the pages may show of a result. Only this module calls its private hooks."""
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +19,10 @@ class View:
     """Its words are in the language in force."""
 
     result: Result
+
+    def speaking(self) -> AbstractContextManager[str]:
+        """English, for a result that has no translation."""
+        return self.result._speaking()
 
     def paragraphs(self) -> list[str]:
         return [translated(paragraph) for paragraph in self.result._paragraphs()]

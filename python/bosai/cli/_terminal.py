@@ -117,6 +117,8 @@ def progress() -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
+    from .._results.own_words import own_word
+
     columns = (
         TextColumn("{task.description}"),
         BarColumn(),
@@ -125,7 +127,7 @@ def progress() -> Iterator[None]:
         TimeRemainingColumn(),
     )
     with Progress(*columns, console=Console(file=sys.stderr), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(translated(tr("Working")), total=None)
+        task = bar.add_task(own_word("progress", "Working"), total=None)
         token = listener.set(
             lambda label, done, total: bar.update(
                 task, description=translated(label), completed=done, total=total

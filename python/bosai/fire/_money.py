@@ -61,7 +61,8 @@ class Unit:
     def axis(self, title: str, *, is_yearly: bool = True) -> str:
         if self.is_relative or not (self.currency or is_yearly):
             return title
-        unit = tr("{amount} a year", amount=self.currency or "").strip() if is_yearly else self.currency
+        yearly = tr("{amount} a year", amount=self.currency) if self.currency else tr("a year")
+        unit = yearly if is_yearly else self.currency
         return tr("{title}, {unit}", title=title, unit=unit)
 
     def shown(self, table: pl.DataFrame) -> pl.DataFrame:

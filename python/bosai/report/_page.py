@@ -13,6 +13,7 @@ from .._base.fork import uses_polars
 from .._base.language import Text, joined, speaking, spoken, tr, translated, trn
 from .._core import __version__
 from .._results.result import Result
+from .._results.view import View
 from ..files._shared import PathLike, write_text
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ def to_html(result: Result, *, lang: str | None = None) -> str:
     """The page of any result. It needs no network, and the same result always gives the same text.
 
     An `Assessment` or a `Portfolio` gets the full report. `lang` is ``"en"`` or ``"ja"``; by default that of
-    ``BOSAI_LANG``, else English.
+    ``BOSAI_LANG``, else English. The page of a result that has no translation is in English.
     """
     checks.instance("result", result, Result, "one of bosai's functions")
     from .._assess import Assessment, Portfolio
@@ -40,7 +41,8 @@ def to_html(result: Result, *, lang: str | None = None) -> str:
 
         # Matplotlib styles its shapes by attribute, which a hash cannot cover.
         policy = "style-src 'unsafe-inline'; img-src data:"
-        return _filled("result.html", _result.contents(result), policy, _source("page.css"))
+        with View(result).speaking():
+            return _filled("result.html", _result.contents(result), policy, _source("page.css"))
 
 
 @uses_polars
@@ -91,4 +93,6 @@ def _digest(source: str) -> str:
 
 def _filled(template: str, contents: dict[str, Any], policy: str, style: str, script: str = "") -> str:
     parts = {"policy": Markup(policy), "style": Markup(style), "script": Markup(script)}
+    # Between two sentences.
+    parts["gap"] = Markup("" if spoken() == "ja" else " ")
     return _templates().get_template(template).render(version=__version__, lang=spoken(), **parts, **contents)

@@ -5,9 +5,12 @@ from typing import Any
 
 from markupsafe import Markup
 
+from .._base.language import tr
+from .._base.language import translated
 from .._base.errors import NoSolutionError
 from .._base.text import cell
 from .._results.chart import SIZE_INCHES, Plot, render
+from .._results.own_words import own_word
 from .._results.result import Result
 from .._results.view import View
 from ._tables import Table, column
@@ -20,7 +23,7 @@ def contents(result: Result) -> dict[str, Any]:
     view, charts = View(result), {}
     for title, (plot, inches) in view.charts().items():
         try:
-            charts[title] = _chart(plot, title or "The result", inches or SIZE_INCHES)
+            charts[title] = _chart(plot, title or translated(tr("The result")), inches or SIZE_INCHES)
         except NoSolutionError:
             continue
     topic = type(result).__module__.split(".")[1]
@@ -34,7 +37,7 @@ def contents(result: Result) -> dict[str, Any]:
     }
     values = view.values().items()
     return {
-        "title": f"{topic.capitalize()}: {_heading(type(result).__name__).lower()}",
+        "title": own_word("page title", f"{topic.capitalize()}: {_heading(type(result).__name__).lower()}"),
         "paragraphs": view.paragraphs(),
         "charts": charts,
         "tables": tables,

@@ -9,6 +9,7 @@ import pydantic
 from typing_extensions import TypedDict
 
 from ..._base.errors import InputError
+from ..._base.language import tr
 from ..._core import files as core
 from .. import _limits
 from . import _annotations
@@ -61,7 +62,9 @@ def _validated(
 ) -> Any:
     depth, values, has_flags = core.extent(content, _limits.MODEL_DEPTH, _limits.MODEL_VALUES)
     if values > _limits.MODEL_VALUES:
-        raise InputError(f"{name}: holds more than the limit of {_limits.MODEL_VALUES:,} values")
+        raise InputError(
+            tr("{file}: holds more than the limit of {limit:,} values", file=name, limit=_limits.MODEL_VALUES)
+        )
     if depth >= _limits.MODEL_DEPTH:
         raise too_deep(name)
     try:
@@ -70,12 +73,20 @@ def _validated(
         raise explain(error, model, content, name) from None
     # pydantic would take true for 1.
     if has_flags and (path := next(_flags_made_numbers(content, checked, ()), None)):
-        raise InputError(f"{place_of(name, content, *path)} is true or false; expected a number")
+        raise InputError(
+            tr("{place} is true or false; expected a number", place=place_of(name, content, *path))
+        )
     return checked
 
 
 def too_deep(name: str) -> InputError:
-    return InputError(f"{name}: nested more deeply than the limit of {_limits.MODEL_DEPTH} levels")
+    return InputError(
+        tr(
+            "{file}: nested more deeply than the limit of {limit} levels",
+            file=name,
+            limit=_limits.MODEL_DEPTH,
+        )
+    )
 
 
 def _flags_made_numbers(given: Any, checked: Any, path: tuple[Any, ...]) -> Iterator[tuple[Any, ...]]:
