@@ -63,7 +63,9 @@ def test_what_is_loaded_is_what_was_translated(code):
 def test_every_message_is_a_literal_that_can_be_looked_up():
     makers = {catalogue.PACKAGE / "_base" / name for name in ("language.py", "text.py")}
     paths = (path for path in catalogue.sources() if path not in makers)
-    assert [(path.name, line) for path in paths for line, key in catalogue.messages(path) if key is None] == []
+    assert [
+        (path.name, line) for path in paths for line, key in catalogue.messages(path) if key is None
+    ] == []
 
 
 def test_no_warning_or_note_goes_round_the_catalogue():

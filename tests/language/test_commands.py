@@ -31,7 +31,9 @@ pytestmark = pytest.mark.usefixtures("examples")
 
 
 def arguments_of(line):
-    return [CASES / word if not Path(word).exists() and (CASES / word).exists() else word for word in line.split()]
+    return [
+        CASES / word if not Path(word).exists() and (CASES / word).exists() else word for word in line.split()
+    ]
 
 
 def read(name):
@@ -89,7 +91,9 @@ def test_a_bad_building_is_refused_in_japanese(bosai_command, old, new, expected
 def test_json_and_tables_are_the_same_in_every_language(bosai_command, line):
     given = {}
     for lang in ("en", "ja"):
-        outcome = bosai_command(*arguments_of(line), "--json", "--lang", lang, "--out", "a.json", "--out", "a.csv")
+        outcome = bosai_command(
+            *arguments_of(line), "--json", "--lang", lang, "--out", "a.json", "--out", "a.csv"
+        )
         assert outcome.json
         given[lang] = outcome.out, Path("a.json").read_bytes(), Path("a.csv").read_bytes()
     assert given["en"] == given["ja"]
@@ -115,7 +119,9 @@ def test_a_users_column_and_its_values_stay_as_they_are(bosai_command):
 def test_only_the_built_in_modes_are_given_their_japanese_names(bosai_command):
     write_log(["A"])
     built_in = bosai_command("inspections", "log.csv", "--lang", "ja").out
-    Path("own.csv").write_text("kind,code,class,description\ndoor,I,failure,smoke detector\n", encoding="utf-8")
+    Path("own.csv").write_text(
+        "kind,code,class,description\ndoor,I,failure,smoke detector\n", encoding="utf-8"
+    )
     own = bosai_command("inspections", "log.csv", "--catalogue", "own.csv", "--lang", "ja").out
     assert ("煙感知器の不良" in built_in, "smoke detector" in built_in) == (True, False)
     assert ("煙感知器の不良" in own, "smoke detector" in own) == (False, True)

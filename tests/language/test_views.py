@@ -68,6 +68,7 @@ def test_an_unknown_language_is_refused(summary, lang):
 def test_a_forked_child_speaks_the_language_of_each_call(tmp_path):
     code = """
         import os, bosai
+        os.chdir(os.environ["FOLDER"])
         from bosai import inspections, report
         bosai.write_examples()
         summary = inspections.summarize(inspections.read("inspection-log.csv"))
@@ -79,11 +80,14 @@ def test_a_forked_child_speaks_the_language_of_each_call(tmp_path):
             os._exit(0)
         os.wait()
     """
-    assert python(code, tmp_path) == "[False, True, True, False]"
+    done = python(code, FOLDER=str(tmp_path))
+    assert done.stdout == "[False, True, True, False]\n", done.stderr
 
 
 def test_sentences_run_on_and_lists_take_japanese_marks():
-    sentences = joined([tr("Inspect {how_often}.", how_often=tr("twice a year")), tr("Totals allow no backtest.")])
+    sentences = joined(
+        [tr("Inspect {how_often}.", how_often=tr("twice a year")), tr("Totals allow no backtest.")]
+    )
     with speaking("ja"):
         assert translated(sentences) == "年2回点検してください。集計値ではバックテストはできません。"
         assert translated(listing(["yes", "{a}", "it's"], 2)) == "「yes」、「{a}」ほか1件"
@@ -99,10 +103,18 @@ def test_any_text_in_a_field_comes_out_whole(name):
 
 
 def test_lines_break_as_japanese_does():
-    assert wrapped("故障は（年間1,700 USD）です。点検", 10).splitlines() == ["故障は（年", "間1,700", "USD）で", "す。点検"]
+    assert wrapped("故障は（年間1,700 USD）です。点検", 10).splitlines() == [
+        "故障は（年",
+        "間1,700",
+        "USD）で",
+        "す。点検",
+    ]
 
 
-@given(st.lists(st.sampled_from(["点検", "は", "です。", "（年", "回）", "1,700", "D1 "]), min_size=1), st.integers(10, 40))
+@given(
+    st.lists(st.sampled_from(["点検", "は", "です。", "（年", "回）", "1,700", "D1 "]), min_size=1),
+    st.integers(10, 40),
+)
 def test_wrapping_keeps_every_character_and_fills_the_lines(pieces, width):
     text = "の".join(pieces)
     lines = wrapped(text, width).splitlines()
@@ -129,6 +141,8 @@ def test_a_font_installed_after_matplotlib_made_its_list_is_found(summary, monke
 def test_with_no_japanese_font_one_line_says_so(bosai_command, monkeypatch):
     monkeypatch.setattr(chart, "_JAPANESE_FONTS", ())
     for suffix, lines in (("png", 1), ("svg", 0)):
-        outcome = bosai_command("inspections", "inspection-log.csv", "--lang", "ja", "--out", f"chart.{suffix}")
+        outcome = bosai_command(
+            "inspections", "inspection-log.csv", "--lang", "ja", "--out", f"chart.{suffix}"
+        )
         assert outcome.status == 0
         assert outcome.err.count("警告：") == outcome.err.count("Noto Sans CJKをインストールする") == lines

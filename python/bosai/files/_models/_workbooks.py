@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import pydantic
 
-from ..._base.errors import InputError, listing, suggest, warn
+from ..._base.errors import InputError, listing, quoted, suggest, warn
 from ..._base.language import tr
 from .._sources import PathLike
 from .._tables import ColumnNames, Table, Workbook, below_header, filled_rows, named_table
@@ -164,7 +164,7 @@ def _sheet_titles(book: Workbook, keys: list[str]) -> dict[str, str]:
                 tr(
                     "{file}: the sheet {sheet} is not read; only {known} are",
                     file=book.name,
-                    sheet=repr(title),
+                    sheet=quoted(title),
                     known=listing(keys),
                 )
             )

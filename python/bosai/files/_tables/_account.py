@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..._base.errors import listing, note
+from ..._base.errors import listing, note, quoted
 from ..._base.language import joined, tr
 from .._words import keyword
 from ._columns import Table
@@ -24,7 +24,7 @@ def tell_columns(tables: Sequence[Table]) -> None:
         name = names[0] if len(names) == 1 else name_of_all(names)
         if renamed:
             pairs = (
-                tr("{header} as {column}", header=repr(header), column=column) for header, column in renamed
+                tr("{header} as {column}", header=quoted(header), column=column) for header, column in renamed
             )
             note(tr("{file}: took {columns}", file=name, columns=joined(pairs, ", ")))
         if unused:

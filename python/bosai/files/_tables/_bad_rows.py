@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 import polars as pl
 
-from ..._base.errors import InputError, doubt, holding_remarks
+from ..._base.errors import InputError, doubt, holding_remarks, worded
 from ..._base.language import joined, tr, trn
 from ._columns import BadRows, Table
 
@@ -32,16 +32,24 @@ def checked(table: Table, read: Callable[[Table], Content]) -> Content:
                 continue
             count = int(is_bad.sum())
             if not (error.offers_skip and 0 < 2 * count <= len(is_bad)):
-                raise InputError(str(error)) from None
-            rows = "this row" if count == 1 else f"the {count:,} rows like this"
-            raise InputError(f"{error}. To leave out {rows}, give --skip-bad-rows") from None
+                raise InputError(worded(error)) from None
+            rows = trn("this row", "the {count:,} rows like this", count, count=count)
+            raise InputError(
+                tr("{cause}. To leave out {rows}, give --skip-bad-rows", cause=worded(error), rows=rows)
+            ) from None
         finally:
             for remark in remarks:
                 remark.make()
         for message in left_out:
             doubt(message)
         return content
-    raise InputError(f"{table.name}: more than {_MOST_PASSES} different rows are bad; mend the file")
+    raise InputError(
+        tr(
+            "{file}: more than {limit} different rows are bad; mend the file",
+            file=table.name,
+            limit=_MOST_PASSES,
+        )
+    )
 
 
 def _rows_like(table: Table, cells: pl.DataFrame) -> np.ndarray:
@@ -63,7 +71,7 @@ def _listed(table: Table, is_bad: np.ndarray, error: BadRows) -> str:
         )
         for name, numbers in table.rows_by_part(rows)
     ]
-    return joined([*lists, tr("The first fault: {fault}", fault=str(error))])
+    return joined([*lists, tr("The first fault: {fault}", fault=worded(error))])
 
 
 def spans(numbers: np.ndarray) -> str:

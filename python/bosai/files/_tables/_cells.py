@@ -57,12 +57,20 @@ class Cells:
 
 def check_size(name: str, rows: int, columns: int) -> None:
     for count, limit, what in (
-        (rows, _limits.ROWS, "rows"),
-        (columns, _limits.COLUMNS, "columns"),
-        (rows * columns, _limits.CELLS, "cells"),
+        (rows, _limits.ROWS, tr("rows")),
+        (columns, _limits.COLUMNS, tr("columns")),
+        (rows * columns, _limits.CELLS, tr("cells")),
     ):
         if count > limit:
-            raise InputError(f"{name}: the table has {count:,} {what}; the limit is {limit:,}")
+            raise InputError(
+                tr(
+                    "{file}: the table has {count:,} {what}; the limit is {limit:,}",
+                    file=name,
+                    count=count,
+                    what=what,
+                    limit=limit,
+                )
+            )
 
 
 def below_header(name: str, grid: pl.DataFrame, names: ColumnNames, *, first_row: int = 1) -> Cells:

@@ -14,8 +14,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ..._base.checks import FINITE, Floats, Range
-from ..._base.errors import InputError, doubt, listing, note
-from ..._base.language import tr
+from ..._base.errors import InputError, doubt, listing, note, quoted, worded
+from ..._base.language import joined, tr
 from .._words import DITTOS, NO, PLACEHOLDERS, SPREADSHEET_ERRORS, YES, keyword, tidy, tidy_column
 from . import _dates, _numbers
 from ._frames import as_text
@@ -28,6 +28,7 @@ _DAYS_FROM_1900_TO_1904 = 1462
 # So many dates all fall on the first twelve days of a month by chance once in 300 times.
 _SWAPS_BEYOND_DOUBT = 6
 _ROWS_OF_EVIDENCE = 20_000
+_ORDER_NAMES = {str(name): name for name in (tr("day-first"), tr("month-first"), tr("year-first"))}
 
 
 _Parsed = dict[str, datetime.date | None]
@@ -56,7 +57,7 @@ class BadRows(InputError):
         self.cells, self.offers_skip = cells, offers_skip
 
     def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
-        return InputError, (str(self),)
+        return InputError, (worded(self),)
 
 
 @dataclass(frozen=True)
@@ -104,9 +105,12 @@ class Table:
         for column in columns:
             if not self.has(column):
                 raise InputError(
-                    f"{self.name}: no column {column!r} among "
-                    f"{listing(self.headers.get(other) or other for other in self.frame.columns)}; "
-                    f"name it with --column {column}=NAME"
+                    tr(
+                        "{file}: no column {column!r} among {names}; name it with --column {column}=NAME",
+                        file=self.name,
+                        column=column,
+                        names=listing(self.headers.get(other) or other for other in self.frame.columns),
+                    )
                 )
 
     def find(self, header: str) -> str | None:
@@ -180,31 +184,34 @@ class Table:
         return tr("{file}, row {row}", file=name, row=number)
 
     def error(self, row: int, column: str, expected: str) -> InputError:
-        return BadRows(f"{self._cell(row, column)}; expected {expected}", self.frame.slice(int(row), 1))
+        return BadRows(
+            tr("{cell}; expected {expected}", cell=self._cell(row, column), expected=expected),
+            self.frame.slice(int(row), 1),
+        )
 
     def refuse(self, bad: NDArray[np.bool_] | pl.Series, column: str, expected: str, *beside: str) -> None:
         """An error if any row is `bad`, as told by its cells in `column` and those `beside` it."""
         if bad.any():
             rows = np.flatnonzero(bad.fill_null(False).to_numpy() if isinstance(bad, pl.Series) else bad)
-            message = f"{self._cell(rows[0], column)}; expected {expected}"
+            message = tr("{cell}; expected {expected}", cell=self._cell(rows[0], column), expected=expected)
             raise BadRows(message, self.frame[[column, *beside]][rows])
 
     def _cell(self, row: int, column: str) -> str:
         value = self.frame[column][int(row)]
         if isinstance(value, str):
-            shown = repr(value if len(value) <= 80 else value[:79] + "…") if value.strip() else "blank"
+            shown = quoted(value if len(value) <= 80 else value[:79] + "…") if value.strip() else tr("blank")
         else:
-            shown = "blank" if value is None else str(value)
-        return f"{self.place(int(row))}: {column} is {shown}"
+            shown = tr("blank") if value is None else str(value)
+        return tr("{place}: {column} is {value}", place=self.place(int(row)), column=column, value=shown)
 
     def text(self, column: str, *, allow_blank: bool = False) -> pl.Series:
         """Tidy text, null where blank."""
         self.require(column)
         values = tidy_column(as_text(self.frame[column]))
-        self.refuse(values.is_in(SPREADSHEET_ERRORS), column, "a value, not a formula that has none")
-        self.refuse(values.is_in(DITTOS), column, "the value written out")
+        self.refuse(values.is_in(SPREADSHEET_ERRORS), column, tr("a value, not a formula that has none"))
+        self.refuse(values.is_in(DITTOS), column, tr("the value written out"))
         if not allow_blank:
-            self.refuse(values.is_null(), column, "some text")
+            self.refuse(values.is_null(), column, tr("some text"))
         return values
 
     def _filled(self, column: str, allow_blank: bool) -> pl.Series:
@@ -245,8 +252,10 @@ class Table:
             self.refuse(
                 given.str.contains(_SHOWN_AS_TIME),
                 column,
-                "a number, but the cell is formatted as a date or a time of day. Format it as a number, or "
-                "as [h]:mm if it is a duration",
+                tr(
+                    "a number, but the cell is formatted as a date or a time of day. Format it as a "
+                    "number, or as [h]:mm if it is a duration"
+                ),
             )
         self.refuse(~allowed.holds(values) & ~excused, column, allowed.expected)
         values[excused] = blank
@@ -264,7 +273,14 @@ class Table:
             )
             > 1
         ):
-            raise InputError(f"{self.name}: {column} is in {listing(signs)}; expected one currency")
+            raise InputError(
+                tr(
+                    "{file}: {column} is in {names}; expected one currency",
+                    file=self.name,
+                    column=column,
+                    names=listing(signs),
+                )
+            )
         return text.str.replace(_CURRENCY, "")
 
     def _hours(self, column: str, text: pl.Series) -> pl.Series | None:
@@ -280,7 +296,7 @@ class Table:
                 "{file}: read {column} in hours, so that {text} is {number}",
                 file=self.name,
                 column=column,
-                text=repr(text.drop_nulls()[0]),
+                text=quoted(text.drop_nulls()[0]),
                 number=f"{hours.drop_nulls()[0]:g}",
             )
         )
@@ -289,14 +305,25 @@ class Table:
     def _check_stated_unit(self, column: str, given: pl.Series, *, is_share: bool) -> None:
         header = self.headers.get(column, column)
         if unit := foreign_unit(header, column):
-            own = "days" if column.endswith("_days") else "the unit of its name"
+            own = tr("days") if column.endswith("_days") else tr("the unit of its name")
             raise InputError(
-                f"{self.name}: {header!r} is in {unit}; expected {column} in {own}. Convert the values"
+                tr(
+                    "{file}: {header!r} is in {unit}; expected {column} in {own}. Convert the values",
+                    file=self.name,
+                    header=header,
+                    unit=unit,
+                    column=column,
+                    own=own,
+                )
             )
         if is_share and "%" in tidy(header) and not given.cast(pl.String).str.contains("[%％]").all():
             raise InputError(
-                f"{self.name}: under {header!r}, 0.5 could be 0.5% or a half; write % in each cell, or give "
-                "shares from 0 to 1 under a header without it"
+                tr(
+                    "{file}: under {header!r}, 0.5 could be 0.5% or a half; write % in each cell, "
+                    "or give shares from 0 to 1 under a header without it",
+                    file=self.name,
+                    header=header,
+                )
             )
 
     def require_one_unit(self, *columns: str) -> None:
@@ -304,7 +331,13 @@ class Table:
         headers = [self.headers.get(column, column) for column in columns if self.has(column)]
         stated = {unit: header for header in headers if (unit := time_unit(header))}
         if len(stated) > 1:
-            raise InputError(f"{self.name}: {listing(stated.values())} are in different units; expected one")
+            raise InputError(
+                tr(
+                    "{file}: {names} are in different units; expected one",
+                    file=self.name,
+                    names=listing(stated.values()),
+                )
+            )
 
     def _plain_numbers(self, given: pl.Series) -> pl.Series | None:
         """The quick way, for a column in which no mark can mean anything but a decimal point."""
@@ -324,8 +357,11 @@ class Table:
             row = doubtful.arg_true()[0]
             if mark is None:
                 raise InputError(
-                    f"{self._cell(row, column)}, whose mark could set off either thousands or decimals; "
-                    "give the decimal mark with --decimal . or --decimal ,"
+                    tr(
+                        "{cell}, whose mark could set off either thousands or decimals; give the "
+                        "decimal mark with --decimal . or --decimal ,",
+                        cell=self._cell(row, column),
+                    )
                 )
             if mark == "," or "," in text[row] or self.separator == ";":
                 reading = _numbers.parse_number(text[row], mark, percentages=True)
@@ -333,7 +369,7 @@ class Table:
                     tr(
                         "{file}: read {text} in {column} as {number}; if wrong, give --decimal",
                         file=self.name,
-                        text=repr(text[row]),
+                        text=quoted(text[row]),
                         column=column,
                         number=f"{reading or 0:g}",
                     )
@@ -358,7 +394,7 @@ class Table:
         """Yes or no, in the usual spellings."""
         text = self.text(column, allow_blank=True).str.to_lowercase()
         yes, no = text.is_in(YES).fill_null(False), text.is_in(NO).fill_null(False)
-        self.refuse(~yes & ~no, column, "1 or 0, true or false, yes or no")
+        self.refuse(~yes & ~no, column, tr("1 or 0, true or false, yes or no"))
         return yes.to_numpy()
 
     def dates(self, column: str, *, allow_blank: bool = False, coarsest: Grain = "day") -> pl.Series:
@@ -382,7 +418,9 @@ class Table:
         """
         dates, seconds, offsets = self._moments(column, allow_blank)
         if offsets.is_not_null().any():
-            self.refuse(offsets.is_null() & dates.is_not_null(), column, "a time zone, as other rows have")
+            self.refuse(
+                offsets.is_null() & dates.is_not_null(), column, tr("a time zone, as other rows have")
+            )
         since_midnight = (
             ((seconds - offsets.fill_null(0)) * 1e6).round().cast(pl.Int64).cast(pl.Duration("us"))
         )
@@ -395,10 +433,13 @@ class Table:
         try:
             parsed, inferred = _dates.parse_dates(written, self.date_order, lambda: self._other_dates(column))
         except _dates.UnsettledOrder as unsettled:
-            readings = " or ".join(f"{date} ({order})" for order, date in unsettled.readings.items())
+            readings = joined((f"{date} ({order})" for order, date in unsettled.readings.items()), tr(" or "))
             raise InputError(
-                f"{self._cell((parts['date'] == unsettled.text).arg_true()[0], column)}, "
-                f"which could be {readings}; say which with --date-order"
+                tr(
+                    "{cell}, which could be {readings}; say which with --date-order",
+                    cell=self._cell((parts["date"] == unsettled.text).arg_true()[0], column),
+                    readings=readings,
+                )
             ) from None
         for order, example in inferred.items():
             note(
@@ -406,8 +447,8 @@ class Table:
                     "{file}: read {column} {order}, so that {text} is {date}",
                     file=self.name,
                     column=column,
-                    order=order,
-                    text=repr(example),
+                    order=_ORDER_NAMES[order],
+                    text=quoted(example),
                     date=parsed[example],
                 )
             )
@@ -419,8 +460,10 @@ class Table:
         dates = parts["date"].replace_strict(written, meanings, default=None, return_dtype=pl.Date)
         bad = (dates.is_null() | parts["seconds"].is_nan()) & (text.is_not_null() | (not allow_blank))
         order_used = self.date_order or next(iter(inferred), None)
-        like_others = f", {order_used} like the others" if order_used else " such as 2021-04-30"
-        self.refuse(bad, column, f"a real date{like_others}")
+        expected = tr("a real date such as 2021-04-30")
+        if order_used:
+            expected = tr("a real date, {order} like the others", order=_ORDER_NAMES[order_used])
+        self.refuse(bad, column, expected)
         return _Moments(dates.alias(column), parts["seconds"], parts["offset"])
 
     def _middles(self, column: str, parsed: _Parsed, *, years: bool) -> _Parsed:
@@ -435,7 +478,7 @@ class Table:
                 "{file}: took each month or year in {column} at its middle, so that {text} is {date}",
                 file=self.name,
                 column=column,
-                text=repr(example),
+                text=quoted(example),
                 date=middles[example],
             )
         )

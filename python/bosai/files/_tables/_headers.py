@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..._base.errors import InputError, doubt, listing, suggest
+from ..._base.errors import InputError, doubt, listing, quoted, suggest
 from ..._base.language import tr
 from .._words import keyword, tidy
 from ._units import BRACKETED
@@ -47,15 +47,22 @@ class ColumnNames:
             if keyword(str(column)) not in own:
                 advice = suggest(column, known)
                 if keyword(str(header)) in own:
-                    advice = f"bosai's name comes first: --column {header}={column}"
+                    advice = tr(
+                        "bosai's name comes first: --column {header}={column}", header=header, column=column
+                    )
                 raise InputError(
-                    f"--column {column}={header}: there is no column {column!r} to fill; {advice}"
+                    tr(
+                        "--column {column}={header}: there is no column {column!r} to fill; {advice}",
+                        column=column,
+                        header=header,
+                        advice=advice,
+                    )
                 )
             name = own[keyword(str(column))]
             headers = list(map(str, header if isinstance(header, list | tuple) else [header])) or [""]
             if len(headers) > 1:
                 if name != "result":
-                    raise InputError(f"--column gives {column!r} twice")
+                    raise InputError(tr("--column gives {column!r} twice", column=column))
                 self.several[name] = headers
             self.chosen[name] = headers[0]
         # Of two headers for one column, the one earlier in the reader's list wins.
@@ -133,14 +140,19 @@ class ColumnNames:
             return
         if twin := next((other for other in others if self._usual(other) == usual), None):
             raise InputError(
-                f"{name}: two columns could be {column}: {listing([taken, twin])}; rename or remove one"
+                tr(
+                    "{file}: two columns could be {column}: {names}; rename or remove one",
+                    file=name,
+                    column=column,
+                    names=listing([taken, twin]),
+                )
             )
         if usual[1] and (others := [other for other in others if keyword(other) not in self.vague]):
             doubt(
                 tr(
                     "{file}: took {header} as {column}, not {others}; choose with --column {column}=NAME",
                     file=name,
-                    header=repr(taken),
+                    header=quoted(taken),
                     column=column,
                     others=listing(others),
                 )
@@ -154,6 +166,16 @@ def _position_of(header: str, headers: Sequence[str], place: str) -> int:
             return matching[0]
         if matching:
             raise InputError(
-                f"{place}: {len(matching)} columns have that header; rename or remove the others"
+                tr(
+                    "{place}: {count} columns have that header; rename or remove the others",
+                    place=place,
+                    count=len(matching),
+                )
             )
-    raise InputError(f"{place}: no column has that header; {suggest(header, filter(None, headers))}")
+    raise InputError(
+        tr(
+            "{place}: no column has that header; {advice}",
+            place=place,
+            advice=suggest(header, filter(None, headers)),
+        )
+    )

@@ -96,7 +96,13 @@ def read_tables(source: TableSource, names: ColumnNames, given: TableOptions) ->
         elif len(found) > 1:
             note(tr("{file}: there are no rows below the header", file=cells.name))
     if not tables:
-        raise InputError(f"{found[0].name}: there are no rows below the header {listing(found[0].headers)}")
+        raise InputError(
+            tr(
+                "{file}: there are no rows below the header {names}",
+                file=found[0].name,
+                names=listing(found[0].headers),
+            )
+        )
     return tables
 
 
@@ -122,7 +128,9 @@ def sources_in(source: TableSource) -> list[TableSource]:
     if not isinstance(source, list | tuple) or all(map(is_row, source)):
         return [source]
     if len(source) > _limits.TABLES:
-        raise InputError(f"there are {len(source):,} tables; the limit is {_limits.TABLES:,}")
+        raise InputError(
+            tr("there are {count:,} tables; the limit is {limit:,}", count=len(source), limit=_limits.TABLES)
+        )
     return list(source)
 
 
@@ -184,10 +192,13 @@ def _open_file(content: bytes, name: str, names: ColumnNames, options: Mapping[s
     sheet, label = options.get("sheet"), _SUFFIXES.sub("", PurePath(name).name)
     chosen = sheet if isinstance(sheet, list | tuple) else [] if sheet is None else [sheet]
     if not content or content.isspace():
-        raise InputError(f"{name}: the file is empty")
+        raise InputError(tr("{file}: the file is empty", file=name))
     if content.startswith(b"MIME-Version:"):
         raise InputError(
-            f"{name}: this is a web archive, whatever its suffix; open it in Excel and save it as .xlsx"
+            tr(
+                "{file}: this is a web archive, whatever its suffix; open it in Excel and save it as .xlsx",
+                file=name,
+            )
         )
     if is_workbook(content) or is_markup(content):
         book = (

@@ -44,9 +44,9 @@ def read_sheets(book: Workbook | Markup, names: ColumnNames, chosen: Sequence[st
     titles = list(dict.fromkeys(_title(book, sheet) for sheet in chosen)) or book.sheets
     sheets = {title: sheet for title in titles if (sheet := _opened(book, title, names))}
     if chosen and (empty := [title for title in titles if title not in sheets]):
-        raise InputError(f"{book.name}: the sheet {empty[0]!r} is empty")
+        raise InputError(tr("{file}: the sheet {empty!r} is empty", file=book.name, empty=empty[0]))
     if not sheets:
-        raise InputError(f"{book.name}: the workbook is empty")
+        raise InputError(tr("{file}: the workbook is empty", file=book.name))
     taken = titles if chosen else _likeliest(book.name, sheets, names)
     for title in taken:
         check_size(book.name, *sheets[title].cells.body.shape)
@@ -57,7 +57,11 @@ def _opened(book: Workbook | Markup, title: str, names: ColumnNames) -> _Sheet |
     grid, visible = book.grid(title)
     if not grid.height:
         return None
-    cells = below_header(f"{book.name}, sheet {title!r}" if len(book.sheets) > 1 else book.name, grid, names)
+    cells = below_header(
+        tr("{file}, sheet {sheet!r}", file=book.name, sheet=title) if len(book.sheets) > 1 else book.name,
+        grid,
+        names,
+    )
     cells = dataclasses.replace(
         cells, label=title if len(book.sheets) > 1 else None, from_1904=book.from_1904
     )
@@ -122,6 +126,11 @@ def _title(book: Workbook | Markup, sheet: str | int) -> str:
     titles = by_number | by_name if isinstance(sheet, str) else by_name | by_number
     if (title := titles.get(folded(str(sheet)))) is None:
         raise InputError(
-            f"{book.name}: no sheet {sheet!r} (numbers start at 1); {suggest(sheet, book.sheets)}"
+            tr(
+                "{file}: no sheet {sheet!r} (numbers start at 1); {advice}",
+                file=book.name,
+                sheet=sheet,
+                advice=suggest(sheet, book.sheets),
+            )
         )
     return title

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.checks import Floats
-from ..._base.errors import listing
+from ..._base.errors import listing, quoted
 from ..._base.language import Text, tr
 from ..._base.text import figure
 from ._building import BuildingModel
@@ -145,7 +145,7 @@ def doubts_of_figures(building: BuildingModel) -> Iterator[Text]:
     for key, slip, value, name in found:
         alike.setdefault((key, slip), (value, []))[1].append(name)
     for (key, slip), (value, names) in alike.items():
-        fields = {"key": key, "value": figure(value), "name": repr(names[0]), "advice": slip.advice(value)}
+        fields = {"key": key, "value": figure(value), "name": quoted(names[0]), "advice": slip.advice(value)}
         if len(names) == 1:
             yield tr("the {key} of {name} is {value}, which is unlikely. {advice}", **fields)
         else:

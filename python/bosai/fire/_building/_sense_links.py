@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.errors import listing
+from ..._base.errors import listing, quoted
 from ..._base.language import Text, tr
 from ._arrays import UNKNOWN, BuildingArrays
 from ._building import BuildingModel
@@ -116,8 +116,8 @@ def _missing_flight(arrays: BuildingArrays, first: NDArray[np.intp], second: NDA
                 return tr(
                     "no opening joins {lower} to {upper} above it. Is a flight of stairs missing? "
                     "It is an opening of kind 'open'.",
-                    lower=repr(names[below[0]]),
-                    upper=repr(names[above[0]]),
+                    lower=quoted(names[below[0]]),
+                    upper=quoted(names[above[0]]),
                 )
     return None
 

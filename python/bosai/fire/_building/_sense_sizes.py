@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.checks import Floats
-from ..._base.errors import listing
+from ..._base.errors import listing, quoted
 from ..._base.language import Text, tr
 from ..._base.text import figure
 from ._arrays import BuildingArrays, CompartmentColumns
@@ -157,7 +157,7 @@ def _square_feet(arrays: BuildingArrays) -> Text | None:
         return None
     return tr(
         "the smallest stair, {name}, has an area_m2 of {area}. If areas are in ft², divide them by 10.76.",
-        name=repr(min(stairs, key=stairs.__getitem__)),
+        name=quoted(min(stairs, key=stairs.__getitem__)),
         area=figure(least),
     )
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import polars as pl
 
-from ..._base.errors import note
+from ..._base.errors import note, quoted
 from ..._base.language import tr
 from ...files._shared import ColumnNames, Table, filled_rows, looks_like_date, tidy
 
@@ -91,7 +91,7 @@ def with_headings_read(table: Table, names: ColumnNames) -> Table:
             tr(
                 "{file}: took rows such as {text} as headings, each for the rows below it",
                 file=table.name,
-                text=repr(next(iter(values.values()))),
+                text=quoted(next(iter(values.values()))),
             )
         )
     if is_kept.all() or not is_kept.any():

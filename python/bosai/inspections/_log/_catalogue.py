@@ -178,7 +178,10 @@ def _patterns(given: Sequence[str] | str) -> dict[str, re.Pattern[str]]:
     texts = [str(text).strip() for text in listed] if isinstance(listed, Iterable) else []
     if not any(texts):
         raise InputError(
-            f"failure_modes is {given!r}; expected the names of one or more modes, such as A,B,2.2.3*"
+            tr(
+                "failure_modes is {given!r}; expected the names of one or more modes, such as A,B,2.2.3*",
+                given=given,
+            )
         )
     return {text: _pattern(text) for text in texts if text}
 
@@ -194,8 +197,8 @@ def _read_modes(source: TableSource) -> list[Mode]:
     rows = zip(table.text("mode"), table.text("class"), *optional, strict=True)
     for row, (code, word, kind, description, unit) in enumerate(rows):
         if keyword(word) not in CLASSES:
-            raise table.error(row, "class", "failure, anomaly or obstruction")
+            raise table.error(row, "class", tr("failure, anomaly or obstruction"))
         mode = Mode(kind and usual_kind(kind), code, CLASSES[keyword(word)], description, unit)
         if modes.setdefault((mode.kind and folded(mode.kind), folded(code)), mode) is not mode:
-            raise table.error(row, "mode", "each mode of a kind to be listed once")
+            raise table.error(row, "mode", tr("each mode of a kind to be listed once"))
     return list(modes.values())

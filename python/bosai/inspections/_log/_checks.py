@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from ..._base.errors import InputError, doubt, listing, note
+from ..._base.errors import InputError, doubt, listing, note, quoted
 from ..._base.language import tr
 from ...files._shared import NO, PLACEHOLDERS, YES, Table, folded, keyword
 from ._catalogue import sort_of, usual_kind
@@ -59,7 +59,7 @@ def with_answers_read(table: Table) -> Table:
         tr(
             "{file}: took yes under {column} as a failure of unknown mode",
             file=table.name,
-            column=repr(header),
+            column=quoted(header),
         )
     )
     words = pl.select(pl.when(is_yes).then(pl.lit("fail")).otherwise(pl.lit("ok"))).to_series()
@@ -99,7 +99,7 @@ def with_checks_read(table: Table, meanings: Meanings, chosen: Sequence[str]) ->
             tr(
                 "{file}: took {columns}",
                 file=table.name,
-                columns=tr("{header} as {column}", header=repr(table.header(checks[0])), column="result"),
+                columns=tr("{header} as {column}", header=quoted(table.header(checks[0])), column="result"),
             )
         )
         return table.without(*checks).with_columns(results[checks[0]].alias("result"))
@@ -154,7 +154,7 @@ def _results(table: Table, column: str, meanings: Meanings) -> pl.Series:
     """Each cell's meaning, or else its own text."""
     text, found = table.text(column, allow_blank=True), spellings(table, column)
     said = {word: plain_meaning(word, meanings) or word for word in text.drop_nulls().unique()}
-    fields = {"file": table.name, "column": repr(table.header(column))}
+    fields = {"file": table.name, "column": quoted(table.header(column))}
     is_told = any(meanings.get(word) != RESULTS.get(word) for word in found)
     if not is_told and found - {*PLACEHOLDERS} and _marks_faults(table, column):
         note(tr("{file}: took a mark under {column} as a failure, and a blank as a pass", **fields))
@@ -193,9 +193,15 @@ def _doubt_blanks(table: Table, results: Mapping[str, pl.Series]) -> None:
     headers = [table.header(column) for column in results]
     if ticks.max() == 1:
         raise InputError(
-            f"{table.name}: each row has a tick under one of {listing(headers)}, and bosai does not know "
-            f"these words. Give each its meaning, as in --result-word '{headers[0]}=ok', with ok, "
-            f"repaired, deferred or {NO_INSPECTION}"
+            tr(
+                "{file}: each row has a tick under one of {names}, and bosai does not know "
+                "these words. Give each its meaning, as in --result-word '{header}=ok', with "
+                "ok, repaired, deferred or {no_inspection}",
+                file=table.name,
+                names=listing(headers),
+                header=headers[0],
+                no_inspection=NO_INSPECTION,
+            )
         )
     if (lacking := np.flatnonzero(ticks < len(results))).size:
         doubt(
@@ -259,7 +265,7 @@ def _doubt_other_results(table: Table, meanings: Meanings) -> None:
                 "{place}: {column} says ok, but there are failures under {others}, which are not counted; to "
                 "count them, give --column result=NAME once for each of these columns",
                 place=table.place(min(rows[0] for rows in missed.values())),
-                column=repr(table.header("result")),
+                column=quoted(table.header("result")),
                 others=listing(table.header(column) for column in missed),
             )
         )

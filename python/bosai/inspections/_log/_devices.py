@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ..._base.errors import doubt, listing, warn
+from ..._base.errors import doubt, listing, quoted, warn
 from ..._base.language import tr
 from ...files._shared import DASHES, Table, one_spelling
 from ._labels import buildings_of, kinds_of, note_respelling, number_rows
@@ -18,7 +18,7 @@ def devices_of(table: Table, day: NDArray[np.int32]) -> tuple[Indices, pl.DataFr
     numbers, first_rows = number_rows(table.frame[[c for c in (*DEVICE_KEYS, "installed") if table.has(c)]])
     written = table.take(first_rows, *(c for c in (*DEVICE_KEYS, "installed", "date") if table.has(c)))
     ids = written.text("device")
-    written.refuse(ids.str.to_lowercase().is_in(_NO_ID), "device", "the id of a device")
+    written.refuse(ids.str.to_lowercase().is_in(_NO_ID), "device", tr("the id of a device"))
     installed = (
         written.dates("installed", allow_blank=True, coarsest="year") if table.has("installed") else None
     )
@@ -39,7 +39,7 @@ def devices_of(table: Table, day: NDArray[np.int32]) -> tuple[Indices, pl.DataFr
             tr(
                 "{place}: device {device} has several installed dates; took the first",
                 place=written.place(clashes[0]),
-                device=repr(ids[clashes[0]]),
+                device=quoted(ids[clashes[0]]),
             )
         )
     return merged[numbers], devices.drop("clash")[first_rows]

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from ..._base.errors import doubt, warn
+from ..._base.errors import doubt, quoted, warn
 from ..._base.language import tr, trn
 from ...files._shared import Table
 from ._merged import doubt_merged_devices
@@ -86,7 +86,7 @@ def _installed_late(name: str, devices: pl.DataFrame) -> None:
                 late.height,
                 file=name,
                 count=f"{late.height:,}",
-                device=repr(late["device"][0]),
+                device=quoted(late["device"][0]),
                 date=late["installed"][0],
             )
         )

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from ..._base.errors import InputError, doubt, listing, note, warn
-from ..._base.language import tr, trn
+from ..._base.errors import InputError, doubt, listing, note, quoted, warn
+from ..._base.language import joined, tr, trn
 from ..._base.text import counted
 from ...files._shared import BadRows, Table, folded, keyword, tidy
 from ._catalogue import FAILURE, MODE_CLASSES, Catalogue, Mode
@@ -51,8 +51,13 @@ def result_meanings(own: Mapping[str, str] | None, *, only_defects: bool = False
     for word, meaning in (own or {}).items():
         if keyword(str(meaning)) not in RESULTS:
             raise InputError(
-                f"--result-word {word}={meaning}: expected the meaning ok, repaired, "
-                f"deferred or {NO_INSPECTION}"
+                tr(
+                    "--result-word {word}={meaning}: expected the meaning ok, repaired, deferred or "
+                    "{no_inspection}",
+                    word=word,
+                    meaning=meaning,
+                    no_inspection=NO_INSPECTION,
+                )
             )
         meanings[keyword(str(word))] = RESULTS[keyword(str(meaning))]
     return meanings
@@ -116,8 +121,8 @@ class FindingReader:
                         tr(
                             "{place}: {result} means no inspection, so {modes} is not counted",
                             place=entries.place(at),
-                            result=repr(result),
-                            modes=repr(listed),
+                            result=quoted(result),
+                            modes=quoted(listed),
                         )
                     )
                 findings.append(None)
@@ -153,7 +158,7 @@ class FindingReader:
                     tr(
                         "{assumed}; if {column} holds the results, give --column result=NAME",
                         assumed=assumed,
-                        column=repr(likely[0]),
+                        column=quoted(likely[0]),
                     )
                 )
             else:
@@ -319,18 +324,33 @@ def _unknown_words(entries: Table, words: Mapping[int, str], counts: list[int]) 
     rows: Counter[str] = Counter()
     for at, word in words.items():
         rows[word[:60]] += counts[at]
-    shown = ", ".join(f"{word!r} ({counted(count, 'row', 'rows')})" for word, count in rows.most_common(12))
-    more = f" and {len(rows) - 12:,} more" if len(rows) > 12 else ""
+    commonest = rows.most_common(12)
+    shown = joined(
+        (tr("{word!r} ({rows})", word=word, rows=counted(count, "row", "rows")) for word, count in commonest),
+        ", ",
+    )
+    if len(rows) > 12:
+        shown = tr("{names} and {count} more", names=shown, count=f"{len(rows) - 12:,}")
     first = min(words)
     cells = entries.frame[["result"]][list(words)]
     if words[first] == TWO_TICKS:
         return BadRows(
-            f"{entries.place(first)}: the inspection is {TWO_TICKS}; expected one tick", cells.head(1)
+            tr(
+                "{place}: the inspection is ticked as both passed and failed; expected one tick",
+                place=entries.place(first),
+            ),
+            cells.head(1),
         )
     return BadRows(
-        f"{entries.place(first)}: unknown result {shown}{more}; expected a word such as ok, repaired or "
-        f"deferred. Give each its meaning with --result-word '{words[first][:60]}=MEANING', "
-        f"where MEANING is ok, repaired, deferred, or {NO_INSPECTION} for no inspection",
+        tr(
+            "{place}: unknown result {shown}; expected a word such as ok, repaired or "
+            "deferred. Give each its meaning with --result-word '{words}=MEANING', where "
+            "MEANING is ok, repaired, deferred, or {no_inspection} for no inspection",
+            place=entries.place(first),
+            shown=shown,
+            words=words[first][:60],
+            no_inspection=NO_INSPECTION,
+        ),
         cells,
         # A word that is not known may well be a failure, so leaving it out is no remedy to offer.
         offers_skip=set(rows) == {_BLANK},

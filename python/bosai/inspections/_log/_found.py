@@ -5,7 +5,7 @@ import re
 
 import polars as pl
 
-from ..._base.errors import note
+from ..._base.errors import note, quoted
 from ..._base.language import tr
 from ...files._shared import PLACEHOLDERS, ColumnNames, Table, folded, keyword, looks_like_date
 from . import _grid
@@ -92,5 +92,5 @@ def with_device_stated(table: Table) -> Table:
     """A card for one device has its id above the header."""
     if table.has("device") or not (device := table.stated.get("device")):
         return table
-    note(tr("{file}: took {text} as the device of every row", file=table.name, text=repr(device)))
+    note(tr("{file}: took {text} as the device of every row", file=table.name, text=quoted(device)))
     return table.with_value("device", device)

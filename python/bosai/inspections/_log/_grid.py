@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from ..._base.errors import InputError, doubt, listing, note
+from ..._base.errors import InputError, doubt, listing, note, quoted, worded
 from ..._base.language import tr, trn
 from ...files._shared import BadRows, Table, looks_like_period, middle_of
 from ._findings import columns_of_results, plain_meaning
@@ -150,28 +150,37 @@ def header_dates(table: Table, texts: list[str]) -> pl.Series:
     try:
         return header_row.dates("date", coarsest="year")
     except BadRows as error:
-        raise InputError(str(error)) from None
+        raise InputError(worded(error)) from None
 
 
 def _check_undated_columns(table: Table, kept: list[str], meanings: Mapping[str, str]) -> None:
     for before, column in itertools.pairwise(table.frame.columns):
         if before not in kept and not table.headers.get(column, column):
             raise InputError(
-                f"{table.name}: {column} has values but no header; give it one, or remove it. {_MODES}"
+                tr(
+                    "{file}: {column} has values but no header; give it one, or remove it. {modes}",
+                    file=table.name,
+                    column=column,
+                    modes=_MODES,
+                )
             )
     for column in columns_of_results(table, meanings):
         if column in kept:
             if any(character.isdigit() for character in column):
                 raise InputError(
-                    f"{table.name}: the column {column!r} holds results, but its header is no date; give it "
-                    "one such as 2021-04-30, or remove it"
+                    tr(
+                        "{file}: the column {column!r} holds results, but its header is no date; give "
+                        "it one such as 2021-04-30, or remove it",
+                        file=table.name,
+                        column=column,
+                    )
                 )
             doubt(
                 tr(
                     "{file}: the column {column} holds results, but its header is no date, so it is not "
                     "counted",
                     file=table.name,
-                    column=repr(column),
+                    column=quoted(column),
                 )
             )
     for column in ("result", "modes"):
@@ -180,7 +189,7 @@ def _check_undated_columns(table: Table, kept: list[str], meanings: Mapping[str,
                 tr(
                     "{file}: the column {column} is not read, as it has no date. {advice}",
                     file=table.name,
-                    column=repr(table.headers.get(column, column)),
+                    column=quoted(table.headers.get(column, column)),
                     advice=_MODES,
                 )
             )

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from ..._base.errors import doubt, listing, note
+from ..._base.errors import doubt, listing, note, quoted
 from ..._base.language import joined, tr
 from ..._core import inspections as core
 from ...files._shared import Table, mended, one_spelling
@@ -39,7 +39,7 @@ def note_respelling(table: Table, given: pl.Series, labels: pl.Series) -> None:
     if changed.height:
         pairs = changed.unique(maintain_order=True)
         each = (
-            tr("{header} as {column}", header=repr(old), column=repr(new))
+            tr("{header} as {column}", header=quoted(old), column=quoted(new))
             for old, new in pairs.head(4).iter_rows()
         )
         shown = joined([*each, "…" * (pairs.height > 4)], ", ")
@@ -73,7 +73,7 @@ def kinds_of(table: Table, *, quietly: bool = False) -> pl.Series:
                     "{place}: kind is blank; took it, and any other blank among {kinds}, as {kind}",
                     place=place,
                     kinds=others,
-                    kind=repr(DEFAULT_KIND),
+                    kind=quoted(DEFAULT_KIND),
                 )
             )
     return kinds.fill_null(DEFAULT_KIND)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._base.errors import InputError, listing, note
+from ..._base.errors import InputError, listing, note, quoted
 from ..._base.language import tr
 from ...files._shared import ColumnNames, Table, keyword, stacked
 from . import _checks, _found, _grid, _visits
@@ -52,9 +52,12 @@ class Unfolder:
     def _require_device(self, table: Table) -> None:
         if table.sheet and not table.has("device"):
             raise InputError(
-                f"{table.name}: no column 'device' among {listing(map(table.header, table.frame.columns))}; "
-                "name it with --column device=NAME, or give --column device=sheet if each sheet is one "
-                "device's"
+                tr(
+                    "{file}: no column 'device' among {names}; name it with --column device=NAME, "
+                    "or give --column device=sheet if each sheet is one device's",
+                    file=table.name,
+                    names=listing(map(table.header, table.frame.columns)),
+                )
             )
         table.require("device")
 
@@ -69,10 +72,13 @@ class Unfolder:
         table.require("date")
         if not (table.has("result") or table.has("modes")):
             raise InputError(
-                f"{table.name}: no column 'result' among {listing(map(table.header, table.frame.columns))}; "
-                "name it with --column result=NAME, once for each check of a checklist, or name a column "
-                "of defects with --column modes=NAME. If every row is a defect, give --register and "
-                "--rounds"
+                tr(
+                    "{file}: no column 'result' among {names}; name it with --column result=NAME, "
+                    "once for each check of a checklist, or name a column of defects with --column "
+                    "modes=NAME. If every row is a defect, give --register and --rounds",
+                    file=table.name,
+                    names=listing(map(table.header, table.frame.columns)),
+                )
             )
         return table
 
@@ -118,14 +124,14 @@ class Unfolder:
             or next(filter(None, around), None)
         ):
             return table
-        note(tr("{file}: took {text} as the date of every row", file=table.name, text=repr(text)))
+        note(tr("{file}: took {text} as the date of every row", file=table.name, text=quoted(text)))
         is_year = re.fullmatch(r"\D*\d+\D*", text)
         return table.with_value("date", _grid.header_dates(table, [text])[0] if is_year else text)
 
     def _joined(self, table: Table, visits: list[Table]) -> Table:
         filled = [visit for visit in visits if visit.frame.height]
         if not filled:
-            raise InputError(f"{table.name}: no row holds an inspection")
+            raise InputError(tr("{file}: no row holds an inspection", file=table.name))
         longs = [self._of_one_visit(visit) for visit in filled]
         positions = np.concatenate([long.positions() for long in longs]).astype(np.uint32)
         return dataclasses.replace(stacked(with_results(longs)), name=table.name, rows=positions, parts=())

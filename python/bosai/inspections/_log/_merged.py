@@ -5,7 +5,7 @@ import re
 import numpy as np
 import polars as pl
 
-from ..._base.errors import doubt, listing, note
+from ..._base.errors import doubt, listing, note, quoted
 from ..._base.language import tr, trn
 from ...files._shared import Table, folded, keyword
 from ._headers import CHECK_HEADERS, NAMES_A_PLACE, NAMES_A_VISIT, PLACE_HEADERS, SITE_HEADERS
@@ -43,7 +43,7 @@ def _merged_rows(table: Table, history: History) -> bool:
                 "inspection. If that tells devices apart, give --column {role}={header}, or the failure rate "
                 "will be too high",
                 file=table.name,
-                column=repr(table.headers.get(column, column)),
+                column=quoted(table.headers.get(column, column)),
                 role="kind" if table.has("building") and not table.has("kind") else "building",
                 header=_as_typed(table.headers.get(column, column)),
             )
@@ -161,8 +161,8 @@ def _doubt_places(table: Table, history: History, column: str, device: int, plac
             "from place to place, make them differ or give --column building={typed}, or the failure "
             "rate will be wrong",
             file=table.name,
-            device=repr(history.devices["device"][device]),
-            header=repr(table.header(column)),
+            device=quoted(history.devices["device"][device]),
+            header=quoted(table.header(column)),
             places=listing(places, 3),
             typed=_as_typed(table.header(column)),
         )

@@ -42,9 +42,9 @@ from ._register import read_register, read_rounds, with_register, with_rounds
 from ._repairs import repair_days, with_repairs
 from ._sites import with_origins, with_site_found
 
-_DAYS = Range("a number of days from 0 to 1e15", 0, 1e15, high_allowed=True)
-_INTERVAL = Range("a number of days above 0", 1e-9, 1e15, high_allowed=True)
-_COUNT = Range("a whole number of 0 or more", 0, 1e11, high_allowed=True)
+_DAYS = Range(tr("a number of days from 0 to 1e15"), 0, 1e15, high_allowed=True)
+_INTERVAL = Range(tr("a number of days above 0"), 1e-9, 1e15, high_allowed=True)
+_COUNT = Range(tr("a whole number of 0 or more"), 0, 1e11, high_allowed=True)
 _TOTALS = {
     "up_days": _DAYS,
     "failures": _COUNT,
@@ -128,7 +128,9 @@ def _read(source: TableSource, **options: Any) -> Log:
         tell_columns(tables)
         if not all(map(_is_totals, tables)) or register is not None or rounds is not None:
             totals = next(filter(_is_totals, tables))
-            raise InputError(f"{totals.name}: a table of totals cannot be joined with inspections or devices")
+            raise InputError(
+                tr("{file}: a table of totals cannot be joined with inspections or devices", file=totals.name)
+            )
         table = stacked(tables)
         table = without_repeats(table, table.frame.columns)
         return checked(table, lambda sound: _log_of(sound, _totals(sound), tuple(_TOTALS)))
@@ -193,7 +195,7 @@ def _totals(table: Table) -> pl.DataFrame:
     columns = [buildings_of(table), kinds_of(table)]
     for labels in columns:
         if len(labels) > 1 and len(sums := labels.str.to_lowercase().is_in(TOTAL_WORDS).arg_true()):
-            raise table.error(sums[0], labels.name, "no row that adds up others, as it would count twice")
+            raise table.error(sums[0], labels.name, tr("no row that adds up others, as it would count twice"))
     for column, allowed in _TOTALS.items():
         values = np.full(table.frame.height, math.nan)
         if table.has(column):
@@ -206,7 +208,7 @@ def _totals(table: Table) -> pl.DataFrame:
         columns.append(series.cast(pl.Int64) if allowed is _COUNT else series)
     totals = pl.DataFrame(columns)
     if len(impossible := ((totals["up_days"] == 0) & (totals["failures"] > 0)).arg_true()):
-        raise table.error(impossible[0], "up_days", "some up time in a row that has failures")
+        raise table.error(impossible[0], "up_days", tr("some up time in a row that has failures"))
     return totals
 
 
@@ -215,7 +217,7 @@ def _inspected_rows(
 ) -> tuple[Table, Indices, list[Finding]]:
     inspected = np.array([one is not None for one in findings], dtype=np.bool_)
     if not inspected.any():
-        raise InputError(f"{table.name}: no row holds an inspection")
+        raise InputError(tr("{file}: no row holds an inspection", file=table.name))
     if not inspected.all():
         kept = inspected[finding]
         skipped = np.flatnonzero(~kept)

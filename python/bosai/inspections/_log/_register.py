@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 import polars as pl
 
-from ..._base.errors import InputError, doubt, listing, note
+from ..._base.errors import InputError, doubt, listing, note, worded
 from ..._base.language import tr, trn
 from ...files import TableOptions
 from ...files._shared import (
@@ -94,8 +94,16 @@ def _shared_keys(log: Table, register: Table) -> list[str]:
         columns.append("kind")
     if len(twice := (distinct & ~_keys(register, columns).is_first_distinct()).arg_true()):
         lacking = [c for c in ("building", "kind") if register.has(c) and not log.has(c)]
-        advice = f", or a column {lacking[0]!r} in {log.name} to tell them apart" if lacking else ""
-        raise InputError(str(register.error(twice[0], "device", f"each device to be listed once{advice}")))
+        advice = (
+            tr(", or a column {column!r} in {file} to tell them apart", column=lacking[0], file=log.name)
+            if lacking
+            else ""
+        )
+        raise InputError(
+            worded(
+                register.error(twice[0], "device", tr("each device to be listed once{advice}", advice=advice))
+            )
+        )
     return columns
 
 
@@ -108,7 +116,7 @@ def with_register(log: Table, register: Table, *, must_be_listed: bool) -> Table
         log.refuse(
             rows.is_null(),
             "device",
-            f"one that {register.name} lists",
+            tr("one that {file} lists", file=register.name),
             *(c for c in columns if c != "device"),
         )
     elif len(unlisted := rows.is_null().arg_true()):
@@ -217,7 +225,11 @@ def _visits(devices: Table, rounds: Table) -> pl.DataFrame:
         and rounds.text("building", allow_blank=True).str.to_lowercase().n_unique() > 1
     ):
         raise InputError(
-            f"{rounds.name}: names several buildings, but {devices.name} has no column 'building'"
+            tr(
+                "{file}: names several buildings, but {other} has no column 'building'",
+                file=rounds.name,
+                other=devices.name,
+            )
         )
     scopes = [c for c in ("building", "kind") if rounds.has(c) and devices.has(c)]
 
@@ -235,13 +247,24 @@ def _visits(devices: Table, rounds: Table) -> pl.DataFrame:
         left, right = listed.select("device", *on, all=0), alike.select(_DAY, *on, all=0)
         counts = left.group_by("all", *on).len().join(right.group_by("all", *on).len(), on=["all", *on])
         if (size := size + int((counts["len"].cast(pl.Int64) * counts["len_right"]).sum())) > limits.ROWS:
-            raise InputError(f"{rounds.name}: makes {size:,} inspections; the limit is {limits.ROWS:,}")
+            raise InputError(
+                tr(
+                    "{file}: makes {size:,} inspections; the limit is {limit:,}",
+                    file=rounds.name,
+                    size=size,
+                    limit=limits.ROWS,
+                )
+            )
         pieces.append(left.join(right, on=["all", *on]).select("device", _DAY))
     visits = pl.concat(pieces).unique().sort("device", _DAY)
     if len(missed := (~listed["device"].is_in(visits["device"].unique().implode())).arg_true()):
         names = devices.text(scopes[0], allow_blank=True).gather(missed).unique(maintain_order=True)
         raise InputError(
-            f"{rounds.name}: has no round of {listing(names, 5)}; add their dates, or check the spelling"
+            tr(
+                "{file}: has no round of {names}; add their dates, or check the spelling",
+                file=rounds.name,
+                names=listing(names, 5),
+            )
         )
     for column, is_there in (("installed", pl.Series.le), ("removed", pl.Series.gt)):
         if devices.has(column):

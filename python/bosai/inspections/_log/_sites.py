@@ -72,8 +72,11 @@ def with_origins(tables: Sequence[Table], names: ColumnNames, meanings: Mapping[
         return tables
     if 0 < len(lacking := [table for table in tables if not table.has("building")]) < len(tables):
         raise InputError(
-            f"{lacking[0].name}: has no column 'building', though other tables of this log do; add one, "
-            "or leave theirs unread with --column building="
+            tr(
+                "{file}: has no column 'building', though other tables of this log do; add one, "
+                "or leave theirs unread with --column building=",
+                file=lacking[0].name,
+            )
         )
     by_sheet = len({_site(table.sheet) for table in tables}) > 1 or len({t.file_label for t in tables}) == 1
     labels = [(table.sheet if by_sheet else table.file_label) or "" for table in tables]

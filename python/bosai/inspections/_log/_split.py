@@ -7,7 +7,7 @@ import re
 import numpy as np
 import polars as pl
 
-from ..._base.errors import doubt, listing
+from ..._base.errors import doubt, listing, quoted
 from ..._base.language import tr
 from ...files._shared import Table, keyword
 from ._headers import VAGUE_KIND_HEADERS
@@ -48,8 +48,8 @@ def _split_devices(table: Table, history: History) -> bool:
                 "{file}: took {header} as the kind of device, so {device} is a different device under each "
                 "of {kinds}; if it is not, leave that column unread with --column kind=",
                 file=table.name,
-                header=repr(header),
-                device=repr(device),
+                header=quoted(header),
+                device=quoted(device),
                 kinds=listing(split.filter(device=device)["kind"].unique().sort()),
             )
         )
@@ -117,10 +117,10 @@ def _doubt_label(table: Table, device: str, column: str, old: str, new: str) -> 
             "the time and any failure between them is lost. If it is one, spell both alike, or leave that "
             "column unread with --column {column}=",
             file=table.name,
-            device=repr(device),
+            device=quoted(device),
             column=column,
-            old=repr(old),
-            new=repr(new),
+            old=quoted(old),
+            new=quoted(new),
         )
     )
 
@@ -148,8 +148,8 @@ def _renumbered(name: str, devices: pl.DataFrame) -> bool:
                 "such as {new}; if the devices were renumbered, give each one id throughout",
                 file=name,
                 date=cuts["first"].cast(pl.Date)[0],
-                old=repr(cuts["earlier"][0]),
-                new=repr(cuts["device"][0]),
+                old=quoted(cuts["earlier"][0]),
+                new=quoted(cuts["device"][0]),
             )
         )
     return bool(cuts.height)
@@ -222,8 +222,8 @@ def _respelt_id(name: str, history: History, devices: pl.DataFrame) -> None:
                     "one date; if they are one, spell both alike, or the time and any failure between them "
                     "is lost",
                     file=name,
-                    old=repr(pair["old_device"]),
-                    new=repr(pair["device"]),
+                    old=quoted(pair["old_device"]),
+                    new=quoted(pair["device"]),
                 )
             )
             return

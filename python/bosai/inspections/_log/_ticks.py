@@ -50,8 +50,11 @@ def with_ticks_read(table: Table, meanings: Meanings) -> Table:
     for caption, columns in sets.items():
         if len(columns) > len(set(map(table.header, columns))):
             raise InputError(
-                f"{table.name}: {listing(map(table.header, columns))} repeat; name the check or the "
-                "date of each set in the row above"
+                tr(
+                    "{file}: {names} repeat; name the check or the date of each set in the row above",
+                    file=table.name,
+                    names=listing(map(table.header, columns)),
+                )
             )
         words.append(_ticked(table, columns).alias(caption if len(sets) > 1 and caption else "result"))
     used = [column for one in sets.values() for column in one]

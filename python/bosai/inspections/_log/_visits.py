@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from ..._base.errors import InputError, listing, note
-from ..._base.language import trn
+from ..._base.language import tr, trn
 from ...files._shared import ColumnNames, Table, filled_rows, keyword
 from . import _grid
 from ._findings import columns_of_results, plain_meaning
@@ -41,8 +41,12 @@ def in_each_row(table: Table, names: ColumnNames, meanings: Meanings) -> list[Ta
         if column not in used and _role(table, column, names) in REPEATABLE and table.frame[column].count()
     ]:
         raise InputError(
-            f"{table.name}: {listing(map(table.header, lone))} could belong to any of {len(visits)} "
-            "dates; give each date its own, or remove it"
+            tr(
+                "{file}: {names} could belong to any of {count} dates; give each date its own, or remove it",
+                file=table.name,
+                names=listing(map(table.header, lone)),
+                count=len(visits),
+            )
         )
     note(
         trn(
@@ -87,8 +91,14 @@ def _by_header(table: Table, names: ColumnNames) -> list[_Visit]:
         return []
     if uneven := [key for key in ("result", "modes") if 1 < len(stems.get(key, ())) != count]:
         raise InputError(
-            f"{table.name}: {count} columns of dates have {len(stems[uneven[0]])} of {uneven[0]} among "
-            "them; expected one for each date"
+            tr(
+                "{file}: {count} columns of dates have {found} of {header} among them; expected "
+                "one for each date",
+                file=table.name,
+                count=count,
+                found=len(stems[uneven[0]]),
+                header=uneven[0],
+            )
         )
     if stems.keys() & {"result", "modes"} and not repeated.keys() & {"result", "modes"}:
         return []
@@ -147,13 +157,23 @@ def _below_dates(table: Table, names: ColumnNames) -> list[Table]:
         headers = list(map(table.header, columns))
         if len(columns) > 1 and not any(_stem(table, column) for column in columns):
             raise InputError(
-                f"{table.name}: {listing(headers)} below {text} seem to be separate visits; head each with "
-                "its date or month"
+                tr(
+                    "{file}: {names} below {text} seem to be separate visits; head each with its "
+                    "date or month",
+                    file=table.name,
+                    names=listing(headers),
+                    text=text,
+                )
             )
         roles = [meaning if (meaning := names.meaning(h)) in REPEATABLE else h for h in headers]
         if len(set(roles)) < len(roles) or set(roles) & {*shared.frame.columns}:
             raise InputError(
-                f"{table.name}: the headers {listing(roles)} below {text} repeat; make them differ"
+                tr(
+                    "{file}: the headers {names} below {text} repeat; make them differ",
+                    file=table.name,
+                    names=listing(roles),
+                    text=text,
+                )
             )
         visits[text] = dict(zip(roles, columns, strict=True))
     return _dated(table, shared, visits)
