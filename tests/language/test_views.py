@@ -14,6 +14,7 @@ from bosai import fire, inspections, report
 from bosai._base.errors import listing
 from bosai._base.language import joined, speaking, tr, translated
 from bosai._results import chart
+from bosai._results.chart import _japanese_font
 from bosai.cli._wrapping import wrapped
 from tests.package.test_embedding import needs_fork, python
 
@@ -25,9 +26,9 @@ def summary(examples):
 
 @pytest.fixture
 def forgetting_fonts():
-    chart._japanese_font.cache_clear()
+    _japanese_font.cache_clear()
     yield
-    chart._japanese_font.cache_clear()
+    _japanese_font.cache_clear()
 
 
 def test_a_result_is_shown_in_the_language_of_the_moment(summary, monkeypatch):
@@ -126,11 +127,11 @@ def test_wrapping_keeps_every_character_and_fills_the_lines(pieces, width):
 @pytest.mark.usefixtures("forgetting_fonts")
 @pytest.mark.parametrize("suffix", ["png", "pdf"])
 def test_a_font_installed_after_matplotlib_made_its_list_is_found(summary, monkeypatch, suffix):
-    if not chart._japanese_font():
+    if not _japanese_font():
         pytest.skip("no Japanese font is installed")
     fonts = font_manager.fontManager
     monkeypatch.setattr(fonts, "ttflist", [font for font in fonts.ttflist if "DejaVu" in font.name])
-    chart._japanese_font.cache_clear()
+    _japanese_font.cache_clear()
     with speaking("ja"), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         summary.save(f"chart.{suffix}")

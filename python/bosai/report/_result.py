@@ -5,9 +5,8 @@ from typing import Any
 
 from markupsafe import Markup
 
-from .._base.language import tr
-from .._base.language import translated
 from .._base.errors import NoSolutionError
+from .._base.language import tr, translated
 from .._base.text import cell
 from .._results.chart import SIZE_INCHES, Plot, render
 from .._results.own_words import own_word
