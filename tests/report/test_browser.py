@@ -1,5 +1,6 @@
 """The report in Chromium. Every test also fails on a console message or a request."""
 
+import math
 import re
 
 import polars as pl
@@ -99,7 +100,8 @@ def test_tables_sort_by_value_and_filter_by_every_word(page, example):
     table.get_by_role("button", name=header).click()
     table.get_by_role("button", name="Show more").click()
     falling = list(map(share, cells(page, "devices", header)))
-    assert falling == [to_two_figures(chance) for chance in example.devices["failure_probability"]]
+    chances = example.devices["failure_probability"].fill_null(-math.expm1(-365 / 6000))  # The panel's.
+    assert falling == [to_two_figures(chance) for chance in chances.sort(descending=True)]
     table.get_by_role("button", name=header).click()
     assert table.locator("th[aria-sort=ascending] button").text_content() == header
     assert list(map(share, cells(page, "devices", header))) == falling[::-1][:15]

@@ -164,3 +164,13 @@ def test_the_packed_histories_are_the_logs(assess, log, most, monkeypatch):
     has_failed = (pl.col("result") != "pass") & (pl.col("modes") != "J")
     assert unpacked == set(rows.select("building", "device", "date", has_failed).rows())
     assert ("latest 3 inspections" in (packed["cut"] or "")) == bool(most)
+
+
+@pytest.mark.parametrize("rates", ["forecast", "paper"])
+def test_a_door_and_its_device_in_the_log_are_one_row(assess, office, log, rates):
+    devices = page.devices_of(page.Scope.of(assess(office, log, rates=rates)))
+    assert (devices.height, devices["opening"].count(), devices["inspections"].count()) == (31, 30, 30)
+    assert devices.filter("failed_now").select("device", "level").sort("level").rows() == [
+        ("D202", 2),
+        ("D404", 4),
+    ]

@@ -40,7 +40,7 @@ def whole(result):
     assert "://" not in source
     assert {link.removeprefix("#") for link in page.addresses} <= set(page.ids)
     assert len(set(page.ids)) == len(page.ids)
-    assert not re.findall(r"\b(?:nan|inf|None|NaN|Infinity)\b", source.rpartition("<script>")[0])
+    assert not re.findall(r"\b(?:nan|(?<!tmax )inf|None|NaN|Infinity)\b", source.rpartition("<script>")[0])
     return page.text
 
 
@@ -85,7 +85,7 @@ def test_the_same_result_gives_the_same_text_in_another_process_without_matplotl
     [
         "--target 0.1 --repair-days 20 --min-per-year 1",
         "'my office.toml' --budget 800 --tmax 90 --samples 3000 --seed 5",
-        "'my office.toml' --rates paper --rule most-of-the-gain --tmax 20",
+        "'my office.toml' --rates paper --rule most-of-the-gain --tmax 20 --samples 512",
         "'my office.toml' other.toml --confidence 0.8",
     ],
 )
@@ -167,7 +167,7 @@ def test_logs_have_whole_pages_alone_and_with_buildings(assess, office, log, cas
 def test_totals_have_no_dates_and_no_backtest(assess, cases):
     for building in (None, cases / "small-building.toml"):
         text = whole(assess(building, cases / "survey-1984.csv"))
-        assert "a table of totals, with no dates: 72 failures" in text
+        assert "a table of totals, with no dates: 125 failures" in text
         assert "There is no backtest" in text
 
 

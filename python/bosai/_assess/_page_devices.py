@@ -105,6 +105,20 @@ def _of_building(assessment: Assessment, analysis: Analysis, logged: pl.DataFram
     opening = doors["opening"].to_numpy()
     group, device = joined.group_of[opening], joined.device_of[opening]
     ids = pl.Series([*(joined.site.devices.ids if joined.site else []), None], dtype=pl.String)
+    if joined.site and not joined.has_forecast:
+        # The paper's rates take no door's own history, but it is still that door's.
+        once = ids.to_frame("id").with_row_index("device").filter(pl.col("id").is_unique())
+        device = (
+            doors.join(once, "id", "left", maintain_order="left")["device"]
+            .cast(pl.Int64)
+            .fill_null(NONE)
+            .to_numpy()
+        )
+        group = np.where(device == NONE, group, np.append(joined.site.stock.group_of, NONE)[device])
+    of_systems = {one["kind"]: one["mtbf_days"] for one in groups if one.get("is_system")}
+    mtbf_days = pl.coalesce(
+        "own_mtbf_days", pl.col("kind").replace_strict(of_systems, default=None, return_dtype=pl.Float64)
+    )
     doors = doors.rename({"kind": "own_kind"}).with_columns(
         in_log=device != NONE,
         kind=pl.Series([one["kind"] for one in groups], dtype=pl.String).gather(group),
@@ -121,8 +135,8 @@ def _of_building(assessment: Assessment, analysis: Analysis, logged: pl.DataFram
         .with_columns(
             pl.col("failed_now", "repeat_offender").fill_null(value=False),
             pl.col("inspections_per_year", "tier_per_year").fill_null(pl.col("usual")),
-            pl.coalesce("failure_probability", 1 - (-DAYS_PER_YEAR / pl.col("own_mtbf_days")).exp()),
-            pl.coalesce("mtbf_days", "own_mtbf_days"),
+            pl.coalesce("failure_probability", 1 - (-DAYS_PER_YEAR / mtbf_days).exp()),
+            pl.coalesce("mtbf_days", mtbf_days),
             building=pl.lit(analysis.building.title),
             logged_as="device",
             device=pl.coalesce("id", "device"),

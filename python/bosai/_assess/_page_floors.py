@@ -57,7 +57,7 @@ def _described(plans: FloorPlans, level: _Level, is_door: NDArray[np.bool_]) -> 
     is_placed = all(room in plans.outlines for room in rooms[np.isnan(plans.position_m[rooms, 0])].tolist())
     order = np.array(sorted(range(len(rooms)), key=shapes.__getitem__) if is_placed else range(len(rooms)))
     sides = np.sort(np.argsort(order)[level.sides], axis=1)
-    at = _rounded(plans.opening_position_m[openings]) * is_placed
+    at = _rounded(plans.opening_position_m[openings] * (1 if is_placed else np.nan))
     facts = np.column_stack([sides, at, is_door[openings], plans.kind_of[openings]])
     by_facts = np.lexsort(facts.T[::-1])
     key = tuple(shapes[room] for room in order) if is_placed else len(rooms), facts[by_facts].tobytes()

@@ -77,10 +77,16 @@ def _of_one(scope: page.Scope, result: Assessment) -> dict[str, Any]:
         tiles.append(_loss_tile(analysis.unit, result.all_routes_loss, result.loss_after_actions))
     names = scope.buildings["building"].drop_nulls()
     subject = (
-        words.building_called(names[0]) if len(names) == 1 else counted(len(names), "building", "buildings") if len(names) else None
+        words.building_called(names[0])
+        if len(names) == 1
+        else counted(len(names), "building", "buildings")
+        if len(names)
+        else None
     )
     return {
-        "title": _title((analysis.building.name or PurePath(analysis.building.source).name) if analysis else subject),
+        "title": _title(
+            (analysis.building.name or PurePath(analysis.building.source).name) if analysis else subject
+        ),
         "decision": wording.decision(advice),
         "reasons": [wording.reason(advice, analysis), *wording.by_group(advice)],
         "tiles": tiles,

@@ -45,7 +45,7 @@ class Stock(NamedTuple):
         """One group, whose figures are taken as true."""
         ones = np.ones((1, worlds), np.float32)
         of_devices = rate, np.zeros(len(rate)), np.ones(len(rate))
-        size, share, wait = np.array([[len(rate)], [deferred_share], [wait_days]])
+        size, share, wait = np.array([[len(rate)], [deferred_share], [wait_days]], np.float64)
         starts = np.array([0, len(rate)], np.uint32)
         return cls(
             starts,
