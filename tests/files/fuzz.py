@@ -53,6 +53,23 @@ HEADERS = [
     "key",
     "day",
     "removed",
+    *(
+        "Yes",
+        "No",
+        "P",
+        "F",
+        "Status",
+        "Condition",
+        "Location",
+        "Year",
+        "Month",
+        "Mar",
+        "4月",
+        "Q1",
+        "FD01",
+        "FD02",
+    ),
+    *("Findings", "heading", "Closer Pass", "Visit A", "Timestamp", "OK"),
 ]
 OUTAGE_HEADERS = [
     "Start Date",
@@ -102,6 +119,7 @@ CELLS = [
     "shutter",
     "Total",
     "〃",
+    *("Site: A", "Date: 2022-03-14", "/", "Fail - loose", "0930", "4h 30m", "1619777700"),
     "#N/A",
     "09:00",
     "2025-01-14 13:00",
@@ -153,7 +171,9 @@ def made_up_cells(data):
     if choice == 0:
         maintenance.downtime(made_up_table(data, "a", ["Start Date"], OUTAGE_HEADERS), skip_bad_rows=skips)
         return
-    first = ["Door No", "Date", "Result"][: data.ConsumeIntInRange(1, 3)]
+    first = ["Door No", "Date", "Result"][
+        data.ConsumeIntInRange(0, 7) // 7 : data.ConsumeIntInRange(1, 3)
+    ] or ["Ref"]
     logs = [made_up_table(data, name, first, HEADERS) for name in "ab"[: 1 + (choice == 1)]]
     register = made_up_table(data, "register", ["Door No"], HEADERS) if choice in (2, 3) else None
     rounds = made_up_table(data, "rounds", ["Date"], HEADERS) if choice in (3, 4) else None

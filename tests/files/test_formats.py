@@ -15,7 +15,7 @@ import pytest
 
 from bosai import BosaiWarning, InputError, fire, inspections, life, maintenance
 from bosai.files import _limits
-from bosai.files._shared import read_table
+from bosai.files._shared import bundled, read_table
 from bosai.report._quoting import file_word, option_words, quoted
 
 JANUARY = {"period_start": "2025-01-01", "period_end": "2025-01-31"}
@@ -272,3 +272,22 @@ def test_a_command_is_quoted_for_its_shell():
     flags = "--sheet 2 --column result=x --column result=y --skip-bad-rows"
     assert quoted(words, windows=False) == f"./-b.toml --sheet 'A b' {flags}"
     assert quoted(words, windows=True) == f'./-b.toml --sheet "A b" {flags}'
+
+
+def test_letter_case_is_folded_in_life_data(cases):
+    data = life.read(cases / "faults" / "mistakes" / "header-case.csv")
+    with pytest.warns(BosaiWarning):
+        groups = life.fit_groups(data, by="site").groups
+    assert groups["site"].to_list() == ["corridor", "plant room", "stairs"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems hold only valid names, and lack /dev/full")
+def test_an_assessment_of_files_whose_names_are_not_utf8(tmp_path, bosai_command):
+    log = tmp_path / os.fsdecode(b"l\xe9.csv")
+    log.write_bytes(bundled("inspection-log.csv").content)
+    assert bosai_command("assess", "--log", log, "--json").status == 0
+    with open("/dev/full", "w") as full:
+        ended = subprocess.run(
+            [sys.executable, "-m", "bosai", "--version"], stdout=full, stderr=subprocess.PIPE, check=False
+        )
+    assert (ended.returncode, ended.stderr.count(b"\n")) == (2, 1)

@@ -131,6 +131,49 @@ LAYOUTS = {
     ),
     "ticks under dates": per_door([TWO_ROWS_OF_DATES, ",Pass,Fail" * 4], lambda _, f: ",✓" if f else "✓,"),
     "checks under dates": per_door([TWO_ROWS_OF_DATES, ",Closer,Latch" * 4], lambda _, f: f"{word(f)},Pass"),
+    "letters P and F": per_visit(["Door No,Date,Closer,Latch"], either("P,P", "P,F")),
+    "ticks under P and F": per_visit(["Door No,Date,P,F"], either("✓,", ",✓")),
+    "initials as ticks": per_visit(["Door No,Date,Pass,Fail"], either("JS,", ",JS")),
+    "ticks beside a job's status": per_visit(["Door No,Date,OK,Defect,Status"], either("/,,Done", ",/,Done")),
+    "ticks under yes and no": per_visit(
+        ["Door No,Date,Closes?,,Damaged?,", ",,Yes,No,Yes,No"], either("✓,,,✓", ",✓,,✓")
+    ),
+    "有 and 無 under 異常": per_visit(["扉番号,点検日,異常,", ",,有,無"], either(",○", "○,")),
+    "three rows of headers": per_visit(
+        ["扉番号,点検日,検査結果,,", ",,指摘なし,要是正,", ",,,,既存不適格"], either("○,,", ",○,")
+    ),
+    "faults under a caption": per_visit(["Door No,Date,Defects,", ",,Closer,Latch"], either(",", ",○")),
+    "only crosses": per_visit(["Door No,Date,Closer,Latch"], either(",", "X,")),
+    "a tick under defects": per_visit(["Door No,Date,Defects"], either("", "✓")),
+    "condition among checks": per_visit(["Door No,Date,Closer,Condition"], either("Pass,Good", "Fail,Good")),
+    "questions that are no checks": per_visit(
+        ["Door No,Date,Closes?,Does not latch,Photo taken?,Double door?"], either("Y,N,N,N", "Y,Y,Y,N")
+    ),
+    "findings in words": per_visit(["Ref,Carried out,Findings"], either("Nothing to report", "Sticks")),
+    "remarks after results": per_visit(["Door No,Date,Result"], either("1 - Pass", "Fail - closer leaks")),
+    "in German": per_visit(["Tür-Nr.,Prüfdatum,Ergebnis"], either("i.O.", "n.i.O.")),
+    "pairs under any headers": per_door(
+        ["Door No" + "".join(f",Visit {n},Found {n}" for n in "ABCD")], lambda t, f: f"{t},{word(f)}"
+    ),
+    "results in another order": [
+        ["Door", *(f"Date {n}" for n in "1234"), *(f"Result {n}" for n in "4321")],
+        *([d, *DATES, *(word((d, t) in FAILED) for t in DATES[::-1])] for d in DOORS),
+    ],
+    "a grid with modes": per_door(
+        ["Door No" + "".join(f",Visit {t},Defects" for t in DATES)], lambda _, f: "×,A" if f else "○,"
+    ),
+    "a column per device": [
+        ["Date", *DOORS],
+        *([t, *(word((d, t) in FAILED) for d in DOORS)] for t in DATES),
+    ],
+    "year, month and day": [
+        ["Door", "Year", "Month", "Day", "Result"],
+        *([d, *t.split("-"), word(f)] for d, t, f in VISITS),
+    ],
+    "dates as headings": [
+        ["Door No", "Result", "Notes"],
+        *(row for t in DATES for row in ([f"Date: {t}"], *([d, word((d, t) in FAILED)] for d in DOORS))),
+    ],
     "date once per block": [
         ["Date", "Door No", "Result"],
         *([t * (d == "FD01"), d, word(f)] for d, t, f in VISITS),
@@ -350,3 +393,130 @@ def test_clean_public_logs_raise_no_doubt(public_data, caplog):
     caplog.set_level(logging.INFO, "bosai")
     assert "1,031 devices" in repr(log := inspections.read(public_data / "lifts-weekly.csv.gz"))
     assert doubts_of(log) == account_of(log) == ()
+
+
+@pytest.mark.parametrize(
+    ("headers", "dates"),
+    [
+        (["Door,2022,,2023", ",Mar,Sep,Mar"], ["2022-03-15", "2022-09-15", "2023-03-15"]),
+        (["Door,2022年度,,", ",4月,10月,1月"], ["2022-04-15", "2022-10-15", "2023-01-15"]),
+        (["Checks in 2022", "Door,Apr,Oct,Jan"], ["2022-04-15", "2022-10-15", "2023-01-15"]),
+        (["Door,Q1 2022,2022 H2,202301"], ["2022-02-15", "2022-10-01", "2023-01-15"]),
+    ],
+)
+def test_parts_of_a_year_are_separate_visits(csv, headers, dates):
+    log = inspections.read(csv([*(row.split(",") for row in headers), ["D1", "○", "×", "○"]]))
+    assert list(map(str, inspections.timeline(log).inspections["date"])) == dates
+
+
+@pytest.mark.parametrize(
+    ("headers", "passed", "failed", "message", "words"),
+    [
+        ("Sound,Unsound", "✓,", ",✓", "'Sound=ok'", {"Sound": "ok", "Unsound": "deferred"}),
+        ("Pass,Major", "✓,", ",✓", "unknown result 'Major'", {"Major": "deferred"}),
+        ("Closer,Latch", "✓,✓", "✓,", "blank=deferred", {"blank": "deferred"}),
+        ("Defects", "Shuts well", "A", "WORD=ok", {"Shuts well": "ok"}),
+        ("Result", "Good", "Poor", "(?!.*skip-bad-rows)unknown result", {"Poor": "deferred"}),
+    ],
+)
+def test_what_cannot_be_told_is_asked_and_the_remedy_works(csv, headers, passed, failed, message, words):
+    path = csv(per_visit([f"Door No,Date,{headers}"], either(passed, failed)))
+    with pytest.raises((InputError, BosaiWarning), match=message):
+        inspections.read(path)
+    assert totals(path, result_words=words) == TRUTH
+
+
+def test_a_grid_that_marks_only_failures(csv):
+    path = csv(per_door([",".join(["Door", *DATES])], lambda _, failed: "X" * failed))
+    with pytest.warns(BosaiWarning, match="blank=ok"):
+        inspections.read(path)
+    assert totals(path, result_words={"blank": "ok"}) == TRUTH
+
+
+@pytest.mark.parametrize("cell", ["7.2 seal / 4.1 closer", "[7.2][4.1]", "7.2 - 4.1"])
+def test_a_loose_list_of_codes(csv, cell):
+    assert totals(csv(per_visit(["Door,Date,Defects"], either("", cell))), failure_modes="4.*") == TRUTH
+
+
+def days_later(rows, days):
+    return [
+        [d, str(datetime.date.fromisoformat(t) + datetime.timedelta(days)), *rest] for d, t, *rest in rows
+    ]
+
+
+def test_two_sites_that_share_ids_are_parted_or_doubted(csv, xlsx):
+    header, elm, oak = plain()[0], plain()[1:], plain(sound=True)[1:]
+
+    def with_column(name, second):
+        return csv([[*header, name], *([*row, "Elm"] for row in elm), *([*row, "Oak"] for row in second)])
+
+    assert totals(with_column("Location", oak)) == TWO_SITES
+    assert totals(csv([header, ["Elm House"], *elm, ["Oak House"], *oak])) == TWO_SITES
+    assert totals(csv([["Site: Elm"], header, *elm, ["Site: Oak"], header, *oak])) == TWO_SITES
+    for write, message in (
+        (lambda: with_column("Ward", days_later(oak, 9)), "--column building=Ward"),
+        (lambda: with_column("Code", days_later(oak, 9)), "--column building=Code"),
+        (lambda: csv([header, *elm, *oak]), "two rows for one date"),
+        (lambda: xlsx({"Sheet1": plain(), "Sheet2": plain(sound=True)}), "--column building=sheet"),
+    ):
+        with pytest.warns(BosaiWarning, match=message):
+            inspections.read(write())
+
+
+def test_exports_that_overlap_in_other_words_are_one_building(csv):
+    later = [["Asset ID", "Date", "Outcome"], *([d, t, "×" if f else "○"] for d, t, f in VISITS[4:])]
+    assert totals([csv(plain(DATES[:3]), "contractor.csv"), csv(later, "owner.csv")]) == TRUTH
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (["Elm House", "FDO2", DATES[1]], "'FD02' and 'FDO2'"),
+        (["Elm Huose", "FD02", DATES[1]], "from 'Elm House' to 'Elm Huose'"),
+        (["Elm House", "FD02", "2013-03-20"], "row 7: the inspection of 2013-03-20 lies years before"),
+    ],
+)
+def test_one_mistyped_row(csv, row, message):
+    rows = [["Elm House", *one] for one in plain()[1:]]
+    rows[5] = [*row, "Fail"]
+    with pytest.warns(BosaiWarning, match=message):
+        inspections.read(csv([["Site", *plain()[0]], *rows]))
+
+
+def test_an_estate_with_alike_names_and_changing_doors_raises_no_doubt(csv):
+    rows = [["Site", "Door", "Date", "Result", "Inspector", "Location"]]
+    for at, site in enumerate(["Block A", "Block B", "North Tower", "South Tower", "Elm House", "Elm Court"]):
+        for visit in range(4):
+            date = f"{2000 + 3 * at + visit // 2}-{1 + 6 * (visit % 2):02}-15"
+            doors = [f"{n}{leaf}" for n in range(visit // 2, 3 + at + visit // 2) for leaf in "LR"]
+            rows += [
+                [site, d, date, word(d == "1L" and visit == 1), "AB"[visit % 2], f"Room {d}"] for d in doors
+            ]
+    assert doubts_of(inspections.read(csv(rows))) == ()
+
+
+def test_a_years_sheet_is_read_in_whatever_layout(xlsx):
+    sheets = {f"Test {date[:4]}": plain([date]) for date in DATES}
+    sheets["Test 2024"] = [row for row in LAYOUTS["ticks"] if row[1] in ("Date", DATES[2])]
+    assert totals(xlsx(sheets)) == TRUTH
+
+
+def test_one_workbook_holds_defects_register_and_rounds(xlsx):
+    path = xlsx(
+        {
+            "Defects": [["Door", "Date", "Status"], *([d, t, "Awaiting parts"] for d, t in sorted(FAILED))],
+            "Register": [["Door", "Floor"], *([door, "1"] for door in DOORS)],
+            "Rounds": [["Date", "By"], *([date, "JS"] for date in DATES)],
+        }
+    )
+    assert totals(path, register=path, rounds=path) == TRUTH
+
+
+def test_a_file_for_each_visit_and_a_bare_list_of_rounds(csv):
+    forms = [
+        csv([["Door", "Result"], *([d, word((d, t) in FAILED)] for d in DOORS)], f"visit {t}.csv")
+        for t in DATES
+    ]
+    assert totals(forms) == TRUTH
+    register, rounds = csv([["Door"], *([d] for d in DOORS)], "a.csv"), csv([[t] for t in DATES], "b.csv")
+    assert totals(csv([["Door", "Date"], *sorted(FAILED)]), register=register, rounds=rounds) == TRUTH

@@ -1,5 +1,6 @@
 """Text as it was meant, whatever keyboard or program it came through."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Callable
@@ -19,8 +20,43 @@ DITTOS = ("〃", "同上", "″", '"', "ditto", "Ditto", "DITTO")
 # Ways of writing "nothing here", as `folded` gives them.
 PLACEHOLDERS = (*DASHES, "n/a", "na", "null", "none", "なし", "無し")
 
-YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "はい", "有", "有り", "あり", "wahr", "vrai")
-NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "いいえ", "無", "無し", "なし", "falsch", "faux")
+YES = (
+    "1",
+    "1.0",
+    "1,0",
+    "true",
+    "t",
+    "yes",
+    "y",
+    "はい",
+    "有",
+    "有り",
+    "あり",
+    "wahr",
+    "vrai",
+    "ja",
+    "oui",
+    "sí",
+    "是",
+)
+NO = (
+    "0",
+    "0.0",
+    "0,0",
+    "false",
+    "f",
+    "no",
+    "n",
+    "いいえ",
+    "無",
+    "無し",
+    "なし",
+    "falsch",
+    "faux",
+    "nein",
+    "non",
+    "nee",
+)
 
 _OTHER_WIDTH = re.compile("[\uff01-\uff9f]+")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ufe0e\ufe0f]")
@@ -40,6 +76,7 @@ def folded(text: str) -> str:
     return tidy(text).casefold()
 
 
+@functools.lru_cache(4096)
 def keyword(text: str) -> str:
     """The form in which headers and set words are looked up: ``Door No.`` is ``door_no`` is ``DoorNo``."""
     text = unicodedata.normalize("NFKC", folded(text)).casefold()

@@ -16,6 +16,7 @@ from ._headers import ASKS_FOR_FAULT, ASKS_IF_SOUND, ASKS_NO_CHECK, COLUMNS, DEN
 from ._ticks import Meanings, lowered, spellings
 from ._vocabulary import CROSSES, NO_INSPECTION, NO_TICKS, RESULTS, TICKS
 
+_EARLIER = r"\b(previous|last|prior)\b|前回"
 _PLAIN_HEADERS = {keyword(word) for word in ("result", *COLUMNS["result"])}
 
 
@@ -87,7 +88,9 @@ def with_checks_read(table: Table, meanings: Meanings, chosen: Sequence[str]) ->
     if table.has("result") and len(named) < 2 and not is_question:
         _doubt_other_results(table, meanings)
         return table
-    checks = named or (["result"] if is_question else likely_checks(table, meanings))
+    checks = named or (
+        ["result"] if is_question else _without_odd_questions(table, likely_checks(table, meanings))
+    )
     if not checks or (len(checks) == 1 and table.has("modes") and not is_question):
         return table
     results = {column: _results(table, column, meanings) for column in checks}
@@ -138,6 +141,28 @@ def likely_checks(table: Table, meanings: Meanings) -> list[str]:
     telling = [c for c in asked if _yes_is_bad(table, c) is not None]
     asked = telling if worded or len(asked) < 2 or table.has("modes") else asked
     return [column for column in table.frame.columns if column in (*worded, *asked)]
+
+
+def _without_odd_questions(table: Table, checks: list[str]) -> list[str]:
+    """A question that is mostly answered no, and does not ask after a fault, is taken for no check."""
+    odd = [
+        column
+        for column in checks
+        if _answers(table, column)
+        and _yes_is_bad(table, column) is None
+        and 2 * (cells := lowered(table, column)).is_in(NO).sum() > cells.count()
+    ]
+    if not odd or len(odd) == len(checks):
+        return checks
+    doubt(
+        tr(
+            "{file}: did not count {columns}, where the usual answer is no. To choose the checks, repeat "
+            "--column result=NAME; if yes is the failure, add 'fault' to the header",
+            file=table.name,
+            columns=listing(map(table.header, odd)),
+        )
+    )
+    return [column for column in checks if column not in odd]
 
 
 def _yes_is_bad(table: Table, column: str) -> bool | None:
@@ -249,7 +274,9 @@ def _as_modes(table: Table, results: pl.DataFrame, names: list[str]) -> Table:
 
 def _doubt_other_results(table: Table, meanings: Meanings) -> None:
     """Failures in another column, where the one that is read has none."""
-    others = columns_of_results(table, meanings)
+    others = [
+        c for c in columns_of_results(table, meanings) if not re.search(_EARLIER, folded(table.header(c)))
+    ]
     if not others:
         return
 

@@ -96,9 +96,10 @@ def _only_failures(name: str, history: History) -> None:
     if len(history.day) >= _FEWEST_FAILURES_ALONE and all(finding.outcome for finding in history.findings):
         doubt(
             tr(
-                "{file}: no inspection found a device in order, so this may list only defects, and then the "
-                "failure rate is far too high; name all the devices with --register and the dates of "
-                "inspection with --rounds",
+                "{file}: no inspection found a device in order, so this may list only defects, and then "
+                "the failure rate is far too high; name all the devices with --register and the dates of "
+                "inspection with --rounds. If a word among the modes means no defect, give --result-word "
+                "WORD=ok",
                 file=name,
             )
         )

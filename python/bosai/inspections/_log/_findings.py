@@ -30,7 +30,7 @@ from ._vocabulary import (
 _BLANK = "blank"
 _MARK_MEANINGS = {mark: meaning for meaning, marks in MARKS.items() for mark in marks}
 _BRACKETS = " :,;()[]-–→"
-_REMARK = re.compile(r"[(:]| [-–] ")
+_REMARK = re.compile(r"[(:,]| [-–] |(?<=(?i:ail|led)) (?=to |on )")
 _LONGEST_WORD = 30
 _FEWEST_EXCUSED = 3
 _LOOSE_DIVIDERS = (
@@ -234,7 +234,7 @@ class FindingReader:
 
     def _before_remark(self, text: str) -> str | None:
         """That of the word in ``Fail - closer leaks``, unless the remark could overturn it."""
-        word, *remark = _REMARK.split(text, maxsplit=1)
+        word, *remark = _REMARK.split(re.sub(r"^[0-9]{1,2} ?[-.:)] ?", "", text), maxsplit=1)
         meaning = self._meanings.get(keyword(word))
         said = {
             self._meanings.get(keyword(" ".join(words[at : at + count])))
@@ -254,10 +254,19 @@ class FindingReader:
                 pieces = re.split("(?: and |[ /+&・])+", name)
                 if self._catalogue.has(kind, name):
                     names.append(name)
-                elif name and keyword(name) not in NO_MODES and not NO_DEFECT.fullmatch(keyword(name)):
+                elif name and not self._denies_defect(name):
                     are_codes = all(self._catalogue.has(kind, p) or _CODE.fullmatch(p) for p in pieces)
                     names += pieces if are_codes else self._with_failures_apart(kind, name)
         return names
+
+    def _denies_defect(self, text: str) -> bool:
+        word = keyword(text)
+        is_own = self._meanings.get(word) == "ok" != RESULTS.get(word)
+        return (
+            is_own
+            or word in NO_MODES
+            or bool(NO_DEFECT.fullmatch(keyword(re.sub("(?i)^no [-–] ", "", text))))
+        )
 
     def _with_failures_apart(self, kind: str, name: str) -> list[str]:
         """A looser list, as ``7.2 seal / 4.1 closer``, is divided where that shows a named failure mode."""

@@ -184,6 +184,7 @@ DENIES_FAULT = r"\b(no|not|free|without|clear of)\b|\bun(damaged|obstructed)|な
 DENIES_SOUND = r"\b(not|cannot)\b|n't|しない|不可"
 # Questions about the visit or the device's make, whose answer is no result.
 ASKS_NO_CHECK = (
+    r"\b(repaired|fixed|rectified|follow.?up)\b|"
     r"\b(photo(graph)?s?|pictures?|images?|signed|invoiced?|quoted?|notified|informed|reported|sent|"
     r"occupied)\b|^(double( door| leaf)?|glazed|access)\W*$|access (required|needed|gained|granted)|写真|"
     r"報告|請求|(remedial|repair|works|job)\w* (\w+ )?(complete|done)"

@@ -7,7 +7,8 @@ import polars as pl
 
 from ..._base.errors import doubt, listing, note, quoted
 from ..._base.language import tr, trn
-from ...files._shared import Table, folded, keyword
+from ...files._shared import Table, folded, keyword, mended
+from ._findings import plain_meaning
 from ._headers import CHECK_HEADERS, NAMES_A_PLACE, NAMES_A_VISIT, PLACE_HEADERS, SITE_HEADERS
 from ._model import History
 from ._vocabulary import RESULTS
@@ -104,10 +105,9 @@ def _disagreeing_row(table: Table, history: History, doubled: pl.DataFrame) -> i
         or 3 * (len(history.rows) - len(history.day)) < len(history.day)
     ):
         return None
-    found = table.frame["result"].gather(doubled["row"])
-    differing = doubled.with_columns(found=found.cast(pl.String).str.to_lowercase()).filter(
-        pl.col("found").n_unique().over("visit") > 1
-    )
+    words = table.frame["result"].gather(doubled["row"]).cast(pl.String)
+    found = mended(words, words.is_not_null(), lambda word: plain_meaning(word, RESULTS) or folded(word))
+    differing = doubled.with_columns(found=found).filter(pl.col("found").n_unique().over("visit") > 1)
     # A row for each thing checked explains itself by a column that differs in every visit.
     visits = doubled["visit"].n_unique()
     for column in table.others():

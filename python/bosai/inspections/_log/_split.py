@@ -176,7 +176,7 @@ def _respelt_building(table: Table, history: History, devices: pl.DataFrame) -> 
     for old, new in itertools.islice(pairs, _MOST_PAIRS_TRIED):
         if not (old["last"] < new["first"] or new["first"] == new["last"] or old["first"] == old["last"]):
             continue
-        if difflib.SequenceMatcher(None, keyword(old["building"]), keyword(new["building"])).ratio() < _ALIKE:
+        if not _are_alike(old["building"], new["building"]):
             continue
         old_ids, new_ids = (dict(zip(site["device"], site["number"], strict=True)) for site in (old, new))
         shared = sorted(old_ids.keys() & new_ids.keys())
@@ -186,6 +186,20 @@ def _respelt_building(table: Table, history: History, devices: pl.DataFrame) -> 
             _doubt_label(table, shared[0], "building", old["building"], new["building"])
             return True
     return False
+
+
+def _are_alike(one: str, other: str) -> bool:
+    """Whether two names differ only by a slip, an abbreviation or an added word. North is not South."""
+    first, second = (re.findall(r"\w+", name.lower()) for name in (one, other))
+    own = ("".join(w for w in words if w not in rest) for words, rest in ((first, second), (second, first)))
+    short, long = sorted(own, key=len)
+    is_shortened = long.startswith(short[:1]) and _abbreviates(short, long)
+    return is_shortened or difflib.SequenceMatcher(None, short, long).ratio() >= _ALIKE
+
+
+def _abbreviates(short: str, long: str) -> bool:
+    letters = iter(long)
+    return all(letter in letters for letter in short)
 
 
 def _is_continued(history: History, first: int, second: int) -> bool:
@@ -212,10 +226,7 @@ def _respelt_id(name: str, history: History, devices: pl.DataFrame) -> None:
     follows = (pl.col("old_last") < pl.col("first")) | (pl.col("first") == pl.col("last"))
     for pair in pairs.drop_nulls("old_number").filter(follows).head(_MOST_PAIRS_TRIED).iter_rows(named=True):
         short, long = sorted((re.sub(r"[\W\d_]", "", pair[key]) for key in ("old_plain", "plain")), key=len)
-        letters = iter(long)
-        if all(letter in letters for letter in short) and _is_continued(
-            history, pair["old_number"], pair["number"]
-        ):
+        if _abbreviates(short, long) and _is_continued(history, pair["old_number"], pair["number"]):
             doubt(
                 tr(
                     "{file}: {old} and {new} are taken as two devices, though they were never inspected on "

@@ -58,6 +58,8 @@ def with_ticks_read(table: Table, meanings: Meanings) -> Table:
             )
         words.append(_ticked(table, columns).alias(caption if len(sets) > 1 and caption else "result"))
     used = [column for one in sets.values() for column in one]
+    if len(words) == 1:
+        words = [_with_other_ticks(table.without(*used), words[0])]
     note(
         tr(
             "{file}: took a tick under {columns} as that result",
@@ -66,6 +68,15 @@ def with_ticks_read(table: Table, meanings: Meanings) -> Table:
         )
     )
     return _replaced(table, used, words)
+
+
+def _with_other_ticks(table: Table, words: pl.Series) -> pl.Series:
+    """A row that is ticked only under an unknown header has that for its result, to be asked about."""
+    for column in table.others() if words.has_nulls() else ():
+        if spellings(table, column) <= {*TICKS, *CROSSES}:
+            is_own = words.is_null() & lowered(table, column).is_not_null()
+            words = words.cast(pl.String).set(is_own, table.header(column))
+    return words
 
 
 def _replaced(table: Table, old: list[str], new: list[pl.Series]) -> Table:
@@ -111,8 +122,9 @@ def _sets(table: Table, meanings: Meanings) -> dict[str, dict[str, str]]:
             and table.frame[column].head(_ROWS_SAMPLED).has_nulls()
             and all(len(cell) <= _LONGEST_TICK for cell in found[column])
         }
-        if "modes" in columns and "modes" not in plain:
-            scribbled.pop("modes", None)
+        # Under Defects it may be a code, unless the other columns have the same.
+        if "modes" in scribbled and not any(found[c] == found["modes"] for c in scribbled if c != "modes"):
+            del scribbled["modes"]
         if {"ok", "deferred"} <= set((plain | scribbled).values()):
             sets[caption] = {c: meaning for c, meaning in columns.items() if c in plain or c in scribbled}
         elif {"ok", "deferred"} & set(plain.values()) and not any(
