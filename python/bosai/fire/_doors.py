@@ -1,5 +1,6 @@
 """Which doors matter, and what changing some of them would do."""
 
+import functools
 import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
@@ -186,12 +187,21 @@ def _changes_more_than_leaks(building: BuildingModel, kind: int) -> bool:
 
 def systems_table(building: BuildingModel, effects: Mapping[str, Floats]) -> pl.DataFrame:
     """The systems, with effects named as for doors, by falling saving."""
+    if not building.systems.given:
+        return _no_systems(tuple(effects)).clone()
     columns = {
         "system": pl.Series(building.systems.names, dtype=pl.String),
         "availability": 1 - building.systems.downtime_ratio,
         **{name.replace("wedged", "down"): values for name, values in effects.items()},
     }
     return pl.DataFrame(columns, nan_to_null=True)[ranking(np.nan_to_num(effects["saving_if_perfect"]))]
+
+
+@functools.cache
+def _no_systems(effects: tuple[str, ...]) -> pl.DataFrame:
+    """Making even an empty table takes a tenth of the time of ranking a small building's doors."""
+    numbers = ("availability", *(name.replace("wedged", "down") for name in effects))
+    return pl.DataFrame(schema={"system": pl.String, **dict.fromkeys(numbers, pl.Float64)})
 
 
 def ranking(values: Floats) -> NDArray[np.intp]:

@@ -1,8 +1,6 @@
 //! Sets of worlds as binary decision diagrams over the links.
 
-use std::hash::{Hash, Hasher};
-
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use hashbrown::HashTable;
 
 use super::sparse::Sparse;
 use super::worlds::Worlds;
@@ -52,11 +50,17 @@ pub(crate) struct Node {
     pub if_open: u32,
 }
 
-impl Hash for Node {
-    /// As one word, since hashing is much of the work of building. Ranks are small.
+/// The tables are most of the work of building, so each key is hashed once, in one step.
+#[inline(always)]
+fn hash(high: u32, low: u32) -> u64 {
+    let product = u128::from(u64::from(high) << 32 | u64::from(low)) * 0x9e37_79b9_7f4a_7c15;
+    (product >> 64) as u64 ^ product as u64
+}
+
+impl Node {
     #[inline(always)]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(u64::from(self.asks) << 52 ^ u64::from(self.if_shut) << 26 ^ u64::from(self.if_open));
+    fn hash(&self) -> u64 {
+        hash(self.if_shut ^ self.asks << 20, self.if_open)
     }
 }
 
@@ -78,9 +82,9 @@ pub(crate) struct Builder<'a> {
     states: &'a [LinkState],
     rank_of: Sparse<u32>,
     nodes: Vec<Node>,
-    unique: FxHashMap<Node, u32>,
+    unique: HashTable<(Node, u32)>,
     /// By the two sets, the lesser first for a union and second for an intersection.
-    known: FxHashMap<u64, u32>,
+    known: HashTable<((u32, u32), u32)>,
     /// Operations since `clear`. Past `most_work` the results are void, and `check` fails.
     pub work: usize,
     most_work: usize,
@@ -100,8 +104,8 @@ impl<'a> Builder<'a> {
             states,
             rank_of: Sparse::new(states.len()),
             nodes: LEAVES.to_vec(),
-            unique: FxHashMap::with_capacity_and_hasher(USUAL_NODES, FxBuildHasher),
-            known: FxHashMap::with_capacity_and_hasher(USUAL_NODES, FxBuildHasher),
+            unique: HashTable::with_capacity(USUAL_NODES),
+            known: HashTable::with_capacity(USUAL_NODES),
             work: 0,
             most_work,
             checked_at: 0,
@@ -132,10 +136,13 @@ impl<'a> Builder<'a> {
             return if_shut;
         }
         let node = Node { asks, if_shut, if_open };
-        *self.unique.entry(node).or_insert_with(|| {
-            self.nodes.push(node);
-            self.nodes.len() as u32 - 1
-        })
+        if let Some(&(_, index)) = self.unique.find(node.hash(), |(known, _)| *known == node) {
+            return index;
+        }
+        let index = self.nodes.len() as u32;
+        self.nodes.push(node);
+        self.unique.insert_unique(node.hash(), (node, index), |(known, _)| known.hash());
+        index
     }
 
     #[inline(always)]
@@ -183,8 +190,9 @@ impl<'a> Builder<'a> {
         if a <= ALWAYS {
             return if both == (a == ALWAYS) { b } else { a };
         }
-        let key = (u64::from(a) << 32 | u64::from(b)).rotate_left(32 * u32::from(both));
-        if let Some(&known) = self.known.get(&key) {
+        let key = if both { (b, a) } else { (a, b) };
+        let hashed = hash(key.0, key.1);
+        if let Some(&(_, known)) = self.known.find(hashed, |(known, _)| *known == key) {
             return known;
         }
         self.work += 1;
@@ -195,7 +203,7 @@ impl<'a> Builder<'a> {
         let ((a_shut, a_open), (b_shut, b_open)) = (split(a, first), split(b, second));
         let (if_shut, if_open) = (self.combine(both, a_shut, b_shut), self.combine(both, a_open, b_open));
         let combined = self.node(asks, if_shut, if_open);
-        self.known.insert(key, combined);
+        self.known.insert_unique(hashed, (key, combined), |&((high, low), _)| hash(high, low));
         combined
     }
 
@@ -204,8 +212,9 @@ impl<'a> Builder<'a> {
         let mut needed = vec![false; self.nodes.len()];
         targets.iter().for_each(|&(_, node)| needed[node as usize] = true);
         let mut count = LEAVES.len();
-        for (index, node) in self.nodes.iter().enumerate().skip(2).rev() {
+        for index in (LEAVES.len()..self.nodes.len()).rev() {
             if needed[index] {
+                let node = &self.nodes[index];
                 count += 1;
                 (needed[node.if_shut as usize], needed[node.if_open as usize]) = (true, true);
             }
