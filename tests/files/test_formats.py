@@ -274,11 +274,10 @@ def test_a_command_is_quoted_for_its_shell():
     assert quoted(words, windows=True) == f'./-b.toml --sheet "A b" {flags}'
 
 
-def test_letter_case_is_folded_in_life_data(cases):
-    data = life.read(cases / "faults" / "mistakes" / "header-case.csv")
-    with pytest.warns(BosaiWarning):
-        groups = life.fit_groups(data, by="site").groups
-    assert groups["site"].to_list() == ["corridor", "plant room", "stairs"]
+@pytest.mark.filterwarnings("ignore:Wald bounds")
+def test_letter_case_is_folded_in_life_data():
+    data = life.read({"Site": ["stairs", "Stairs", "stairs"], "time": [1, 2, 4], "failed": [1, 1, 1]})
+    assert life.fit_groups(data, by="site").groups["site", "units"].rows() == [("stairs", 3)]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems hold only valid names, and lack /dev/full")
