@@ -155,6 +155,19 @@ def test_what_no_sample_showed_is_neither_zero_nor_under_the_best_route():
     assert (fire.doors(tight, **{**sampled, "samples": 2}).openings["cost_if_wedged"] > 0).all()
 
 
+def test_a_change_that_no_sample_showed_is_the_best_routes():
+    building = grid_building(4, 0.99999) | {"systems": {"panel": {"availability": 1 - 1e-7}}}
+    building["kinds"]["door"] = {"closed_share": 0.999999, "needs": "panel"}
+    building["measures"] = [{"name": "Hold-open", "from_kind": "closed", "to_kind": "door", "cost": 1}]
+    sampled, changes = {**ALL, "samples": 16}, {building["openings"][0]["id"]: "door"}
+    ours, best = (fire.doors(building, as_kind="door", **one).openings.sort("id") for one in (sampled, {}))
+    assert ours["saving_if_changed"].to_list() == close(best["saving_if_changed"].to_list())
+    assert (ours["saving_if_changed_standard_error"] > 0).all()
+    assert fire.what_if(building, changes, **sampled).saving == close(fire.what_if(building, changes).saving)
+    assert (fire.one_fire(building, samples=16).exceedance["standard_error"] > 0).all()
+    assert "No sample showed a gain" in repr(fire.actions(building, samples=16))
+
+
 def test_every_question_takes_a_log_for_kinds_and_systems(cases, tmp_path, bosai_command):
     log = tmp_path / "totals.csv"
     log.write_text("kind,up_days,failures\ndoor,10000,10\npanel,8000,4\n")

@@ -147,6 +147,7 @@ def test_a_use_shares_out_the_fires_of_its_whole_area():
     spread, fires = fire.spread(content), 0.1 * 5.9e-5 * 400**0.9
     assert spread.own_loss == pytest.approx(fires / 2 * (300 * 4401 + 100 * 7000))
     assert (spread.burnt_m2_per_year, spread.spreading_fires_per_year) == pytest.approx((400 * fires, fires))
+    assert fire.spread(content | {"use": "Office"}).own_loss == spread.own_loss
     assert "1,300 USD a year" in repr(spread)
     assert "one spreading fire in 770 years" in repr(spread)
     with pytest.warns(bosai.BosaiWarning, match="US dollars and are not converted"):

@@ -77,6 +77,8 @@ class Actions(Result):
         return [*lines, tr("This counts property only, not lives."), *self._unit.caveats()]
 
     def _nothing(self) -> str:
+        if self.samples:
+            return tr("No sample showed a gain within the budget; with more samples, a small one might show.")
         return trn(
             "The {count} candidate is not both within the budget and a gain.",
             "None of the {count} candidates is both within the budget and a gain.",

@@ -276,11 +276,17 @@ def what_if(
     )
     before = loss_by(model, options)
     after = loss_by(changed, options.having(samples=before.samples))
+    saving, left = before.spread_loss - after.spread_loss, after.spread_loss
+    if after.samples and not saving:
+        # What no sample showed is not nothing. The best route gives its order of size.
+        best_route = options.having(method=BEST_ROUTE, samples=None)
+        saving = loss_by(model, best_route).spread_loss - loss_by(changed, best_route).spread_loss
+        left -= saving
     return WhatIf(
         **options.echo_for(model, after.samples),
         changes=dict(changes),
         spread_loss_before=before.spread_loss,
-        spread_loss=after.spread_loss,
-        saving=before.spread_loss - after.spread_loss,
+        spread_loss=left,
+        saving=saving,
         standard_error=math.hypot(before.standard_error, after.standard_error),
     )

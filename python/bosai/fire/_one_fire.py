@@ -114,7 +114,10 @@ def one_fire(
     origins = pl.DataFrame(
         {**arrays.labels, "share_of_fires": rooms.ignitions / rooms.ignitions.sum(), **by_origin}
     )
-    error = np.sqrt(probability * np.maximum(1 - probability, 0) / taken)
+    # That no sample lost more than the last does not make it impossible.
+    error = np.sqrt(
+        np.where(probability > 0, probability, 1 / taken) * np.maximum(1 - probability, 0) / taken
+    )
     return OneFire(
         tmax_min=options.tmax_min,
         samples=taken,

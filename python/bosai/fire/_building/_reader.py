@@ -18,7 +18,7 @@ from ._doors import DoorColumns
 from ._schema import OPEN, SPEED, BuildingFile, numbers_of
 from ._sense import check_sense
 from ._systems import Systems
-from ._uses import BUILT_IN_USES, DOLLARS, uses_of
+from ._uses import BUILT_IN_USES, DOLLARS, use_places, uses_of
 
 BuildingSource = Building | ModelSource
 _Refuse = Callable[..., InputError]
@@ -207,7 +207,7 @@ def _check_systems(
 def _check_uses(content: Mapping[str, Any], arrays: BuildingArrays, refuse: _Refuse) -> None:
     if not (content.get("use") or content.get("uses") or "use" in arrays.stated):
         return
-    uses = uses_of(content)
+    uses, known = uses_of(content), use_places(content)
     for name, figures in uses.items():
         if lacking := [key for key, value in figures.items() if math.isnan(value)]:
             built_in = suggest(name, BUILT_IN_USES)
@@ -220,10 +220,10 @@ def _check_uses(content: Mapping[str, Any], arrays: BuildingArrays, refuse: _Ref
                     built_in=built_in,
                 ),
             )
-    if content.get("use") and content["use"] not in uses:
+    if content.get("use") and content["use"] not in known:
         raise refuse("use", cause=_unknown(content["use"], tr("use"), uses))
     for index, room in enumerate(content["compartments"]):
-        if room.get("use") and room["use"] not in uses:
+        if room.get("use") and room["use"] not in known:
             raise refuse("compartments", index, "use", cause=_unknown(room["use"], tr("use"), uses))
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..._base.checks import Floats
 from ..._core.files import column
+from ...files._shared import folded
 
 DOLLARS = "USD"
 BUILT_IN_USES = {
@@ -46,10 +47,17 @@ def uses_of(content: Mapping[str, Any]) -> dict[str, dict[str, float]]:
     }
 
 
+def use_places(content: Mapping[str, Any]) -> dict[str, int]:
+    """Each name of a use in the file, with its place in `uses_of`. ``Office`` is ``office``."""
+    places = {name: place for place, name in enumerate(uses_of(content))}
+    alike = {folded(name): place for name, place in places.items()}
+    named = {content.get("use"), *(room.get("use") for room in content["compartments"])}
+    return {name: alike[folded(name)] for name in named if name and folded(name) in alike} | places
+
+
 def presets(content: Mapping[str, Any], area_m2: Floats) -> Presets:
     """The formula is for all the area of a use: room by room it would overcount up to threefold."""
-    rooms, uses = content["compartments"], uses_of(content)
-    numbering = {name: place for place, name in enumerate(uses)}
+    rooms, uses, numbering = content["compartments"], uses_of(content), use_places(content)
     use = column(rooms, "use", 1, numbering.get(content.get("use", ""), len(uses)), numbering).astype(np.intp)
 
     def of_use(key: str) -> Floats:

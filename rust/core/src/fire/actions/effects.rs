@@ -40,7 +40,7 @@ pub fn kind_effects(
     let network = Network::wired(context, geometry, wiring, tmax_min)?;
     let (reach, is_asked) = (network.reach(), fittings.iter().map(|all| all.len() > 1).collect::<Vec<_>>());
     let exposure = Exposure::new(context, reach, &open, &is_asked)?;
-    let exactly = |way: Way| {
+    let exactly = |way: Way, changes: &[Settings]| {
         let mut objective = ByOrigin { reach, way, cost: 100.0 * exposure.steps as f64 };
         let mut trial = Trial::new(context, &mut objective, &open, &exposure.origins_by_link);
         let before = trial.total()?;
@@ -54,13 +54,21 @@ pub fn kind_effects(
         };
         changes.iter().map(effect).collect::<Result<Vec<_>>>()
     };
-    let Method::AllRoutes(Sampling { samples, seed, .. }) = method else { return exactly(Way::BestRoute) };
-    match if samples.is_none() { if_cheap(exactly(Way::Rebuilt))? } else { None } {
-        Some(effects) => Ok(effects),
-        None => {
-            sampled(context, reach, &open, &changes, &exposure, samples.unwrap_or(FALLBACK_SAMPLES), seed)
-        }
+    let Method::AllRoutes(Sampling { samples, seed, .. }) = method else {
+        return exactly(Way::BestRoute, &changes);
+    };
+    if let Some(effects) = if samples.is_none() { if_cheap(exactly(Way::Rebuilt, &changes))? } else { None } {
+        return Ok(effects);
     }
+    let mut effects =
+        sampled(context, reach, &open, &changes, &exposure, samples.unwrap_or(FALLBACK_SAMPLES), seed)?;
+    // What no sample showed is not nothing. The best route gives its order of size.
+    let unseen: Vec<usize> = (0..changes.len()).filter(|&at| effects[at].value == 0.0).collect();
+    let again: Vec<Settings> = unseen.iter().map(|&at| changes[at].clone()).collect();
+    for (at, Estimate { value, .. }) in unseen.into_iter().zip(exactly(Way::BestRoute, &again)?) {
+        effects[at] = Estimate { value, standard_error: effects[at].standard_error.max(value.abs()) };
+    }
+    Ok(effects)
 }
 
 fn sampled(
