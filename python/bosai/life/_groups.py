@@ -265,4 +265,5 @@ def _remark_on_groups(doubted: dict[int, list[Remark]], keys: pl.DataFrame) -> N
 
 
 def _words(words: Sequence[str | None], codes: Any) -> pl.Series:
-    return pl.Series(words, dtype=pl.String)[codes.astype(np.uint32)]
+    chosen: pl.Series = pl.Series(words, dtype=pl.String)[codes.astype(np.uint32)]
+    return chosen
