@@ -30,6 +30,7 @@ class Shape(NamedTuple):
     name: str
     x: float
     y: float
+    """Where a door's mark goes, or the chance that fire reaches a room."""
     label: "Label | None"
     path: str = ""
     edges: str = ""
@@ -211,6 +212,9 @@ def _rooms(
             label = labels.placed(name, (place for place in places if _is_inside(outline, *place)), letters)
             paths = _path(outline) + "z", _walls(outline)
         marks = [_MARKS[risk] for risk in risks[row].tolist()]
+        if label and outline is not None:
+            x, y = label.x, label.y + _LINE
+        x, y = round(x, 1), round(y, 1)
         shapes.append(
             Shape([room + first_room for room in own], marks, worst[row], name, x, y, label, *paths)
         )

@@ -143,15 +143,16 @@
       node.classList.add(name);
       undo.push(() => node.classList.remove(name));
     };
-    for (const { table, row, name, note } of marked()) {
-      const { place, level } = placeOf[table].get(row) ?? {};
-      if (!place || level !== levelAt(place)) continue;
+    const shown = marked().flatMap((one) => {
+      const { place, level } = placeOf[one.table].get(one.row) ?? {};
+      return place && level === levelAt(place) ? [{ ...one, place }] : [];
+    });
+    for (const { place, name, note } of shown) {
       mark(place.node, name);
       if (name === "origin") mark(place.node.closest(".plans"), "lit");
       if (!note) continue;
-      const box = place.node.getBBox(), { x, y } = place.label?.getBBox() ?? box;
-      const at = place.label ? { x: place.label.getAttribute("x"), y: y + 21 } : { x: x + box.width / 2, y: y + box.height / 2 };
-      const text = shape(place.node.ownerSVGElement, "text", { class: "id chance", ...at }, note);
+      const [x, y] = place.node.dataset.at.split(" ");
+      const text = shape(place.node.ownerSVGElement, "text", { class: "id chance", x, y }, note);
       undo.push(() => text.remove());
     }
   }
@@ -276,6 +277,7 @@
     }
     paint();
     panel.hidden = false;
+    document.documentElement.classList.add("choosing");
     panel.scrollTop = 0;
     from?.scrollIntoView({ block: "nearest" });
     heading.focus({ preventScroll: true });
@@ -284,6 +286,7 @@
   function close() {
     if (panel.hidden) return;
     panel.hidden = true;
+    document.documentElement.classList.remove("choosing");
     chosen = null;
     plans.forEach((plan) => showLevel(plan, -1));
     paint();
