@@ -20,7 +20,7 @@ def group(**figures):
 
 
 def found_at_each_visit(ratio):
-    """With repairs on the spot, a device is down 1 - (1 - e^-x) / x of the time, and found failed 1 - e^-x."""
+    """Repaired on the spot, a device is down 1 - (1 - e^-x) / x of the time, and found failed 1 - e^-x."""
     return -math.expm1(-brentq(lambda x: 1 + math.expm1(-x) / x - ratio, 1e-6, 10))
 
 
@@ -96,7 +96,8 @@ def test_each_choice_is_that_of_editing_the_file(assess, cases):
     assert (together.upper[today] < 0.05, together.groups_missing[today]) == (True, 1)
 
 
-def test_a_crowded_room_keeps_the_likeliest_that_its_fire_reaches(assess):
+def test_a_crowded_room_keeps_the_likeliest_that_its_fire_reaches(assess, monkeypatch):
+    monkeypatch.setattr("bosai._assess._page_rooms._MOST_KEPT", 15)
     rooms = [{"id": f"r{number}", "level": 1, "area_m2": 10} for number in range(31)]
     doors = [
         {

@@ -15,7 +15,7 @@ from ._page_devices import (
 )
 from ._page_floors import Floor, floors_of
 from ._page_review import DEVICES_SUPPOSED, Review, review_of
-from ._page_rooms import LEAST_CHANCE, MOST_REACHED, Reach, cut_off, reach_of, rooms_of
+from ._page_rooms import LEAST_CHANCE, Reach, cut_off, reach_of, rooms_of
 from ._page_scope import Scope
 from ._sites import FROM_FILE, FROM_FLEET, FROM_LOG
 
@@ -29,7 +29,6 @@ __all__ = [
     "KEEP_CLOSED",
     "LEAST_CHANCE",
     "MEASURE",
-    "MOST_REACHED",
     "NOTED",
     "OBSTRUCTED",
     "PASSED",

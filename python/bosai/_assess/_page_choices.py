@@ -16,7 +16,7 @@ from ._target import REPAIR_WITHIN_DAYS
 # None is "as today".
 WAITS: tuple[float | None, ...] = (None, *sorted(REPAIR_WITHIN_DAYS, reverse=True))
 _MOST_GROUPS = 24
-# Each loss is a run of the fire model. Past this many rooms, or of fires sampled, only one repair time has them.
+# Each loss is a run of the fire model. Past so many rooms, or fires sampled, one repair time has them.
 _FEW_ROOMS, _FEW_FIRES = 500, 500_000
 
 

@@ -14,7 +14,7 @@ _MOST_FLOORS, _MOST_ROOMS = 24, 6000
 
 
 class Floor(NamedTuple):
-    """`rooms` and `doors` have a row for each place on the plan, and a column for each of the like `levels`."""
+    """`rooms` and `doors` have a row per place on the plan, and a column for each of the like `levels`."""
 
     levels: list[float]
     rooms: Places

@@ -16,7 +16,7 @@ _HALVINGS = 50
 
 
 class Review(NamedTuple):
-    """`groups` has each one's ``years``, ``failures_expected`` and ``trigger``. The rest is for all of them."""
+    """`groups` has each one's ``years``, ``failures_expected`` and ``trigger``. The rest is for all."""
 
     groups: pl.DataFrame
     years: float
@@ -37,8 +37,8 @@ def _failures_a_year(ratio: Floats, interval_days: Floats, deferred_share: Float
 def review_of(groups: pl.DataFrame, target: float) -> Review:
     """The trigger is the fewest failures that, on the schedule proposed, mean more downtime than the target.
 
-    Where that schedule does not meet the target, the forecast's upper bound takes the target's place. Failures
-    are counted over a year, or over one interval if that is longer.
+    Where that schedule does not meet the target, the forecast's upper bound takes its place. Failures are
+    counted over a year, or over one interval if that is longer.
     """
 
     def column(name: str) -> Floats:

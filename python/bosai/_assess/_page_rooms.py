@@ -9,15 +9,17 @@ from .._base.defaults import DEFAULT_ESCAPE_ERROR
 from ..fire._shared import stair_slopes
 from ._analysis import Analysis
 
-# A door's or a room's share of the loss is middling from the first of these times the mean, high from the second.
+# A share of the loss is middling from the first of these times the mean, and high from the second.
 RISK_STEPS = (0.5, 2.0)
-LEAST_CHANCE, MOST_REACHED = 0.001, 15
+LEAST_CHANCE = 0.001
+# Each room keeps its share of this many pairs, within the two limits.
+_PAIRS_KEPT, _FEWEST_KEPT, _MOST_KEPT = 100_000, 15, 200
 
 _MOST_ORIGINS, _MOST_PAIRS, _PAIRS_AT_ONCE = 6000, 40_000_000, 10_000_000
 
 
 class Reach(NamedTuple):
-    """`pairs` has each ``room`` with the ``other`` rooms that its fire is likeliest to reach, and the ``chance``."""
+    """`pairs` has each ``room``, the ``other`` rooms that its fire most often reaches, and the ``chance``."""
 
     pairs: pl.DataFrame
     rooms_reached: pl.Series
@@ -51,7 +53,7 @@ def cut_off(analysis: Analysis) -> list[str]:
 
 
 def doors_of(analysis: Analysis) -> pl.DataFrame:
-    """Each door changed alone. The loss is linear in one door's leak, so its slope gives both ends exactly."""
+    """Each door changed alone. The loss is linear in one door's leak, so its slope gives both ends."""
     building, slopes = analysis.building, analysis.slopes
     leaks, rise = building.leaks, slopes.openings.clip(0)
     stair_rise = np.full(len(leaks), np.nan)
@@ -81,6 +83,7 @@ def reach_of(analysis: Analysis) -> Reach:
         : min(_MOST_ORIGINS, _MOST_PAIRS // count + 1)
     ]
     frames, reached, step = [], np.full(count, np.nan), _PAIRS_AT_ONCE // count + 1
+    kept = min(max(_PAIRS_KEPT // count, _FEWEST_KEPT), _MOST_KEPT)
     for start in range(0, len(followed), step):
         origins = followed[start : start + step]
         solved = building.arrays.geometry.reach_from(building.barriers, origins.tolist(), analysis.options)
@@ -88,8 +91,8 @@ def reach_of(analysis: Analysis) -> Reach:
         chances[np.arange(len(origins)), origins] = 0
         is_likely = chances >= LEAST_CHANCE
         reached[origins] = np.count_nonzero(is_likely, axis=1)
-        if len(crowded := np.flatnonzero(reached[origins] > MOST_REACHED)):
-            likeliest = np.argpartition(-chances[crowded], MOST_REACHED, axis=1)[:, :MOST_REACHED]
+        if len(crowded := np.flatnonzero(reached[origins] > kept)):
+            likeliest = np.argpartition(-chances[crowded], kept, axis=1)[:, :kept]
             is_likely[crowded] = False
             is_likely[crowded[:, None], likeliest] = True
         rows, others = np.nonzero(is_likely)

@@ -1,7 +1,6 @@
 """What a page covers: the buildings that it draws in full, the rest, and their ranking."""
 
 import functools
-from collections import defaultdict
 from dataclasses import dataclass
 from typing import Self
 
@@ -16,7 +15,8 @@ from ._assessment import Assessment, advice_in, analysis_in
 from ._inputs import Evidence
 from ._joining import name_in
 from ._options import AssessOptions
-from ._portfolio import Portfolio, assessment_in, unmodelled_in
+from ._page_review import Review, review_of
+from ._portfolio import Portfolio, assessment_in, ranking_of, unmodelled_in
 from ._repeatable import actions_in, evidence_in, groups_in, options_in
 from ._sites import Row
 from ._target import groups_table
@@ -98,43 +98,39 @@ class Scope:
 
     @functools.cached_property
     def buildings(self) -> pl.DataFrame:
-        """With the columns of `Portfolio.estate`, the worst first."""
+        """As in `Portfolio.estate`. One building with a model has only its name."""
         if isinstance(self.result, Portfolio):
             return self.result.estate
-        ranked = _summed(self.groups.group_by("building", maintain_order=True)).sort(
-            "downtime_ratio_now", descending=True, nulls_last=True, maintain_order=True
-        )
-        return ranked.with_row_index("rank", 1).with_columns(
-            has_model=bool(self.drawn), all_routes_loss=pl.lit(None, pl.Float64)
+        return (
+            ranking_of(self.unmodelled)
+            if self.unmodelled
+            else pl.DataFrame({"building": [self.result.building]})
         )
 
     @functools.cached_property
     def totals(self) -> Row:
         """Over all groups, each on its own schedule."""
-        rows = _summed(self.groups.group_by(everything=pl.lit(0))).to_dicts()
-        return rows[0] if rows else defaultdict(lambda: None)
+
+        def mean(name: str) -> pl.Expr:
+            weight = pl.col("devices").fill_null(1) * pl.col(name).is_not_null()
+            return ((pl.col(name) * weight).sum() / weight.sum()).fill_nan(None).alias(name)
+
+        def total(name: str) -> pl.Expr:
+            is_whole = (pl.col(name).is_not_null() | pl.col("mtbf_days").is_null()).all()
+            return pl.when(is_whole & (pl.col(name).count() > 0)).then(pl.col(name).sum()).alias(name)
+
+        return self.groups.select(
+            *map(mean, ("downtime_ratio", "downtime_ratio_now")),
+            *map(total, ("visits_per_year", "visits_per_year_now")),
+            pl.when(pl.col("failed_now").count() > 0).then(pl.col("failed_now").sum()),
+        ).row(0, named=True)
+
+    @functools.cached_property
+    def review(self) -> Review:
+        return review_of(self.groups, self.options.target)
 
     @property
     def losses(self) -> tuple[float, float]:
-        """Of all the buildings: today, and after all the actions."""
+        """Of an estate's buildings: today, and after all the actions."""
         today = float(self.buildings["all_routes_loss"].sum())
         return today, today - sum(action.saving or 0 for action in self.actions)
-
-
-def _summed(groups: pl.dataframe.group_by.GroupBy) -> pl.DataFrame:
-    def mean(name: str) -> pl.Expr:
-        weight = pl.col("devices").fill_null(1) * pl.col(name).is_not_null()
-        return ((pl.col(name) * weight).sum() / weight.sum()).fill_nan(None).alias(name)
-
-    def total(name: str) -> pl.Expr:
-        is_whole = (pl.col(name).is_not_null() | pl.col("mtbf_days").is_null()).all()
-        return pl.when(is_whole & (pl.col(name).count() > 0)).then(pl.col(name).sum()).alias(name)
-
-    return groups.agg(
-        pl.col("inspections_per_year").max(),
-        pl.col("repair_within_days").min(),
-        pl.col("meets_target").min(),
-        *map(mean, ("downtime_ratio", "downtime_ratio_now")),
-        *map(total, ("visits_per_year", "visits_per_year_now")),
-        pl.when(pl.col("failed_now").count() > 0).then(pl.col("failed_now").sum()),
-    )

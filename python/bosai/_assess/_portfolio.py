@@ -244,6 +244,11 @@ def _ranked(table: pl.DataFrame) -> pl.DataFrame:
     return table.with_row_index("rank", 1).cast({"rank": pl.Int64})
 
 
+def ranking_of(advice: Advice) -> pl.DataFrame:
+    """A log's buildings, as `Portfolio.estate` would have them."""
+    return _ranked(pl.DataFrame(_rows_of(advice), schema=_ESTATE))
+
+
 def _unmodelled(
     evidence: Evidence | None, modelled: set[str | None], options: AssessOptions
 ) -> Advice | None:

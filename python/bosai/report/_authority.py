@@ -9,6 +9,7 @@ from .._base.language import joined, tr, trn
 from .._base.text import counted, figure, percent
 from .._results.view import View
 from ..fire._shared import within
+from ..inspections._shared import forecast_wording
 from . import _listings as listings
 from ._repeat import checksums, command
 
@@ -17,7 +18,6 @@ _MOST_CHECKSUMS = 300
 
 def authority(scope: page.Scope) -> dict[str, Any]:
     result, evidence, groups = scope.result, scope.evidence, scope.groups
-    review = page.review_of(groups, result.target)
     inputs = checksums(result.inputs)
     if isinstance(result, Portfolio):
         inputs += checksums(result.buildings.sort("position").select("file", "sha256"))
@@ -27,9 +27,11 @@ def authority(scope: page.Scope) -> dict[str, Any]:
         "evidence": listings.evidence(groups),
         "method": _method(scope),
         "backtest": evidence and listings.backtest(scope.with_kinds_named(evidence.forecast.backtest)),
-        "proposal": listings.proposal(groups, review),
+        "backtests": forecast_wording.backtests(tested, evidence.forecast.kinds.height, is_totals=False)
+        if evidence and (tested := evidence.forecast.backtest).height
+        else [],
         "is_under_yearly": bool((groups["inspections_per_year"] < 1).any()),
-        "review": _review(review, groups),
+        "review": _review(scope.review, groups),
         "assumptions": _assumptions(scope),
         "notes": scope.notes,
         "checksums": inputs[:_MOST_CHECKSUMS],
@@ -120,7 +122,8 @@ def _data(scope: page.Scope) -> str:
 
 
 def _method(scope: page.Scope) -> list[str]:
-    result, steps = scope.result, []
+    result = scope.result
+    steps: list[str] = []
     if scope.evidence and scope.evidence.model.paper_rates:
         steps.append(
             tr("The mean time between failures is the time in working order divided by the failures.")
@@ -128,30 +131,31 @@ def _method(scope: page.Scope) -> list[str]:
     elif scope.evidence:
         steps.append(
             tr(
-                "Each device's rate of failure is forecast from its own record, its building's and its kind's, "
-                "each counting as far as its evidence goes. A failure is known only to lie between two "
-                "inspections. A trend with time counts where the log shows one."
+                "Each device's rate of failure is forecast from its own record, its building's and its "
+                "kind's, each counting as far as its evidence goes. A failure is known only to lie between "
+                "two inspections. A trend with time counts where the log shows one."
             )
         )
     steps.append(
         tr(
-            "A device that fails stays down until an inspection finds it, and then until it is repaired. That "
-            "gives the share of time down for any interval and repair time."
+            "A device that fails stays down until an inspection finds it, and then until it is repaired. "
+            "That gives the share of time down for any interval and repair time."
         )
     )
     rules = set(result.buildings["rule"]) if isinstance(result, Portfolio) else {result.rule}
     if TARGET_RULE in rules or scope.unmodelled:
         steps.append(
             tr(
-                "A repair time is set where today's waits alone would use over half of the target. The interval "
-                "is then the longest of a fixed list, from five years to a week, whose upper bound meets the "
-                "target and any minimum given."
+                "A repair time is set where today's waits alone would use over half of the target. The "
+                "interval is then the longest of a fixed list, from five years to a week, whose upper bound "
+                "meets the target and any minimum given."
             )
         )
     if COST_RULE in rules:
         steps.append(
             tr(
-                "Where every door has a price, the interval is that of the least property loss plus inspection cost."
+                "Where every door has a price, the interval is that of the least property loss plus "
+                "inspection cost."
             )
         )
     if rules - {TARGET_RULE, COST_RULE, None}:
@@ -161,9 +165,9 @@ def _method(scope: page.Scope) -> list[str]:
     if scope.drawn:
         steps.append(
             tr(
-                "The loss is what fires are expected to destroy {within} outside the room where they start, by "
-                "every route. It follows I. Watanabe's thesis on the operating reliability of fire-protection "
-                "equipment (Nagoya University, 1984).",
+                "The loss is what fires are expected to destroy {within} outside the room where they start, "
+                "by every route. It follows I. Watanabe's thesis on the operating reliability of "
+                "fire-protection equipment (Nagoya University, 1984).",
                 within=within(result.tmax_min),
             )
         )
@@ -177,8 +181,8 @@ def _review(review: page.Review, groups: pl.DataFrame) -> list[str]:
     if review.trigger and review.failures_expected is not None:
         lines.append(
             tr(
-                "Inspections find {trigger} or more new failures, in all, within any {months}. The forecast is "
-                "{expected}.",
+                "Inspections find {trigger} or more new failures, in all, within any {months}. The forecast "
+                "is {expected}.",
                 trigger=figure(review.trigger),
                 months=listings.months(review.years),
                 expected=listings.forecast(review.failures_expected),

@@ -53,9 +53,9 @@ def _doors_that_matter(doors: pl.DataFrame) -> str:
         for name in ("share_saved_if_perfect", "share_added_if_wedged")
     )
     return tr(
-        "If {best} never let fire through, the loss would fall by {saved}; no door would save more. The worst "
-        "to leave open is {worst}, which would add {added}. Each figure changes one door alone, so they do "
-        "not add up.",
+        "If {best} never let fire through, the loss would fall by {saved}; no door would save more. The "
+        "worst to leave open is {worst}, which would add {added}. Each figure changes one door alone, so "
+        "they do not add up.",
         best=best["device"],
         saved=share(best["share_saved_if_perfect"]),
         worst=worst["device"],
@@ -127,9 +127,9 @@ def _bad_cases(fire: OneFire | None, unit: Unit) -> dict[str, Any] | None:
         column(tr("1 in 100"), worst["loss_99"], unit.sum),
     ]
     said = tr(
-        "An average hides the rare large fire. Of a building worth {worth}, one fire that grows destroys {mean} "
-        "on average, its own room included. One in 20 destroys {loss_95} or more, and one in 100 destroys "
-        "{loss_99} or more, which is {share} of the building.",
+        "An average hides the rare large fire. Of a building worth {worth}, one fire that grows destroys "
+        "{mean} on average, its own room included. One in 20 destroys {loss_95} or more, and one in 100 "
+        "destroys {loss_99} or more, which is {share} of the building.",
         worth=unit.sum(fire.building_worth),
         mean=unit.sum(fire.mean_loss),
         loss_95=unit.sum(fire.loss_95),

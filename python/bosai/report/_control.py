@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from .._assess import Advice, Analysis, page, words
 from .._base.language import joined, tr, trn
 from .._base.text import figure
@@ -66,6 +68,7 @@ def control(
     ]
     return {
         "sets": sets,
+        "has_one_answer": has_one_answer,
         "frequencies": [said(words.how_often(per_year)) for per_year in frequencies],
         "per_year": list(map(figure, frequencies)),
         "waits": [said(tr("as today") if wait is None else days(wait)) for wait in page.WAITS],
@@ -73,8 +76,7 @@ def control(
         "height": _HEIGHT,
         "target_height": height(target),
         "has_loss": analysis is not None,
-        "lacks_losses": analysis is not None
-        and any(one["loss"] == BLANK for one in sets[0]["cells"][0] + sets[0]["cells"][-1]),
+        "lacks_losses": (losses := choices.sets[0].loss) is not None and bool(np.isnan(losses).any()),
         "groups_left_out": choices.groups_left_out,
     }
 
@@ -85,8 +87,8 @@ def _verdict(is_met: bool, groups_missing: int) -> str:
     if not groups_missing:
         return tr("✓ This meets the target.")
     return trn(
-        "≈ This meets the target on average, but {count} row of the table of schedules would miss it.",
-        "≈ This meets the target on average, but {count} rows of the table of schedules would miss it.",
+        "≈ This meets the target on average, but {count} row of the table of schedules might not.",
+        "≈ This meets the target on average, but {count} rows of the table of schedules might not.",
         groups_missing,
         count=figure(groups_missing),
     )

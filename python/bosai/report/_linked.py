@@ -39,7 +39,7 @@ class Linked:
     @functools.cached_property
     def acted_on(self) -> pl.DataFrame:
         """Each ``action`` with the ``row`` of each device that it names."""
-        schema = {"building": pl.String, "kind": pl.String, "name": pl.List(pl.String)}
+        schema = pl.Schema({"building": pl.String(), "kind": pl.String(), "name": pl.List(pl.String)})
         rows = [(action.building, action.kind, action.devices) for action in self.scope.actions]
         named = pl.DataFrame(rows, schema=schema, orient="row").with_row_index("action")
         named = named.with_columns(
@@ -79,7 +79,12 @@ class Linked:
         actions.related = [Related(tr("Its devices"), "devices", _pairs(acted_on, "action", "row"))]
         devices = listings.devices(self.devices, self._chores(scope.actions))
         devices.related = [Related(tr("What to do"), "actions", _pairs(acted_on, "row", "action"))]
-        tables = [actions, devices, listings.schedules(scope.groups, "schedules")]
+        tables = [
+            actions,
+            devices,
+            listings.schedules(scope.groups, "schedules"),
+            listings.proposal(scope.groups, scope.review),
+        ]
         if scope.drawn:
             tables.append(self._rooms(devices))
         if scope.buildings.height > 1:
@@ -111,6 +116,8 @@ class Linked:
                 "rooms",
                 _pairs(reached, "room", "other"),
                 listings.shares("", reached["chance"]),
+                self.rooms["rooms_reached"].fill_null(0).to_list(),
+                np.searchsorted(REACH_STEPS, reached["chance"], "right").tolist(),
             ),
             Related(tr("Its doors"), "devices", _pairs(sides.sort("row"), "other", "row")),
         ]
@@ -178,9 +185,6 @@ class Linked:
 
     def data(self) -> dict[str, Any]:
         tables = {name: table.data() for name, table in self.tables.items()}
-        if self.scope.drawn and self._reached.height:
-            chances = self._reached.sort("room", maintain_order=True)["chance"]
-            tables["rooms"]["related"][0]["shades"] = np.searchsorted(REACH_STEPS, chances, "right").tolist()
         return {"tables": tables, "histories": self.histories}
 
 

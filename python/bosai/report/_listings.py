@@ -155,10 +155,6 @@ def proposal(groups: pl.DataFrame, review: page.Review) -> Table:
     def interval(per_year: float) -> str:
         return days(int(DAYS_PER_YEAR / per_year + 1e-9))
 
-    triggers = [
-        count and tr("{count} in {months}", count=figure(count), months=months(years))
-        for count, years in review.groups.select("trigger", "years").iter_rows()
-    ]
     columns = [
         *_buildings(groups),
         _kinds(groups),
@@ -169,9 +165,14 @@ def proposal(groups: pl.DataFrame, review: page.Review) -> Table:
         shares(tr("Down, at most"), groups["downtime_ratio_upper"]),
         _met(groups),
         column(tr("Failures forecast"), review.groups["failures_expected"], forecast),
-        worded(tr("Failures that trigger a review"), triggers)._replace(is_number=True),
+        column(tr("Failures that trigger a review"), review.groups["trigger"]),
+        column(
+            tr("Counted over"),
+            review.groups.select(pl.when(pl.col("trigger") > 0).then("years")).to_series(),
+            months,
+        ),
     ]
-    return Table(columns, most_rows=_MOST_SCHEDULES)
+    return Table(columns, "proposal", most_rows=_MOST_SCHEDULES)
 
 
 def months(years: float) -> str:

@@ -16,7 +16,7 @@ from .._base.text import figure
 WIDTH, _MOST_HEIGHT, _MARGIN = 840, 620, 30
 _LETTER, _LINE = 6.4, 14
 _MOST_LETTERS = 24
-_MOST_LABELS = 150
+_MOST_LABELS, _MOST_LINES = 150, 800
 _MARKS = ("low", "middle", "high", "failed")
 
 
@@ -67,7 +67,8 @@ class _Labels:
             low, high = middle - half, middle + half
             if not ((self.boxes[:, :2] < high) & (self.boxes[:, 2:] > low)).all(axis=1).any():
                 self.boxes = np.vstack([self.boxes, [*low, *high]])
-                return Label(text, *middle.round(1).tolist(), most_letters)
+                x, y = middle.round(1).tolist()
+                return Label(text, x, y, most_letters)
         return None
 
 
@@ -116,8 +117,11 @@ def _door_places(floor: page.Floor, centres: Floats, given: Floats, radius: floa
     """One with no position goes on the line between its rooms, nearer the one with fewer doors."""
     sides = floor.door_sides
     doors = np.bincount(sides.ravel(), minlength=len(centres))[sides] ** 0.5
-    along = (doors[:, 0] / doors.sum(axis=1)).clip(0.35, 0.65 if len(sides) < 200 else 0.97)[:, None]
+    along = (doors[:, 0] / doors.sum(axis=1)).clip(0.35, 0.65)[:, None]
     step = centres[sides[:, 1]] - centres[sides[:, 0]]
+    if len(sides) > _MOST_LINES:
+        near = (2.2 * radius / np.hypot(*step.T).clip(4.4 * radius))[:, None]
+        along = np.where(along > 0.5, 1 - near, near)
     places = np.where(np.isnan(given), centres[sides[:, 0]] + along * step, given)
     across = step[:, ::-1] * [1, -1] / np.hypot(*step.T).clip(1e-9)[:, None]
     across[~step.any(axis=1)] = 1, 0
@@ -145,6 +149,9 @@ def plan(floor: page.Floor, rooms: pl.DataFrame, first_room: int, doors: pl.Data
         return np.asarray((metres - low - span / 2) * scale * [1, -1] + [WIDTH / 2, height / 2])
 
     spacing = float(np.sqrt(WIDTH * height / (len(floor.rooms) + len(floor.doors))))
+    if not floor.outlines:
+        # A graph's rooms gather in clusters.
+        spacing *= 0.6
     radius, disc = float(np.clip(spacing / 5, 2.5, 8)), float(np.clip(spacing / 4, 3, 17))
     centres = on_page(floor.room_places)
     marks = _door_places(floor, centres, on_page(floor.door_places), radius)
@@ -171,7 +178,7 @@ def plan(floor: page.Floor, rooms: pl.DataFrame, first_room: int, doors: pl.Data
         "mark_scale": round(radius / 8, 2),
         "rooms": drawn_rooms,
         "doors": drawn_doors,
-        "lines": "".join(map(_path, through[needs_line])),
+        "lines": "".join(map(_path, through[needs_line])) if needs_line.sum() <= _MOST_LINES else None,
         "ways": "".join(map(_path, centres[floor.ways])),
         "scale_bar": _scale_bar(float(scale[0])) if floor.is_to_scale and span.any() else None,
     }

@@ -97,12 +97,18 @@ class Related(NamedTuple):
     pairs: pl.DataFrame
     notes: Column | None = None
     """By pair. With none, each takes the `summary` of its table."""
+    totals: list[int] | None = None
+    """By row, if `pairs` has only the first few."""
+    shades: list[int] | None = None
+    """By pair, for the plans. With these the pairs are in the order of their rows."""
 
     def data(self, rows: int) -> dict[str, Any]:
         order = self.pairs["row"].to_numpy().argsort(kind="stable")
         return {
             "title": said(self.title),
             "table": self.table,
+            "totals": self.totals,
+            "shades": self.shades,
             "counts": np.bincount(self.pairs["row"].to_numpy(), minlength=rows).tolist(),
             "others": self.pairs["other"].gather(order).to_list(),
             "notes": self.notes

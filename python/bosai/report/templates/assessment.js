@@ -249,7 +249,7 @@
       const note = found.notes ? textOf(found.notes, at) : summary?.codes[its] ? textOf(summary, its) : "";
       return element("li", {}, opener(found.table, its), element("span", {}, note));
     });
-    return items.length ? [list(items, places.length)] : [];
+    return items.length ? [list(items, found.totals?.[row] ?? places.length)] : [];
   }
 
   function details(name, row) {
