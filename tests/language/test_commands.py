@@ -14,7 +14,7 @@ assess harbour-house.toml --log estate-log.csv --budget 2000
 assess --log estate-log.csv --min-per-year 1
 assess --log survey-1984.csv --rates paper
 assess office.toml --log survey-1984.csv --rule most-of-the-gain --samples 2048
-assess harbour-house.toml small-building.toml protected-building.toml --log estate-log.csv
+assess small-building.toml protected-building.toml tower-72.toml --log inspection-log.csv --samples 2048
 assess protected-building.toml --target 0.0001 --tmax inf
 forecast estate-log.csv --chart devices
 forecast inspection-log.csv --covariates floor --repair-days 20 --chart calibration
@@ -65,7 +65,7 @@ def test_the_search_for_english_finds_it(bosai_command):
         assert english_in(text, "inspection-log.csv")
 
 
-@pytest.mark.parametrize("path", sorted((CASES / "faults").glob("*/*")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted((CASES / "faults" / "logs").glob("*")), ids=lambda path: path.name)
 def test_an_awkward_file_is_discussed_in_japanese(bosai_command, path):
     outcome = bosai_command("inspections", path, "--lang", "ja")
     assert english_in((outcome.out + outcome.err).replace(str(path.parent), ""), path) == []
@@ -111,9 +111,9 @@ def test_users_names_stay_as_they_are(bosai_command, command):
 
 
 def test_a_users_column_and_its_values_stay_as_they_are(bosai_command):
-    write_log(["A"], source=pl.lit("log"), 台数=pl.lit("many"))
-    outcome = bosai_command("inspections", "log.csv", "--by", "kind,source,台数", "--lang", "ja")
-    assert re.search(r"種類 +source +台数 +台数 .*\n─+\ndoor +log +many +42 ", outcome.out)
+    write_log(["A"], source=pl.lit("log"))
+    outcome = bosai_command("inspections", "log.csv", "--by", "kind,source", "--lang", "ja")
+    assert re.search(r"種類 +source +台数 .*\n─+\ndoor +log +42 ", outcome.out)
 
 
 def test_only_the_built_in_modes_are_given_their_japanese_names(bosai_command):

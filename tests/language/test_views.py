@@ -3,6 +3,7 @@
 import pickle
 import warnings
 
+import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -15,6 +16,7 @@ from bosai._base.errors import listing
 from bosai._base.language import joined, speaking, tr, translated
 from bosai._results import chart
 from bosai._results.chart import _japanese_font
+from bosai._results.own_words import BREAK, in_language
 from bosai.cli._wrapping import wrapped
 from tests.package.test_embedding import needs_fork, python
 
@@ -101,6 +103,13 @@ def test_any_text_in_a_field_comes_out_whole(name):
     with speaking("ja"):
         assert translated(tr("Inspection: {building}", building=name)) == "点検：" + name
         assert translated(name) == name
+
+
+def test_a_heading_makes_way_for_a_users_column_of_the_same_name():
+    with speaking("ja"):
+        shown = in_language(pl.DataFrame({"devices": [1], "台数": ["many"]}), {"台数": "台数"})
+    assert [name.replace(BREAK, "") for name in shown.columns] == ["台数", "台数"]
+    assert shown["台数"].to_list() == ["many"]
 
 
 def test_lines_break_as_japanese_does():
