@@ -11,8 +11,8 @@ import fastexcel
 from bosai.inspections._log import COLUMNS
 from tests.language import catalogue
 
-# A flag, or a name with a digit, a dot or an underscore in it, is no word.
-_NO_WORD = re.compile(r"--[a-z-]+|[A-Za-z0-9/\\:-]*(?:[0-9_]|\.[a-z])[A-Za-z0-9_./\\-]*")
+# A flag, a field that the script fills, or a name with a digit, a dot or an underscore in it, is no word.
+_NO_WORD = re.compile(r"--[a-z-]+|\{[a-z]+\}|[A-Za-z0-9/\\:-]*(?:[0-9_]|\.[a-z])[A-Za-z0-9_./\\-]*")
 
 
 def words(text):
@@ -34,7 +34,7 @@ def words_of_file(path):
 def _names():
     """What stays in Latin letters: the names of columns and kinds, and those that a translation keeps."""
     said = (one.string[0] if one.pluralizable else one.string for one in catalogue.read("ja") if one.id)
-    return words(re.sub(r"\{.*?\}", " ", " ".join([*said, *COLUMNS, "door shutter"])))
+    return words(re.sub(r"\{.*?\}", " ", " ".join([*said, *COLUMNS, "door shutter USD"])))
 
 
 def english_in(text, *inputs):

@@ -1,6 +1,7 @@
 """The four commands and their pages, in Japanese."""
 
 import re
+import shutil
 from pathlib import Path
 
 import polars as pl
@@ -14,8 +15,8 @@ assess harbour-house.toml --log estate-log.csv --budget 2000
 assess --log estate-log.csv --min-per-year 1
 assess --log survey-1984.csv --rates paper
 assess office.toml --log survey-1984.csv --rule most-of-the-gain --samples 2048
-assess small-building.toml protected-building.toml tower-72.toml --log inspection-log.csv --samples 2048
-assess protected-building.toml --target 0.0001 --tmax inf
+assess small-building.toml tower-72.toml --log inspection-log.csv --samples 2048
+assess harbour-house.toml --target 0.0001 --tmax inf
 forecast estate-log.csv --chart devices
 forecast inspection-log.csv --covariates floor --repair-days 20 --chart calibration
 forecast survey-1984.csv --chart downtime
@@ -31,9 +32,10 @@ pytestmark = pytest.mark.usefixtures("examples")
 
 
 def arguments_of(line):
-    return [
-        CASES / word if not Path(word).exists() and (CASES / word).exists() else word for word in line.split()
-    ]
+    for word in line.split():
+        if (CASES / word).is_file() and not Path(word).exists():
+            shutil.copy(CASES / word, word)
+    return line.split()
 
 
 def read(name):
@@ -67,8 +69,8 @@ def test_the_search_for_english_finds_it(bosai_command):
 
 @pytest.mark.parametrize("path", sorted((CASES / "faults" / "logs").glob("*")), ids=lambda path: path.name)
 def test_an_awkward_file_is_discussed_in_japanese(bosai_command, path):
-    outcome = bosai_command("inspections", path, "--lang", "ja")
-    assert english_in((outcome.out + outcome.err).replace(str(path.parent), ""), path) == []
+    outcome = bosai_command("inspections", shutil.copy(path, path.name), "--lang", "ja")
+    assert english_in(outcome.out + outcome.err, path) == []
 
 
 @pytest.mark.parametrize(

@@ -187,7 +187,11 @@ class FindingReader:
         noted = (findings[at] for at in suspects)
         named = {mode for one in noted if one for mode in (*one.anomalies, *one.obstructions)}
         if modes := sorted(
-            {f"{m.code} ({m.description})" for n in named if (m := self.modes[n]).code != LAWFUL_WHEN_BUILT}
+            {
+                tr("{code} ({description})", code=m.code, description=m.description)
+                for n in named
+                if (m := self.modes[n]).code != LAWFUL_WHEN_BUILT
+            }
         ):
             doubt(
                 tr(
@@ -195,7 +199,7 @@ class FindingReader:
                     "{modes} as not stopping the device. If these codes are your own, name your failures "
                     "with --failure-modes ('*' for all), or give --catalogue",
                     place=entries.place(suspects[0]),
-                    modes=", ".join(modes),
+                    modes=joined(modes, ", "),
                 )
             )
 
