@@ -26,11 +26,15 @@ _CALENDAR = {
 }
 
 
-def work_list(actions: pl.DataFrame) -> pl.DataFrame:
+def work_list(actions: pl.DataFrame, devices: pl.DataFrame) -> pl.DataFrame:
     """A row for each device of each action."""
     each = pl.col("cost") / pl.col("devices").list.len().clip(1)
     rows = actions.select("rank", "action", "description", "building", "kind", device="devices", cost=each)
-    return rows.explode("device", empty_as_null=True).with_columns(done_on=pl.lit(None, pl.Date))
+    keys = ["building", "device"]
+    seen = devices.select(*keys, "last_inspected").unique(keys, keep="none")
+    rows = rows.explode("device", empty_as_null=True)
+    rows = rows.join(seen, keys, how="left", nulls_equal=True, maintain_order="left")
+    return rows.with_columns(done_on=pl.lit(None, pl.Date))
 
 
 def _weekday(day: float, today: int) -> datetime.date:

@@ -58,7 +58,7 @@ class Repeatable(Result):
         today, devices = datetime.date.today(), self._scheduled_devices()
         described = actions_table(self._actions, [translated(what_to_do(action)) for action in self._actions])
         tables = {
-            "work list": work_list(described),
+            "work list": work_list(described, devices),
             "tiers": devices,
             "calendar": calendar(self._groups, today),
         }

@@ -29,6 +29,7 @@ class Devices(NamedTuple):
     failed_now: Flags
     is_offender: Flags
     failure_probability: Floats
+    last_day: Floats
     obstructed_share: Floats
     steady_rate: Floats
     """The one constant rate that gives the device's expected downtime."""
@@ -162,6 +163,7 @@ def _whole_log(forecast: Forecast, outlook: Outlook) -> Site:
         ~np.isnan(seen["failed_since"][order]),
         is_offender[order],
         outlook.failure_probability[order],
+        seen.get("last_day", np.full(len(order), math.nan))[order].astype(np.float64),
         np.nan_to_num(outlook.obstructed_share[order]),
         steady_rate,
     )

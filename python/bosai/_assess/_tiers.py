@@ -142,10 +142,10 @@ def devices_table(
         schedules.column("inspections_per_year")[items.group],
         np.where(items.minimum > 0, items.minimum, math.nan),
     )
-    failed, offender, chance = (
+    failed, offender, chance, last_day = (
         np.append(column, blank)[items.device]
         for column, blank in zip(
-            devices[1:4] if devices else ([], [], []), (False, False, math.nan), strict=True
+            devices[1:5] if devices else [[]] * 4, (False, False, math.nan, math.nan), strict=True
         )
     )
     labels = {
@@ -158,6 +158,7 @@ def devices_table(
         "failed_now": failed.astype(np.bool_),
         "repeat_offender": offender.astype(np.bool_),
         "failure_probability": np.where(items.device == NONE, -np.expm1(-DAYS_PER_YEAR * items.rate), chance),
+        "last_inspected": pl.Series(last_day, nan_to_null=True).cast(pl.Int32).cast(pl.Date),
         "in_log": items.device != NONE,
         "inspections_per_year": per_year,
         "tier_per_year": _tiers(items, schedules, per_year) if len(per_year) else per_year,

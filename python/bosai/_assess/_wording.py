@@ -20,6 +20,8 @@ from ._words import action_line, building_called, buildings_named, how_often, na
 ACTIONS_TOLD = 7
 _MOST_GROUPS_TOLD = 4
 _MOST_YEARS = 10
+# A backtest of fewer failures shows nothing.
+_LEAST_TO_TEST_ON = 3
 
 PROPERTY_ONLY = tr("The losses are of property only. They say nothing about the safety of people.")
 NO_MINIMUM = tr(
@@ -256,7 +258,10 @@ def how_sure(advice: Advice, forecast: Forecast | None) -> list[str]:
                     years=more,
                 )
             )
-    tested = forecast.backtest.filter(pl.col("kind").is_in([group["kind"] for group in logged]))
+    tested = forecast.backtest.filter(
+        pl.col("kind").is_in([group["kind"] for group in logged]),
+        pl.max_horizontal("failures_expected", "failures_found") >= _LEAST_TO_TEST_ON,
+    )
     if tested.height:
         largest = tested.row(tested["intervals"].arg_max() or 0, named=True)
         lines.append(forecast_wording.backtest_of(largest, with_kind=forecast.kinds.height > 1))

@@ -38,7 +38,7 @@ def what_to_do(action: Action) -> str:
     fields = {"count": figure(count), "kind": action.kind}
     if action.action == REPAIR_FAILED:
         return trn(
-            "Repair the {count} device that is failed now",
+            "Repair the device that is failed now",
             "Repair the {count} devices that are failed now",
             count,
             **fields,
@@ -50,7 +50,7 @@ def what_to_do(action: Action) -> str:
         return tr("Repair {kind} faults within {days}", days=days, **fields)
     if action.action == REPLACE:
         return trn(
-            "Replace the {count} device that fails again and again",
+            "Replace the device that fails again and again",
             "Replace the {count} devices that fail again and again",
             count,
             **fields,
