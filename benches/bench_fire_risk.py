@@ -43,7 +43,8 @@ def escape() -> None:
             timed(fire.spread, content, method="all-routes"),
         )
         share = taken.any_stair_per_year / taken.fires_per_year
-        detail = f"; {share:.1g} of the fires, error {taken.any_stair_standard_error / taken.any_stair_per_year:.1%}"
+        error = taken.any_stair_standard_error / taken.any_stair_per_year
+        detail = f"; {share:.1g} of the fires, error {error:.1%}"
         compare(f"escape, {name}", ours, 20, "spread", theirs, detail)
 
 

@@ -173,7 +173,8 @@ def _rows_for(building: BuildingModel, rates: LogRates) -> dict[str, dict[str, A
             f"an mtbf_days are {listing(kinds) or 'none'}"
         )
     for system, figures in building.systems.given.items():
-        if "availability" in figures and unused.pop(match_name(system, unused, "kind") or "", None):
+        if "availability" in figures and (logged := match_name(system, unused, "kind")):
+            del unused[logged]
             warn(
                 tr(
                     "the log's rows of {system!r} are not used, as that system has a fixed availability; "

@@ -98,7 +98,8 @@ class BuildingModel:
         if not self.systems.given:
             return rooms.ignitions
         controlling = np.append(self.systems.controlling, 0.0)
-        return rooms.ignitions * (1 - controlling[np.minimum(rooms.protected_by, len(controlling) - 1)])
+        controlled: Floats = controlling[np.minimum(rooms.protected_by, len(controlling) - 1)]
+        return rooms.ignitions * (1 - controlled)
 
     @functools.cached_property
     def places(self) -> pl.DataFrame:

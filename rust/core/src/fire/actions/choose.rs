@@ -236,7 +236,8 @@ pub fn actions_for_escape(
     let any_stair = |versions: &[Vec<f64>], seed| {
         AnyStair::new(context, layout, &offers.wiring, versions, Sampling { seed, ..sampling })
     };
-    let mut any = any_stair(&[&offers.ends[..], &[offers.open.clone()]].concat(), sampling.seed ^ 1)?;
+    let versions = [&offers.ends[..], std::slice::from_ref(&offers.open)].concat();
+    let mut any = any_stair(&versions, sampling.seed ^ 1)?;
     let by_link = any.pieces_by_link(&offers.is_asked);
     let mut choice = chooser.choose(&mut any, &by_link, || {
         let sampling = Sampling { samples: Some(FIRES_FOR_BOUND), ..sampling };

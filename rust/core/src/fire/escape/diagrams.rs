@@ -70,10 +70,9 @@ impl Paths<'_> {
         }
         let mut attempt = || {
             let paths = self.solve(builder, &rooms, stairs, |room| self.layout.stair(room))?;
-            let mut diagrams = Vec::new();
-            for stair in 0..stairs {
-                diagrams.push(self.extract(builder, &rooms, |_, room| paths[&room][stair])?);
-            }
+            let mut diagrams = (0..stairs)
+                .map(|stair| self.extract(builder, &rooms, |_, room| paths[&room][stair]))
+                .collect::<Result<Vec<_>>>()?;
             let to_all = |builder: &mut Builder, room| {
                 paths[&room].iter().fold(ALWAYS, |all, &one| builder.combine(true, all, one))
             };
