@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.checks import Floats
-from ..fire._shared import DAYS_PER_YEAR
+from ..fire._shared import DAYS_PER_YEAR, BuildingModel
 from ._advice import Advice
 from ._analysis import Analysis
 from ._levers import on_schedule
@@ -64,7 +64,7 @@ def choices_of(advice: Advice, analysis: Analysis | None) -> Choices | None:
         return np.moveaxis(np.array(found), 0, -1).reshape(3, -1, *shape)
 
     is_missed = (of_sets(None) if len(groups) > 1 else ratios[:, None])[2] > advice.options.target
-    loss = analysis and _losses(analysis, cells).reshape(shape)
+    loss = _losses(analysis, cells).reshape(shape) if analysis else None
     chosen = sorted(set(failing).intersection(advice.chosen))
     sets = [
         Choice(
@@ -106,7 +106,8 @@ def _losses(analysis: Analysis, cells: list[tuple[float, float | None]]) -> Floa
     rooms = len(building.arrays.index_of)
     is_small = rooms <= _FEW_ROOMS and rooms * (analysis.options.samples or 0) <= _FEW_FIRES
     places: dict[bytes, int] = {}
-    variants, place_of = [], []
+    variants: list[BuildingModel] = []
+    place_of = []
     for per_year, within in cells:
         if not is_small and within != recommended:
             place_of.append(-1)

@@ -77,7 +77,7 @@ def extent_of(evidence: Evidence) -> Extent:
     return Extent(
         groups["building"].n_unique(),
         None if groups["devices"].has_nulls() else int(groups["devices"].sum()),
-        history and len(history.day),
+        len(history.day) if history else None,
         int(groups["failures"].sum()),
         sum(group["days"] for group in evidence.model.whole.groups) / DAYS_PER_YEAR,
         *dates.select(first=pl.min("day"), last=pl.max("day")).row(0),

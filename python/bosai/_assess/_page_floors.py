@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .._base.checks import Floats
 from ..fire._shared import FloorPlans, floor_plans, laid_out
 from ._analysis import Analysis
-from ._joining import Places
+from ._sites import Places
 
 _MOST_FLOORS, _MOST_ROOMS = 24, 6000
 
