@@ -164,3 +164,23 @@ def test_an_estate_ranks_actions_across_buildings_and_takes_those_with_no_model(
     assert estate.actions["cost"].sum() == 2000
     assert estate.actions["saving"].drop_nulls().is_sorted(descending=True)
     assert estate.buildings.filter(building="Harbour House")["all_routes_loss"][0] == example.all_routes_loss
+
+
+def with_panel(**panel):
+    building = corridor(20, mtbf_days=3000, interval_days=182, needs="alarm")
+    return building | {"systems": {"alarm": panel}}
+
+
+def test_a_system_that_states_no_deferral_takes_the_default():
+    short = bosai.assess(with_panel(mtbf_days=900, interval_days=365))
+    stated = bosai.assess(with_panel(mtbf_days=900, interval_days=365, deferred_share=0.75))
+    assert short.groups.equals(stated.groups)
+    assert short.actions.equals(stated.actions)
+    assert "test-more-often" in short.actions["action"]
+
+
+def test_a_shared_system_is_never_tested_less_often_than_today():
+    advice = bosai.assess(with_panel(mtbf_days=20_000, interval_days=30))
+    assert advice.groups.filter("is_system")["inspections_per_year"].to_list() == [12]
+    failing = bosai.assess(with_panel(mtbf_days=400, interval_days=365))
+    assert "That leaves out alarm, a shared system, which is down" in str(failing)

@@ -9,7 +9,7 @@ import polars as pl
 from .._base.checks import Floats
 from ..fire._shared import DAYS_PER_YEAR
 from ._sites import FROM_LOG, Devices, Places
-from ._target import Schedules, without_offenders
+from ._target import NEARLY, Schedules, without_offenders
 
 REPAIR_FAILED, REPAIR_SOONER, REPLACE = "repair-failed", "repair-sooner", "replace-offenders"
 VISIT_MORE, TEST_MORE = "visit-more-often", "test-more-often"
@@ -26,7 +26,7 @@ class Action(NamedTuple):
     action: str
     building: str | None
     kind: str | None
-    count: int | None
+    count: int | None  # type: ignore[assignment]
     devices: list[str]
     key: str | None = None
     value: float | None = None
@@ -101,7 +101,7 @@ def actions_on_downtime(
     obstructed: dict[str | None, list[int]] = {}
     working = np.ones(len(groups))
     for place in range(len(groups)) if chosen is None else chosen:
-        group, first, end = groups[place], *stock.starts[place : place + 2].tolist()
+        group, first, end = groups[place], int(stock.starts[place]), int(stock.starts[place + 1])
         if group["source"] != FROM_LOG or group["mtbf_days"] is None:
             continue
         count, names = (
@@ -119,7 +119,7 @@ def actions_on_downtime(
                 group["repair_within_days"],
                 needed_for_target=True,
             )
-        if group["inspections_per_year"] * 0.97 > (group["inspections_per_year_now"] or math.inf):
+        if group["inspections_per_year"] * NEARLY > (group["inspections_per_year_now"] or math.inf):
             levers[2] = Action(
                 VISIT_MORE, *names, count, [], "interval_days", float(planned[place]), needed_for_target=True
             )

@@ -30,10 +30,19 @@ from ..fire._shared import (
 from ..inspections._shared import Stock
 from ._actions import Action, ranked
 from ._advice import Advice
-from ._frequency import NO_FREQUENCY, Frequencies, Inspected, remark_on_rule, rule_for, with_enough_samples
-from ._joining import NONE, Joined
+from ._frequency import (
+    NO_FREQUENCY,
+    RAREST,
+    Frequencies,
+    Inspected,
+    remark_on_rule,
+    rule_for,
+    with_enough_samples,
+)
+from ._joining import Joined
 from ._levers import changes_of_schedule, changes_of_upkeep, measures_for, on_schedule
 from ._loss_bounds import buildings_at_bounds
+from ._matching import NONE
 from ._options import COST_RULE, TARGET_RULE, AssessOptions
 from ._ranking import Ranking, ranking
 from ._sites import LogModel
@@ -59,7 +68,7 @@ class Analysis:
         building = joined.building
         stock = Stock.joined(joined.stocks or [Stock.certain(np.ones(1), 0, 0, 1).part(0, 0)])
         schedules = Schedules.decided(stock, joined.groups, joined.is_offender, asked)
-        devices = joined.site and joined.site.devices
+        devices = joined.site.devices if joined.site else None
         of_doors = np.unique(joined.group_of[joined.group_of != NONE]).tolist()
         if (rule := rule_for(building, asked.rule, takes_all=joined.has_histories)) == TARGET_RULE:
             can_fail = any(schedules.groups[place]["mtbf_days"] for place in of_doors)
@@ -247,9 +256,14 @@ class Analysis:
         if per_year is None or not (can_fail := parameters["mtbf_days"] > 0).any():
             return None
         is_priced = not np.isnan(parameters["inspection_cost"][can_fail]).any()
+        own = np.fmax(parameters["min_per_year"], np.where(can_fail, per_year, 0))
+        systems = self.building.systems
+        of_systems = np.fmax(systems.column("min_per_year"), 0 * systems.column("mtbf_days") + per_year)
+        visits = np.nan_to_num(np.append(own, of_systems))
+        visits = visits[visits > 0].clip(self.advice.options.min_per_year or RAREST)
         return fire.plan(
             fire.Building(self.building),
-            budget_visits=None if is_priced else int(can_fail.sum()) * per_year,
+            budget_visits=None if is_priced else math.fsum(visits),
             min_per_year=self.advice.options.min_per_year,
             **vars(self.options),
         )

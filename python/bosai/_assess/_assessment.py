@@ -120,30 +120,30 @@ class Assessment(Repeatable):
     @property
     def forecast(self) -> Forecast | None:
         """That of the whole log."""
-        return self._evidence and self._evidence.forecast
+        return self._evidence.forecast if self._evidence else None
 
     @property
     def calibrated(self) -> fire.Building | None:
         """The building with the log's figures written in, on which the losses and the actions rest."""
-        return self._analysis and fire.Building(self._analysis.building)
+        return fire.Building(self._analysis.building) if self._analysis else None
 
     @property
     @uses_polars
     def doors(self) -> fire.Doors | None:
         """The doors to fix first, by all routes, as they are inspected now."""
-        return self._analysis and self._analysis.doors
+        return self._analysis.doors if self._analysis else None
 
     @property
     @uses_polars
     def plan(self) -> fire.Plan | None:
         """An interval for each door, by the least loss plus cost or for the recommendation's visits."""
-        return self._analysis and self._analysis.plan
+        return self._analysis.plan if self._analysis else None
 
     @property
     @uses_polars
     def one_fire(self) -> fire.OneFire | None:
         """The distribution of one fire's loss, as the doors are inspected now. ``None`` if none can start."""
-        return self._analysis and self._analysis.one_fire
+        return self._analysis.one_fire if self._analysis else None
 
     def _paragraphs(self) -> list[str]:
         advice, analysis = self._advice, self._analysis
@@ -158,13 +158,12 @@ class Assessment(Repeatable):
             wording.elsewhere(self.other_groups.to_dicts()),
         ]
         cautions = wording.assumptions(self._groups, self._options, has_log=bool(self._evidence))
-        blocks = [
+        blocks: list[list[str]] = [
             [answer, *wording.doubts(self.doubts), *wording.by_group(advice), wording.against_today(advice)],
-            [tr("What to do first:"), *actions, *(wording.levers(analysis) if analysis else [])]
-            if actions
-            else wording.levers(analysis)
-            if analysis
-            else [],
+            [
+                *([tr("What to do first:"), *actions] if actions else []),
+                *(wording.levers(analysis) if analysis else []),
+            ],
             [joined(wording.losses(analysis))] if analysis else [],
             [
                 joined(wording.how_sure(advice, self.forecast)),
@@ -179,7 +178,7 @@ class Assessment(Repeatable):
         return list(self._notes_made)
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
-        tables = {tr("schedules"): wording.groups_shown(self.groups)}
+        tables: dict[str, pl.DataFrame] = {tr("schedules"): wording.groups_shown(self.groups)}
         if self._analysis and self._analysis.by_loss:
             tables[tr("mean time between failures")] = shown_kinds(self.kinds)
             tables[tr("loss against inspection frequency")] = self._analysis.by_loss.shown(self.rule)
@@ -246,8 +245,9 @@ def assess_log(evidence: Evidence, options: AssessOptions) -> Assessment:
     advice = Advice.of_log(evidence.model.whole, options)
     downtime = advice.downtime_table(advice.frequencies_tried)
     kinds = [{**kind_row(fleet.group), "kind": kind} for kind, fleet in evidence.model.fleets.items()]
+    unknown: dict[str, Any] = dict.fromkeys(_OF_A_BUILDING)
     return Assessment(
-        **dict.fromkeys(_OF_A_BUILDING),
+        **unknown,
         **advice.headline(),
         **_of_advice(advice),
         **record(options, evidence, None, [], [], advice.actions_without_building(), advice.schedules.groups),
@@ -269,7 +269,7 @@ def assess_one(source: Any, evidence: Evidence | None, options: AssessOptions) -
         building, described = read_building(source, options.encoding)
         if options.budget is not None and not building.measures:
             warn(tr("the budget buys nothing, as the building file has no measures with prices"))
-        analysis = Analysis.of(building, evidence and evidence.model, options, options.budget)
+        analysis = Analysis.of(building, evidence.model if evidence else None, options, options.budget)
         advice, loss, losses = analysis.advice, analysis.loss, analysis.frequencies.table()
         is_real, (stairs, stairs_after) = building.arrays.has_real_rates, analysis.stair_fires or (None, None)
         figures = {

@@ -41,8 +41,8 @@ def _weekday(day: float, today: int) -> datetime.date:
     """Friday for a weekend, which is never late; Monday if that Friday is past."""
     date = np.datetime64(round(day), "D")
     earliest = np.busday_offset(np.datetime64(today, "D"), 0, roll="forward")
-    chosen: datetime.date = max(np.busday_offset(date, 0, roll="backward"), earliest).item()
-    return chosen
+    chosen = max(np.busday_offset(date, 0, roll="backward"), earliest)
+    return _EPOCH + datetime.timedelta(int(chosen.astype(np.int64)))
 
 
 def calendar(groups: list[Row], start: datetime.date) -> pl.DataFrame:

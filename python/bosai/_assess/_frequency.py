@@ -125,7 +125,7 @@ class Frequencies:
         cls, calibrated: Calibrated, inspected: Inspected, options: SpreadOptions, tried: list[float]
     ) -> Self:
         if not inspected.kinds:
-            return cls(*[np.empty(0)] * 8, inspected)  # type: ignore[call-arg]
+            return cls(*[np.empty(0)] * 8, inspected)  # type: ignore[arg-type,call-arg]
         building, per_year = calibrated.building, np.array(tried)
         best = options.having(method=BEST_ROUTE, samples=None)
         if inspected.takes_all:

@@ -2,7 +2,6 @@
 
 import functools
 import math
-from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -10,23 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.checks import Floats
+from .._base.defaults import DEFAULT_DEFERRED_SHARE
 from .._base.errors import InputError, listing, note
 from .._base.language import tr
-from ..files._shared import folded
 from ..fire._shared import (
     BuildingModel,
     Calibrated,
     calibrate,
-    match_name,
     nearest_name,
     remark_on_own_parameters,
     remark_on_unused,
 )
-from ..inspections._shared import ASSUMED, Stock, sort_of, usual_kind
+from ..inspections._shared import ASSUMED, Stock, sort_of
+from ._matching import NONE, devices_of, groups_of_system, kind_in, site_of
+from ._matching import name_in as name_in
 from ._options import AssessOptions
 from ._sites import FROM_FILE, FROM_FLEET, FROM_LOG, Flags, LogModel, Places, Row, Site
-
-NONE = -1
 
 _OBSERVED = {
     "deferred_share_observed": "deferred_share",
@@ -53,11 +51,13 @@ class Joined:
 
     @classmethod
     def of(cls, building: BuildingModel, log: LogModel | None, options: AssessOptions) -> Self:
-        name, site = _site_of(building, log) if log else (None, None)
+        name, site = site_of(building, log) if log else (None, None)
         count, by_paper = len(building.doors.kind_of), log is None or log.paper_rates is not None
-        device_of = np.full(count, NONE) if by_paper or site is None else _devices_of(building, site)
+        device_of = np.full(count, NONE) if by_paper or site is None else devices_of(building, site)
         calibrated = (
-            calibrate(building, log and log.paper_rates) if by_paper else Calibrated(building, [], {})
+            calibrate(building, log.paper_rates if log else None)
+            if by_paper
+            else Calibrated(building, [], {})
         )
         joined = cls(calibrated, name, site, device_of, np.full(count, NONE), np.zeros(count, np.bool_))
         if site:
@@ -100,17 +100,21 @@ class Joined:
         lacking = []
         # Rather than match nothing, the log's "door" stands for the file's "FD30".
         by_sort = log.paper_rates is None and not any(
-            _kind_in(log, word, fails=True) for word in doors.named_kinds
+            kind_in(log, word, fails=True) for word in doors.named_kinds
         )
         for number, label in enumerate([*doors.named_kinds, *building.system_labels]):
             parameters, word = building.parameters_of(label), building.system_labels.get(label, label)
             is_kind, fails = label not in building.system_labels, "mtbf_days" in parameters
             if not (fails or (is_kind and is_door[number] and log.paper_rates is None)):
                 continue
-            kind = _kind_in(log, word, fails=fails)
-            if by_sort and fails and (kind := sort_of(word)) not in log.fleets:
+            kind = kind_in(log, word, fails=fails)
+            if by_sort and is_kind and fails and (kind := sort_of(word)) not in log.fleets:
                 kind = None
-            matched = by_id[(doors.kind_of == number) & (by_id != NONE)] if is_kind else _by_name(word, site)
+            matched = (
+                by_id[(doors.kind_of == number) & (by_id != NONE)]
+                if is_kind
+                else groups_of_system(word, site)
+            )
             if len(matched) and self.groups[commonest := int(np.bincount(matched).argmax())]["mtbf_days"]:
                 taken[label] = commonest
             elif kind in own:
@@ -164,15 +168,16 @@ class Joined:
         if group["interval_days"] is None and "interval_days" in parameters:
             group["interval_days"] = group["interval_days_now"] = parameters["interval_days"]
         if group["repair_days_source"] == ASSUMED and "mtbf_days" in parameters:
+            deferred = parameters.get("deferred_share", DEFAULT_DEFERRED_SHARE)
             stated = Stock.certain(
                 stock.rate,
-                parameters["deferred_share"],
+                deferred,
                 parameters.get("repair_days", math.nan),
                 stock.rate_factors.size,
             )
             waits = ("deferred_share", "wait_days", "wait_factors", "deferred_shares")
             self.stocks[place] = stock._replace(**{key: getattr(stated, key) for key in waits})
-            group |= {key: parameters.get(key) for key in ("deferred_share", "repair_days")}
+            group |= {"deferred_share": deferred, "repair_days": parameters.get("repair_days")}
 
     def _calibrate(self, taken: dict[str, int], log: LogModel) -> None:
         given = self.building
@@ -271,7 +276,7 @@ class Joined:
             }
             self._add_group_of_file(doors.kind_names[code // 2], figures, worlds)
         for label in building.system_labels:
-            given = building.parameters_of(label)
+            given = {"deferred_share": DEFAULT_DEFERRED_SHARE, **building.parameters_of(label)}
             if label not in self.group_of_system and "mtbf_days" in given:
                 self.group_of_system[label] = len(self.groups)
                 keys = ("mtbf_days", "interval_days", "deferred_share", "repair_days")
@@ -318,68 +323,6 @@ class Joined:
             [ids[place] for place in np.flatnonzero(is_door & (self.device_of == NONE))],
             [self.site.devices.ids[place] for place in spare],
         )
-
-
-def name_in(log: LogModel, name: str | None) -> str | None:
-    return match_name(name, dict.fromkeys(log.names), "building")
-
-
-def _site_of(building: BuildingModel, log: LogModel) -> tuple[str | None, Site | None]:
-    """A log that names no building is taken as this one's; so is that of one building with these ids."""
-    if None in log.places:
-        return None, log.site(None)
-    name = building.name if building.name in log.places else name_in(log, building.name)
-    if name is None and len(log.names) == 1 == len(log.places) and log.paper_rates is None:
-        only = log.site(log.names[0])
-        if only.devices.ids and 2 * np.count_nonzero(_devices_of(building, only) != NONE) > len(
-            only.devices.ids
-        ):
-            name = log.names[0]
-            note(tr("took the log's {name} as this building, since their ids match", name=name))
-    return name, None if name is None else log.site(name)
-
-
-def _devices_of(building: BuildingModel, site: Site) -> Places:
-    """Where kinds share an id, an opening takes the device of its own kind, and otherwise none."""
-    index_of, doors, ids = building.arrays.opening_index_of, building.doors, site.devices.ids
-    device_of = np.full(len(index_of), NONE)
-    if not ids:
-        return device_of
-    openings = [index_of.get(device, NONE) for device in ids]
-    if NONE in openings:
-        spellings = Counter(map(folded, index_of))
-        by_folded = {key: place for given, place in index_of.items() if spellings[key := folded(given)] == 1}
-        exact = set(openings)
-        loose = (
-            by_folded.get(folded(device), NONE) if place == NONE else NONE
-            for device, place in zip(ids, openings, strict=True)
-        )
-        openings = [
-            place if other in exact else max(place, other)
-            for place, other in zip(openings, loose, strict=True)
-        ]
-    places = np.array(openings)
-    is_used = (places != NONE) & np.append(doors.is_door, False)[places]
-    is_shared = np.bincount(places[is_used], minlength=len(index_of) + 1)[places] > 1
-    group_of = site.stock.group_of
-    for device in np.flatnonzero(is_used & is_shared).tolist():
-        kind = usual_kind(doors.kind_names[doors.kind_of[places[device]]])
-        is_used[device] = folded(kind) == folded(site.groups[group_of[device]]["kind"])
-    device_of[places[is_used]] = np.flatnonzero(is_used)
-    return device_of
-
-
-def _kind_in(log: LogModel, word: str, *, fails: bool) -> str | None:
-    exact = match_name(word, log.fleets, "kind")
-    return exact or (match_name(usual_kind(word), log.fleets, "kind") if fails else None)
-
-
-def _by_name(system: str, site: Site | None) -> Places:
-    """The group of the device that has a system's name."""
-    places = (
-        [at for at, device in enumerate(site.devices.ids) if folded(device) == folded(system)] if site else []
-    )
-    return site.stock.group_of[places] if site else np.empty(0, np.intp)
 
 
 def _figures(group: Row, given: Any, is_system: bool) -> dict[str, float]:

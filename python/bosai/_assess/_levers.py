@@ -6,18 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.checks import Floats
+from .._base.defaults import DEFAULT_DEFERRED_SHARE
 from ..fire._shared import DAYS_PER_YEAR, BuildingModel, SpreadOptions, actions_by
 from ._actions import KEEP_CLEAR, KEEP_CLOSED, MEASURE, REPAIR_SOONER, REPLACE, TEST_MORE, VISIT_MORE
 from ._joining import Joined
 from ._sites import Places, Row
-from ._target import Schedules
+from ._target import NEARLY, PER_YEAR, Schedules
 
 # A line names the doors that give this share of what all of them would.
 _MOST_OF_IT = 0.9
 # Where the target asks for nothing, waits well over this are still worth cutting to it.
 _PROMPT_DAYS, _WELL_OVER = 14.0, 1.5
-# Every 183 days is twice a year.
-NEARLY = 0.97
 
 
 class Change(NamedTuple):
@@ -75,7 +74,7 @@ def _those_that_matter(openings: Places, gains: Floats) -> Places:
     if not len(total) or total[-1] <= 0:
         return openings[:0]
     least = gains[order[np.searchsorted(total, _MOST_OF_IT * total[-1])]]
-    return openings[order[gains[order] >= least * (1 - 1e-6)]]
+    return np.asarray(openings[order[gains[order] >= least * (1 - 1e-6)]])
 
 
 def changes_of_schedule(joined: Joined, schedules: Schedules) -> list[Change]:
@@ -91,18 +90,15 @@ def changes_of_schedule(joined: Joined, schedules: Schedules) -> list[Change]:
             if is_changed.any():
                 changes.append(change._replace(openings=doors[is_changed]))
         for label in (label for label, own in systems if own == place):
-            given = building.parameters_of(label)
+            given = {"deferred_share": DEFAULT_DEFERRED_SHARE, **building.parameters_of(label)}
             figures = {key: np.array([given.get(key, math.nan)]) for key in figures}
             wanted = [
                 change for change, is_changed in _of_schedule(group, figures, TEST_MORE) if is_changed[0]
             ]
-            if (
-                not any(change.lever == TEST_MORE for change in wanted)
-                and given.get("interval_days", 0) > _PROMPT_DAYS
-            ):
-                wanted.append(
-                    Change(TEST_MORE, label, doors[:0], "interval_days", given["interval_days"] / 2)
-                )
+            twice = 2 * NEARLY * DAYS_PER_YEAR / given.get("interval_days", math.nan)
+            step = next((per_year for per_year in PER_YEAR if per_year >= twice), None)
+            if step and not any(change.lever == TEST_MORE for change in wanted):
+                wanted.append(Change(TEST_MORE, label, doors[:0], "interval_days", DAYS_PER_YEAR / step))
             changes += [change._replace(kind=label, system=label) for change in wanted]
     return changes
 

@@ -14,7 +14,8 @@ from ..fire._shared import Unit, actions_by
 from ._actions import Action
 from ._analysis import Analysis
 from ._inputs import read_building
-from ._joining import Joined, name_in
+from ._joining import Joined
+from ._matching import name_in
 from ._options import AssessOptions
 from ._sites import LogModel, Row
 

@@ -200,7 +200,7 @@ def assess_many(
             jobs.append(Job(position, loaded(source, limits.MODEL_BYTES)))
         except InputError as error:
             outcomes.append(Outcome({"position": position, "file": str(source), "error": worded(error)}))
-    jobs, done = outcomes_of(jobs, evidence and evidence.model, options, executor)
+    jobs, done = outcomes_of(jobs, evidence.model if evidence else None, options, executor)
     outcomes = sorted([*outcomes, *done], key=lambda outcome: outcome.row["position"])
     failed = [outcome.row for outcome in outcomes if "error" in outcome.row]
     if len(failed) == len(outcomes):

@@ -118,7 +118,7 @@ def _steady_rates(stock: Stock, interval_days: Floats) -> tuple[Floats, Floats]:
 
     def steady(rate: Floats, ratio: Floats) -> Floats:
         at_rate = stock._replace(rate=rate, spread=0 * stock.spread).device_downtime_ratios(days)
-        return rate * (ratio / (1 - ratio) * (1 / at_rate - 1)).clip(1e-3, 1)
+        return np.asarray(rate * (ratio / (1 - ratio) * (1 / at_rate - 1)).clip(1e-3, 1))
 
     expected = stock.device_downtime_ratios(days)
     of_groups = steady(by_group(stock.rate)[group_of], by_group(expected)[group_of])

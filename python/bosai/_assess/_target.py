@@ -18,6 +18,8 @@ from ._sites import Flags, Row
 PER_YEAR, REPAIR_WITHIN_DAYS = tuple(core.PER_YEAR), tuple(core.REPAIR_WITHIN_DAYS)
 # Repeat offenders count as "a few" up to this share of their group.
 _FEW = 0.2
+# Every 183 days is twice a year.
+NEARLY = 0.97
 
 GROUP_COLUMNS = {
     "building": pl.String,
@@ -70,8 +72,13 @@ def _column(groups: list[Row], key: str, blank: float) -> Floats:
 
 
 def _floors(groups: list[Row]) -> Floats:
-    """A forecast looks one year ahead, so it cannot vouch for a longer interval where rates are rising."""
-    return _column(groups, "ageing", 0)
+    """A forecast looks one year ahead, so it cannot vouch for a longer interval where rates are rising.
+
+    A shared system takes many doors down with it, so meeting a door's target is no reason to test it less.
+    """
+    today = _column(groups, "is_system", 0) * DAYS_PER_YEAR / _column(groups, "interval_days", math.inf)
+    kept = np.array([0, *PER_YEAR])[np.searchsorted(PER_YEAR, today / NEARLY, side="right")]
+    return np.maximum(_column(groups, "ageing", 0), kept)
 
 
 def _years_needed(decided: dict[str, Floats], years: Floats, target: float) -> Floats:
@@ -200,7 +207,8 @@ class Schedules:
         sets = np.zeros(len(self.groups), np.uint32)
         decided = core.decide(self.stock, sets, self.options.tail, self.options.target, minimum, floor)
         years = _years_needed(decided, np.median(self.column("years", 0), keepdims=True), self.options.target)
-        return OneSchedule(*(known(decided[key][0]) for key in OneSchedule._fields[:-1]), known(years[0]))
+        decided["years_of_evidence_needed"] = years
+        return OneSchedule(*(known(decided[key][0]) for key in OneSchedule._fields))
 
     def for_each(self, chosen: list[int]) -> OneSchedule:
         """The least that keeps each of these groups within the target."""

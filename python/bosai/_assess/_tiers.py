@@ -9,7 +9,8 @@ import polars as pl
 from .._base.checks import Floats
 from .._core import forecast as core
 from ..fire._shared import DAYS_PER_YEAR
-from ._joining import NONE, Joined
+from ._joining import Joined
+from ._matching import NONE
 from ._sites import FROM_LOG, Devices, Places
 from ._target import PER_YEAR, Schedules
 
@@ -142,11 +143,10 @@ def devices_table(
         schedules.column("inspections_per_year")[items.group],
         np.where(items.minimum > 0, items.minimum, math.nan),
     )
+    logged = devices[1:5] if devices else [np.empty(0, np.bool_)] * 4
     failed, offender, chance, last_day = (
         np.append(column, blank)[items.device]
-        for column, blank in zip(
-            devices[1:5] if devices else [[]] * 4, (False, False, math.nan, math.nan), strict=True
-        )
+        for column, blank in zip(logged, (False, False, math.nan, math.nan), strict=True)
     )
     labels = {
         key: pl.Series([group[key] for group in schedules.groups], dtype=pl.String).gather(items.group)

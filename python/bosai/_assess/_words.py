@@ -15,6 +15,8 @@ from ._actions import (
     Action,
 )
 
+_NEXT_TO_NONE = 0.001
+
 named, building_called = forecast_wording.named, forecast_wording.building_called
 
 
@@ -29,7 +31,7 @@ def how_often(per_year: float) -> str:
     if per_year < 1:
         return tr("once every {years}", years=counted(round(1 / per_year, 1), "year", "years"))
     words = {1: tr("once a year"), 2: tr("twice a year"), 26: tr("every two weeks"), 52: tr("every week")}
-    return words.get(per_year) or tr("{count} times a year", count=figure(per_year, 2))  # type: ignore[call-overload,no-any-return]
+    return words.get(per_year) or tr("{count} times a year", count=figure(per_year, 2))  # type: ignore[call-overload]
 
 
 def what_to_do(action: Action) -> str:
@@ -79,6 +81,8 @@ def what_to_do(action: Action) -> str:
             **fields,
         )
     often = how_often(DAYS_PER_YEAR / value)
+    if action.action == TEST_MORE and not action.needed_for_target:
+        return tr("Test {kind} {how_often}, which is more than the target asks", how_often=often, **fields)
     if action.action == TEST_MORE:
         return tr("Test {kind} {how_often}", how_often=often, **fields)
     if action.kind is None:
@@ -90,7 +94,9 @@ def what_it_does(action: Action, unit: Unit) -> str:
     parts = []
     if action.cost is not None:
         parts.append(tr("Costs {cost}.", cost=Unit(unit.currency).sum(action.cost)))
-    if action.saving is not None and action.share_of_loss is not None:
+    if action.needed_for_target and action.share_of_loss is not None and action.share_of_loss < _NEXT_TO_NONE:
+        parts.append(tr("The target needs it, though it saves next to no loss."))
+    elif action.saving is not None and action.share_of_loss is not None:
         share = percent(action.share_of_loss, 2)
         if unit.is_relative:
             parts.append(tr("Saves {share} of the loss.", share=share))

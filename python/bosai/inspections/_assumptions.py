@@ -77,7 +77,7 @@ def _device_faults(log: Log, kinds: set[str]) -> dict[str, list[str]]:
         name: core.check(rows, own) for name, own in zip(names["kind"], members, strict=True) if name in kinds
     }
     return {
-        name: [_repeats(*found["repeats"]), _trend(*found["trend"], years)] for name, found in checked.items()
+        name: [_repeats(*found["repeats"]), _trend(years, *found["trend"])] for name, found in checked.items()
     }
 
 
@@ -88,7 +88,7 @@ def _repeats(excess: float, expected: float) -> str:
     return tr("a few devices fail again and again")
 
 
-def _trend(score: float, variance: float, years: float) -> str:
+def _trend(years: float, score: float, variance: float) -> str:
     """A falling rate makes the constant one err on the safe side."""
     if score <= max(_SURELY_RISING * math.sqrt(variance), _CHANGED * variance / (years or 1)):
         return ""

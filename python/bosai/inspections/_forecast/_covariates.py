@@ -60,7 +60,7 @@ def _column(log: Log, name: str) -> pl.Series:
         firsts = history.row_starts[history.starts[:-1]]
         latest = history.rows[np.maximum(np.maximum.reduceat(filled, firsts), firsts)]
         if changed := (written.gather(latest) != written.gather(history.rows[firsts])).sum():
-            devices = counted(changed, "device", "devices")
+            devices = counted(int(changed), "device", "devices")
             note(
                 tr(
                     "{column} changes over time for {devices}, which take their latest",

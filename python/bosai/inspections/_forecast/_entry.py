@@ -59,11 +59,14 @@ def forecast_by(log: Log, options: ForecastOptions, *, by_paper: bool = False) -
     with recording_remarks() as remarks:
         outlook = outlook_by_paper(log, options) if by_paper else Outlook.of(log, options)
     groups, kinds = groups_and_kinds(outlook)
+    of_fits = tables_of_fits(outlook)
     return Forecast(
         devices=riskiest_first(outlook, devices_table(outlook)),
         groups=groups,
         kinds=kinds,
-        **tables_of_fits(outlook),
+        effects=of_fits["effects"],
+        backtest=of_fits["backtest"],
+        calibration=of_fits["calibration"],
         **dataclasses.asdict(options),
         warnings=tuple(remark.message for remark in remarks if remark.is_warning),
         _outlook=outlook,

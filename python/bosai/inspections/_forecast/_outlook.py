@@ -175,7 +175,7 @@ class Outlook:
             repairs.deferred_share.value,
             repairs.wait_days.value,
             self.is_unbounded,
-            self.rate_worlds / self.group_rate[:, None].astype(np.float32),
+            np.divide(self.rate_worlds, self.group_rate[:, None], dtype=np.float32),
             np.exp(drawn[1]),
             drawn[0].clip(0, 1),
         )

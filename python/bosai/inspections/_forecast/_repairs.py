@@ -18,6 +18,7 @@ NONE_DEFERRED, ASSUMED = "none deferred", "assumed"
 
 # What is expected of the differences between groups, and the number of groups that this belief is worth.
 _WAITS_DIFFER, _SHARES_DIFFER, _BELIEF = 0.25, 0.1, 2.0
+_DAYS_AHEAD = 365
 
 
 class Shrunk(NamedTuple):
@@ -40,7 +41,7 @@ def _between(
     kind_of: Indices, counts: Floats, squares: Floats, within: Floats, expected: float
 ) -> tuple[Floats, Floats]:
     """The variance between groups by its moments, and the number of groups with evidence."""
-    groups, total, squared, scatter = _sums(kind_of, counts > 0, counts, counts**2, counts * squares)
+    groups, total, squared, scatter = _sums(kind_of, np.sign(counts), counts, counts**2, counts * squares)
     freedom = (groups - 1).clip(0)
     seen = (scatter - freedom * within) / (total - squared / total.clip(1e-9)).clip(1e-9)
     return (freedom * seen.clip(0) + _BELIEF * expected) / (freedom + _BELIEF), groups.clip(1)
@@ -71,7 +72,9 @@ def _shrunk_waits(evidence: Evidence, half_interval: Floats) -> Shrunk:
     waits = repairs + evidence.by_group(seen["failed_since"] < seen.get("last_day", 0))
     all_days, all_repairs = _sums(kind_of, days, repairs)
     fleet = np.where(all_repairs > 0, all_days / all_repairs.clip(1e-9), all_days + half_interval)
-    mean = days / waits.clip(1e-9)
+    # Where next to nothing is repaired, the estimate grows without limit; the log shows only this much.
+    longest = np.inf if evidence.is_totals else seen["days"].max() + _DAYS_AHEAD
+    fleet, mean = np.minimum(fleet, longest), days / waits.clip(1e-9)
     has_squares = squared > 0
     scatter, freedom = _sums(
         kind_of,
@@ -83,7 +86,7 @@ def _shrunk_waits(evidence: Evidence, half_interval: Floats) -> Shrunk:
     squares = (mean / np.nan_to_num(fleet).clip(1e-9)[kind_of] - 1) ** 2
     between, groups = _between(kind_of, waits, squares, within, _WAITS_DIFFER)
     worth = (within * (1 + between) / between)[kind_of]
-    value = (days + worth * fleet[kind_of]) / (repairs + worth)
+    value = np.minimum((days + worth * fleet[kind_of]) / (repairs + worth), longest)
     of_fleet = within / all_repairs.clip(1)
     shared = (
         worth / (repairs + worth) * np.sqrt(of_fleet + np.log1p(between) * (groups - 1) / groups**2)[kind_of]

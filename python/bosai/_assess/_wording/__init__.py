@@ -1,0 +1,32 @@
+"""An assessment in sentences that a facility manager can read, for the terminal and the page alike."""
+
+from ._building import levers, losses, scope
+from ._cautions import NO_MINIMUM, PROPERTY_ONLY, UNDER_YEARLY, assumptions, cautions, doubts
+from ._decision import against_today, by_group, decision, groups_shown, reason
+from ._evidence import elsewhere, findings, how_sure, tiers, to_replace, to_watch
+from ._first import ACTIONS_TOLD, action_lines
+
+__all__ = [
+    "ACTIONS_TOLD",
+    "NO_MINIMUM",
+    "PROPERTY_ONLY",
+    "UNDER_YEARLY",
+    "action_lines",
+    "against_today",
+    "assumptions",
+    "by_group",
+    "cautions",
+    "decision",
+    "doubts",
+    "elsewhere",
+    "findings",
+    "groups_shown",
+    "how_sure",
+    "levers",
+    "losses",
+    "reason",
+    "scope",
+    "tiers",
+    "to_replace",
+    "to_watch",
+]

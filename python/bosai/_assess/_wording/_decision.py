@@ -1,0 +1,226 @@
+"""The schedule in words: what it is, why, and how it compares with today's."""
+
+import math
+
+import polars as pl
+
+from ..._base.language import joined, tr, trn
+from ..._base.text import counted, figure, percent
+from ...fire._shared import DAYS_PER_YEAR
+from .._advice import Advice
+from .._analysis import Analysis
+from .._frequency import ENOUGH_GAIN, MOST_OFTEN, RAREST
+from .._options import COST_RULE, TARGET_RULE
+from .._sites import Row
+from .._words import building_called, how_often, named
+
+_MOST_GROUPS_TOLD = 4
+
+
+def _schedule(per_year: float, within_days: float | None) -> str:
+    if within_days is None:
+        return how_often(per_year)
+    return tr(
+        "{how_often}, with repairs within {days}",
+        how_often=how_often(per_year),
+        days=counted(within_days, "day", "days"),
+    )
+
+
+def group_name(group: Row, advice: Advice) -> str:
+    groups = advice.schedules.groups
+    if group["building"] is None or groups[0]["building"] == groups[-1]["building"]:
+        return str(group["kind"])
+    if group.get("is_kind_unnamed"):
+        return building_called(group["building"])
+    return tr("{kind} in {building}", kind=group["kind"], building=building_called(group["building"]))
+
+
+def decision(advice: Advice) -> str:
+    per_year, within_days = advice.common[:2]
+    if per_year is None:
+        return tr("No inspection frequency can be recommended.")
+    fields = {
+        "how_often": how_often(per_year),
+        "days": counted(int(DAYS_PER_YEAR / per_year + 1e-9), "day", "days"),
+    }
+    if not 2 < per_year <= 12:
+        often = tr("Inspect {how_often}.", **fields)
+    else:
+        often = tr("Inspect {how_often}, about every {days}.", **fields)
+    if within_days is None:
+        return often
+    return joined([often, tr("Repair within {days}.", days=counted(within_days, "day", "days"))])
+
+
+def reason(advice: Advice, analysis: Analysis | None) -> str:
+    common = advice.common
+    if common.per_year is None:
+        return tr("No opening has a failure rate and an interval, so there is no frequency to choose.")
+    why = _by_loss(analysis) if analysis and advice.rule != TARGET_RULE else _by_target(advice)
+    unbound = common.per_year_without_minimum
+    if unbound is None or unbound >= common.per_year:
+        return why
+    bound = tr(
+        "That is set by the minimum given. Without it, the answer is {how_often}.",
+        how_often=how_often(unbound),
+    )
+    return joined([bound, why])
+
+
+def _by_target(advice: Advice) -> str:
+    if (ratio := advice.ratio) is None:
+        return tr("That is the minimum given; these doors have no failure rate to judge by.")
+    fields = {
+        "working": percent(1 - advice.options.target, 4),
+        "best": percent(ratio.best, 2),
+        "upper": percent(ratio.upper, 2),
+        "sure": percent(1 - advice.options.tail),
+    }
+    if ratio.upper > advice.options.target:
+        return tr(
+            "Even so, the target of working {working} of the time is not met: they would be down {best} of "
+            "the time, and perhaps {upper}.",
+            **fields,
+        )
+    if ratio.upper == ratio.best:
+        return tr(
+            "That keeps the devices working {working} of the time: down {best}, if the file's figures are "
+            "right.",
+            **fields,
+        )
+    return tr(
+        "That keeps the devices working {working} of the time: down {best}, and {sure} sure to be under "
+        "{upper}.",
+        **fields,
+    )
+
+
+def _by_loss(analysis: Analysis) -> str:
+    frequencies, unbound = analysis.frequencies, analysis.advice.common.per_year_without_minimum
+    row = frequencies.row_of(unbound or RAREST)
+    if analysis.advice.rule == COST_RULE:
+        total = analysis.unit.sum(frequencies.loss[row] + frequencies.cost[row])
+        return tr(
+            "That has the least yearly loss plus inspection cost, {total}. It counts property only.",
+            total=total,
+        )
+    if math.isnan(frequencies.share_of_gain[row]):
+        return tr(
+            "That is the lowest frequency tried: in this model, inspecting more often does not lower the "
+            "loss."
+        )
+    return tr(
+        "That is the lowest frequency that brings {enough} of the benefit: it gets {share} of the fall in "
+        "loss from inspecting {rarest} to {most_often}.",
+        enough=percent(ENOUGH_GAIN),
+        share=percent(frequencies.shown_share_of_gain[row]),
+        rarest=how_often(RAREST),
+        most_often=how_often(MOST_OFTEN),
+    )
+
+
+def by_group(advice: Advice) -> list[str]:
+    """Where groups differ from the one schedule."""
+    common, groups = (
+        advice.common,
+        [group for group in advice.schedules.groups if group["inspections_per_year"]],
+    )
+    lines: list[str] = []
+    if (behind := advice.left_behind) and advice.rule == TARGET_RULE:
+        lines.append(
+            trn(
+                "That is the average. On that one schedule {count} group would miss the target: {name} would "
+                "be down {ratio} of the time.",
+                "That is the average. On that one schedule {count} groups would miss the target, and {name} "
+                "would be down {ratio} of the time.",
+                len(behind),
+                count=figure(len(behind)),
+                name=group_name(behind[0], advice),
+                ratio=percent(behind[0]["downtime_ratio"], 2),
+            )
+        )
+    lines += [
+        tr(
+            "That leaves out {name}, a shared system, which is down {ratio} of the time as it is tested now.",
+            name=group["kind"],
+            ratio=percent(group["downtime_ratio_now"], 2),
+        )
+        for group in sorted(groups, key=lambda group: -(group["downtime_ratio_now"] or 0))
+        if group.get("is_system") and (group["downtime_ratio_now"] or 0) > advice.options.target
+    ][:1]
+    if any((group["inspections_per_year"], group["repair_within_days"]) != common[:2] for group in groups):
+        hardest = sorted(
+            groups,
+            key=lambda group: (-group["inspections_per_year"], group["repair_within_days"] or math.inf),
+        )
+        told = [
+            tr(
+                "{name}, {schedule}",
+                name=group_name(group, advice),
+                schedule=_schedule(group["inspections_per_year"], group["repair_within_days"]),
+            )
+            for group in hardest[: _MOST_GROUPS_TOLD if len(groups) <= _MOST_GROUPS_TOLD else 2]
+        ]
+        if len(told) == len(groups):
+            lines.append(
+                tr("Better, give each its own schedule: {schedules}.", schedules=joined(told, tr("; ")))
+            )
+        else:
+            lines.append(
+                tr(
+                    "Better, give each building and kind its own schedule, as in the table. The most "
+                    "demanding: {schedules}.",
+                    schedules=joined(told, tr("; ")),
+                )
+            )
+    missed = [group_name(group, advice) for group in groups if group["meets_target"] is False]
+    if missed and len(groups) > 1 and advice.rule == TARGET_RULE:
+        lines.append(
+            tr("No schedule is sure to meet the target for {names}.", names=named(missed, len(missed)))
+        )
+    return lines
+
+
+def against_today(advice: Advice) -> str:
+    now, planned = advice.ratio_now, advice.ratio_as_planned
+    if now is None or planned is None:
+        return ""
+    groups = [advice.schedules.groups[place] for place in advice.chosen]
+    visits, visits_now = advice.visits("visits_per_year"), advice.visits("visits_per_year_now")
+    fields = {"now": percent(now.best, 2), "planned": percent(planned.best, 2)}
+    if visits is None or visits_now is None:
+        return tr(
+            "On today's schedule they are forecast to be down {now} of the time; this plan makes it "
+            "{planned}.",
+            **fields,
+        )
+    devices = sum(group["devices"] for group in groups if group["mtbf_days"] is not None)
+    return tr(
+        "Today they are inspected about {how_often}, for {visits_now} device visits a year, and are "
+        "forecast to be down {now} of the time. This plan takes {visits} visits, and makes it {planned}.",
+        how_often=how_often(visits_now / devices),
+        visits_now=figure(round(visits_now)),
+        visits=figure(round(visits)) if visits >= 10 else figure(visits, 2),
+        **fields,
+    )
+
+
+def groups_shown(groups: pl.DataFrame) -> pl.DataFrame:
+    """For the terminal."""
+    names = [name for name in ("building", "kind") if groups[name].n_unique() > 1]
+    hardest = groups.sort(
+        "inspections_per_year", "downtime_ratio_now", descending=True, nulls_last=True, maintain_order=True
+    )
+    shown = (hardest if groups.height > 20 else groups).select(
+        *names,
+        "devices",
+        pl.col("mtbf_days").round_sig_figs(3),
+        visits_a_year_now=pl.col("inspections_per_year_now").round_sig_figs(2),
+        percent_down_now=(100 * pl.col("downtime_ratio_now")).round(1),
+        visits_a_year=pl.col("inspections_per_year"),
+        repair_within_days=pl.col("repair_within_days"),
+        percent_down=(100 * pl.col("downtime_ratio")).round(1),
+        at_most=(100 * pl.col("downtime_ratio_upper")).round(1),
+    )
+    return shown.select(name for name in shown.columns if shown[name].count())
