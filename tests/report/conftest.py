@@ -81,15 +81,22 @@ def awkward(office, log):
 @pytest.fixture(scope="module")
 def browser():
     """``BOSAI_TEST_BROWSER`` names one that must be there. Otherwise, with none, its tests are skipped."""
-    if (program := os.environ.get("BOSAI_TEST_BROWSER")) is None:
+    if not (program := (required := os.environ.get("BOSAI_TEST_BROWSER"))):
         pytest.importorskip("playwright", reason="the report's browser tests need Playwright")
         names = ("chromium", "chromium-browser", "google-chrome")
         if (program := next(filter(None, map(shutil.which, names)), None)) is None:
             pytest.skip("the report's browser tests need Chromium: install it, or set BOSAI_TEST_BROWSER")
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import Error, sync_playwright
 
     with sync_playwright() as driver:
-        yield (launched := driver.chromium.launch(executable_path=program))
+        try:
+            launched = driver.chromium.launch(executable_path=program)
+        except Error:
+            if required:
+                raise
+            # Ubuntu's chromium-browser may be only a stub that asks for a snap.
+            pytest.skip(f"the report's browser tests need Chromium, and {program} does not start")
+        yield launched
         launched.close()
 
 

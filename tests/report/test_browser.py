@@ -151,6 +151,26 @@ def test_the_control_gives_the_librarys_figures(page, example):
     assert (share(shows("upper")), "recommended" in shows("verdict")) == (to_two_figures(own), True)
 
 
+def test_at_every_frequency_the_control_has_the_fire_models_own_loss(opened, assess, cases):
+    building = fire.read(cases / "small-building.toml")
+    result = assess(building)
+    page = opened(report.to_html(result))
+    page.locator("[name=wait]").fill("0")
+    for place, per_year in enumerate(result.frequencies["inspections_per_year"]):
+        page.locator("[name=often]").fill(str(place))
+        edited = building.replace({f"{kind}.interval_days": 365 / per_year for kind in ("door", "shutter")})
+        of_todays = fire.spread(edited, method="all-routes").spread_loss / result.all_routes_loss
+        assert share(page.locator("[data-shows=loss]").inner_text()) == pytest.approx(of_todays, rel=0.005)
+    assert page.locator("[name=often]").get_attribute("max") == str(place)
+
+
+def test_the_work_list_is_found_by_door_and_the_first_screen_leads_to_the_rest_of_an_action(page, example):
+    page.locator("[data-listing=actions] input").fill("d404")
+    assert [text.split()[0] for text in cells(page, "actions", "Action")] == ["Repair", "Replace"]
+    page.locator("#first").get_by_role("button", name="and 1 more").click()
+    assert [name for name, _ in listed(page, "Its devices")] == example.actions["devices"][1].to_list()
+
+
 def test_a_plan_works_by_keyboard(page):
     page.locator(".zoom").first.focus()
     for key in ("Tab", "ArrowRight"):
@@ -215,6 +235,8 @@ def test_without_scripts_it_shows_the_figures_and_no_dead_controls(opened, examp
 @pytest.mark.parametrize("lang", ["en", "ja"])
 def test_it_fits_a_phone_and_a_sheet_of_a4(opened, estate, lang):
     page = opened(report.to_html(estate, lang=lang), 360, 740)
+    assert page.locator("nav a[href='#authority']").is_visible()
+    assert page.locator("#authority th:visible").count() == page.locator("#authority th").count()
     page.locator(".door").first.click()
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     assert page.locator("#panel").bounding_box()["height"] < 370

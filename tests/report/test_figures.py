@@ -12,6 +12,7 @@ from bosai import fire
 from bosai._assess import analysis_in, page
 from bosai._assess._target import groups_table
 from bosai.report._linked import Linked
+from bosai.report._listings import against
 
 
 def group(**figures):
@@ -79,6 +80,29 @@ def test_each_doors_figures_are_those_of_editing_the_file(example):
     assert shown["share_saved_if_perfect"] == pytest.approx(-perfect[0], rel=1e-6)
     assert shown["share_added_if_wedged"] == pytest.approx(wedged[0], rel=1e-6)
     assert shown["stair_share_added_if_wedged"] == pytest.approx(wedged[1], rel=1e-6)
+
+
+def test_a_failed_door_is_ranked_by_what_it_lets_through_now(example):
+    devices = page.devices_of(page.Scope.of(example))
+    doors = example.doors.openings
+    average = doors["saving_if_perfect"].mean()
+    saving, cost = doors.filter(id="D202").select("saving_if_perfect", "cost_if_wedged").row(0)
+    assert saving < average / 2 < saving + cost < 2 * average
+    assert devices.head(2).select("device", "risk").rows() == [("D404", 2), ("D202", 1)]
+
+
+@pytest.mark.parametrize(
+    ("target", "value", "shown"),
+    [
+        (0.05, 0.0504, "5.04%"),
+        (0.05, 0.050004, "5.0004%"),
+        (0.05, 0.0499, "5%"),
+        (0.0125, 0.01249, "1.2%"),
+        (0.0128, 0.0127, "1.27%"),
+    ],
+)
+def test_rounding_never_takes_a_figure_across_the_target(target, value, shown):
+    assert against(target, value) == shown
 
 
 def test_each_choice_is_that_of_editing_the_file(assess, cases):

@@ -1,6 +1,7 @@
 """The pages as text."""
 
 import hashlib
+import json
 import math
 import pickle
 import re
@@ -9,6 +10,7 @@ import shutil
 import subprocess
 import sys
 from html.parser import HTMLParser
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -107,6 +109,49 @@ def test_the_command_on_the_page_gives_the_same_page(
     assert (tmp_path / "b.html").read_text(encoding="utf-8") == page
 
 
+def test_a_verdict_on_some_doors_is_not_passed_off_as_one_on_all(assess, cases, example):
+    content = fire.read(cases / "small-building.toml").to_dict()
+    closed = sum(opening["kind"] == "closed" for opening in content["openings"])
+    for given, count in ((content, closed), ([content, content], 2 * closed)):
+        opening, _, rest = whole(assess(given)).partition("What to do first")
+        words = f"this says nothing of {count} devices (kind: closed)"
+        assert words in opening
+        assert words in rest.partition("1. The goal")[2].partition("2. The data")[0]
+    assert "says nothing of" not in whole(example)
+
+
+def test_a_rule_on_the_loss_says_at_once_that_it_misses_the_target(assess, office, log):
+    result = assess(office, log, rule="most-of-the-gain", rates="paper")
+    missed = result.groups.filter(meets_target=False).height
+    assert f"{missed} cannot be shown to meet" in whole(result).partition("Where the risk is")[0]
+
+
+def test_the_printed_work_list_names_the_doors_of_each_action(example):
+    work = whole(example).partition("Each saving allows")[2].partition("How often to inspect")[0]
+    named = example.actions.filter(
+        ~pl.col("key").is_in(["interval_days", "repair_days"]).fill_null(value=False)
+    )
+    assert named.height == 5
+    for description, devices in named.select("description", "devices").iter_rows():
+        assert ", ".join(devices) in work, description
+
+
+@pytest.mark.parametrize("lang", ["en", "ja"])
+def test_a_page_gives_away_no_folder_but_tells_like_named_files_apart(assess, office, log, tmp_path, lang):
+    content = fire.read(office).to_dict()
+    del content["name"]
+    private = tmp_path / "private"
+    files = [private / name for name in ("east/a.json", "west/a.json", "broken.json")]
+    for file, text in zip(files, [json.dumps(content)] * 2 + ["{"], strict=True):
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(text, encoding="utf-8")
+    pl.read_csv(log).with_columns(unused=1).write_csv(rows := private / "log.csv")
+    sources = [report.to_html(assess(given, rows), lang=lang) for given in (files, files[0], None)]
+    assert not [source for source in sources if "private" in source]
+    assert f"bosai assess {Path('east/a.json')} {Path('west/a.json')} --log log.csv" in Page(sources[0]).text
+    assert "broken.json" in sources[0]
+
+
 def test_a_hole_is_drawn_without_its_slit(assess):
     ring = [[0, 0], [9, 0], [9, 9], [0, 9], [0, 0], [3, 3], [3, 6], [6, 6], [6, 3], [3, 3]]
     rooms = [{"id": "gallery", "level": 1, "area_m2": 72, "outline_m": ring}]
@@ -139,7 +184,7 @@ _PRICED = {"mtbf_days": 3000, "interval_days": 182.5, "inspection_cost": 20}
         ({"openings": {"kind": "open"}}, {}, "No inspection frequency can be recommended"),
         ({"openings": {"kind": "closed"}}, {"min_per_year": 1}, "the target cannot be judged"),
         ({"openings": {"kind": "door"}, "kinds": {"door": _PRICED}}, {}, "Loss plus cost"),
-        ({}, {"rule": "most-of-the-gain", "min_per_year": 2.5}, "The plan, door by door"),
+        ({}, {"rule": "most-of-the-gain", "min_per_year": 2.5}, "a frequency for each door"),
         ({}, {"target": 1e-6}, "cannot be shown to meet the target"),
     ],
 )
@@ -169,6 +214,7 @@ def test_totals_have_no_dates_and_no_backtest(assess, cases):
         text = whole(assess(building, cases / "survey-1984.csv"))
         assert "a table of totals, with no dates: 125 failures" in text
         assert "There is no backtest" in text
+        assert "Totals cannot show a trend" in text
 
 
 def test_a_page_says_what_it_leaves_out(assess, office, log, monkeypatch):

@@ -10,7 +10,6 @@ from ._page_devices import (
     REPAIRED,
     REPAIRED_AT_ONCE,
     devices_of,
-    extent_of,
     histories_of,
 )
 from ._page_floors import Floor, floors_of
@@ -45,7 +44,6 @@ __all__ = [
     "choices_of",
     "cut_off",
     "devices_of",
-    "extent_of",
     "floors_of",
     "histories_of",
     "reach_of",

@@ -1,6 +1,5 @@
 """Every device of a page: its state, its forecast, its history, and for a door, what it holds back."""
 
-import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -8,18 +7,21 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ..fire._shared import DAYS_PER_YEAR
-from ..inspections._shared import NOT_REPAIRED, History, content_of
+from ..inspections._shared import NOT_REPAIRED
 from ._analysis import Analysis
 from ._assessment import Assessment
 from ._inputs import Evidence
 from ._joining import NONE
-from ._page_rooms import doors_of
+from ._page_extent import history_in
+from ._page_rooms import doors_of, risk_of
 from ._page_scope import Scope
 from ._tiers import devices_table
 
 PASSED, NOTED, OBSTRUCTED, REPAIRED_AT_ONCE, FAILED, REPAIRED = range(6)
 
 _KEYS = ["building", "kind", "device"]
+# A failed door is open, however rarely it fails in the long run.
+_WHILE_FAILED = pl.when("failed_now").then("share_added_if_wedged").otherwise(0.0)
 _OF_LOG = {
     "number": pl.UInt32,
     "mtbf_days": pl.Float64,
@@ -42,18 +44,6 @@ _COLUMNS = {
 }
 
 
-class Extent(NamedTuple):
-    """Of a whole log. Totals have no dates or inspections, and may not count their devices."""
-
-    buildings: int
-    devices: int | None
-    inspections: int | None
-    failures: int
-    device_years: float
-    first: datetime.date | None
-    last: datetime.date | None
-
-
 class Histories(NamedTuple):
     """The events of row ``r`` are ``starts[r]:starts[r + 1]``, in order. Each points to one of `findings`."""
 
@@ -66,27 +56,9 @@ class Histories(NamedTuple):
     """If there were too many, only each device's latest are kept: this many."""
 
 
-def _history_in(evidence: Evidence | None) -> History | None:
-    records = evidence and content_of(evidence.log).records
-    return records if isinstance(records, History) else None
-
-
-def extent_of(evidence: Evidence) -> Extent:
-    groups, history = evidence.forecast.groups, _history_in(evidence)
-    dates = pl.Series(history.day if history else [], dtype=pl.Int32).cast(pl.Date).to_frame("day")
-    return Extent(
-        groups["building"].n_unique(),
-        None if groups["devices"].has_nulls() else int(groups["devices"].sum()),
-        len(history.day) if history else None,
-        int(groups["failures"].sum()),
-        sum(group["days"] for group in evidence.model.whole.groups) / DAYS_PER_YEAR,
-        *dates.select(first=pl.min("day"), last=pl.max("day")).row(0),
-    )
-
-
 def _logged(evidence: Evidence | None) -> pl.DataFrame:
     """The forecast's devices, with each one's ``number`` in the log."""
-    if evidence is None or (history := _history_in(evidence)) is None:
+    if evidence is None or (history := history_in(evidence)) is None:
         return pl.DataFrame(schema=_COLUMNS)
     numbers = history.devices.select(_KEYS).with_row_index("number")
     return evidence.forecast.devices.join(numbers, on=_KEYS, nulls_equal=True, maintain_order="left")
@@ -137,6 +109,9 @@ def _of_building(assessment: Assessment, analysis: Analysis, logged: pl.DataFram
             pl.col("inspections_per_year", "tier_per_year").fill_null(pl.col("usual")),
             pl.coalesce("failure_probability", 1 - (-DAYS_PER_YEAR / mtbf_days).exp()),
             pl.coalesce("mtbf_days", mtbf_days),
+            risk=pl.when(pl.col("opening").is_not_null()).then(
+                risk_of("share_saved_if_perfect", _WHILE_FAILED)
+            ),
             building=pl.lit(analysis.building.title),
             logged_as="device",
             device=pl.coalesce("id", "device"),
@@ -176,7 +151,7 @@ def devices_of(scope: Scope) -> pl.DataFrame:
         .with_columns(pl.coalesce("logged_as", "device"))
         .sort(
             "failed_now",
-            pl.col("share_saved_if_perfect").round(9),
+            (pl.col("share_saved_if_perfect") + _WHILE_FAILED).round(9),
             pl.col("failure_probability").round(9),
             descending=True,
             nulls_last=True,
@@ -187,7 +162,7 @@ def devices_of(scope: Scope) -> pl.DataFrame:
 
 def histories_of(evidence: Evidence | None, numbers: pl.Series, most_events: int) -> Histories | None:
     """Of the log's devices with these numbers, or null for none. A dated repair is an event of its own."""
-    if (history := _history_in(evidence)) is None or not numbers.count():
+    if (history := history_in(evidence)) is None or not numbers.count():
         return None
     number = numbers.fill_null(0).to_numpy()
     ends = history.starts[number + 1].astype(np.int64)

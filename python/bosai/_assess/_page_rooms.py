@@ -26,8 +26,8 @@ class Reach(NamedTuple):
     """By room: how many have at least `LEAST_CHANCE`. Null for a room that was not followed."""
 
 
-def _risk(name: str) -> pl.Expr:
-    over_mean = (pl.col(name) / pl.col(name).mean()).fill_nan(0)
+def risk_of(name: str, more: pl.Expr | float = 0.0) -> pl.Expr:
+    over_mean = ((pl.col(name) + more) / pl.col(name).mean()).fill_nan(0)
     return pl.sum_horizontal(over_mean >= step for step in RISK_STEPS).cast(pl.Int8).alias("risk")
 
 
@@ -42,7 +42,7 @@ def rooms_of(analysis: Analysis) -> pl.DataFrame:
         "share_caused": loss.caused / (loss.spread_loss or 1),
         "share_received": loss.received / (loss.spread_loss or 1),
     }
-    return pl.DataFrame(columns).with_columns(_risk("loss_caused"), pl.col("level").cast(pl.Float64))
+    return pl.DataFrame(columns).with_columns(risk_of("loss_caused"), pl.col("level").cast(pl.Float64))
 
 
 def cut_off(analysis: Analysis) -> list[str]:
@@ -73,7 +73,7 @@ def doors_of(analysis: Analysis) -> pl.DataFrame:
         "own_mtbf_days": building.doors.parameters["mtbf_days"],
     }
     doors = building.places.hstack(pl.DataFrame(columns, nan_to_null=True)).filter(building.doors.is_door)
-    return doors.with_columns(_risk("share_saved_if_perfect"), pl.col("level").cast(pl.Float64))
+    return doors.with_columns(pl.col("level").cast(pl.Float64))
 
 
 def reach_of(analysis: Analysis) -> Reach:

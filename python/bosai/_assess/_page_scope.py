@@ -15,6 +15,7 @@ from ._assessment import Assessment, advice_in, analysis_in
 from ._inputs import Evidence
 from ._joining import name_in
 from ._options import AssessOptions
+from ._page_extent import Extent, extent_of
 from ._page_review import Review, review_of
 from ._portfolio import Portfolio, assessment_in, ranking_of, unmodelled_in
 from ._repeatable import actions_in, evidence_in, groups_in, options_in
@@ -59,6 +60,10 @@ class Scope:
     @property
     def evidence(self) -> Evidence | None:
         return evidence_in(self.result)
+
+    @functools.cached_property
+    def extent(self) -> Extent | None:
+        return extent_of(self.evidence) if self.evidence else None
 
     @property
     def options(self) -> AssessOptions:

@@ -13,7 +13,7 @@ from ._building import building
 from ._control import control
 from ._linked import Linked, reach_legend
 from ._opening import first_actions, of_estate, of_one
-from ._tables import said
+from ._said import said
 
 _MOST_SECTIONS, _MOST_BARS = 40, 12
 
@@ -111,7 +111,8 @@ def _section(linked: Linked, row: int, name: str) -> dict[str, Any]:
         "about": about,
         "is_drawn": is_drawn,
         "first_actions": first_actions(linked, places, with_building=False),
-        "schedules": listings.schedules(groups),
+        "kinds_differ": groups.select("inspections_per_year", "repair_within_days").n_unique() > 1,
+        "schedules": listings.schedules(groups, scope.options.target),
     }
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from .._assess import COST_RULE, TARGET_RULE, Portfolio, page, wording
+from .._assess import COST_RULE, TARGET_RULE, Portfolio, page, wording, words
 from .._base.language import joined, tr, trn
 from .._base.text import counted, figure, percent
 from .._results.view import View
@@ -23,6 +23,7 @@ def authority(scope: page.Scope) -> dict[str, Any]:
         inputs += checksums(result.buildings.sort("position").select("file", "sha256"))
     return {
         "goal": _goal(scope),
+        "not_judged": not_judged(scope),
         "data": _data(scope),
         "evidence": listings.evidence(groups),
         "method": _method(scope),
@@ -32,6 +33,7 @@ def authority(scope: page.Scope) -> dict[str, Any]:
         else [],
         "is_under_yearly": bool((groups["inspections_per_year"] < 1).any()),
         "review": _review(scope.review, groups),
+        "review_note": _review_note(scope.review, groups),
         "assumptions": _assumptions(scope),
         "notes": scope.notes,
         "checksums": inputs[:_MOST_CHECKSUMS],
@@ -62,6 +64,22 @@ def schedules_met(scope: page.Scope) -> str:
     )
 
 
+def not_judged(scope: page.Scope) -> str:
+    """Beside a verdict on the rest, which a reader would take to be on all."""
+    left_out = scope.groups.filter(pl.col("meets_target").is_null())
+    if left_out.height == scope.groups.height or not (count := int(left_out["devices"].sum())):
+        return ""
+    kinds = left_out["kind"].drop_nulls().unique(maintain_order=True).to_list()
+    devices = counted(count, "device", "devices")
+    return tr(
+        "With no failure rate to judge by, this says nothing of {devices}. Inspection there must still "
+        "follow the law.",
+        devices=tr("{devices} (kind: {kinds})", devices=devices, kinds=words.named(kinds, len(kinds)))
+        if kinds
+        else devices,
+    )
+
+
 def _goal(scope: page.Scope) -> str:
     options = scope.options
     goal = tr(
@@ -70,7 +88,12 @@ def _goal(scope: page.Scope) -> str:
         working=percent(1 - options.target, 4),
         target=percent(options.target),
     )
-    return joined([goal, judged(scope), schedules_met(scope)])
+    least = (
+        tr("Each is to be inspected at least {how_often}.", how_often=words.how_often(options.min_per_year))
+        if options.min_per_year
+        else ""
+    )
+    return joined([goal, least, judged(scope), schedules_met(scope)])
 
 
 def judged(scope: page.Scope) -> str:
@@ -83,9 +106,8 @@ def judged(scope: page.Scope) -> str:
 
 
 def extent(scope: page.Scope) -> str:
-    if scope.evidence is None:
+    if (found := scope.extent) is None:
         return tr("No log was given, so the failure rates are the building file's own.")
-    found = page.extent_of(scope.evidence)
     fields = {
         "failures": counted(found.failures, "failure", "failures"),
         "years": figure(float(f"{found.device_years:.3g}")),
@@ -128,6 +150,14 @@ def _method(scope: page.Scope) -> list[str]:
         steps.append(
             tr("The mean time between failures is the time in working order divided by the failures.")
         )
+    elif scope.extent and scope.extent.inspections is None:
+        steps.append(
+            tr(
+                "The rate of failure of each building and kind is forecast from its own totals and from "
+                "those of its kind elsewhere, each counting as far as its evidence goes. Totals cannot show "
+                "a trend, or which devices are worse."
+            )
+        )
     elif scope.evidence:
         steps.append(
             tr(
@@ -136,6 +166,8 @@ def _method(scope: page.Scope) -> list[str]:
                 "two inspections. A trend with time counts where the log shows one."
             )
         )
+    if result.covariates:
+        steps.append(tr("The forecast also allows for {names}.", names=joined(result.covariates, tr(", "))))
     steps.append(
         tr(
             "A device that fails stays down until an inspection finds it, and then until it is repaired. "
@@ -188,18 +220,24 @@ def _review(review: page.Review, groups: pl.DataFrame) -> list[str]:
                 expected=listings.forecast(review.failures_expected),
             )
         )
-    own = tr(
-        "Any row of the table above reaches its own count. That is the fewest failures that, on the schedule "
-        "proposed, mean more time down than the target allows, or than the upper bound where the target is "
-        "missed. A small group can reach it by chance."
+    if not lines or review.groups["trigger"].count() > 1:
+        lines.append(tr("Any row of the table in part 5 reaches its own count of failures."))
+    if groups["repair_within_days"].count():
+        lines.append(tr("A repair takes longer than the time set for it."))
+    return lines
+
+
+def _review_note(review: page.Review, groups: pl.DataFrame) -> str:
+    if not review.groups["trigger"].count():
+        return ""
+    meaning = tr(
+        "A count is the fewest failures that, on the schedule proposed, mean more time down than the target "
+        "allows, or than the upper bound where the target is missed. A small group can reach it by chance."
     )
     uncounted = tr(
         "Where the devices are not counted, it is for {count} of them.", count=page.DEVICES_SUPPOSED
     )
-    lines.append(joined([own, uncounted if groups["devices"].has_nulls() else ""]))
-    if groups["repair_within_days"].count():
-        lines.append(tr("A repair takes longer than the time set for it."))
-    return lines
+    return joined([meaning, uncounted if groups["devices"].has_nulls() else ""])
 
 
 def _assumptions(scope: page.Scope) -> list[str]:

@@ -12,9 +12,9 @@ from .._base.text import counted, figure, percent
 from ..fire import OneFire
 from ..fire._shared import Parameters, Unit
 from ._linked import Linked
-from ._listings import days, share, shares
+from ._listings import days, share, shares, some_of
 from ._plans import plan
-from ._tables import WIDE, Table, column, naturally, worded
+from ._tables import Table, column, naturally, worded
 
 _MOST_NAMED = 60
 _CURVE = 420, 190
@@ -71,7 +71,7 @@ def _by_loss(assessment: Assessment, analysis: Analysis) -> Table | None:
     columns = [
         column(tr("Inspect"), rows["inspections_per_year"], words.how_often, is_number=False),
         column(tr("Loss a year"), rows["all_routes_loss"], money),
-        column(tr("By the best route alone"), rows["best_route_loss"], money, WIDE),
+        column(tr("By the best route alone"), rows["best_route_loss"], money),
     ]
     if assessment.rule == COST_RULE:
         columns += [
@@ -91,9 +91,7 @@ def by_frequency(names: pl.Series, per_year: pl.Series) -> list[tuple[str, str]]
     return [
         (
             tr("{how_often} ({count})", how_often=words.how_often(often), count=figure(count)),
-            tr("{names} and {count} more", names=joined(ids, tr(", ")), count=figure(count - len(ids)))
-            if count > len(ids)
-            else joined(ids, tr(", ")),
+            some_of(ids, count),
         )
         for often, ids, count in tiers.sort("per_year", descending=True).iter_rows()
     ]
@@ -110,38 +108,50 @@ def _by_door(assessment: Assessment, analysis: Analysis) -> tuple[str, list[tupl
             alike_visits=figure(found.alike_visits_per_year),
             alike_loss=analysis.unit.yearly(found.alike_spread_loss),
         )
-        return said, by_frequency(found.schedule["id"], found.schedule["visits_per_year"])
-    if tiers := wording.tiers(assessment.devices, has_building=True):
-        return tiers, by_frequency(assessment.devices["device"], assessment.devices["tier_per_year"])
-    return None
+        names, per_year = found.schedule["id"], found.schedule["visits_per_year"]
+    elif tiers := wording.tiers(assessment.devices, has_building=True):
+        said = joined([tiers, tr("Each door takes half of its kind's frequency, the same, or twice it.")])
+        names, per_year = assessment.devices["device"], assessment.devices["tier_per_year"]
+    else:
+        return None
+    law = wording.UNDER_YEARLY if (per_year < 1).any() else ""
+    aside = tr("The rest of this page, with the part for the authority, does not assume this.")
+    return joined([said, aside, law]), by_frequency(names, per_year)
 
 
 def _bad_cases(fire: OneFire | None, unit: Unit) -> dict[str, Any] | None:
     if fire is None or not fire.mean_loss:
         return None
-    worst = fire.origins.head(5)
+
+    def part(loss: float) -> str:
+        return share(loss / fire.building_worth)
+
+    # A sum that is not money says nothing to a reader.
+    worst, amount = fire.origins.head(5), part if unit.is_relative else unit.sum
     columns = [
         column(tr("Fire starts in"), worst["id"], str),
-        column(tr("On average"), worst["mean_loss"], unit.sum),
-        column(tr("1 in 20"), worst["loss_95"], unit.sum, WIDE),
-        column(tr("1 in 100"), worst["loss_99"], unit.sum),
+        column(tr("On average"), worst["mean_loss"], amount),
+        column(tr("1 in 20"), worst["loss_95"], amount),
+        column(tr("1 in 100"), worst["loss_99"], amount),
     ]
-    said = tr(
-        "An average hides the rare large fire. Of a building worth {worth}, one fire that grows destroys "
-        "{mean} on average, its own room included. One in 20 destroys {loss_95} or more, and one in 100 "
-        "destroys {loss_99} or more, which is {share} of the building.",
-        worth=unit.sum(fire.building_worth),
-        mean=unit.sum(fire.mean_loss),
-        loss_95=unit.sum(fire.loss_95),
-        loss_99=unit.sum(fire.loss_99),
-        share=share(fire.loss_99 / fire.building_worth),
-    )
-    scale = tr("These sums are floor area times its value per m², which is 1 unless the file gives it.")
-    return {
-        "said": joined([said, scale if unit.is_relative else ""]),
-        "origins": Table(columns),
-        "curve": _curve(fire),
-    }
+    sizes = {"mean": amount(fire.mean_loss), "loss_95": amount(fire.loss_95), "loss_99": amount(fire.loss_99)}
+    if unit.is_relative:
+        said = tr(
+            "An average hides the rare large fire. One fire that grows destroys {mean} of the building on "
+            "average, its own room included. One in 20 destroys {loss_95} or more, and one in 100 destroys "
+            "{loss_99} or more.",
+            **sizes,
+        )
+    else:
+        said = tr(
+            "An average hides the rare large fire. Of a building worth {worth}, one fire that grows destroys "
+            "{mean} on average, its own room included. One in 20 destroys {loss_95} or more, and one in 100 "
+            "destroys {loss_99} or more, which is {share} of the building.",
+            worth=unit.sum(fire.building_worth),
+            share=part(fire.loss_99),
+            **sizes,
+        )
+    return {"said": said, "origins": Table(columns), "curve": _curve(fire)}
 
 
 def _curve(fire: OneFire) -> dict[str, Any]:
@@ -219,11 +229,11 @@ def _kinds(analysis: Analysis) -> Table:
             column(tr("Kind"), pl.Series(list(kinds), dtype=pl.String), str),
             column(tr("Openings"), pl.Series([counts[kind] for kind in kinds], dtype=pl.Int64)),
             worded(tr("As it is now"), list(map(upkeep, kinds.values()))),
-            shares(tr("Holds when closed"), given("performance"), WIDE),
-            column(tr("Rating, minutes"), given("rating_min"), figure, WIDE),
-            shares(tr("Obstructed"), given("obstructed_share"), WIDE),
+            shares(tr("Holds when closed"), given("performance")),
+            column(tr("Rating, minutes"), given("rating_min"), figure),
+            shares(tr("Obstructed"), given("obstructed_share")),
             shares(tr("Lets fire through"), pl.Series(doors.of_kinds.parameters["leak"][: len(kinds)])),
-            column(tr("Cost of a visit"), given("inspection_cost"), figure, WIDE),
+            column(tr("Cost of a visit"), given("inspection_cost"), figure),
         ],
         most_rows=50,
     )

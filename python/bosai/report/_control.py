@@ -7,10 +7,11 @@ import numpy as np
 
 from .._assess import Advice, Analysis, page, words
 from .._base.language import joined, tr, trn
-from .._base.text import figure
-from ._listings import days, share
+from .._base.text import figure, percent
+from ._listings import against, days, share
 from ._listings import visits as visits_said
-from ._tables import BLANK, said
+from ._said import said
+from ._tables import BLANK
 
 # The chart's top, as a multiple of the target, and its height.
 _TOP, _HEIGHT = 3.0, 150
@@ -44,8 +45,8 @@ def control(
         return {
             "verdict": said(joined(verdict)),
             "best": share(best),
-            "upper": share(upper),
-            "loss": said(analysis.unit.sum(loss)) if analysis and not math.isnan(loss) else BLANK,
+            "upper": against(target, upper),
+            "loss": _loss(analysis, loss) if analysis and not math.isnan(loss) else BLANK,
             "state": "missed" if upper > target else "partly" if missing else "met",
             "heights": [height(best), height(upper)],
         }
@@ -72,13 +73,19 @@ def control(
         "frequencies": [said(words.how_often(per_year)) for per_year in frequencies],
         "per_year": list(map(figure, frequencies)),
         "waits": [said(tr("as today") if wait is None else days(wait)) for wait in page.WAITS],
-        "target": share(target),
+        "target": percent(target),
         "height": _HEIGHT,
         "target_height": height(target),
-        "has_loss": analysis is not None,
+        "loss_today": _loss(analysis, analysis.loss.spread_loss) if analysis else None,
         "lacks_losses": (losses := choices.sets[0].loss) is not None and bool(np.isnan(losses).any()),
         "groups_left_out": choices.groups_left_out,
     }
+
+
+def _loss(analysis: Analysis, loss: float) -> str:
+    """One that is not money means something only beside today's."""
+    today = analysis.loss.spread_loss
+    return percent(loss / today) if analysis.unit.is_relative and today else said(analysis.unit.sum(loss))
 
 
 def _verdict(is_met: bool, groups_missing: int) -> str:

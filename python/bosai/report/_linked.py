@@ -12,7 +12,8 @@ from .._assess import Action, page
 from .._base.language import joined, tr
 from .._base.text import figure, percent
 from . import _listings as listings
-from ._tables import Related, Table, column, said
+from ._said import said
+from ._tables import Related, Table, column
 
 # At four characters each.
 _MOST_EVENTS = 800_000
@@ -82,8 +83,8 @@ class Linked:
         tables = [
             actions,
             devices,
-            listings.schedules(scope.groups, "schedules"),
-            listings.proposal(scope.groups, scope.review),
+            listings.schedules(scope.groups, scope.options.target, "schedules"),
+            listings.proposal(scope.groups, scope.options.target, scope.review),
         ]
         if scope.drawn:
             tables.append(self._rooms(devices))

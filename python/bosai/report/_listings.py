@@ -1,12 +1,13 @@
 """The columns of an assessment's tables, in its readers' words."""
 
+import functools
 import math
 from collections.abc import Callable
 
 import polars as pl
 
 from .._assess import Action, page, words
-from .._base.language import tr
+from .._base.language import joined, tr
 from .._base.text import counted, figure, percent
 from ..fire._shared import DAYS_PER_YEAR, Unit
 from ._tables import ALWAYS, DETAIL, WIDE, Column, Table, column, under, worded
@@ -14,6 +15,7 @@ from ._tables import ALWAYS, DETAIL, WIDE, Column, Table, column, under, worded
 _LEAST_SHARE = 0.0001
 # A schedule is read row by row, so more of it is printed.
 _MOST_SCHEDULES = 300
+_MOST_NAMED = 20
 
 
 def share(value: float) -> str:
@@ -22,6 +24,20 @@ def share(value: float) -> str:
         if 0 < value < _LEAST_SHARE
         else percent(value, 2 if value < 0.995 else 3)
     )
+
+
+def against(target: float, value: float) -> str:
+    """A share, with as many digits as keep it on its own side of the target."""
+    is_met = value <= target
+    digits = next((count for count in range(2, 9) if (float(f"{value:.{count}g}") <= target) == is_met), 9)
+    return share(value) if digits == 2 else percent(value, digits)
+
+
+def some_of(names: list[str], count: int) -> str:
+    listed = joined(names, tr(", "))
+    if count <= len(names):
+        return listed
+    return tr("{names} and {count} more", names=listed, count=figure(count - len(names)))
 
 
 def days(count: float) -> str:
@@ -38,6 +54,10 @@ def forecast(count: float) -> str:
 
 def shares(header: str, values: pl.Series, shows: str = ALWAYS) -> Column:
     return column(header, values, share, shows, digits=2)
+
+
+def _upper(header: str, groups: pl.DataFrame, target: float, shows: str = ALWAYS) -> Column:
+    return column(header, groups["downtime_ratio_upper"], functools.partial(against, target), shows)
 
 
 def _often(header: str, per_year: pl.Series, shows: str = ALWAYS) -> Column:
@@ -102,7 +122,7 @@ def buildings(scope: page.Scope, links: dict[int, str]) -> Table:
     return Table(columns, "buildings", key, links=links)
 
 
-def schedules(groups: pl.DataFrame, name: str | None = None) -> Table:
+def schedules(groups: pl.DataFrame, target: float, name: str | None = None) -> Table:
     key = _kinds(groups)
     pairs = groups.select("inspections_per_year", "repair_within_days").iter_rows()
     summary = worded("", [schedule(*pair) for pair in pairs], DETAIL)
@@ -115,7 +135,7 @@ def schedules(groups: pl.DataFrame, name: str | None = None) -> Table:
         _often(tr("Inspect"), groups["inspections_per_year"]),
         _within(groups),
         shares(tr("Down then"), groups["downtime_ratio"], WIDE),
-        shares(tr("At most"), groups["downtime_ratio_upper"], WIDE),
+        _upper(tr("At most"), groups, target, WIDE),
         _met(groups, WIDE),
         summary,
         *under(tr("The evidence"), *(one._replace(shows=DETAIL) for one in _evidence(groups))),
@@ -137,12 +157,12 @@ def _evidence(groups: pl.DataFrame) -> list[Column]:
         for lower, upper in ends
     ]
     return [
-        column(tr("Rate from"), groups["source"], sources.__getitem__, WIDE),
+        column(tr("Rate from"), groups["source"], sources.__getitem__),
         column(tr("Failures"), groups["failures"]),
         column(tr("Mean days between failures"), groups["mtbf_days"], figure, digits=3),
         worded(tr("Its bounds"), bounds)._replace(is_number=True),
-        shares(tr("Repairs that wait"), groups["deferred_share"], WIDE),
-        column(tr("Their mean wait"), groups["repair_days"], days, WIDE, digits=2),
+        shares(tr("Repairs that wait"), groups["deferred_share"]),
+        column(tr("Their mean wait"), groups["repair_days"], days, digits=2),
     ]
 
 
@@ -151,7 +171,7 @@ def evidence(groups: pl.DataFrame) -> Table:
     return Table([*_buildings(groups), _kinds(groups), *_evidence(groups)], most_rows=40)
 
 
-def proposal(groups: pl.DataFrame, review: page.Review) -> Table:
+def proposal(groups: pl.DataFrame, target: float, review: page.Review) -> Table:
     def interval(per_year: float) -> str:
         return days(int(DAYS_PER_YEAR / per_year + 1e-9))
 
@@ -162,7 +182,7 @@ def proposal(groups: pl.DataFrame, review: page.Review) -> Table:
         column(tr("Present interval"), groups["inspections_per_year_now"], interval),
         column(tr("Proposed interval"), groups["inspections_per_year"], interval),
         _within(groups),
-        shares(tr("Down, at most"), groups["downtime_ratio_upper"]),
+        _upper(tr("Down, at most"), groups, target),
         _met(groups),
         column(tr("Failures forecast"), review.groups["failures_expected"], forecast),
         column(tr("Failures that trigger a review"), review.groups["trigger"]),
@@ -203,19 +223,22 @@ def actions(listed: list[Action], units: dict[str | None, Unit]) -> Table:
     is_relative = all(unit.is_relative for unit in units.values())
     effects = [words.what_it_does(action, units.get(action.building, Unit())) or None for action in listed]
     summary, money = worded("", effects, DETAIL), _sums(list(units.values()))
+    named = [some_of(one.devices[:_MOST_NAMED], len(one.devices)) if chore(one) else "" for one in listed]
+    beneath, is_one = worded("", [names or None for names in named], DETAIL), owners.n_unique() == 1
+    left = numbers("loss_after")
+    if is_relative:
+        left = (left * numbers("share_of_loss") / numbers("saving")).fill_nan(None)
     columns = [
         column(tr("Rank"), pl.int_range(1, len(listed) + 1, eager=True)),
         *_buildings(owners),
         key,
         column(tr("Cost"), numbers("cost"), _sums([Unit(unit.currency) for unit in units.values()])),
-        shares(tr("Share of the loss saved"), numbers("share_of_loss")),
-        *([] if is_relative else [column(tr("Saved a year"), numbers("saving"), money, WIDE)]),
-        column(
-            tr("Loss left"),
-            numbers("loss_after"),
-            money,
-            WIDE if owners["building"].n_unique() == 1 else DETAIL,
+        shares(
+            tr("Share of the loss saved") if is_one else tr("Share of its building's loss saved"),
+            numbers("share_of_loss"),
         ),
+        *([] if is_relative else [column(tr("Saved a year"), numbers("saving"), money, WIDE)]),
+        column(tr("Loss left"), left, percent if is_relative else money, WIDE if is_one else DETAIL),
         column(tr("Device-days down saved a year"), numbers("days_down_saved"), figure, digits=2),
         column(
             tr("For the target"),
@@ -224,8 +247,9 @@ def actions(listed: list[Action], units: dict[str | None, Unit]) -> Table:
             WIDE,
         ),
         summary,
+        beneath,
     ]
-    return Table(columns, "actions", key, summary)
+    return Table(columns, "actions", key, summary, beneath)
 
 
 def chore(action: Action) -> str | None:

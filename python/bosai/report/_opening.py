@@ -1,17 +1,16 @@
 """The first screen: the decision, how sure it is, and what to do first."""
 
-from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import polars as pl
 
-from .._assess import Action, Assessment, Portfolio, advice_in, analysis_in, page, wording, words
+from .._assess import TARGET_RULE, Action, Assessment, Portfolio, advice_in, analysis_in, page, wording, words
 from .._base.language import tr
 from .._base.text import counted, figure
 from .._results.view import View
 from ..fire._shared import Unit
 from . import _listings as listings
-from ._authority import extent, judged, schedules_met
+from ._authority import extent, judged, not_judged, schedules_met
 from ._linked import Linked
 
 _FIRST_ACTIONS, _DEVICES_NAMED = 5, 5
@@ -35,21 +34,26 @@ def of_one(scope: page.Scope, result: Assessment) -> dict[str, Any]:
     if analysis and result.all_routes_loss and result.loss_after_actions is not None:
         tiles.append(_loss_tile(analysis.unit, result.all_routes_loss, result.loss_after_actions))
     names = scope.buildings["building"].drop_nulls()
+    logs = result.inputs.filter(role="log")["file"]
     subject = (
         words.building_called(names[0])
         if len(names) == 1
         else counted(len(names), "building", "buildings")
         if len(names)
-        else None
+        else (logs[0] if len(logs) == 1 else None)
     )
     return {
-        "title": _title(
-            (analysis.building.name or PurePath(analysis.building.source).name) if analysis else subject
-        ),
+        "title": _title(analysis.building.title if analysis else subject),
         "decision": wording.decision(advice),
-        "reasons": [wording.reason(advice, analysis), *wording.by_group(advice)],
+        "reasons": [wording.reason(advice, analysis), *wording.by_group(advice), not_judged(scope)],
         "tiles": tiles,
-        "how_sure": wording.how_sure(advice, result.forecast) or [extent(scope)],
+        "how_sure": [
+            # A rule on the loss does not say by itself that it misses the target.
+            schedules_met(scope)
+            if result.rule != TARGET_RULE and not scope.groups["meets_target"].all()
+            else "",
+            *(wording.how_sure(advice, result.forecast) or [extent(scope)]),
+        ],
         "levers": wording.levers(analysis) if analysis else [],
         "findings": [*wording.findings(advice), wording.to_watch(result.devices)],
         "schedule_notes": [
@@ -86,7 +90,7 @@ def of_estate(scope: page.Scope, result: Portfolio) -> dict[str, Any]:
     return {
         "title": _title(counted(scope.buildings.height, "building", "buildings")),
         "decision": decision,
-        "reasons": View(result).paragraphs()[:1],
+        "reasons": [*View(result).paragraphs()[:1], not_judged(scope)],
         "tiles": tiles,
         "how_sure": [schedules_met(scope), judged(scope), extent(scope)],
         "levers": [],
@@ -125,7 +129,9 @@ def _tiles(
     )
     tiles = []
     if (failed := scope.totals["failed_now"]) is not None:
-        tiles.append(Tile(tr("Failed now"), figure(failed), note=tr("with no repair recorded")))
+        last = scope.extent.last if scope.extent else None
+        when = tr("as last seen; the log ends {date}", date=str(last)) if last else ""
+        tiles.append(Tile(tr("Failed now"), figure(failed), note=when))
     if down[0] is not None and down[1] is not None:
         tiles.append(Tile(tr("Time down"), listings.share(down[0]), listings.share(down[1]), note))
     if visits[0] is not None and visits[1] is not None:
@@ -179,6 +185,7 @@ def first_actions(linked: Linked, places: list[int], *, with_building: bool) -> 
                     for row, device, owner in named
                 ],
                 "more": max(len(rows) - _DEVICES_NAMED, 0),
+                "row": own[0] if len(own) == 1 else None,
             }
         )
     return {"lines": shown, "more": len(places) - sum(map(len, lines[:_FIRST_ACTIONS]))}

@@ -10,11 +10,12 @@ from markupsafe import Markup
 
 from .._base import checks, text
 from .._base.fork import uses_polars
-from .._base.language import Text, joined, speaking, spoken, tr, translated, trn
+from .._base.language import Text, joined, speaking, spoken, tr, trn
 from .._core import __version__
 from .._results.result import Result
 from .._results.view import View
 from ..files._shared import PathLike, write_text
+from ._said import said, without_folders
 
 if TYPE_CHECKING:
     import jinja2
@@ -32,11 +33,12 @@ def to_html(result: Result, *, lang: str | None = None) -> str:
 
     with speaking(lang):
         if isinstance(result, Assessment | Portfolio):
-            from . import _assessment
+            from . import _assessment, _repeat
 
             style, script = _source("page.css") + _source("assessment.css"), _source("assessment.js")
             policy = f"style-src '{_digest(style)}'; script-src '{_digest(script)}'"
-            return _filled("assessment.html", _assessment.contents(result), policy, style, script)
+            with without_folders(_repeat.paths(result)):
+                return _filled("assessment.html", _assessment.contents(result), policy, style, script)
         from . import _result
 
         # Matplotlib styles its shapes by attribute, which a hash cannot cover.
@@ -58,7 +60,7 @@ def _script_data(data: object) -> Markup:
 
 def _printed(value: object) -> object:
     is_text = isinstance(value, Text) or type(value) is str
-    return text.printable(translated(cast(str, value))) if is_text else value
+    return said(cast(str, value)) if is_text else value
 
 
 @functools.cache

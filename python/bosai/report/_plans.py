@@ -92,8 +92,9 @@ def _is_inside(outline: Floats, x: float, y: float) -> bool:
     return bool(np.count_nonzero(x0 + (y - y0) / (y1 - y0) * (x1 - x0) > x) % 2)
 
 
-def _disc(x: float, y: float, radius: float) -> str:
-    return f"M{x - radius:.1f},{y:.1f}a{radius:.1f},{radius:.1f} 0 1 0 0,-.01z"
+def _box(x: float, y: float, half: float) -> str:
+    """A room with no outline. A disc would be taken for a door's ring, in black and white."""
+    return f"M{x - half:.1f},{y - half:.1f}h{2 * half:.1f}v{2 * half:.1f}h{-2 * half:.1f}z"
 
 
 def _shared_name(names: list[str]) -> str:
@@ -152,20 +153,20 @@ def plan(floor: page.Floor, rooms: pl.DataFrame, first_room: int, doors: pl.Data
     if not floor.outlines:
         # A graph's rooms gather in clusters.
         spacing *= 0.6
-    radius, disc = float(np.clip(spacing / 5, 2.5, 8)), float(np.clip(spacing / 4, 3, 17))
+    radius, box = float(np.clip(spacing / 5, 2.5, 8)), float(np.clip(spacing / 4, 3, 16))
     centres = on_page(floor.room_places)
     marks = _door_places(floor, centres, on_page(floor.door_places), radius)
-    is_disc = ~np.isin(np.arange(len(centres)), list(floor.outlines))
-    discs = disc * np.sqrt(floor.room_areas / floor.room_areas.max()).clip(0.6)
+    is_box = ~np.isin(np.arange(len(centres)), list(floor.outlines))
+    boxes = box * np.sqrt(floor.room_areas / floor.room_areas.max()).clip(0.6)
     labels = _Labels(
-        np.vstack([marks, centres[is_disc]]), np.append(np.full(len(marks), radius), discs[is_disc]), height
+        np.vstack([marks, centres[is_box]]), np.append(np.full(len(marks), radius), boxes[is_box]), height
     )
     outlines = {row: on_page(outline) for row, outline in floor.outlines.items()}
     drawn_doors = _doors(floor, doors, marks, radius, labels, is_urgent=True)
-    drawn_rooms = _rooms(floor, rooms, first_room, centres, outlines, discs, labels)
+    drawn_rooms = _rooms(floor, rooms, first_room, centres, outlines, boxes, labels)
     labels.tries = _MOST_LABELS * (len(marks) <= 40)
     drawn_doors = _doors(floor, doors, marks, radius, labels, is_urgent=False) + drawn_doors
-    needs_line = is_disc[floor.door_sides].any(axis=1) | np.isnan(floor.door_places[:, 0])
+    needs_line = is_box[floor.door_sides].any(axis=1) | np.isnan(floor.door_places[:, 0])
     through = np.stack([centres[floor.door_sides[:, 0]], marks, centres[floor.door_sides[:, 1]]], axis=1)
     return {
         "title": _levels_named(floor.levels),
@@ -209,7 +210,7 @@ def _rooms(
         if (outline := outlines.get(row)) is None:
             gap = sizes[row] + _LINE * 0.65
             label = labels.placed(name, [(x, y + gap), (x, y - gap)], _MOST_LETTERS)
-            paths = _disc(x, y, sizes[row]), ""
+            paths = _box(x, y, sizes[row]), ""
         else:
             wide, tall = np.ptp(outline, axis=0)
             places = [(x, y), (x, y - tall / 4), (x, y + tall / 4), (x - wide / 4, y), (x + wide / 4, y)]

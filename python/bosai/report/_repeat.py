@@ -1,4 +1,4 @@
-"""What a reader needs to repeat an assessment. Files go by their names alone, without their folders."""
+"""What a reader needs to repeat an assessment."""
 
 from pathlib import PurePath
 
@@ -7,14 +7,25 @@ import polars as pl
 from .._assess import Portfolio, Repeatable, options_in
 from .._base.language import tr
 from ._quoting import file_word, option_words, quoted
+from ._said import said
 
 _MOST_FILES_NAMED = 50
+
+
+def paths(result: Repeatable) -> list[str]:
+    tables = [result.inputs, *((result.buildings, result.failed) if isinstance(result, Portfolio) else ())]
+    return [path for table in tables for path in table["file"] if path]
+
+
+def _word(path: str) -> str:
+    name = said(path)
+    return file_word(name) if len(PurePath(name).parts) == 1 else name
 
 
 def checksums(inputs: pl.DataFrame) -> list[tuple[str, str]]:
     def named(row: dict[str, str]) -> str:
         if row["file"]:
-            return PurePath(row["file"]).name
+            return row["file"]
         return tr("The figures of the log") if row.get("role") == "log" else tr("The figures of the building")
 
     return [(named(row), row["sha256"]) for row in inputs.iter_rows(named=True)]
@@ -24,14 +35,14 @@ def _files_of(portfolio: Portfolio) -> list[str]:
     files = portfolio.buildings.sort("position")["file"]
     if len(files) > _MOST_FILES_NAMED or files.has_nulls():
         return ["BUILDING..."]
-    return [file_word(file) for file in files]
+    return [_word(file) for file in files]
 
 
 def command(result: Repeatable) -> str:
     files: dict[str, list[str]] = {}
     for role, file, _ in result.inputs.iter_rows():
         files.setdefault("catalogue" if role == "mode catalogue" else role, []).append(
-            file_word(file or role.upper())
+            _word(file or role.upper())
         )
     buildings = _files_of(result) if isinstance(result, Portfolio) else files.pop("building", [])
     asked = options_in(result)

@@ -11,18 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from .._base.language import translated
-from .._base.text import cell, printable
+from .._base.text import cell
+from ._said import said
 
 BLANK = "–"
 # Where a column shows: always; on all but a narrow screen; only in the panel of a row that is chosen.
 ALWAYS, WIDE, DETAIL = "always", "wide", "detail"
 # Texts up to this long are kept on one line.
 _SHORT = 22
-
-
-def said(text: str) -> str:
-    return printable(translated(text))
 
 
 def naturally(name: str) -> pl.Expr:
@@ -127,6 +123,8 @@ class Table:
     name: str | None = None
     key: Column | None = None
     summary: Column | None = None
+    beneath: Column | None = None
+    """Its text goes under the key's."""
     most_rows: int = 100
     rows_not_given: int = 0
     order: list[int] | None = None
@@ -160,6 +158,7 @@ class Table:
             "columns": [one._asdict() for one in self.columns],
             "key": place(self.key),
             "summary": place(self.summary),
+            "beneath": place(self.beneath),
             "order": self.order,
             "links": self.links,
             "related": [one.data(self.count) for one in self.related if one.pairs.height],

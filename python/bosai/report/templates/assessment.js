@@ -43,6 +43,7 @@
   function listing(root) {
     const name = root.dataset.listing, table = tables[name];
     const columns = table.columns.filter((column) => column.shows !== "detail");
+    const beneath = table.columns[table.beneath], sought = beneath ? [...columns, beneath] : columns;
     const headers = all("th", root), filter = root.querySelector("input"), more = root.querySelector(".more");
     const body = element("tbody", { className: "live" });
     const usual = table.order ?? Array.from({ length: table.count }, (_, row) => row);
@@ -53,7 +54,9 @@
       const isKey = column === table.columns[table.key], link = isKey && table.links[row];
       const content = link ? element("a", { href: `#${link}` }, textOf(column, row))
         : isKey ? opener(name, row) : textOf(column, row);
-      return element("td", { className: headers[place].className }, content);
+      const made = element("td", { className: headers[place].className }, content);
+      if (isKey && beneath?.codes[row]) made.append(element("span", { className: "effect" }, textOf(beneath, row)));
+      return made;
     }
 
     function draw() {
@@ -66,16 +69,16 @@
 
     function keep() {
       const wanted = folded(filter?.value ?? "").split(/\s+/).filter(Boolean);
-      if (wanted.length) searched ??= columns.map((column) => column.texts.map(folded));
+      if (wanted.length) searched ??= sought.map((column) => column.texts.map(folded));
       kept = wanted.reduce((rows, word) => {
         const hits = searched.map((texts) => texts.map((text) => text.includes(word)));
-        return rows.filter((row) => columns.some((column, place) => hits[place][column.codes[row]]));
+        return rows.filter((row) => sought.some((column, place) => hits[place][column.codes[row]]));
       }, sorted);
       most = ROWS_AT_FIRST;
       draw();
     }
 
-    headers.forEach((header, place) => {
+    if (table.count > 1) headers.forEach((header, place) => {
       const { codes, is_number, header: text } = columns[place];
       const button = element("button", { type: "button", className: "scripted" }, text);
       // Chromium leaves a button out of the headers that it repeats on each printed page.
@@ -325,6 +328,7 @@
         bar.querySelector(".best").setAttribute("height", heights[0]);
         bar.querySelector(".upper").setAttribute("height", heights[1]);
         bar.querySelector(".value").textContent = upper;
+        bar.querySelector(".sign").textContent = { met: " ✓", partly: " ≈", missed: "" }[state];
         bar.setAttribute("class", `bar ${state}`);
         bar.classList.toggle("chosen", place === +often.value);
       });
