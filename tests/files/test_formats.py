@@ -223,8 +223,10 @@ def test_outages_however_their_times_are_written(tmp_path, text):
 def test_outages_that_make_no_sense(cases):
     path = cases / "faults" / "logs" / "unit-column.csv"
     assert maintenance.downtime(path, **JANUARY).down_hours == 744
-    with pytest.raises(InputError, match="unit=Chiller"):
-        maintenance.downtime(pl.read_csv(path).rename({"equipment_id": "Chiller"}), **JANUARY)
+    known, unknown = (pl.read_csv(path).rename({"equipment_id": name}) for name in ("Chiller", "Kit"))
+    assert maintenance.downtime(known, **JANUARY).down_hours == 744
+    with pytest.raises(InputError, match="unit=Kit"):
+        maintenance.downtime(unknown, **JANUARY)
     with pytest.warns(BosaiWarning, match="row 2: this outage lasts 9,861 days"):
         maintenance.downtime(cases / "faults" / "mistakes" / "outage-year-typo.csv")
 

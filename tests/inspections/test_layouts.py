@@ -4,6 +4,7 @@ import datetime
 import gzip
 import logging
 import pickle
+import re
 import zipfile
 
 import openpyxl
@@ -80,6 +81,30 @@ def either(passed, failed):
 
 TWO_ROWS_OF_DATES = "Door No," + ",,".join(DATES) + ","
 LAYOUTS = {
+    "a fault written under Fail": per_visit(["Door No,Date,Pass,Fail"], either("✓,", ",Closer leaking")),
+    "a cross under Pass": per_visit(["Door No,Date,Pass,Fail"], either("✓,", "✗,")),
+    "normal or abnormal": per_visit(["扉番号,点検日,正常,異常"], either("○,", ",○")),
+    "a Japanese remark": per_visit(["扉番号,点検日,判定"], either("問題無し", "要是正　閉鎖不良")),
+    "initials": per_visit(["Door No,Date,Closer,Latch,Inspector"], either("OK,OK,NG", "OK,NG,F")),
+    "a firm called X": per_visit(["Door No,Date,Result,Firm"], either("Pass,X", "Fail,Y")),
+    "results in brackets": per_visit(["Door No,Date,Result (closer),Result (latch)"], either("P,P", "P,F")),
+    "a job's status": per_visit(["Door No,Date,Closer,Latch,Status"], either("Y,Y,Done", "Y,N,Done")),
+    "questions that only seem to ask after faults": per_visit(
+        ["Door No,Date,Fail-safe release operates?,Required signage present?,Gaps less than 4mm"],
+        either("Yes,Yes,Yes", "Yes,Yes,No"),
+    ),
+    "questions that do": per_visit(["Door No,Date,Held open?,Any gaps?"], either("No,No", "No,Yes")),
+    "no defect in other words": per_visit(
+        ["Door No,Date,Defects"], either("No action needed - door in good working order", "Closer")
+    ),
+    "headers in two languages": per_visit(["扉番号,点検日,判定", "Door No,Date,Result"], word),
+    "a row of dates": per_door(
+        ["Door No,Visit 1,Visit 2,Visit 3,Visit 4", ",".join(["Date", *DATES])], lambda _, f: word(f)
+    ),
+    "numbered rows": [
+        ["ID", "Ref", "Date", "Result"],
+        *([str(number), d, t, word(f)] for number, (d, t, f) in enumerate(VISITS)),
+    ],
     "ticks": per_visit(["Door No,Date,Pass,Fail,N/A"], either("✔,,", ",✔,")),
     "crosses as ticks": per_visit(["Door No,Date,OK,Not OK"], either("x,", ",X")),
     "tick and cross": per_visit(["Door No,Date,Pass,Fail"], either("✓,", ",✗")),
@@ -280,7 +305,8 @@ def test_a_sheet_for_each_visit_building_or_kind(xlsx):
     )
     assert totals(xlsx({"Doors": plain(), "Shutters": plain(sound=True)})) == TWO_SITES
     assert totals(xlsx({"1": [["Site: A"], *plain()], "2": [["Site: B"], *plain(sound=True)]})) == TWO_SITES
-    path = xlsx({"Block 1": plain(), "Block 2": plain(sound=True), "Notes": [["Ask the porter"]]})
+    assert totals(xlsx({"Block 1": plain(), "Block 2": plain(sound=True)})) == TWO_SITES
+    path = xlsx({"Elm": plain(), "Oak": plain(sound=True), "Notes": [["Ask the porter"]]})
     with pytest.warns(BosaiWarning, match="each is taken as a building"):
         assert totals(path) == TWO_SITES
     assert totals(path, columns={"building": "sheet"}) == TWO_SITES
@@ -520,3 +546,108 @@ def test_a_file_for_each_visit_and_a_bare_list_of_rounds(csv):
     assert totals(forms) == TRUTH
     register, rounds = csv([["Door"], *([d] for d in DOORS)], "a.csv"), csv([[t] for t in DATES], "b.csv")
     assert totals(csv([["Door", "Date"], *sorted(FAILED)]), register=register, rounds=rounds) == TRUTH
+
+
+@pytest.mark.parametrize(
+    ("headers", "passed", "failed", "message"),
+    [
+        ("Closer,Latch,Hinges", "OK,,OK", "OK,Sticking,OK", "did not count 'Latch'"),
+        ("Closer,Latch,Signage", "Pass,Pass,Yes", "Pass,Pass,No", "did not count 'Signage'"),
+        ("Closes?,Tested for leaks?", "Yes,Yes", "No,Yes", "yes under 'Tested for leaks.' .* usual answer"),
+        ("Result,Closer", "Pass,", "Pass,X", "failures under 'Closer'"),
+    ],
+)
+def test_a_check_is_never_passed_over_in_silence(csv, headers, passed, failed, message):
+    with pytest.warns(BosaiWarning) as caught:
+        inspections.read(csv(per_visit([f"Door No,Date,{headers}"], either(passed, failed))))
+    assert any(re.search(message, str(warning.message)) for warning in caught)
+
+
+def test_grades_are_asked_about(csv):
+    path = csv(per_visit(["Door No,Date,Closer,Latch"], either("Good,Fair", "Good,Poor")))
+    with pytest.raises(InputError, match="unknown result 'Fair'"):
+        inspections.read(path)
+    assert totals(path, result_words={"fair": "ok", "poor": "deferred"}) == TRUTH
+
+
+def test_ids_that_only_number_the_rows(csv):
+    rows = [["No", "Where", "Date", "Result"], *([str(n), *row] for n, row in enumerate(plain()[1:]))]
+    with pytest.warns(BosaiWarning, match="may number the rows"):
+        inspections.read(csv(rows))
+    assert totals(csv(rows), columns={"device": "Where"}) == TRUTH
+
+
+def test_a_sheet_named_for_a_year_completes_its_dates(xlsx):
+    def results(date):
+        return [[door, word(failed)] for door, t, failed in VISITS if t == date]
+
+    titled = {t[:4]: [[f"点検日 {t[:4]}年3月{t[8:]}日"], ["扉番号", "判定"], *results(t)] for t in DATES}
+    assert totals(xlsx(titled)) == TRUTH
+    fiscal = {
+        f"{int(t[:4]) - 1}年度": [["扉番号", "判定", "点検日"], *([*r, f"3月{t[8:]}日"] for r in results(t))]
+        for t in DATES
+    }
+    assert totals(xlsx(fiscal)) == TRUTH
+    short = {t[:4]: [["Door", "Result", "Date"], *([*r, f"{t[8:]} Mar"] for r in results(t))] for t in DATES}
+    assert totals(xlsx(short)) == TRUTH
+
+
+def test_each_file_has_its_own_order_of_day_and_month(csv):
+    def written(dates, form):
+        return [plain()[0], *([d, form.format(*t.split("-")), r] for d, t, r in plain(dates)[1:])]
+
+    british, american = written(DATES[:3], "{2}/{1}/{0}"), written(DATES[2:], "{1}/{2}/{0}")
+    assert totals([csv(british, "a.csv"), csv(american, "b.csv")]) == TRUTH
+
+
+@pytest.mark.parametrize("names", [("Old Hall", "New Hall"), ("May House", "June House"), ("旧館", "新館")])
+def test_buildings_whose_names_sound_like_times(csv, xlsx, names):
+    first, second = names
+    assert totals(xlsx({first: plain(), second: plain(sound=True)})) == TWO_SITES
+    assert totals(csv([[first], *plain(), [], [second], *plain(sound=True)])) == TWO_SITES
+
+
+DEFECTS = [["Door No", "Date", "Defect"], *([door, date, "B"] for door, date in sorted(FAILED))]
+REGISTER, ROUNDS = {"Door No": DOORS}, {"Date": DATES}
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Status", "Fixed"), ("Condition", "Poor"), ("Type", "Major")])
+def test_what_a_list_of_defects_says_of_each(csv, header, cell):
+    rows = [[*DEFECTS[0], header], *([*row, cell] for row in DEFECTS[1:])]
+    assert totals(csv(rows), register=REGISTER, rounds=ROUNDS) == TRUTH
+
+
+def test_a_list_of_defects_that_spells_ids_loosely(csv):
+    rows = [DEFECTS[0], *([door.replace("FD0", "fd-"), *rest] for door, *rest in DEFECTS[1:])]
+    assert totals(csv(rows), register=REGISTER, rounds=ROUNDS) == TRUTH
+
+
+def test_a_short_list_of_defects_alone_and_one_left_open(csv):
+    with pytest.warns(BosaiWarning, match="may list only defects"):
+        inspections.read(csv(DEFECTS))
+    repairs = ["Date repaired", "", "2023-04-01", "2025-04-01"]
+    rows = [[*row, repair] for row, repair in zip(DEFECTS, repairs, strict=True)]
+    with pytest.warns(BosaiWarning, match="row 2: 1 defect has no repair date"):
+        inspections.read(csv(rows), register=REGISTER, rounds=ROUNDS)
+
+
+def test_rounds_side_by_side_or_not_held(csv):
+    diary = {f"Round {number}": [date] for number, date in enumerate(DATES, 1)}
+    assert totals(csv(DEFECTS), register=REGISTER, rounds=diary) == TRUTH
+    planned = {"Date": [*DATES, "2025-09-01", "2199-03-01"], "Status": [*["Done"] * 4, "Cancelled", ""]}
+    with pytest.warns(BosaiWarning, match="left out 2 rounds"):
+        assert totals(csv(DEFECTS), register=REGISTER, rounds=planned) == TRUTH
+
+
+def test_each_building_keeps_its_own_rounds(csv, xlsx):
+    """Oak is visited a week after Elm, which would otherwise seem to clear Elm's defects."""
+    later = [str(datetime.date.fromisoformat(date) + datetime.timedelta(7)) for date in DATES]
+    defects = csv([["Site", *DEFECTS[0]], *(["Elm", *row] for row in DEFECTS[1:])])
+    once, each = ["Elm", *[None] * 3, "Oak", *[None] * 3], [*["Elm"] * 4, *["Oak"] * 4]
+    sheets = xlsx({site: [["Door No", "Floor"], *([door, "1"] for door in DOORS)] for site in ("Elm", "Oak")})
+    for register in ({"Site": once, "Door No": DOORS * 2}, {"Block": each, "Door No": DOORS * 2}, sheets):
+        for sites in ({"Site": once}, {"Address": each}):
+            assert totals(defects, register=register, rounds=sites | {"Date": DATES + later}) == TWO_SITES
+    misspelt = {"Site": ["Elm Hse", *each[1:]], "Date": DATES + later}
+    with pytest.warns(BosaiWarning, match="has no device in 'Elm Hse'"):
+        inspections.read(defects, register=sheets, rounds=misspelt)

@@ -8,7 +8,7 @@ from ._dates import looks_like_date, looks_like_period, middle_of, split_times, 
 from ._frames import cell_text
 from ._headers import ColumnNames
 from ._opening import Table, TableOptions, TableSource, named_table, read_table, read_tables, sources_in
-from ._stacking import stacked, without_repeats
+from ._stacking import in_own_date_orders, stacked, without_repeats
 from ._units import time_unit
 from ._workbooks import Workbook, is_workbook
 
@@ -24,6 +24,7 @@ __all__ = [
     "cell_text",
     "checked",
     "filled_rows",
+    "in_own_date_orders",
     "is_workbook",
     "looks_like_date",
     "looks_like_period",

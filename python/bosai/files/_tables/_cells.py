@@ -85,6 +85,19 @@ def with_second_header_row(cells: Cells, names: ColumnNames) -> Cells:
     while cells.body.height:
         gap = int(filled_rows(cells.body.head(3)).argmax())
         lower = [tidy("" if value is None else str(value)) for value in cells.body.row(gap)]
+        if _translates_header(cells.headers, lower, names) or _holds_dates(cells.headers, lower, names):
+            # The known headers stand.
+            lower = [
+                "" if names.meaning(above) else below
+                for above, below in zip(cells.headers, lower, strict=True)
+            ]
+            headers = [
+                below if looks_like_period(below) else above
+                for above, below in zip(cells.headers, lower, strict=True)
+            ]
+            return dataclasses.replace(
+                cells, headers=headers, body=cells.body.slice(gap + 1), first_row=cells.first_row + gap + 1
+            )
         if not (_continues_header(cells.headers, lower, names) or _ends_header(cells, lower, names)):
             break
         cells = dataclasses.replace(
@@ -100,6 +113,28 @@ def with_second_header_row(cells: Cells, names: ColumnNames) -> Cells:
     upper = (upper + [""] * len(cells.headers))[: len(cells.headers)]
     headers = [below or above for above, below in zip(upper, cells.headers, strict=True)]
     return dataclasses.replace(cells, headers=headers, captions=_captions(upper, cells.headers))
+
+
+def _translates_header(upper: list[str], lower: list[str], names: ColumnNames) -> bool:
+    """The same headers again, in another language."""
+    known = [
+        (meaning, below)
+        for above, below in zip(upper, lower, strict=True)
+        if (meaning := names.meaning(above))
+    ]
+    return (
+        upper != lower and len(known) > 1 and all(names.meaning(below) == meaning for meaning, below in known)
+    )
+
+
+def _holds_dates(upper: list[str], lower: list[str], names: ColumnNames) -> bool:
+    """A row that is labelled Date, and gives one for each of Visit 1, Visit 2 and so on."""
+    label, *dates = [at for at, cell in enumerate(lower) if cell] or [0]
+    return (
+        len(dates) > 1
+        and names.meaning(lower[label]) == "date"
+        and all(looks_like_period(lower[at]) and not names.meaning(upper[at]) for at in dates)
+    )
 
 
 def _continues_header(upper: list[str], lower: list[str], names: ColumnNames) -> bool:

@@ -18,8 +18,9 @@ from ._workbooks import Workbook
 _COLUMNS_OF_A_RIVAL = 3
 # A sheet with such a name may have the form of the records without being one of them.
 _ASIDE = re.compile(
-    r"\b(old|backup|copy|draft|example|sample|template|demo|remedials?|repairs|actions)\b|^test$|"
-    r"記入例|見本|サンプル|旧|コピー|是正|修理"
+    r"\bold\b(?! (hall|house|court|block|building|wing|school|road|street|town|mill|library))|"
+    r"\b(backup|copy|draft|example|sample|template|demo|remedials?|repairs|actions)\b|^test$|"
+    r"記入例|見本|サンプル|旧(?!.{0,3}[館棟舎])|コピー|是正|修理"
 )
 _YEAR = re.compile(r"(?:19|20)[0-9]{2}(?:[-/][0-9]{2,4})?|(?:令和|平成|FY ?)[0-9]{1,2}")
 _DATES = "dates"
@@ -86,6 +87,8 @@ def _likeliest(name: str, sheets: dict[str, _Sheet], names: ColumnNames) -> list
     taken = (
         [title for title in peers if sheets[title].columns & defining == form] if len(form) > 1 else [first]
     )
+    if len(form) == 1 and names.defining:
+        taken = [title for title in peers if sheets[title].cells.headers == best.cells.headers]
     if names.defining and _YEAR.search(first):
         # A year's sheet is never passed over for its headers.
         taken = [t for t in peers if t in taken or (sheets[t].columns and _is_twin(t, first))]

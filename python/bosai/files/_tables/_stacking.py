@@ -10,9 +10,13 @@ import polars as pl
 from ..._base.errors import InputError, doubt, note
 from ..._base.language import tr, trn
 from .._words import keyword
+from ._bad_rows import checked
 from ._cells import check_size
 from ._columns import Part, Table
 from ._frames import as_text
+
+_DAY_AND_MONTH = r"^([0-9]{1,2})[-/.]([0-9]{1,2})[-/.][0-9]{4}"
+_ROWS_SAMPLED = 100_000
 
 
 def stacked(tables: Sequence[Table]) -> Table:
@@ -63,6 +67,31 @@ def stacked(tables: Sequence[Table]) -> Table:
         # Where files differ, no separator may vouch for a decimal mark.
         separator=separators.pop() if len(separators) == 1 else "\t",
     )
+
+
+def in_own_date_orders(tables: Sequence[Table], *columns: str) -> list[Table]:
+    """Where one table is plainly day-first and another month-first, each must settle its own dates."""
+
+    def written(table: Table) -> list[str]:
+        return [column for column in columns if table.has(column) and table.frame[column].dtype == pl.String]
+
+    def orders(table: Table, column: str) -> set[bool]:
+        parts = table.frame[column].head(_ROWS_SAMPLED).str.extract_groups(_DAY_AND_MONTH).struct.unnest()
+        first, second = (bool((part.cast(pl.Int32) > 12).any()) for part in parts)
+        return {first} if first != second else set()
+
+    if len(tables) < 2 or len({o for t in tables for c in written(t) for o in orders(t, c)}) < 2:
+        return list(tables)
+
+    def settled(table: Table) -> Table:
+        return table.with_columns(
+            *(
+                table.dates(c, allow_blank=True, coarsest="year" if c == "installed" else "month")
+                for c in written(table)
+            )
+        )
+
+    return [checked(table, settled) for table in tables]
 
 
 def name_of_all(names: Sequence[str]) -> str:

@@ -73,19 +73,20 @@ def with_headings_read(table: Table, names: ColumnNames) -> Table:
     has_colon = table.frame[:, 0].str.contains("[:：]").fill_null(False).to_numpy()
     headings: dict[str, dict[int, str]] = {}
     for row in np.flatnonzero(is_lone | (is_short & has_colon)).tolist():
-        first, second = (tidy(str(cell or "")) for cell in table.frame[row, :2].row(0))
-        label, colon, value = first.partition(":")
+        lead, second = (tidy(str(cell or "")) for cell in table.frame[row, :2].row(0))
+        label, colon, value = lead.partition(":")
         if colon and (column := names.meaning(label)) in _COLUMNS:
             headings.setdefault(column, {})[row] = value.strip() or second
-        elif is_lone[row] and first and table.frame.columns[0] not in ("building", "kind"):
-            headings.setdefault("date" if looks_like_date(first) else _HEADING, {})[row] = first
+        elif is_lone[row] and lead and table.frame.columns[0] not in ("building", "kind"):
+            headings.setdefault("date" if looks_like_date(lead) else _HEADING, {})[row] = lead
     is_kept = np.ones(table.frame.height, np.bool_)
     for column, values in headings.items():
-        if table.has(column) or not (column in table.stated or _opens_table(values)):
+        first = table.stated.get(column) or (table.title if _heads_tables(table, values) else "")
+        if table.has(column) or not (first or _opens_table(values)):
             continue
         cells = pl.Series(column, [None], pl.String).new_from_index(0, table.frame.height)
         cells = cells.scatter(list(values), list(values.values())).forward_fill()
-        table = table.with_columns(cells.fill_null(table.stated[column]) if column in table.stated else cells)
+        table = table.with_columns(cells.fill_null(first) if first else cells)
         is_kept[list(values)] = False
         note(
             tr(
@@ -108,6 +109,14 @@ def with_headings_read(table: Table, names: ColumnNames) -> Table:
         ):
             return table.renamed(_HEADING, "building")
     return table
+
+
+def _heads_tables(table: Table, rows: dict[int, str]) -> bool:
+    """Each stands below a gap and above the header again, as the title stands above the first."""
+    at = table.positions()
+    return all(
+        0 < row < len(at) - 1 and min(at[row] - at[row - 1], at[row + 1] - at[row]) > 1 for row in rows
+    )
 
 
 def _opens_table(rows: dict[int, str]) -> bool:

@@ -11,8 +11,17 @@ from ..._base.errors import InputError, doubt, listing, note, quoted
 from ..._base.language import tr
 from ...files._shared import NO, PLACEHOLDERS, YES, Table, folded, keyword
 from ._catalogue import sort_of, usual_kind
-from ._findings import columns_of_results, plain_meaning
-from ._headers import ASKS_FOR_FAULT, ASKS_IF_SOUND, ASKS_NO_CHECK, COLUMNS, DENIES_FAULT, DENIES_SOUND
+from ._findings import columns_of_results, plain_meaning, unread_results
+from ._headers import (
+    ASKS_FOR_FAULT,
+    ASKS_IF_SOUND,
+    ASKS_NO_CHECK,
+    COLUMNS,
+    DENIES_FAULT,
+    DENIES_SOUND,
+    NAMES_A_PERSON,
+    NAMES_A_REMARK,
+)
 from ._ticks import Meanings, lowered, spellings
 from ._vocabulary import CROSSES, NO_INSPECTION, NO_TICKS, RESULTS, TICKS
 
@@ -83,7 +92,7 @@ def with_checks_read(table: Table, meanings: Meanings, chosen: Sequence[str]) ->
         and keyword(table.header("result")) not in _PLAIN_HEADERS
         and _answers(table, "result")
     )
-    if not chosen and _is_one_of_several(table, meanings):
+    if not chosen and is_one_of_several(table, meanings):
         named = [*likely_checks(table, meanings), "result"]
     if table.has("result") and len(named) < 2 and not is_question:
         _doubt_other_results(table, meanings)
@@ -97,6 +106,8 @@ def with_checks_read(table: Table, meanings: Meanings, chosen: Sequence[str]) ->
     if blank := meanings.get("blank"):
         results = {column: cells.fill_null(blank) for column, cells in results.items()}
     _doubt_blanks(table, results)
+    if not named:
+        _doubt_unread_checks(table, checks, likely_checks(table, meanings))
     if len(checks) == 1:
         note(
             tr(
@@ -127,9 +138,14 @@ def with_checks_read(table: Table, meanings: Meanings, chosen: Sequence[str]) ->
     )
 
 
-def _is_one_of_several(table: Table, meanings: Meanings) -> bool:
-    """Beside other checks, Condition is one more and not the verdict."""
-    is_vague = table.has("result") and keyword(table.header("result")) == "condition"
+def is_one_of_several(table: Table, meanings: Meanings) -> bool:
+    """Beside other checks, Condition or Result (closer) is one more and not the verdict."""
+    if not table.has("result"):
+        return False
+    stem, bracket, _ = table.header("result").partition("(")
+    is_vague = keyword(stem) == "condition" or (
+        bool(bracket) and any(table.header(c).startswith(stem + bracket) for c in table.others())
+    )
     return is_vague and bool(columns_of_results(table, meanings))
 
 
@@ -141,6 +157,35 @@ def likely_checks(table: Table, meanings: Meanings) -> list[str]:
     telling = [c for c in asked if _yes_is_bad(table, c) is not None]
     asked = telling if worded or len(asked) < 2 or table.has("modes") else asked
     return [column for column in table.frame.columns if column in (*worded, *asked)]
+
+
+def _doubt_unread_checks(table: Table, checks: list[str], judged: list[str]) -> None:
+    """Columns that may hold failures in other words: text among the checks, or an occasional no."""
+    columns = table.frame.columns
+    among = columns[columns.index(checks[0]) : columns.index(checks[-1])]
+
+    def is_suspect(column: str) -> bool:
+        header = folded(table.header(column))
+        if any(re.search(pattern, header) for pattern in (ASKS_NO_CHECK, NAMES_A_PERSON, NAMES_A_REMARK)):
+            return False
+        if _answers(table, column):
+            cells = lowered(table, column)
+            is_worded = not spellings(table, column) <= {"0", "1"}
+            return (is_worded or column in among) and 0 < 2 * cells.is_in(NO).sum() <= cells.count()
+        words = spellings(table, column) - {*PLACEHOLDERS} if column in among else ()
+        return any(
+            re.match(r"[^\W\d]", word) and RESULTS.get(keyword(word)) != NO_INSPECTION for word in words
+        )
+
+    if unread := [column for column in table.others() if column not in judged and is_suspect(column)]:
+        doubt(
+            tr(
+                "{file}: did not count {columns}, beside the checks. If failures are recorded there, name "
+                "all the checks by repeating --column result=NAME",
+                file=table.name,
+                columns=listing(map(table.header, unread)),
+            )
+        )
 
 
 def _without_odd_questions(table: Table, checks: list[str]) -> list[str]:
@@ -193,7 +238,15 @@ def _results(table: Table, column: str, meanings: Meanings) -> pl.Series:
     said |= {word: on_no for word in said if word.lower() in NO}
     results = text.replace_strict(said, default=None, return_dtype=pl.String)
     failures = (results == "deferred").sum()
-    if yes_is_bad:
+    if yes_is_bad and 2 * failures > results.count():
+        doubt(
+            tr(
+                "{file}: took yes under {column} as a failure, yet it is the usual answer; if yes is good, "
+                "reword the header, as in 'Closer OK?'",
+                **fields,
+            )
+        )
+    elif yes_is_bad:
         note(tr("{file}: took yes under {column} as a failure", **fields))
     elif 3 * failures > results.count():
         doubt(
@@ -274,9 +327,7 @@ def _as_modes(table: Table, results: pl.DataFrame, names: list[str]) -> Table:
 
 def _doubt_other_results(table: Table, meanings: Meanings) -> None:
     """Failures in another column, where the one that is read has none."""
-    others = [
-        c for c in columns_of_results(table, meanings) if not re.search(_EARLIER, folded(table.header(c)))
-    ]
+    others = [c for c in unread_results(table, meanings) if not re.search(_EARLIER, folded(table.header(c)))]
     if not others:
         return
 

@@ -82,20 +82,25 @@ def _in_one_case(
     return ids
 
 
-def _in_one_form(
-    written: Table, devices: pl.DataFrame, numbers: Indices, day: NDArray[np.int32]
-) -> pl.Series:
-    """``FD-01`` is ``FD1``, and ``001`` is ``1``, within a building. ``1-11`` is not ``11-1``."""
-    given = devices["device"]
-    spellings = given.unique()
-    forms = (
-        spellings.str.to_lowercase()
+def plain_forms(ids: pl.Series) -> pl.Series:
+    """``FD-01`` is ``FD1``, and ``001`` is ``1``. ``1-11`` is not ``11-1``."""
+    return (
+        ids.str.to_lowercase()
         .str.replace(r"^([0-9]+)\.0$", "$1")
         .str.replace_all(r"([0-9])[-_./ #]+([0-9])", "$1|$2")
         .str.replace_all(r"([0-9])[-_./ #]+([0-9])", "$1|$2")
         .str.replace_all(r"[-_./ #]", "")
         .str.replace_all(r"(^|[^0-9])0+([0-9])", "$1$2")
     )
+
+
+def _in_one_form(
+    written: Table, devices: pl.DataFrame, numbers: Indices, day: NDArray[np.int32]
+) -> pl.Series:
+    """Ids with the same plain form are one, within a building."""
+    given = devices["device"]
+    spellings = given.unique()
+    forms = plain_forms(spellings)
     if forms.n_unique() == len(forms):
         return given
     formed = devices.with_columns(form=given.replace_strict(spellings, forms))

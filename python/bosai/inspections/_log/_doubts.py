@@ -12,6 +12,7 @@ from ._split import doubt_split_devices
 
 _LONGEST_LIKELY_YEARS = 20
 _FEWEST_FAILURES_ALONE = 8
+_FEWEST_DEFECTS_ALONE = 3
 _FEWEST_AROUND_A_STRAY = 8
 _STRAY_DAYS = 3 * 365
 
@@ -25,7 +26,8 @@ def report_doubts(table: Table, history: History) -> None:
     if not _long_gaps(table, history):
         _stray_date(table, history)
     _installed_late(table.name, devices)
-    _only_failures(table.name, history)
+    if not _only_failures(table, history):
+        _seen_once(table, history)
 
 
 def _long_gaps(table: Table, history: History) -> bool:
@@ -92,14 +94,31 @@ def _installed_late(name: str, devices: pl.DataFrame) -> None:
         )
 
 
-def _only_failures(name: str, history: History) -> None:
-    if len(history.day) >= _FEWEST_FAILURES_ALONE and all(finding.outcome for finding in history.findings):
+def _seen_once(table: Table, history: History) -> None:
+    """A column that numbers the rows makes a new device of each inspection."""
+    if len(history.day) == len(history.devices) >= _FEWEST_AROUND_A_STRAY and np.ptp(history.day) > 300:
+        doubt(
+            tr(
+                "{file}: no value of {header} appears on two dates, so it may number the rows; name the "
+                "column that tells the devices apart with --column device=NAME",
+                file=table.name,
+                header=quoted(table.header("device")),
+            )
+        )
+
+
+def _only_failures(table: Table, history: History) -> bool:
+    is_long = len(history.day) >= _FEWEST_FAILURES_ALONE or (
+        table.has("modes") and len(history.devices) >= _FEWEST_DEFECTS_ALONE
+    )
+    if found := is_long and all(finding.outcome for finding in history.findings):
         doubt(
             tr(
                 "{file}: no inspection found a device in order, so this may list only defects, and then "
                 "the failure rate is far too high; name all the devices with --register and the dates of "
                 "inspection with --rounds. If a word among the modes means no defect, give --result-word "
                 "WORD=ok",
-                file=name,
+                file=table.name,
             )
         )
+    return found

@@ -12,12 +12,14 @@ from ..._base.language import joined, tr, trn
 from ..._base.text import counted
 from ...files._shared import BadRows, Table, folded, keyword, tidy
 from ._catalogue import FAILURE, MODE_CLASSES, Catalogue, Mode
+from ._headers import NAMES_A_PERSON
 from ._labels import distinct, kinds_of
 from ._model import OUTCOMES, UNKNOWN_MODE, Finding, Indices
 from ._vocabulary import (
     BY_MODES,
     DEFECT_STATES,
     FAILURE_WORDS,
+    GRADES,
     LAWFUL_WHEN_BUILT,
     MARKS,
     NO_DEFECT,
@@ -30,7 +32,7 @@ from ._vocabulary import (
 _BLANK = "blank"
 _MARK_MEANINGS = {mark: meaning for meaning, marks in MARKS.items() for mark in marks}
 _BRACKETS = " :,;()[]-–→"
-_REMARK = re.compile(r"[(:,]| [-–] |(?<=(?i:ail|led)) (?=to |on )")
+_REMARK = re.compile(r"[(:,]| [-–] |(?<=(?i:ail|led)) (?=to |on )|(?<=[ぁ-龥]) ")
 _LONGEST_WORD = 30
 _FEWEST_EXCUSED = 3
 _LOOSE_DIVIDERS = (
@@ -76,12 +78,27 @@ def columns_of_results(table: Table, meanings: Mapping[str, str]) -> list[str]:
     def holds_results(column: pl.Series) -> bool:
         cells = Counter(filter(str.strip, column.head(_ROWS_SAMPLED).drop_nulls().head(200)))
         said = [
-            meaning for cell, count in cells.items() for meaning in [plain_meaning(cell, meanings)] * count
+            meaning
+            for cell, count in cells.items()
+            for meaning in [plain_meaning(cell, meanings) or (keyword(cell) in GRADES or None)] * count
         ]
-        return sum(meaning in OUTCOMES for meaning in said) >= max(said.count(None), 1)
+        return sum(meaning in (*OUTCOMES, True) for meaning in said) >= max(said.count(None), 1)
 
-    others = (column for column in table.frame if column.name not in table.known)
-    return [column.name for column in others if column.dtype == pl.String and holds_results(column)]
+    others = (c for c in table.others() if not re.search(NAMES_A_PERSON, folded(table.header(c))))
+    return [c for c in others if table.frame[c].dtype == pl.String and holds_results(table.frame[c])]
+
+
+def unread_results(table: Table, meanings: Mapping[str, str]) -> list[str]:
+    """Those that are worth a warning. A lone X or F may as well be the name of a firm or a wing."""
+
+    def is_telling(column: pl.Series) -> bool:
+        sample = column.head(_ROWS_SAMPLED)
+        said = {tidy(cell): plain_meaning(cell, meanings) for cell in sample.drop_nulls().unique().head(200)}
+        if any(meaning and not re.fullmatch("[A-Za-z]", cell) for cell, meaning in said.items()):
+            return True
+        return all(said.values()) and (sample.has_nulls() or len(set(said.values())) > 1)
+
+    return [column for column in columns_of_results(table, meanings) if is_telling(table.frame[column])]
 
 
 class FindingReader:
@@ -153,7 +170,7 @@ class FindingReader:
                 "{file}: no result column, so a row with a mode is deferred and one without is ok",
                 file=table.name,
             )
-            if likely := columns_of_results(table, self._meanings):
+            if likely := unread_results(table, self._meanings):
                 doubt(
                     tr(
                         "{assumed}; if {column} holds the results, give --column result=NAME",
@@ -213,7 +230,11 @@ class FindingReader:
         if meaning := self._meanings.get(keyword(text or _BLANK)):
             return meaning, []
         text = text or ""
-        if len(text) > 4 and NO_DEFECT.fullmatch(keyword(text)) and keyword(text) not in ("noaction", "none"):
+        if (
+            len(text) > 4
+            and NO_DEFECT.fullmatch(keyword(text))
+            and not re.match("noaction|none$|noremed|norepair", keyword(text))
+        ):
             return "ok", []
         for cut in range(min(len(text) - 1, _LONGEST_WORD), 0, -1):
             word, rest = text[:cut].rstrip(), text[cut:].lstrip(_BRACKETS)
@@ -266,11 +287,8 @@ class FindingReader:
     def _denies_defect(self, text: str) -> bool:
         word = keyword(text)
         is_own = self._meanings.get(word) == "ok" != RESULTS.get(word)
-        return (
-            is_own
-            or word in NO_MODES
-            or bool(NO_DEFECT.fullmatch(keyword(re.sub("(?i)^no [-–] ", "", text))))
-        )
+        clauses = map(keyword, re.split(r" [-–] |\. ", text))
+        return is_own or word in NO_MODES or all(c in NO_MODES or NO_DEFECT.fullmatch(c) for c in clauses)
 
     def _with_failures_apart(self, kind: str, name: str) -> list[str]:
         """A looser list, as ``7.2 seal / 4.1 closer``, is divided where that shows a named failure mode."""

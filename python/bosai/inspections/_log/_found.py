@@ -7,15 +7,27 @@ import polars as pl
 
 from ..._base.errors import note, quoted
 from ..._base.language import tr
-from ...files._shared import PLACEHOLDERS, ColumnNames, Table, folded, keyword, looks_like_date
+from ...files._shared import (
+    PLACEHOLDERS,
+    ColumnNames,
+    Table,
+    folded,
+    keyword,
+    looks_like_date,
+    mended,
+    middle_of,
+)
 from . import _grid
-from ._findings import columns_of_results, plain_meaning
+from ._checks import likely_checks
+from ._findings import plain_meaning
 from ._headers import LAST_RESORTS, OTHER_DATES
 from ._ticks import Meanings, spellings
 from ._vocabulary import KINDS
 
 _ROWS_SAMPLED = 10_000
 _DATES_SAMPLED = 5
+_DAY_AND_MONTH = r"^(\d\d?月\d\d?日|\d\d?/\d\d?|\d\d?(st|nd|rd|th)?[ -][A-Za-z]{3,9})$"
+_SPANS_YEARS = r"(?i)fy ?[0-9]|[0-9]{4}[-/_][0-9]{2}"
 _PARTS_OF_A_DATE = (("year", "年"), ("month", "月"), ("day", "日"))
 
 
@@ -40,6 +52,46 @@ def with_last_resort(table: Table, names: ColumnNames, column: str) -> Table:
     if column == "device" and not table.headers.get(first) and _grid.dates_in_headers(table):
         found = found or first
     return table.renamed(found, column) if found else table
+
+
+def without_row_numbers(table: Table, names: ColumnNames) -> Table:
+    """An ID that differs in every row numbers the rows, if a column such as Ref has values that recur."""
+    if (
+        not table.has("device")
+        or "device" in names.chosen
+        or keyword(header := table.header("device")) != "id"
+    ):
+        return table
+    if table.has(header) or not table.frame["device"].head(_ROWS_SAMPLED).is_unique().all():
+        return table
+    other = with_last_resort(table.renamed("device", header), names, "device")
+    if not other.has("device") or 2 * other.frame["device"].n_unique() > table.frame["device"].n_unique():
+        return table
+    return other if table.frame["device"].is_unique().all() else table
+
+
+def with_years_added(table: Table) -> Table:
+    """Dates such as 4月13日 or 13 Apr take the year that the sheet or file is named for."""
+    if not table.has("date") or (cells := table.frame["date"]).dtype != pl.String:
+        return table
+    if not cells.head(_ROWS_SAMPLED).str.contains(_DAY_AND_MONTH).any() or not (year := _grid.year_of(table)):
+        return table
+    # Where a year may start in April or in October, the name does not tell a date's own.
+    if not (middle := middle_of(year, years=True)) or re.search(
+        _SPANS_YEARS, f"{table.sheet} {table.title} {table.file_label}"
+    ):
+        return table
+
+    def whole(text: str) -> str:
+        month = re.match(r"(\d+)[月/]", text)
+        number = middle.year + bool(year.endswith("度") and month and int(month[1]) < 4)
+        if "月" in text or not year.isascii():
+            return f"{number}/{text}"
+        return f"{text}{'/' if '/' in text else ' '}{number}"
+
+    note(tr("{file}: took {year} as the year of dates that have none", file=table.name, year=quoted(year)))
+    texts = table.text("date", allow_blank=True)
+    return table.with_columns(mended(texts, texts.str.contains(_DAY_AND_MONTH), whole))
 
 
 def holds_dates(table: Table, column: str) -> bool:
@@ -85,7 +137,7 @@ def without_false_result(table: Table, names: ColumnNames, meanings: Meanings) -
     if any(plain_meaning(word, meanings) for word in spellings(table, "result")) or table.has(header):
         return table
     is_headed = any(plain_meaning(table.header(c), meanings) for c in table.others())
-    return table.renamed("result", header) if is_headed or columns_of_results(table, meanings) else table
+    return table.renamed("result", header) if is_headed or likely_checks(table, meanings) else table
 
 
 def with_device_stated(table: Table) -> Table:

@@ -25,7 +25,7 @@ _CAPTION = re.compile(
 _YEAR = re.compile(r"(?<![0-9])(?:(?:19|20)[0-9]{2}(?![0-9])(?:年度?)?|(?:令和|平成)(?:元|[0-9]{1,2})年度?)")
 _DATE = re.compile(
     r"(?<![0-9])(?:[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}|(?:19|20)[0-9]{2}(?:[0-9]{4}|-[0-9]{2})|"
-    r"(?:[0-9]{1,2}(?:st|nd|rd|th)? )?[^\W\d]{3,10} (?:[0-9]{1,2}, )?[0-9]{4}(?![-/.][0-9])|"
+    r"(?:[0-9]{1,2}(?:st|nd|rd|th)? )?[^\W\d]{3,10} (?:[0-9]{1,2}, )?[0-9]{4}(?![-/.][0-9]|年)|"
     r"(?:令和|平成)?[0-9元]{1,4}年[0-9]{1,2}月(?:[0-9]{1,2}日)?)(?![0-9])"
 )
 _LONGEST_TITLE = 1000
@@ -62,13 +62,18 @@ def date_within(text: str) -> str | None:
     return found.pop() if len(found) == 1 and not re.search(OTHER_DATES, text.lower()) else None
 
 
+def year_of(table: Table) -> str | None:
+    """The one year in the name of its sheet, above its header, or in the name of its file."""
+    years = (_YEAR.findall(text or "") for text in (table.sheet, table.title, table.file_label))
+    return next((found[0] for found in years if len(set(found)) == 1), None)
+
+
 def with_whole_headers(table: Table) -> Table:
     """Months and quarters take their year from the header above, or from the sheet's or the file's name."""
     if table.has("date"):
         return table
     headers, captions = dict(table.headers), dict(table.captions)
-    years = (_YEAR.findall(text or "") for text in (table.sheet, table.title, table.file_label))
-    own_year = next((found[0] for found in years if len(set(found)) == 1), None)
+    own_year = year_of(table)
     before, ahead = ("", datetime.date.min), 0
     for column in table.others():
         caption = _YEAR.search(table.captions.get(column, ""))

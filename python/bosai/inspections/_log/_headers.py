@@ -138,7 +138,8 @@ LAST_RESORTS = {
     ),
     "modes": listed(
         "findings, finding, issues, issue, issues found, problems, problem, problems found, defects noted, "
-        "defects identified, faults noted, defect details, fault description, 所見, 不備内容, 不良箇所, "
+        "defects identified, faults noted, defect details, fault description, no of defects, "
+        "number of defects, defect count, 所見, 不備内容, 不良箇所, "
         "mängel, mangel, défauts, anomalies, defectos, gebreken, difetti, 缺陷, 결함"
     ),
 }
@@ -168,6 +169,17 @@ NAMES_A_VISIT = (
     r"inspector|engineer|technician|surveyor|contractor|\bby\b|sign|initial|name|type|visit|round|season|"
     r"month|quarter|half|period|freq|note|comment|remark|担当|者|種別|区分|回|期|備考|prüfer"
 )
+# Initials such as NG, F and OK are no results.
+NAMES_A_PERSON = (
+    r"^(inspector|engineer|technician|surveyor|contractor|assessor|tester)s?( name| id)?$|\bby$|initials|"
+    r"signature|担当$|者(名|印)?$"
+)
+NAMES_AN_EXPORT = r"export|print|modified|updated|download|出力|更新"
+SURELY_A_BUILDING = (
+    r"\b(house|court|block|building|tower|hall|lodge|school|hospital|cent(re|er)|road|street|site|annexe?)\b|"
+    r"(館|棟|ビル|校舎|工場|病院|センター)$"
+)
+NAMES_A_REMARK = r"note|comment|remark|detail|descri|action|備考|所見|内容|措置|コメント"
 # Headers under which one inspection has a row for each thing checked.
 CHECK_HEADERS = listed(
     "check, item, check item, question, component, part, element, test, test item, 点検項目, 検査項目, "
@@ -175,10 +187,11 @@ CHECK_HEADERS = listed(
 )
 # Headers that ask after a fault, so that yes is bad, and those under which it is good.
 ASKS_FOR_FAULT = (
-    r"defect|damage|fault|fail|obstruct|missing|broken|wedged|propped|issue|problem|deficien|remedial|"
-    r"required|needed|excessive|loose|worn|\bholes?\b|crack|warp|\bbent|stick(s|ing)\b|bind|leak|corro|rust|"
-    r"blocked|exceed|\b(over|than) \d|\btoo\b|\bbad\b|mängel|défaut|異常|不良|損傷|変形|障害|不具合|指摘|"
-    r"故障|要是正|破損|腐食"
+    r"defect|damage|fault|fail(?![- ]?(safe|secure))|obstruct|missing|broken|wedged|propped|held open|issue|"
+    r"problem|deficien|remedial|^any\b|(?<!\bas )(?<!where )(?<!if )(required|needed)\W*(y/n\W*)?$|"
+    r"excessive|loose|worn|\bholes?\b|crack|warp|\bbent|stick(s|ing)\b|bind|leak|corro|rust|blocked|exceed|"
+    r"\b(over|(more|greater|larger|wider) than) \d|\btoo\b|\bbad\b|mängel|défaut|異常|不良|損傷|変形|障害|"
+    r"不具合|指摘|故障|要是正|破損|腐食"
 )
 DENIES_FAULT = r"\b(no|not|free|without|clear of)\b|\bun(damaged|obstructed)|ない|なし|無し|なく"
 DENIES_SOUND = r"\b(not|cannot)\b|n't|しない|不可"
@@ -190,6 +203,6 @@ ASKS_NO_CHECK = (
     r"報告|請求|(remedial|repair|works|job)\w* (\w+ )?(complete|done)"
 )
 ASKS_IF_SOUND = (
-    r"\b(ok|pass|good|sound|intact|secure|correct|work|clos|latch|shut|operat|function|complian|satisf|"
+    r"(\b|_)(ok|pass|good|sound|intact|secure|correct|work|clos|latch|shut|operat|function|complian|satisf|"
     r"fit|present|condition|releas)|良好|正常|適合|合格|閉鎖|作動"
 )

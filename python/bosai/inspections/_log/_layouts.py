@@ -2,32 +2,35 @@
 
 import dataclasses
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..._base.errors import InputError, listing, note, quoted
 from ..._base.language import tr
-from ...files._shared import ColumnNames, Table, keyword, stacked
+from ...files._shared import ColumnNames, Table, keyword, middle_of, stacked
 from . import _checks, _found, _grid, _visits
 from ._blocks import with_blocks_filled, with_headings_read
 from ._findings import plain_meaning
-from ._headers import REPEATABLE
+from ._headers import REPEATABLE, VAGUE_HEADERS
 from ._ticks import with_ticks_read
-from ._vocabulary import BY_MODES
+from ._vocabulary import BY_MODES, ON_THE_SPOT
 
 
 @dataclass(frozen=True)
 class Unfolder:
     names: ColumnNames
     meanings: Mapping[str, str]
+    own_words: Set[str]
+    """The result words that the user gave a meaning, by `keyword`."""
     only_defects: bool
 
     def long(self, table: Table) -> tuple[Table, Table]:
         """The long table, and the given one without the columns that its layout used."""
         table = _found.without_false_result(with_headings_read(table, self.names), self.names, self.meanings)
-        table = _found.with_last_resort(_grid.with_whole_headers(table), self.names, "device")
+        table = _found.without_row_numbers(_grid.with_whole_headers(table), self.names)
+        table = _found.with_last_resort(table, self.names, "device")
         if not table.has("device"):
             given, table = table, _grid.with_devices_unfolded(_found.with_device_stated(table), self.meanings)
             self._require_device(table)
@@ -41,7 +44,7 @@ class Unfolder:
             table = _found.with_date_found(table, self.names) if not self._stated_date(table) else table
             if not (table.has("result") or _grid.dates_in_headers(table) or self._has_results(table)):
                 table = _found.with_last_resort(table, self.names, "modes")
-            long = self._of_one_visit(self._with_stated_date(table))
+            long = self._of_one_visit(self._with_stated_date(_found.with_years_added(table)))
         left = [c for c in table.frame.columns if not long.has(c) and c not in table.known]
         return long, table.without(*left)
 
@@ -89,11 +92,18 @@ class Unfolder:
             if table.has("modes"):
                 results = results.set(table.text("modes", allow_blank=True).is_not_null(), BY_MODES)
             return table.with_columns(results)
-        if keyword(table.header("result")) != "status":
+        if keyword(table.header("result")) not in VAGUE_HEADERS:
             return table
+
+        def is_progress(word: str) -> bool:
+            """Fixed does not say when."""
+            meaning, is_own = plain_meaning(word, self.meanings), keyword(word) in self.own_words
+            is_later = meaning == "repaired" and not re.search(ON_THE_SPOT, word.lower())
+            return not meaning or (is_later and not is_own)
+
         states = table.text("result", allow_blank=True)
-        unknown = [word for word in states.drop_nulls().unique() if not plain_meaning(word, self.meanings)]
-        return table.with_columns(states.set(states.is_in(unknown).fill_null(False), "deferred"))
+        later = list(filter(is_progress, states.drop_nulls().unique()))
+        return table.with_columns(states.set(states.is_in(later).fill_null(False), "deferred"))
 
     def _report_rivals(self, table: Table) -> None:
         for column in filter(table.has, REPEATABLE):
@@ -103,6 +113,8 @@ class Unfolder:
             if column == "date" and keyword(table.header(column)) == "timestamp" and not rivals:
                 # A form's timestamp tells when it was filled in.
                 rivals = [table.header(c) for c in table.others() if _found.holds_dates(table, c)]
+            if column == "result" and _checks.is_one_of_several(table, self.meanings):
+                continue
             self.names.report_rivals(table.name, column, table.header(column), rivals)
 
     @staticmethod
@@ -118,11 +130,10 @@ class Unfolder:
         ):
             return table
         around = (_grid.date_within(text or "") for text in (table.sheet, table.title, table.file_label))
-        if not (
-            text := self._stated_date(table)
-            or _grid.date_in(table.sheet or "")
-            or next(filter(None, around), None)
-        ):
+        named, exact = _grid.date_in(table.sheet or ""), next(filter(None, around), None)
+        if named and exact and _lies_within(table, exact, named):
+            named = exact
+        if not (text := self._stated_date(table) or named or exact):
             return table
         note(tr("{file}: took {text} as the date of every row", file=table.name, text=quoted(text)))
         is_year = re.fullmatch(r"\D*\d+\D*", text)
@@ -135,6 +146,14 @@ class Unfolder:
         longs = [self._of_one_visit(visit) for visit in filled]
         positions = np.concatenate([long.positions() for long in longs]).astype(np.uint32)
         return dataclasses.replace(stacked(with_results(longs)), name=table.name, rows=positions, parts=())
+
+
+def _lies_within(table: Table, date: str, period: str) -> bool:
+    """Whether a title's date falls in the year that a sheet is named for, and so is not the form's own."""
+    if not middle_of(period, years=True) or middle_of(period, years=False):
+        return False
+    exact, middle = _grid.header_dates(table, [date, period])
+    return bool(abs((exact - middle).days) <= 183)
 
 
 def with_results(tables: list[Table]) -> list[Table]:

@@ -9,7 +9,14 @@ from ..._base.errors import doubt, listing, note, quoted
 from ..._base.language import tr, trn
 from ...files._shared import Table, folded, keyword, mended
 from ._findings import plain_meaning
-from ._headers import CHECK_HEADERS, NAMES_A_PLACE, NAMES_A_VISIT, PLACE_HEADERS, SITE_HEADERS
+from ._headers import (
+    CHECK_HEADERS,
+    NAMES_A_PLACE,
+    NAMES_A_VISIT,
+    NAMES_AN_EXPORT,
+    PLACE_HEADERS,
+    SITE_HEADERS,
+)
 from ._model import History
 from ._vocabulary import RESULTS
 
@@ -124,6 +131,8 @@ def _column_that_parts(table: Table, doubled: pl.DataFrame) -> str | None:
     fewest, best = np.inf, None
     for column in table.others():
         if keyword(table.headers.get(column, column)) in map(keyword, (*CHECK_HEADERS, *PLACE_HEADERS)):
+            continue
+        if re.search(NAMES_AN_EXPORT, folded(table.header(column))):
             continue
         cells = keys.with_columns(value=_values(table, column).gather(rows)).drop_nulls().unique()
         parted = cells.filter(pl.len().over("visit") > 1)

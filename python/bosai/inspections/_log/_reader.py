@@ -22,6 +22,8 @@ from ...files._shared import (
     Table,
     TableSource,
     checked,
+    in_own_date_orders,
+    keyword,
     read_tables,
     stacked,
     tell_columns,
@@ -38,8 +40,9 @@ from ._headers import COLUMNS, REPEATABLE, VAGUE_HEADERS
 from ._labels import buildings_of, kinds_of, number_rows
 from ._layouts import Unfolder, with_results
 from ._model import Finding, History, Indices, Log, LogContent, content_of
-from ._register import read_register, read_rounds, with_register, with_rounds
+from ._register import with_register, with_rounds
 from ._repairs import repair_days, with_repairs
+from ._side_tables import in_terms_of, read_register, read_rounds
 from ._sites import with_origins, with_site_found
 
 _DAYS = Range(tr("a number of days from 0 to 1e15"), 0, 1e15, high_allowed=True)
@@ -110,7 +113,8 @@ def read(
 
 def _read(source: TableSource, **options: Any) -> Log:
     register, rounds = options.pop("register", None), options.pop("rounds", None)
-    meanings = result_meanings(options.pop("result_words", None), only_defects=rounds is not None)
+    own_words = options.pop("result_words", None)
+    meanings = result_meanings(own_words, only_defects=rounds is not None)
     modes = Catalogue(options.pop("catalogue", None), options.pop("failure_modes", None))
     reading = cast(TableOptions, options)
     names = ColumnNames(
@@ -134,7 +138,9 @@ def _read(source: TableSource, **options: Any) -> Log:
         table = stacked(tables)
         table = without_repeats(table, table.frame.columns)
         return checked(table, lambda sound: _log_of(sound, _totals(sound), tuple(_TOTALS)))
-    unfolder = Unfolder(names, meanings, only_defects=rounds is not None)
+    unfolder = Unfolder(
+        names, meanings, {keyword(str(word)) for word in own_words or ()}, only_defects=rounds is not None
+    )
     try:
         with holding_remarks() as remarks:
             longs, tables = map(list, zip(*(checked(table, unfolder.long) for table in tables), strict=True))
@@ -142,10 +148,16 @@ def _read(source: TableSource, **options: Any) -> Log:
         tell_columns(tables)
         for remark in remarks:
             remark.make()
-    table = stacked(with_origins(with_results(longs), names, meanings))
+    table = stacked(
+        with_origins(
+            with_results(in_own_date_orders(longs, "date", "repaired_on", "installed")), names, meanings
+        )
+    )
     table = without_repeats(table, table.frame.columns)
-    devices = None if register is None else read_register(register, reading)
-    visits = None if rounds is None else read_rounds(rounds, reading)
+    devices = None if register is None else read_register(register, reading, table)
+    if devices is not None:
+        table = in_terms_of(devices, table, names)
+    visits = None if rounds is None else read_rounds(rounds, reading, devices or table)
 
     def log_of(table: Table) -> Log:
         if devices is not None:

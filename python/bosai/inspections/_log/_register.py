@@ -1,4 +1,4 @@
-"""A register of devices, and the rounds on which they passed, for a log that lists only defects."""
+"""Joining a log to a register of devices, and a list of defects to the rounds on which they passed."""
 
 import dataclasses
 
@@ -7,72 +7,14 @@ import polars as pl
 
 from ..._base.errors import InputError, doubt, listing, note, worded
 from ..._base.language import tr, trn
-from ...files import TableOptions
-from ...files._shared import (
-    ColumnNames,
-    Table,
-    TableSource,
-    checked,
-    limits,
-    looks_like_period,
-    read_tables,
-    stacked,
-    tell_columns,
-)
-from ._found import with_date_found, with_last_resort
-from ._headers import COLUMNS, REGISTER_COLUMNS, ROUND_COLUMNS, VAGUE_HEADERS
-from ._labels import usual_kinds
+from ...files._shared import Table, limits, stacked
+from ._devices import plain_forms
+from ._headers import COLUMNS
+from ._labels import note_respelling, usual_kinds
 
 # A round of a large building takes days, so a defect dated this near to one was found on it.
 _DAYS_OF_A_ROUND = 14
 _KEY, _DAY = "key", "day"
-
-
-def read_side_table(
-    source: TableSource, known: dict[str, tuple[str, ...]], sheet_titles: str, options: TableOptions
-) -> Table:
-    """It takes the log's options where they fit, but for its sheets."""
-    chosen = {k: v for k, v in (options.get("columns") or {}).items() if k in known}
-    shared: TableOptions = {**options, "sheet": None, "columns": chosen}
-    names = ColumnNames(
-        known, lenient=True, defining=("device", "date"), vague=VAGUE_HEADERS, sheet_titles=sheet_titles
-    )
-    tables = [
-        with_last_resort(table, names, "device") if "device" in known else _with_dates(table, names)
-        for table in read_tables(source, names, shared)
-    ]
-    tell_columns(tables)
-    return stacked(tables)
-
-
-def _with_dates(table: Table, names: ColumnNames) -> Table:
-    """A bare list of dates has its first where the header would be."""
-    first = table.header(table.frame.columns[0])
-    if table.frame.width > 1 or not looks_like_period(first):
-        return with_date_found(table, names)
-    dates = pl.concat([pl.Series("date", [first]), table.frame.to_series().cast(pl.String).alias("date")])
-    rows = np.concatenate([[0], table.positions() + 1]).astype(np.uint32)
-    return dataclasses.replace(
-        table, frame=dates.to_frame(), headers={}, rows=rows, first_row=table.first_row - 1
-    )
-
-
-def read_register(source: TableSource, options: TableOptions) -> Table:
-    def sound(table: Table) -> Table:
-        dated = [
-            table.dates(c, allow_blank=True, coarsest="year")
-            for c in ("installed", "removed")
-            if table.has(c)
-        ]
-        named = [table.text(c) for c in ("building", "device") if table.has(c)]
-        return table.with_columns(*dated, *named)
-
-    table = read_side_table(
-        source, REGISTER_COLUMNS, "regist|asset|schedule|inventory|台帳|機器一覧", options
-    )
-    table = table.without(*(c for c in ("building", "kind") if table.has(c) and not table.frame[c].count()))
-    table.require("device")
-    return checked(table, sound)
 
 
 def _keys(table: Table, columns: list[str]) -> pl.Series:
@@ -107,9 +49,25 @@ def _shared_keys(log: Table, register: Table) -> list[str]:
     return columns
 
 
+def _spelt_as_listed(log: Table, register: Table) -> Table:
+    """An id that is not listed, as ``FD-1``, is the only listed one of its form, as ``FD01``."""
+    given, listed = log.text("device"), register.text("device").unique()
+    spellings = given.unique()
+    unlisted = spellings.filter(~spellings.str.to_lowercase().is_in(listed.str.to_lowercase().implode()))
+    if unlisted.is_empty():
+        return log
+    forms = pl.DataFrame({"new": listed, "form": plain_forms(listed)}).unique("form", keep="none")
+    pairs = pl.DataFrame({"old": unlisted, "form": plain_forms(unlisted)}).join(forms, on="form")
+    if pairs.is_empty():
+        return log
+    note_respelling(log, given, ids := given.replace(pairs["old"], pairs["new"]))
+    return log.with_columns(ids)
+
+
 def with_register(log: Table, register: Table, *, must_be_listed: bool) -> Table:
     """The log with the register's columns. Where both have one, the register says what a device is."""
     columns = _shared_keys(log, register)
+    log = _spelt_as_listed(log, register)
     listed = _keys(register, columns).to_frame().with_row_index("row").unique(_KEY, keep="first")
     rows = _keys(log, columns).to_frame().join(listed, on=_KEY, how="left", maintain_order="left")["row"]
     if must_be_listed:
@@ -150,12 +108,6 @@ def with_register(log: Table, register: Table, *, must_be_listed: bool) -> Table
     return dataclasses.replace(log.with_columns(*added), headers={**register.headers, **log.headers})
 
 
-def read_rounds(source: TableSource, options: TableOptions) -> Table:
-    table = read_side_table(source, ROUND_COLUMNS, "round|visit|dates|巡回|点検日", options)
-    table.require("date")
-    return checked(table, lambda rounds: rounds.with_columns(rounds.dates("date", coarsest="month")))
-
-
 def with_rounds(log: Table, register: Table | None, rounds: Table) -> Table:
     """The log, and a row for each device on each round of its building that the log does not mention."""
     log = log.with_columns(log.dates("date", coarsest="month"))
@@ -178,6 +130,7 @@ def with_rounds(log: Table, register: Table | None, rounds: Table) -> Table:
     else:
         devices = register.take(register.frame.hash_rows().arg_unique().to_numpy())
     identity = [c for c in own if devices.has(c)]
+    devices = devices.with_columns(*(_as_logged(log, devices, identity, c) for c in own if c not in identity))
     visits = _visits(devices, rounds)
     visits = visits.with_columns(_keys(devices, identity).gather(visits["device"])).sort(_DAY)
     defects = pl.DataFrame([_keys(log, identity), log.frame["date"].to_physical().alias(_DAY)])
@@ -196,6 +149,7 @@ def with_rounds(log: Table, register: Table | None, rounds: Table) -> Table:
     )
     tables = [log]
     if log.has("repaired_on"):
+        _doubt_open_defects(log, defects, silent)
         still_there, silent = _still_there(log, defects, silent)
         tables.append(still_there)
     passed = devices.take(silent["device"].to_numpy()).without("removed")
@@ -214,6 +168,22 @@ def with_rounds(log: Table, register: Table | None, rounds: Table) -> Table:
     )
     whole = stacked([*tables, dataclasses.replace(passed, known=tuple(COLUMNS))])
     return dataclasses.replace(whole, name=log.name)
+
+
+def _as_logged(log: Table, devices: Table, identity: list[str], column: str) -> pl.Series:
+    """The building or kind of each device, where only the list of defects gives it."""
+    values = usual_kinds(log) if column == "kind" else log.text(column)
+    if values.str.to_lowercase().n_unique() == 1:
+        return values.new_from_index(0, devices.frame.height)
+    raise InputError(
+        tr(
+            "{register}: has no column {column!r}, though {file} has; add one, or leave that unread with "
+            "--column {column}=",
+            register=devices.name,
+            column=column,
+            file=log.name,
+        )
+    )
 
 
 def _visits(devices: Table, rounds: Table) -> pl.DataFrame:
@@ -266,11 +236,28 @@ def _visits(devices: Table, rounds: Table) -> pl.DataFrame:
                 names=listing(names, 5),
             )
         )
+    if "building" in scopes:
+        _doubt_other_buildings(rounds, devices)
     for column, is_there in (("installed", pl.Series.le), ("removed", pl.Series.gt)):
         if devices.has(column):
             since = devices.frame[column].to_physical().gather(visits["device"])
             visits = visits.filter(is_there(since, visits[_DAY]).fill_null(True))
     return visits
+
+
+def _doubt_other_buildings(rounds: Table, devices: Table) -> None:
+    """A misspelt name loses a round. An estate's diary may well name buildings that are not studied."""
+    names, listed = rounds.text("building", allow_blank=True), devices.text("building").str.to_lowercase()
+    if len(rows := (~names.str.to_lowercase().is_in(listed.unique().implode())).arg_true()):
+        doubt(
+            tr(
+                "{place}: {register} has no device in {names}, so those rounds are not counted; check the "
+                "spelling",
+                place=rounds.place(rows[0]),
+                register=devices.name,
+                names=listing(names.gather(rows).unique(maintain_order=True), 5),
+            )
+        )
 
 
 def _still_there(log: Table, defects: pl.DataFrame, silent: pl.DataFrame) -> tuple[Table, pl.DataFrame]:
@@ -284,6 +271,26 @@ def _still_there(log: Table, defects: pl.DataFrame, silent: pl.DataFrame) -> tup
     repeats = latest.filter(is_open)
     table = log.take(repeats["row"].to_numpy()).with_columns(repeats[_DAY].cast(pl.Date).alias("date"))
     return table, silent.filter(~is_open)
+
+
+def _doubt_open_defects(log: Table, defects: pl.DataFrame, silent: pl.DataFrame) -> None:
+    """Where most repairs are dated, a defect with no date may never have been repaired."""
+    is_undated = log.frame["repaired_on"].is_null()
+    last = silent.group_by(_KEY).agg(last=pl.col(_DAY).max())
+    followed = defects.filter(is_undated.gather(defects["row"])).join(last, on=_KEY)
+    rows = followed.filter(pl.col("last") > pl.col(_DAY) + _DAYS_OF_A_ROUND)["row"].sort()
+    if len(rows) and 2 * is_undated.sum() <= len(is_undated):
+        doubt(
+            trn(
+                "{place}: {count} defect has no repair date, yet is taken as gone by the next round; if it "
+                "was still there, list it again for each round",
+                "{place}: {count} defects have no repair date, yet are taken as gone by the next round; if "
+                "they were still there, list them again for each round",
+                len(rows),
+                place=log.place(rows[0]),
+                count=f"{len(rows):,}",
+            )
+        )
 
 
 def _doubt_other_dates(log: Table, rounds: Table, rows: pl.Series) -> None:

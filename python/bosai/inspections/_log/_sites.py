@@ -10,7 +10,7 @@ from ..._base.errors import InputError, doubt, holding_remarks, listing, note
 from ..._base.language import tr
 from ...files._shared import ColumnNames, Table, folded, keyword, stacked
 from ._findings import plain_meaning
-from ._headers import MAY_NAME_A_SITE, SITE_HEADERS
+from ._headers import MAY_NAME_A_SITE, SITE_HEADERS, SURELY_A_BUILDING
 from ._vocabulary import KINDS
 
 # What a name may hold that tells only when, or which copy.
@@ -23,6 +23,7 @@ _PERIOD = re.compile(
     r"[上下前後]期|コピー|^\d+$",
     re.IGNORECASE,
 )
+_PART_OF_A_NAME = re.compile(r"(?i) ?(?:house|court|hall|block|building|wing|school|road|street|lodge)\b")
 _SITE_KEYS = set(map(keyword, SITE_HEADERS))
 
 
@@ -109,7 +110,12 @@ def with_origins(tables: Sequence[Table], names: ColumnNames, meanings: Mapping[
 def _site(label: str | None) -> str:
     """A name without whatever only tells the period."""
     text = re.sub(r"_+", " ", label or "")
-    left = _PERIOD.sub(" ", text)
+
+    def kept(period: re.Match[str]) -> str:
+        """May House and Old Hall are names."""
+        return period[0] if period[0].strip().isalpha() and _PART_OF_A_NAME.match(text, period.end()) else " "
+
+    left = _PERIOD.sub(kept, text)
     return " ".join(left.split()).strip(" -.,")
 
 
@@ -160,7 +166,8 @@ def _are_different_sites(
     failed_in_both = int((rows["failed"] & (rows["agreed"] > 1)).sum())
     is_one = failed_in_both > int(differs.sum())
     if is_named and shared >= 0.5 and not is_one and (by_sheet or differs.any()):
-        doubt(
+        say = note if differs.any() and all(re.search(SURELY_A_BUILDING, folded(s)) for s in sites) else doubt
+        say(
             tr(
                 "{file}: {names} use the same ids over the same years, so each is taken as a building. "
                 "Confirm that with --column building={origin}, or join them with --column building=",

@@ -120,7 +120,11 @@ def _sets(table: Table, meanings: Meanings) -> dict[str, dict[str, str]]:
             for column, meaning in columns.items()
             if meaning in ("ok", "deferred")
             and table.frame[column].head(_ROWS_SAMPLED).has_nulls()
-            and all(len(cell) <= _LONGEST_TICK for cell in found[column])
+            and (
+                all(len(cell) <= _LONGEST_TICK for cell in found[column])
+                # What is wrong is often written in place of the tick.
+                or keyword(table.header(column)) in ("fail", "failed", "ng", "要是正", "否")
+            )
         }
         # Under Defects it may be a code, unless the other columns have the same.
         if "modes" in scribbled and not any(found[c] == found["modes"] for c in scribbled if c != "modes"):
@@ -179,6 +183,10 @@ def _ticked(table: Table, columns: Mapping[str, str]) -> pl.Series:
         failed = under("ok", denied) & ~passed
     elif "ok" not in columns.values():
         passed = ~failed
+    else:
+        # A cross beside ticks under Pass, with nothing under Fail.
+        crossed = {c: denied[c] & cells[c].is_in(CROSSES).fill_null(False) for c in columns}
+        failed |= under("ok", crossed) & ~passed & ~under("deferred", denied) & ~under(NO_INSPECTION, ticked)
     lawful = [ticked[column] for column in columns if LAWFUL_WHEN_BUILT in table.header(column)]
     word = (
         pl.when(passed & failed)

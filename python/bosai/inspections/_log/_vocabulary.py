@@ -46,7 +46,8 @@ RESULTS = _meanings(
             *listed(
                 "o, okay, pass, passed, good, satisfactory, compliant, normal, no defects, no defect, no "
                 "faults, 良, 可, 良好, 合格, 合, 適, 適合, 正常, 指摘なし, 指摘無し, 指摘無, 異常なし, "
-                "異常無し, 異常無, 問題なし, p, sat, acceptable, serviceable, working, operational, "
+                "異常無し, 異常無, 問題なし, 問題無し, 不具合なし, "
+                "p, sat, acceptable, serviceable, working, operational, "
                 "functional, in order, all ok, good order, in good order, pass with advisories, pass with "
                 "advisory, pass with observations, pass with comments, レ, ü, i.o., in ordnung, "
                 "mängelfrei, bestanden, conforme, correcto, goed, goedgekeurd, 양호, 정상, 적합"
@@ -66,6 +67,8 @@ RESULTS = _meanings(
                 "x, fail, failed, failure, ng, no good, not ok, nok, defective, faulty, unsatisfactory, "
                 "non-compliant, needs repair, repair needed, repair required, 否, 不良, 不可, 不合格, "
                 "不適, 不適合, 要是正, 要修理, 要改善, 要是正の指摘あり, 故障, 指摘あり, 指摘有り, "
+                "異常, 異常有, 指摘有, 問題あり, 問題有り, 不具合あり, 作動不良, 動作不良, 閉鎖不良, 不作動, "
+                "not passed, did not close, does not close, "
                 "異常あり, 異常有り, f, unsat, unacceptable, unserviceable, not working, inoperative, "
                 "inoperable, out of order, bad, broken, damaged, defect, fault, defect found, defects "
                 "found, fault found, not compliant, not satisfactory, action required, requires repair, "
@@ -87,9 +90,20 @@ RESULTS = _meanings(
 # Words that say outright that the device failed, where a mark may say only that something was noted.
 FAILURE_WORDS = {word for word, meaning in RESULTS.items() if meaning == "deferred"} - {
     *("deferred", "x", *MARKS["deferred"], "指摘あり", "指摘有り", "異常あり", "異常有り"),
+    *listed("異常, 異常有, 指摘有, 問題あり, 問題有り, 不具合あり"),
     *map(
         keyword, listed("defect, defect found, defects found, action required, requires attention, remedial")
     ),
+}
+# Results that each firm draws its own line through, so that bosai must ask.
+GRADES = {
+    *map(
+        keyword,
+        listed(
+            "excellent, fair, average, adequate, poor, very poor, advisory, monitor, worn, missing, replace, "
+            "要注意, 経過観察, 要重点点検, 要観察, 要交換, 劣化"
+        ),
+    )
 }
 # In a list of defects, these say how far the repair has come.
 DEFECT_STATES = dict.fromkeys(
@@ -99,11 +113,14 @@ DEFECT_STATES = dict.fromkeys(
     ),
     "deferred",
 )
+ON_THE_SPOT = "on site|on the spot|即時|現場|△"
 NO_DEFECT = re.compile(
-    r"(?:checked|tested|inspected|all)?(?:ok|good|fine|satisfactory|inorder)|nff|nfa|nad|ras|keine|aucune?|"
+    r"(?:checked|tested|inspected|all|door)?(?:ok|good|fine|satisfactory|(?:in)?(?:good|full)?(?:working)?"
+    r"order|ingoodcondition)|nff|nfa|nad|ras|keine|aucune?|"
     r"ninguno|geen|无|없음|(?:no|nil|none|zero|nothing)(?:visible|obvious|apparent|new|further|"
-    r"major)?(?:defects?|faults?|issues?|problems?|deficienc(?:y|ies)|damage|action|findings?)?(?:were|"
-    r"was)?(?:found|noted|observed|identified|reported|recorded|seen|required|detected|toreport|"
+    r"major)?(?:defects?|faults?|issues?|problems?|deficienc(?:y|ies)|damage|actions?|findings?|"
+    r"remedials?|(?:remedial)?works?|repairs?)?(?:were|"
+    r"was)?(?:found|noted|observed|identified|reported|recorded|seen|required|needed|detected|toreport|"
     r"present)?(?:at(?:the)?timeof(?:inspection|visit|test|survey)|on(?:this)?(?:inspection|visit)|today)?|"
     r"(?:特に)?(?:異常|不具合|指摘|指摘事項|特記事項|問題|故障|特に)は?(?:なし|無し|無|ありません)。?"
 )
