@@ -18,7 +18,7 @@ NONE = -1
 
 
 def name_in(log: LogModel, name: str | None) -> str | None:
-    return match_name(name, dict.fromkeys(log.names), "building")
+    return match_name(name, dict.fromkeys(log.spellings.get(folded(name or ""), ())), "building")
 
 
 def site_of(building: BuildingModel, log: LogModel) -> tuple[str | None, Site | None]:

@@ -1,6 +1,7 @@
 """What a log says, building by building, in a form that is small enough to send to a worker."""
 
 import dataclasses
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.checks import Floats
+from ..files._shared import folded
 from ..fire._shared import DAYS_PER_YEAR, LogRates
 from ..inspections import Forecast
 from ..inspections._shared import Outlook, Stock, outlook_in
@@ -86,9 +88,17 @@ class LogModel:
             places[group["building"]] = places.get(group["building"], (place, 0))[0], place + 1
         return cls(whole, places, _fleets(forecast, outlook), paper_rates)
 
-    @property
+    @functools.cached_property
     def names(self) -> list[str]:
         return [*(name for name in self.places if name is not None), *self.other_names]
+
+    @functools.cached_property
+    def spellings(self) -> dict[str, list[str]]:
+        """The names by their folded form."""
+        spellings: dict[str, list[str]] = {}
+        for name in self.names:
+            spellings.setdefault(folded(name), []).append(name)
+        return spellings
 
     def site(self, name: str | None) -> Site:
         return self.whole.part(*self.places[name])
