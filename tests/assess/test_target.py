@@ -175,3 +175,11 @@ def test_a_log_without_kinds_is_not_said_to_be_of_doors():
 def test_options_that_cannot_be_meant_are_refused(options, message):
     with pytest.raises(bosai.InputError, match=message):
         bosai.assess(log=totals(9000, 3), **options)
+
+
+def test_fewer_visits_that_count_on_quicker_repairs_say_so():
+    weekly = Estate(doors=300, visits=80, interval_days=7, mtbf_days=1500, deferred_share=1, repair_days=70)
+    advice = bosai.assess(log=weekly.drawn(0).log)
+    assert advice.inspections_per_year < 52
+    assert advice.repair_within_days
+    assert "Make no fewer visits until repairs are that quick" in str(advice)

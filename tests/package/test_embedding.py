@@ -129,7 +129,7 @@ def test_the_cores_own_threads_are_made_anew_after_a_fork():
         from bosai.fire._shared import SpreadOptions, model_of
 
         office, options = model_of(fire.example()), SpreadOptions(60.0, "all-routes", 200_000, 0.01, 1)
-        loss = lambda: office.arrays.geometry.spread(office.leaks, options)["loss"]
+        loss = lambda: office.arrays.geometry.spread(office.barriers, options)["loss"]
         expected = loss()
         if not os.fork():
             signal.alarm(60)

@@ -14,7 +14,7 @@ from ..inspections._shared import Estimates
 from ._actions import Action, actions_on_downtime, failed_devices, ranked
 from ._options import TARGET_RULE, AssessOptions
 from ._sites import Devices, Row, Site
-from ._target import PER_YEAR, Estimate, OneSchedule, Schedules
+from ._target import NEARLY, PER_YEAR, Estimate, OneSchedule, Schedules
 
 
 @dataclass(frozen=True)
@@ -79,10 +79,32 @@ class Advice:
             for at in order[ratios[order] > self.options.target]
         ]
 
+    @property
+    def judged(self) -> list[Row]:
+        """The chosen groups that have a failure rate."""
+        groups = (self.schedules.groups[place] for place in self.chosen)
+        return [group for group in groups if group["mtbf_days"] is not None]
+
+    @property
+    def schedules_differ(self) -> bool:
+        own = ((group["inspections_per_year"], group["repair_within_days"]) for group in self.judged)
+        return any(schedule != self.common[:2] for schedule in own)
+
+    @functools.cached_property
+    def ratio_before_repairs_quicken(self) -> Estimate | None:
+        """With the plan's visits and today's waits, if it has fewer visits and counts on quicker repairs."""
+        if not any(
+            group["repair_within_days"]
+            and group["inspections_per_year"] < NEARLY * (group["inspections_per_year_now"] or 0)
+            for group in self.judged
+        ):
+            return None
+        intervals = DAYS_PER_YEAR / self.schedules.column("inspections_per_year")
+        return self.schedules.together(intervals, math.inf, self._sizes)
+
     def visits(self, key: str) -> float | None:
         """A sum of the groups' visits a year; ``None`` if one that can fail has no figure."""
-        groups = [self.schedules.groups[place] for place in self.chosen]
-        counts = [group[key] for group in groups if group["mtbf_days"] is not None]
+        counts = [group[key] for group in self.judged]
         return None if None in counts or not counts else math.fsum(counts)
 
     def headline(self) -> dict[str, Any]:

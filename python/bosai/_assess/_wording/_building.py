@@ -15,7 +15,7 @@ def losses(analysis: Analysis) -> list[str]:
         within=within(analysis.options.tmax_min),
         loss=unit.yearly(loss.spread_loss, loss.standard_error),
     )
-    lines: list[str] = [today]
+    lines: list[str] = [today, *([tr("That is on a relative scale.")] if unit.is_relative else [])]
     if analysis.loss_bounds:
         lower, upper = map(unit.sum, analysis.loss_bounds)
         if lower != upper:
@@ -69,8 +69,8 @@ def levers(analysis: Analysis) -> list[str]:
     if by_others > by_visits:
         lines.append(
             tr(
-                "Inspection is the smaller lever: even weekly visits would cut the loss by only {visits}, "
-                "and the other actions cut it by {others}.",
+                "Inspection is the smaller lever: even weekly visits to the doors would cut the loss by only "
+                "{visits}, and the other actions cut it by {others}.",
                 visits=percent(by_visits, 2),
                 others=percent(by_others, 2),
             )
@@ -78,7 +78,8 @@ def levers(analysis: Analysis) -> list[str]:
     elif by_visits < 0.1:
         lines.append(
             tr(
-                "Inspection is a small lever here: even weekly visits would cut the loss by only {visits}.",
+                "Inspection is a small lever here: even weekly visits to the doors would cut the loss by "
+                "only {visits}.",
                 visits=percent(by_visits, 2),
             )
         )

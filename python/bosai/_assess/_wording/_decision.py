@@ -58,6 +58,10 @@ def reason(advice: Advice, analysis: Analysis | None) -> str:
     if common.per_year is None:
         return tr("No opening has a failure rate and an interval, so there is no frequency to choose.")
     why = _by_loss(analysis) if analysis and advice.rule != TARGET_RULE else _by_target(advice)
+    if analysis and advice.ratio and analysis.closed_doors():
+        judged = sum(group["devices"] for group in advice.judged)
+        doors = counted(judged, "door", "doors")
+        why = joined([why, tr("That is for the {doors} with a failure rate.", doors=doors)])
     unbound = common.per_year_without_minimum
     if unbound is None or unbound >= common.per_year:
         return why
@@ -186,24 +190,39 @@ def against_today(advice: Advice) -> str:
     now, planned = advice.ratio_now, advice.ratio_as_planned
     if now is None or planned is None:
         return ""
-    groups = [advice.schedules.groups[place] for place in advice.chosen]
     visits, visits_now = advice.visits("visits_per_year"), advice.visits("visits_per_year_now")
     fields = {"now": percent(now.best, 2), "planned": percent(planned.best, 2)}
     if visits is None or visits_now is None:
-        return tr(
-            "On today's schedule they are forecast to be down {now} of the time; this plan makes it "
-            "{planned}.",
-            **fields,
+        lines = [
+            tr(
+                "On today's schedule they are forecast to be down {now} of the time; this plan makes it "
+                "{planned}.",
+                **fields,
+            )
+        ]
+    else:
+        fields["visits"] = figure(round(visits)) if visits >= 10 else figure(visits, 2)
+        lines = [
+            tr(
+                "Today they are inspected about {how_often}, for {visits_now} device visits a year, and are "
+                "forecast to be down {now} of the time.",
+                how_often=how_often(visits_now / sum(group["devices"] for group in advice.judged)),
+                visits_now=figure(round(visits_now)),
+                **fields,
+            ),
+            tr("Each on its own schedule, they take {visits} visits, and are down {planned}.", **fields)
+            if advice.schedules_differ
+            else tr("This plan takes {visits} visits, and makes it {planned}.", **fields),
+        ]
+    if (slow := advice.ratio_before_repairs_quicken) and slow.upper > advice.options.target:
+        lines.append(
+            tr(
+                "Make no fewer visits until repairs are that quick: at today's waits, the plan's visits "
+                "would leave them down {ratio}.",
+                ratio=percent(slow.best, 2),
+            )
         )
-    devices = sum(group["devices"] for group in groups if group["mtbf_days"] is not None)
-    return tr(
-        "Today they are inspected about {how_often}, for {visits_now} device visits a year, and are "
-        "forecast to be down {now} of the time. This plan takes {visits} visits, and makes it {planned}.",
-        how_often=how_often(visits_now / devices),
-        visits_now=figure(round(visits_now)),
-        visits=figure(round(visits)) if visits >= 10 else figure(visits, 2),
-        **fields,
-    )
+    return joined(lines)
 
 
 def groups_shown(groups: pl.DataFrame) -> pl.DataFrame:
