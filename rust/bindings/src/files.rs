@@ -1,55 +1,10 @@
 //! `bosai._core.files`: TOML as Python values, their extent, and columns out of a model's lists.
 
-use std::collections::HashMap;
-
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyList, PyString, PyTuple};
-use toml::de::{DeTable, DeValue};
 
-struct Converter<'py, 'a> {
-    py: Python<'py>,
-    /// A long list repeats a few keys.
-    keys: HashMap<&'a str, Bound<'py, PyString>>,
-}
-
-impl<'py, 'a> Converter<'py, 'a> {
-    fn table(&mut self, table: &'a DeTable<'a>) -> Option<Bound<'py, PyAny>> {
-        let dict = PyDict::new(self.py);
-        for (key, value) in table {
-            let value = self.value(value.get_ref())?;
-            let key =
-                self.keys.entry(key.get_ref()).or_insert_with(|| PyString::intern(self.py, key.get_ref()));
-            dict.set_item(&*key, value).ok()?;
-        }
-        Some(dict.into_any())
-    }
-
-    fn value(&mut self, value: &'a DeValue<'a>) -> Option<Bound<'py, PyAny>> {
-        let py = self.py;
-        Some(match value {
-            DeValue::String(text) => PyString::new(py, text).into_any(),
-            DeValue::Integer(whole) => {
-                i64::from_str_radix(whole.as_str(), whole.radix()).ok()?.into_pyobject(py).ok()?.into_any()
-            }
-            DeValue::Float(number) => PyFloat::new(py, number.as_str().parse().ok()?).into_any(),
-            DeValue::Boolean(flag) => PyBool::new(py, *flag).to_owned().into_any(),
-            DeValue::Datetime(_) => return None,
-            DeValue::Array(items) => {
-                let items: Option<Vec<_>> = items.iter().map(|item| self.value(item.get_ref())).collect();
-                PyList::new(py, items?).ok()?.into_any()
-            }
-            DeValue::Table(table) => self.table(table)?,
-        })
-    }
-}
-
-/// `None` for a fault, a date or a huge whole number, which are left to `tomllib` and its messages.
-#[pyfunction]
-fn parse_toml<'py>(py: Python<'py>, text: &str) -> Option<Bound<'py, PyAny>> {
-    let table = py.detach(|| DeTable::parse(text).ok())?;
-    Converter { py, keys: HashMap::new() }.table(table.get_ref())
-}
+use crate::toml::parse_toml;
 
 /// One key of checked rows, flat: `width` numbers a row, or as many of `default` where a row lacks the key.
 /// With `numbering`, the values are names, and one that it lacks gives `default` too.

@@ -11,6 +11,7 @@ mod maintenance;
 mod plant;
 mod runtime;
 mod stock;
+mod toml;
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
