@@ -132,8 +132,14 @@ impl Chooser<'_> {
     fn for_property(&self, reach: Reach, sampling: Sampling) -> Result<Actions> {
         let Self { context, offers, .. } = *self;
         let (open, seed) = (&offers.open, sampling.seed);
-        let states = if offers.wiring.is_fixed { LinkState::spanning(&offers.ends) } else { states_of(open) };
-        let solver = Solver::new(context, reach, Method::AllRoutes(sampling), &states)?;
+        let solver_for =
+            |states: &[LinkState]| Solver::new(context, reach, Method::AllRoutes(sampling), states);
+        // Diagrams that ask about the switches too serve for every set, but are larger.
+        let mut solver = solver_for(&LinkState::spanning(&offers.ends))?;
+        let serves_all = offers.wiring.is_fixed || matches!(solver, Solver::Exact(_));
+        if !serves_all {
+            solver = solver_for(&states_of(open))?;
+        }
         let blocks_for = |cost: f64| (CHEAP_ROUND / 10.0 / cost).clamp(1.0, MOST_BLOCKS) as u64;
         if let Solver::Tree(mut tree) = solver {
             // With one route to each room, a link's slope is all the loss that passes it.
@@ -165,7 +171,7 @@ impl Chooser<'_> {
         let is_small = self.catalogue.candidates.len() <= ALWAYS_BEST_CANDIDATES;
         let least_blocks = if is_small { 8 } else { 1 };
         if let Solver::Exact(diagrams) = solver {
-            if offers.wiring.is_fixed {
+            if serves_all {
                 let mut kept =
                     ByOrigin { reach, cost: 5.0 * diagrams.size() as f64, way: Way::Kept(diagrams) };
                 return Ok(self.choose(&mut kept, by_link, cuts)?.into_actions(0.0, None));
