@@ -240,6 +240,8 @@ def test_it_fits_a_phone_and_a_sheet_of_a4(opened, estate, lang):
     page.locator(".door").first.click()
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     assert page.locator("#panel").bounding_box()["height"] < 370
+    drawing = page.locator(".plan svg").first.bounding_box()
+    assert drawing["y"] + drawing["height"] <= page.locator("#panel").bounding_box()["y"]
     page.locator("[data-listing=devices] input").fill("no such door")
     page.emulate_media(media="print")
     # 210 mm, less the margins.

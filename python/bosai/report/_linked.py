@@ -171,7 +171,7 @@ class Linked:
                 {
                     "mark": states[state][0],
                     "is_notable": state != page.PASSED,
-                    "text": said(joined([states[state][1], joined(modes, tr(", "))], tr(": "))),
+                    "text": _finding(states[state][1], modes),
                 }
                 for state, modes in findings
             ],
@@ -187,6 +187,12 @@ class Linked:
     def data(self) -> dict[str, Any]:
         tables = {name: table.data() for name, table in self.tables.items()}
         return {"tables": tables, "histories": self.histories}
+
+
+def _finding(state: str, modes: tuple[str, ...]) -> str:
+    """Not "Obstructed: obstructed"."""
+    news = (mode for mode in modes if mode.casefold() != state.casefold())
+    return said(joined([state, joined(news, tr(", "))], tr(": ")))
 
 
 def _states() -> dict[int, tuple[str, str]]:

@@ -130,7 +130,7 @@ def _tiles(
     tiles = []
     if (failed := scope.totals["failed_now"]) is not None:
         last = scope.extent.last if scope.extent else None
-        when = tr("as last seen; the log ends {date}", date=str(last)) if last else ""
+        when = tr("in the log up to {date}", date=str(last)) if last else ""
         tiles.append(Tile(tr("Failed now"), figure(failed), note=when))
     if down[0] is not None and down[1] is not None:
         tiles.append(Tile(tr("Time down"), listings.share(down[0]), listings.share(down[1]), note))

@@ -126,6 +126,7 @@
     if (!plan.select || level === plan.level) return;
     plan.level = level;
     plan.select.selectedIndex = level + 1;
+    plan.figure.classList.toggle("one-level", level >= 0);
     for (const place of plan.places) {
       const { node, label, marks } = place, at = levelAt(place), name = nameOf(place.table, place.rows[at]);
       node.firstChild.textContent = name;
@@ -282,6 +283,8 @@
     panel.hidden = false;
     document.documentElement.classList.add("choosing");
     panel.scrollTop = 0;
+    // On a phone the panel would cover the rest of the plan, and so where the fire goes.
+    from?.closest(".plan:not(.large) svg")?.scrollIntoView({ block: "nearest" });
     from?.scrollIntoView({ block: "nearest" });
     heading.focus({ preventScroll: true });
   }
