@@ -139,8 +139,9 @@ impl Draws<'_> {
         let take = |values: &[f64], purpose: usize| {
             let mut offsets: Vec<usize> = (0..scenarios).collect();
             offsets.shuffle(&mut stream(self.seed, purpose as u64 + 1));
-            let mirrored =
-                |at: usize| if at % 2 == 0 { offsets[number] } else { scenarios - 1 - offsets[number] };
+            let mirrored = |at: usize| {
+                if at.is_multiple_of(2) { offsets[number] } else { scenarios - 1 - offsets[number] }
+            };
             let own = values.chunks(scenarios).enumerate().map(|(at, stratum)| stratum[mirrored(at)]);
             shuffled(own.collect(), &mut generator(purpose))
         };
