@@ -11,7 +11,7 @@ from ..inspections._shared import NOT_REPAIRED
 from ._analysis import Analysis
 from ._assessment import Assessment
 from ._inputs import Evidence
-from ._joining import NONE
+from ._matching import NONE
 from ._page_extent import history_in
 from ._page_rooms import doors_of, risk_of
 from ._page_scope import Scope
