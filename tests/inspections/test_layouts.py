@@ -105,6 +105,11 @@ LAYOUTS = {
         ["ID", "Ref", "Date", "Result"],
         *([str(number), d, t, word(f)] for number, (d, t, f) in enumerate(VISITS)),
     ],
+    "a job's status beside defects": per_visit(["Door No,Date,Status,Defects"], either("Done,", "Done,B")),
+    "numbered defects": per_visit(["Door No,Date,Defect 1,Defect 2"], either(",", "H,B")),
+    "condition beside a question": per_visit(["Door No,Date,Condition,Closes?"], either("Good,Y", "Good,N")),
+    "the kind under Equipment": per_visit(["Ref,Date,Equipment,Result"], lambda f: f"Fire door,{word(f)}"),
+    "dates in a grid's cells": per_door(["Door No,2022,2023,2024,2025"], lambda t, f: f"{word(f)} ({t})"),
     "ticks": per_visit(["Door No,Date,Pass,Fail,N/A"], either("✔,,", ",✔,")),
     "crosses as ticks": per_visit(["Door No,Date,OK,Not OK"], either("x,", ",X")),
     "tick and cross": per_visit(["Door No,Date,Pass,Fail"], either("✓,", ",✗")),
@@ -554,6 +559,12 @@ def test_a_file_for_each_visit_and_a_bare_list_of_rounds(csv):
         ("Closer,Latch,Hinges", "OK,,OK", "OK,Sticking,OK", "did not count 'Latch'"),
         ("Closer,Latch,Signage", "Pass,Pass,Yes", "Pass,Pass,No", "did not count 'Signage'"),
         ("Closes?,Tested for leaks?", "Yes,Yes", "No,Yes", "yes under 'Tested for leaks.' .* usual answer"),
+        ("Closer,Latch,Seals", "Pass,Pass,Fitted", "Pass,Pass,Fail", "did not count 'Seals'"),
+        ("Result,Closer,Latch", "Pass,Y,Y", "Pass,N,Y", "failures under 'Closer', which"),
+        ("Status,Pass,Fail", "OK,✓,", "OK,,✓", "failures under 'Fail'"),
+        ("Status,Defects found?", "OK,N", "OK,Y", "failures under 'Defects found"),
+        ("Closer,Damage", "✓,✗", "✓,✓", "cross under 'Damage' .* usual mark"),
+        ("Date inspected,Result", "2025-01-01,Pass", "2025-01-01,Fail", "not 'Date inspected'"),
         ("Result,Closer", "Pass,", "Pass,X", "failures under 'Closer'"),
     ],
 )
@@ -561,6 +572,21 @@ def test_a_check_is_never_passed_over_in_silence(csv, headers, passed, failed, m
     with pytest.warns(BosaiWarning) as caught:
         inspections.read(csv(per_visit([f"Door No,Date,{headers}"], either(passed, failed))))
     assert any(re.search(message, str(warning.message)) for warning in caught)
+
+
+def test_an_answer_that_describes_a_door_is_no_check(csv):
+    rows = [[*plain()[0], "On escape route"], *([*row, "NY"[row[0] != "FD03"]] for row in plain()[1:])]
+    assert totals(csv(rows)) == TRUTH
+
+
+def test_blanks_that_may_be_the_failures_are_not_offered_for_skipping(csv):
+    with pytest.raises(InputError, match="blank=MEANING") as caught:
+        inspections.read(csv(per_visit(["Door No,Date,Pass"], either("✓", ""))))
+    assert "--skip-bad-rows" not in str(caught.value)
+
+
+def test_files_named_for_buildings_are_never_joined(csv):
+    assert totals([csv(plain(sound=True), f"{name}.csv") for name in ("Elm House", "Oak Court")])[0] == 8
 
 
 def test_grades_are_asked_about(csv):
@@ -620,6 +646,11 @@ def test_what_a_list_of_defects_says_of_each(csv, header, cell):
 def test_a_list_of_defects_that_spells_ids_loosely(csv):
     rows = [DEFECTS[0], *([door.replace("FD0", "fd-"), *rest] for door, *rest in DEFECTS[1:])]
     assert totals(csv(rows), register=REGISTER, rounds=ROUNDS) == TRUTH
+
+
+def test_a_register_below_a_title(csv):
+    register = csv([["Elm House", "2025"], ["Door No", "Floor"], *([door, "1"] for door in DOORS)], "r.csv")
+    assert totals(csv(DEFECTS), register=register, rounds=ROUNDS) == TRUTH
 
 
 def test_a_short_list_of_defects_alone_and_one_left_open(csv):

@@ -1,5 +1,6 @@
 """Finding the header among a file's first rows, and what each of its cells names."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -105,7 +106,12 @@ class ColumnNames:
         best = max(wide, key=lambda index: (counts[index], widths[index]))
         if counts[best] > 1:
             return best
-        # One cell of data, such as "door", can look like a header by chance.
+        # One cell of data, such as "door", can look like a header by chance. "Door No" cannot.
+        if any(
+            cell and re.search(r"(?i)\w (no|id|ref|number|date)\b|番号", cell) and self.count_in([cell])
+            for cell in rows[best]
+        ):
+            return best
         return next(index for index in wide if widths[index] >= widths[best] - (not counts[best]))
 
     def assign(self, headers: Sequence[str], name: str) -> dict[str, int]:
@@ -133,8 +139,10 @@ class ColumnNames:
                 self.report_rivals(name, column, headers[position], [headers[other] for _, other in others])
         return positions
 
-    def report_rivals(self, name: str, column: str, taken: str, others: Sequence[str]) -> None:
-        """Other headers that could stand for a column."""
+    def report_rivals(
+        self, name: str, column: str, taken: str, others: Sequence[str], *, even_own: bool = False
+    ) -> None:
+        """Other headers that could stand for a column. bosai's own name has none, unless `even_own`."""
         usual = self._usual(taken)
         if column in self.chosen or usual is None:
             return
@@ -147,7 +155,9 @@ class ColumnNames:
                     names=listing([taken, twin]),
                 )
             )
-        if usual[1] and (others := [other for other in others if keyword(other) not in self.vague]):
+        if (usual[1] or even_own) and (
+            others := [other for other in others if keyword(other) not in self.vague]
+        ):
             doubt(
                 tr(
                     "{file}: took {header} as {column}, not {others}; choose with --column {column}=NAME",

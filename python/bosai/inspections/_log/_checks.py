@@ -9,7 +9,7 @@ import polars as pl
 
 from ..._base.errors import InputError, doubt, listing, note, quoted
 from ..._base.language import tr
-from ...files._shared import NO, PLACEHOLDERS, YES, Table, folded, keyword
+from ...files._shared import NO, PLACEHOLDERS, YES, ColumnNames, Table, folded, keyword
 from ._catalogue import sort_of, usual_kind
 from ._findings import columns_of_results, plain_meaning, unread_results
 from ._headers import (
@@ -23,7 +23,7 @@ from ._headers import (
     NAMES_A_REMARK,
 )
 from ._ticks import Meanings, lowered, spellings
-from ._vocabulary import CROSSES, NO_INSPECTION, NO_TICKS, RESULTS, TICKS
+from ._vocabulary import CROSSES, FAILURE_WORDS, NO_INSPECTION, NO_TICKS, RESULTS, TICKS
 
 _EARLIER = r"\b(previous|last|prior)\b|前回"
 _PLAIN_HEADERS = {keyword(word) for word in ("result", *COLUMNS["result"])}
@@ -44,6 +44,24 @@ def _marks_faults(table: Table, column: str) -> bool:
     found = spellings(table, column) - {*PLACEHOLDERS, *NO_TICKS}
     marks = {*CROSSES, *TICKS, *YES} if _yes_is_bad(table, column) else {*CROSSES}
     return found <= marks and 2 * lowered(table, column).is_in(list(found)).sum() <= table.frame.height
+
+
+def with_modes_joined(table: Table, names: ColumnNames) -> Table:
+    """Columns Defect 1, Defect 2 and so on, as one."""
+    numbered = [
+        column
+        for column in table.others()
+        if (stem := re.fullmatch(r"(.*\D)(?:\d\d?|[①-⑳])", table.header(column)))
+        and names.meaning(stem[1]) == "modes"
+        and not _answers(table, column)
+    ]
+    if not numbered or names.chosen.get("modes") == "":
+        return table
+    parts = ["modes"] * table.has("modes") + numbered
+    texts = pl.DataFrame([table.text(part, allow_blank=True) for part in parts])
+    modes = texts.select(modes=pl.concat_str(pl.all(), separator=";", ignore_nulls=True).replace("", None))
+    headers = {**table.headers, "modes": " + ".join(map(table.header, parts))}
+    return dataclasses.replace(table.with_columns(modes.to_series()).without(*numbered), headers=headers)
 
 
 def with_answers_read(table: Table) -> Table:
@@ -146,7 +164,7 @@ def is_one_of_several(table: Table, meanings: Meanings) -> bool:
     is_vague = keyword(stem) == "condition" or (
         bool(bracket) and any(table.header(c).startswith(stem + bracket) for c in table.others())
     )
-    return is_vague and bool(columns_of_results(table, meanings))
+    return is_vague and bool(likely_checks(table, meanings))
 
 
 def likely_checks(table: Table, meanings: Meanings) -> list[str]:
@@ -160,7 +178,7 @@ def likely_checks(table: Table, meanings: Meanings) -> list[str]:
 
 
 def _doubt_unread_checks(table: Table, checks: list[str], judged: list[str]) -> None:
-    """Columns that may hold failures in other words: text among the checks, or an occasional no."""
+    """Columns that may hold failures in other words: text among the checks, a stray Fail or no."""
     columns = table.frame.columns
     among = columns[columns.index(checks[0]) : columns.index(checks[-1])]
 
@@ -172,7 +190,9 @@ def _doubt_unread_checks(table: Table, checks: list[str], judged: list[str]) -> 
             cells = lowered(table, column)
             is_worded = not spellings(table, column) <= {"0", "1"}
             return (is_worded or column in among) and 0 < 2 * cells.is_in(NO).sum() <= cells.count()
-        words = spellings(table, column) - {*PLACEHOLDERS} if column in among else ()
+        words = spellings(table, column) - {*PLACEHOLDERS}
+        if column not in among:
+            return any(keyword(word) in FAILURE_WORDS and len(word) > 2 for word in words)
         return any(
             re.match(r"[^\W\d]", word) and RESULTS.get(keyword(word)) != NO_INSPECTION for word in words
         )
@@ -230,6 +250,16 @@ def _results(table: Table, column: str, meanings: Meanings) -> pl.Series:
         note(tr("{file}: took a mark under {column} as a failure, and a blank as a pass", **fields))
         marked = lowered(table, column).is_in([*CROSSES, *TICKS, *YES]).fill_null(False)
         return marked.replace_strict({True: "deferred", False: "ok"})
+    if not is_told and _yes_is_bad(table, column) and found <= {*TICKS, *CROSSES}:
+        cells = lowered(table, column)
+        if 2 * cells.is_in(CROSSES).sum() > cells.count():
+            doubt(
+                tr(
+                    "{file}: took a cross under {column} as a failure, yet it is the usual mark; if it means "
+                    "no, write no and yes in place of the marks",
+                    **fields,
+                )
+            )
     if is_told or not _answers(table, column):
         return text.replace_strict(said, default=None, return_dtype=pl.String)
     yes_is_bad = _yes_is_bad(table, column)
@@ -327,17 +357,19 @@ def _as_modes(table: Table, results: pl.DataFrame, names: list[str]) -> Table:
 
 def _doubt_other_results(table: Table, meanings: Meanings) -> None:
     """Failures in another column, where the one that is read has none."""
-    others = [c for c in unread_results(table, meanings) if not re.search(_EARLIER, folded(table.header(c)))]
-    if not others:
-        return
 
     def rows_with(column: str, meaning: str) -> pl.Series:
         text = table.frame[column].cast(pl.String)
         words = [word for word in text.drop_nulls().unique() if plain_meaning(word, meanings) == meaning]
         return text.is_in(words).fill_null(False)
 
+    others = {c: rows_with(c, "deferred") for c in unread_results(table, meanings)}
+    others |= {c: rows for c in table.others() if (rows := _bad_answers(table, c)) is not None}
+    others = {c: rows for c, rows in others.items() if not re.search(_EARLIER, folded(table.header(c)))}
+    if not others:
+        return
     passed = rows_with("result", "ok")
-    if missed := {c: rows for c in others if len(rows := (passed & rows_with(c, "deferred")).arg_true())}:
+    if missed := {c: rows for c in others if len(rows := (passed & others[c]).arg_true())}:
         doubt(
             tr(
                 "{place}: {column} says ok, but there are failures under {others}, which are not counted; to "
@@ -347,3 +379,17 @@ def _doubt_other_results(table: Table, meanings: Meanings) -> None:
                 others=listing(table.header(column) for column in missed),
             )
         )
+
+
+def _bad_answers(table: Table, column: str) -> pl.Series | None:
+    """The few rows of a check that answer against the device. What never changes only describes it."""
+    header, found = folded(table.header(column)), spellings(table, column)
+    yes_is_bad = _yes_is_bad(table, column)
+    if re.search(ASKS_NO_CHECK, header) or (yes_is_bad is None and found <= {"0", "1"}):
+        return None
+    if not (_answers(table, column) or (yes_is_bad and set() < found <= {*TICKS})):
+        return None
+    is_bad = lowered(table, column).is_in([*YES, *TICKS] if yes_is_bad else NO).fill_null(False)
+    devices = table.frame[[c for c in ("building", "kind", "device") if table.has(c)]].hash_rows()
+    changes = devices.filter(is_bad).is_in(devices.filter(~is_bad).implode()).any()
+    return is_bad if changes and 3 * is_bad.sum() <= len(is_bad) else None

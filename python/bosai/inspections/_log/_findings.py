@@ -152,7 +152,9 @@ class FindingReader:
                 if meaning == "ok" and any(self.modes[mode].mode_class == FAILURE for mode in named):
                     overruled.append(at)
         if unknown_words:
-            raise _unknown_words(entries, unknown_words, np.bincount(numbers).tolist())
+            # Where nothing else has failed, the blanks may be the failures.
+            has_failures = any(finding and finding.outcome for finding in findings)
+            raise _unknown_words(entries, unknown_words, np.bincount(numbers).tolist(), has_failures)
         self._doubt_codes(entries, findings, excused, numbers)
         if overruled:
             count = int(np.bincount(numbers)[overruled].sum())
@@ -351,7 +353,9 @@ class FindingReader:
                 )
 
 
-def _unknown_words(entries: Table, words: Mapping[int, str], counts: list[int]) -> InputError:
+def _unknown_words(
+    entries: Table, words: Mapping[int, str], counts: list[int], has_failures: bool
+) -> InputError:
     rows: Counter[str] = Counter()
     for at, word in words.items():
         rows[word[:60]] += counts[at]
@@ -384,5 +388,5 @@ def _unknown_words(entries: Table, words: Mapping[int, str], counts: list[int]) 
         ),
         cells,
         # A word that is not known may well be a failure, so leaving it out is no remedy to offer.
-        offers_skip=set(rows) == {_BLANK},
+        offers_skip=set(rows) == {_BLANK} and (has_failures or rows[_BLANK] == 1),
     )

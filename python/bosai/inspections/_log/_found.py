@@ -22,7 +22,7 @@ from ._checks import likely_checks
 from ._findings import plain_meaning
 from ._headers import LAST_RESORTS, OTHER_DATES
 from ._ticks import Meanings, spellings
-from ._vocabulary import KINDS
+from ._vocabulary import JOB_STATES, KINDS
 
 _ROWS_SAMPLED = 10_000
 _DATES_SAMPLED = 5
@@ -35,11 +35,21 @@ def with_kind_found(table: Table, names: ColumnNames) -> Table:
     """A column that holds only words such as door and shutter is the kind, whatever its header."""
     if table.has("kind") or "kind" in names.chosen:
         return table
+    if table.has("device") and "device" not in names.chosen and _kinds_in(table, "device"):
+        # Under Equipment or Asset, with the id in a column such as Ref.
+        found = with_last_resort(table.renamed("device", "kind"), names, "device")
+        return found if found.has("device") else table
     for column in table.others():
-        words = table.frame[column].head(_ROWS_SAMPLED).drop_nulls().unique().head(len(KINDS))
-        if {KINDS.get(keyword(str(word))) for word in words} in ({"door", "shutter"}, {"shutter"}):
+        if "shutter" in _kinds_in(table, column):
             return table.renamed(column, "kind")
     return table
+
+
+def _kinds_in(table: Table, column: str) -> set[str]:
+    """None, unless the column holds nothing else."""
+    words = table.frame[column].head(_ROWS_SAMPLED).drop_nulls().unique().head(len(KINDS))
+    kinds = {KINDS.get(keyword(str(word)), "") for word in words}
+    return set() if "" in kinds else kinds
 
 
 def with_last_resort(table: Table, names: ColumnNames, column: str) -> Table:
@@ -136,6 +146,8 @@ def without_false_result(table: Table, names: ColumnNames, meanings: Meanings) -
         return table
     if any(plain_meaning(word, meanings) for word in spellings(table, "result")) or table.has(header):
         return table
+    if table.has("modes") and {keyword(word) for word in spellings(table, "result")} <= JOB_STATES:
+        return table.renamed("result", header)
     is_headed = any(plain_meaning(table.header(c), meanings) for c in table.others())
     return table.renamed("result", header) if is_headed or likely_checks(table, meanings) else table
 

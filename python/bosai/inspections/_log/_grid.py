@@ -28,6 +28,8 @@ _DATE = re.compile(
     r"(?:[0-9]{1,2}(?:st|nd|rd|th)? )?[^\W\d]{3,10} (?:[0-9]{1,2}, )?[0-9]{4}(?![-/.][0-9]|年)|"
     r"(?:令和|平成)?[0-9元]{1,4}年[0-9]{1,2}月(?:[0-9]{1,2}日)?)(?![0-9])"
 )
+_DATE_IN_A_CELL = r"\(?((?:19|20)\d\d[-/.年]\d\d?[-/.月]\d\d?日?|\d\d?[-/.]\d\d?[-/.](?:19|20)\d\d)\)?"
+_CELLS_SAMPLED = 10_000
 _LONGEST_TITLE = 1000
 
 
@@ -119,6 +121,7 @@ def unfolded(table: Table, dated: Mapping[str, str], meanings: Mapping[str, str]
     kept = [column for column in table.frame.columns if column not in (*dated, "result", "modes")]
     _check_undated_columns(table, kept, meanings)
     log = _by_cell(table, list(dated), kept, header_dates(table, list(dated.values())), meanings)
+    log = _with_cell_dates(log)
     marks = log.frame["result"].unique()
     if 0 < log.frame.height < len(dated) * table.frame.height and all(
         plain_meaning(mark, meanings) in ("deferred", "repaired") for mark in marks
@@ -131,6 +134,17 @@ def unfolded(table: Table, dated: Mapping[str, str], meanings: Mapping[str, str]
             )
         )
     return log
+
+
+def _with_cell_dates(log: Table) -> Table:
+    """A cell such as ``Pass (13/04/2021)`` dates its visit better than the year above it."""
+    cells = log.frame["result"]
+    if not cells.head(_CELLS_SAMPLED).str.contains(_DATE_IN_A_CELL).any():
+        return log
+    dates = cells.str.extract(_DATE_IN_A_CELL).fill_null(log.frame["date"].cast(pl.String))
+    return log.with_columns(
+        dates.alias("date"), cells.str.replace(_DATE_IN_A_CELL, " ").str.strip_chars(" -:")
+    )
 
 
 def _by_cell(

@@ -176,8 +176,8 @@ NAMES_A_PERSON = (
 )
 NAMES_AN_EXPORT = r"export|print|modified|updated|download|出力|更新"
 SURELY_A_BUILDING = (
-    r"\b(house|court|block|building|tower|hall|lodge|school|hospital|cent(re|er)|road|street|site|annexe?)\b|"
-    r"(館|棟|ビル|校舎|工場|病院|センター)$"
+    r".+ (house|court|block|building|tower|hall|lodge|school|hospital|centre|center|road|street|annexe?)|"
+    r"(block|building|tower|site) \w{1,3}|.+(館|棟|ビル|校舎|工場|病院|センター)"
 )
 NAMES_A_REMARK = r"note|comment|remark|detail|descri|action|備考|所見|内容|措置|コメント"
 # Headers under which one inspection has a row for each thing checked.

@@ -41,6 +41,7 @@ class Unfolder:
             long = self._joined(table, visits)
         else:
             self._report_rivals(table)
+            table = _checks.with_modes_joined(table, self.names)
             table = _found.with_date_found(table, self.names) if not self._stated_date(table) else table
             if not (table.has("result") or _grid.dates_in_headers(table) or self._has_results(table)):
                 table = _found.with_last_resort(table, self.names, "modes")
@@ -115,7 +116,9 @@ class Unfolder:
                 rivals = [table.header(c) for c in table.others() if _found.holds_dates(table, c)]
             if column == "result" and _checks.is_one_of_several(table, self.meanings):
                 continue
-            self.names.report_rivals(table.name, column, table.header(column), rivals)
+            self.names.report_rivals(
+                table.name, column, table.header(column), rivals, even_own=column == "date"
+            )
 
     @staticmethod
     def _stated_date(table: Table) -> str | None:

@@ -98,6 +98,9 @@ def with_origins(tables: Sequence[Table], names: ColumnNames, meanings: Mapping[
     if all(stated) and len(set(map(folded, stated))) > 1:
         note(tr("{file}: took each table's building from above its header", file=stacked(tables).name))
         return [table.with_value("building", site) for table, site in zip(tables, stated, strict=True)]
+    if _are_buildings(set(map(folded, sites))):
+        note(tr("{file}: took the name of each sheet or file as its building", file=stacked(tables).name))
+        return [table.with_value("building", site) for table, site in zip(tables, sites, strict=True)]
     is_named = len(set(sites)) > 1 and all(sites)
     sites = sites if is_named else labels
     if len(set(sites)) > 1 and _are_different_sites(
@@ -105,6 +108,13 @@ def with_origins(tables: Sequence[Table], names: ColumnNames, meanings: Mapping[
     ):
         return [table.with_value("building", site) for table, site in zip(tables, sites, strict=True)]
     return tables
+
+
+def _are_buildings(sites: set[str]) -> bool:
+    """Such as Elm House and Oak Court, but not Elm House and Acme Elm House."""
+    if len(sites) < 2 or not all(re.fullmatch(SURELY_A_BUILDING, site) for site in sites):
+        return False
+    return not any(" ".join(site.split()[at:]) in sites for site in sites for at in range(1, 4))
 
 
 def _site(label: str | None) -> str:
@@ -166,8 +176,7 @@ def _are_different_sites(
     failed_in_both = int((rows["failed"] & (rows["agreed"] > 1)).sum())
     is_one = failed_in_both > int(differs.sum())
     if is_named and shared >= 0.5 and not is_one and (by_sheet or differs.any()):
-        say = note if differs.any() and all(re.search(SURELY_A_BUILDING, folded(s)) for s in sites) else doubt
-        say(
+        doubt(
             tr(
                 "{file}: {names} use the same ids over the same years, so each is taken as a building. "
                 "Confirm that with --column building={origin}, or join them with --column building=",

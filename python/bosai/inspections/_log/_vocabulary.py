@@ -113,6 +113,10 @@ DEFECT_STATES = dict.fromkeys(
     ),
     "deferred",
 )
+# These say how far a visit's paperwork has come, or that a device is in use.
+JOB_STATES = {
+    *map(keyword, listed("complete, completed, done, closed, submitted, approved, active, in service, 完了"))
+}
 ON_THE_SPOT = "on site|on the spot|即時|現場|△"
 NO_DEFECT = re.compile(
     r"(?:checked|tested|inspected|all|door)?(?:ok|good|fine|satisfactory|(?:in)?(?:good|full)?(?:working)?"
