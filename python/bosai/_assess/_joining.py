@@ -22,7 +22,6 @@ from ..fire._shared import (
 )
 from ..inspections._shared import ASSUMED, Stock, sort_of
 from ._matching import NONE, devices_of, groups_of_system, kind_in, site_of
-from ._matching import name_in as name_in
 from ._options import AssessOptions
 from ._sites import FROM_FILE, FROM_FLEET, FROM_LOG, Flags, LogModel, Places, Row, Site
 

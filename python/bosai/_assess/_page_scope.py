@@ -13,7 +13,7 @@ from ._advice import Advice
 from ._analysis import Analysis
 from ._assessment import Assessment, advice_in, analysis_in
 from ._inputs import Evidence
-from ._joining import name_in
+from ._matching import name_in
 from ._options import AssessOptions
 from ._page_extent import Extent, extent_of
 from ._page_review import Review, review_of

@@ -105,8 +105,8 @@ class Portfolio(Repeatable):
         }
         answer = [
             tr(
-                "Of {buildings}, {name} has the largest expected loss from fire spreading {within}: {loss}, "
-                "{share} of the total.",
+                "Of the {buildings} with a model, {name} has the largest expected loss from fire spreading "
+                "{within}: {loss}, {share} of the total.",
                 buildings=counted(self.buildings.height, "building", "buildings"),
                 share=percent(first["all_routes_loss"] / (total or 1)),
                 **fields,

@@ -36,6 +36,11 @@ def group_name(group: Row, advice: Advice) -> str:
     return tr("{kind} in {building}", kind=group["kind"], building=building_called(group["building"]))
 
 
+def _with_schedule(group: Row, advice: Advice) -> str:
+    schedule = _schedule(group["inspections_per_year"], group["repair_within_days"])
+    return tr("{name}, {schedule}", name=group_name(group, advice), schedule=schedule)
+
+
 def decision(advice: Advice) -> str:
     per_year, within_days = advice.common[:2]
     if per_year is None:
@@ -144,38 +149,42 @@ def by_group(advice: Advice) -> list[str]:
                 ratio=percent(behind[0]["downtime_ratio"], 2),
             )
         )
-    lines += [
-        tr(
-            "That leaves out {name}, a shared system, which is down {ratio} of the time as it is tested now.",
-            name=group["kind"],
-            ratio=percent(group["downtime_ratio_now"], 2),
+    chosen = set(advice.chosen)
+    apart = [group for at, group in enumerate(advice.schedules.groups) if at not in chosen]
+    systems = [group for group in apart if group.get("is_system") and group["inspections_per_year"]]
+    worst = max(systems, key=lambda group: group["downtime_ratio_now"] or 0, default=None)
+    if worst and (worst["downtime_ratio_now"] or 0) > advice.options.target:
+        lines.append(
+            tr(
+                "That leaves out {name}, a shared system, which is down {ratio} of the time as it is tested "
+                "now.",
+                name=worst["kind"],
+                ratio=percent(worst["downtime_ratio_now"], 2),
+            )
         )
-        for group in sorted(groups, key=lambda group: -(group["downtime_ratio_now"] or 0))
-        if group.get("is_system") and (group["downtime_ratio_now"] or 0) > advice.options.target
-    ][:1]
-    if any((group["inspections_per_year"], group["repair_within_days"]) != common[:2] for group in groups):
+    differing = [
+        group
+        for group in groups
+        if (group["inspections_per_year"], group["repair_within_days"]) != common[:2]
+    ]
+    if differing and len(systems) <= _MOST_GROUPS_TOLD and all(group in systems for group in differing):
+        told = joined((_with_schedule(group, advice) for group in systems), tr("; "))
+        lines.append(tr("Shared systems have schedules of their own: {schedules}.", schedules=told))
+    elif differing:
         hardest = sorted(
             groups,
             key=lambda group: (-group["inspections_per_year"], group["repair_within_days"] or math.inf),
         )
-        told = [
-            tr(
-                "{name}, {schedule}",
-                name=group_name(group, advice),
-                schedule=_schedule(group["inspections_per_year"], group["repair_within_days"]),
-            )
-            for group in hardest[: _MOST_GROUPS_TOLD if len(groups) <= _MOST_GROUPS_TOLD else 2]
-        ]
-        if len(told) == len(groups):
-            lines.append(
-                tr("Better, give each its own schedule: {schedules}.", schedules=joined(told, tr("; ")))
-            )
+        most = _MOST_GROUPS_TOLD if len(groups) <= _MOST_GROUPS_TOLD else 2
+        told = joined((_with_schedule(group, advice) for group in hardest[:most]), tr("; "))
+        if len(groups) <= most:
+            lines.append(tr("Better, give each its own schedule: {schedules}.", schedules=told))
         else:
             lines.append(
                 tr(
                     "Better, give each building and kind its own schedule, as in the table. The most "
                     "demanding: {schedules}.",
-                    schedules=joined(told, tr("; ")),
+                    schedules=told,
                 )
             )
     missed = [group_name(group, advice) for group in groups if group["meets_target"] is False]
