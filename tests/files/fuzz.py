@@ -70,6 +70,7 @@ HEADERS = [
         "FD02",
     ),
     *("Findings", "heading", "Closer Pass", "Visit A", "Timestamp", "OK"),
+    *("Defect 1", "Defect 2", "ID", "Ref", "Round 1", "Round 2", "Result (a)", "Result (b)", "Equipment"),
 ]
 OUTAGE_HEADERS = [
     "Start Date",
@@ -80,6 +81,7 @@ OUTAGE_HEADERS = [
     "Duration (h)",
     "Unit",
     "Lift no",
+    *("Site", "Downtime (h)", "End", "Hour", "Plant item"),
     "",
 ]
 CELLS = [
@@ -121,6 +123,7 @@ CELLS = [
     "〃",
     *("Site: A", "Date: 2022-03-14", "/", "Fail - loose", "0930", "4h 30m", "1619777700"),
     "#N/A",
+    *("Pass (14/03/2022)", "3月14日", "Date", "Cancelled", "Fixed", "Poor", "03/14/2024", "Fire door"),
     "09:00",
     "2025-01-14 13:00",
     "2025-01-14T09:00Z",
@@ -174,7 +177,7 @@ def made_up_cells(data):
     first = ["Door No", "Date", "Result"][
         data.ConsumeIntInRange(0, 7) // 7 : data.ConsumeIntInRange(1, 3)
     ] or ["Ref"]
-    logs = [made_up_table(data, name, first, HEADERS) for name in "ab"[: 1 + (choice == 1)]]
+    logs = [made_up_table(data, name, first, HEADERS) for name in ["2022", "b"][: 1 + (choice == 1)]]
     register = made_up_table(data, "register", ["Door No"], HEADERS) if choice in (2, 3) else None
     rounds = made_up_table(data, "rounds", ["Date"], HEADERS) if choice in (3, 4) else None
     inspections.summarize(inspections.read(logs, register=register, rounds=rounds, skip_bad_rows=skips))

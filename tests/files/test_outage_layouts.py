@@ -4,7 +4,7 @@ import datetime
 
 import pytest
 
-from bosai import maintenance
+from bosai import BosaiWarning, maintenance
 
 OUTAGES = [
     (unit, datetime.datetime(2025, 1, *start), datetime.timedelta(hours=hours))
@@ -13,6 +13,8 @@ OUTAGES = [
 FORMS = {
     "Lift,Date down,Time down,Date up,Time up": "{start:%F,%R},{end:%F,%R}",
     "Asset,Start date,Start time,End date,End time": "{start:%d/%m/%Y,%H%M},{end:%d/%m/%Y,%H.%M}",
+    "設備名,停止日,時間,復旧日,時間": "{start:%F,%R},{end:%F,%R}",
+    "Unit,Start,,End,\n,Date,Time,Date,Time": "{start:%F,%R},{end:%F,%R}",
     "Pump,Date,From,To": "{start:%F,%R},{end:%R}",
     "Equipment,Actual finish,Downtime_hrs": "{end},{hours}",
     "Equipment,Date,Time,Duration (h)": "{start:%F,%R},{hours}",
@@ -42,3 +44,24 @@ def test_each_form_gives_the_same_downtime(header, tmp_path):
     (tmp_path / "log.csv").write_text("\n".join(lines))
     answer = maintenance.downtime(tmp_path / "log.csv")
     assert (answer.units, answer.outages, answer.down_hours) == (2, 3, 12)
+
+
+TWO = {"Start": ["2025-01-06 09:00", "2025-01-06 10:00"], "End": ["2025-01-06 13:00", "2025-01-06 18:00"]}
+
+
+@pytest.mark.filterwarnings("ignore:fewer than two")
+def test_units_that_share_a_name_or_have_an_unknown_header():
+    answer = maintenance.downtime(TWO | {"Site": ["Elm", "Oak"], "Unit": ["Lift 1", "Lift 1"]})
+    assert (answer.units, answer.down_hours) == (2, 12)
+    named = TWO | {"Plant item": ["A", "B"]}
+    with pytest.warns(BosaiWarning, match="unit=Plant item"):
+        assert maintenance.downtime(named).down_hours == 9
+    assert maintenance.downtime(named, columns={"unit": "Plant item"}).down_hours == 12
+
+
+@pytest.mark.filterwarnings("ignore:fewer than two")
+def test_a_work_order_that_was_closed_late():
+    orders = TWO | {"Unit": ["A", "B"], "Downtime (h)": [1, 2]}
+    with pytest.warns(BosaiWarning, match="last 12 hours, but .* adds up to 3; .* --column end="):
+        maintenance.downtime(orders)
+    assert maintenance.downtime(orders, columns={"end": ""}).down_hours == 3

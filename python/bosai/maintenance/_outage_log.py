@@ -8,7 +8,7 @@ from typing import Unpack
 import polars as pl
 
 from .._base.checks import Range
-from .._base.errors import InputError, doubt, listing, note
+from .._base.errors import InputError, doubt, holding_remarks, listing, note, quoted
 from .._base.language import tr
 from ..files import TableOptions
 from ..files._shared import (
@@ -57,14 +57,17 @@ _COLUMNS = {
             "off, time off, date of failure, time of failure"
         ),
         *_moments("start, started, actual start, outage start, stopped, opened, raised, reported"),
-        *_listed("date failed, time failed, failed on, failure date, failure time, fault date, fault time"),
+        *_listed(
+            "date failed, time failed, failed on, failure date, failure time, fault date, fault time, "
+            "failed, 発生"
+        ),
     ],
     "end": [
         *_listed(
             "end date, end time, ended, to, restored, repaired at, outage end, finish, finish date, finish "
             "time, completed, date completed, time completed, date restored, time restored, 終了, "
             "終了日時, 復旧日時, 修復日時, 完了日時, 終了日, 終了時刻, 復旧日, 復旧時刻, 完了日, 完了時刻, "
-            "修復日, 修復時刻, 復旧年月日, until, date up, time up, date on, time on"
+            "修復日, 修復時刻, 復旧年月日, until, date up, time up, date on, time on, 復旧"
         ),
         *_moments(
             "end, ended, actual finish, actual end, finished, restored, repaired, fixed, resolved, back in "
@@ -81,7 +84,8 @@ _COLUMNS = {
         "unit id, unit no, device, device id, asset id, asset no, asset tag, asset, equipment id, "
         "equipment no, equipment, machine id, machine, elevator, lift, lift id, escalator, 機器番号, "
         "設備番号, 号機, 機器, 設備, 回線, asset number, equipment number, lift no, elevator id, pump, "
-        "generator, chiller, boiler, fan, door"
+        "generator, chiller, boiler, fan, door, unit name, asset name, equipment name, machine name, "
+        "設備名, 機器名, 設備名称, 機器名称, 装置名"
     ),
     "symptom": _listed("fault, problem, 症状, 障害種別, 現象"),
     "part": _listed("component, part repaired, 部品, 部位, 修理箇所, 修理個所"),
@@ -99,6 +103,8 @@ _HOURS_IN = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1, "days": 24, "we
 _DURATION = Range("a duration of 0 or more", 0, 1e6)
 # Kept while reading: the date of the start, and whether the end has only that.
 _START_DAY, _SAME_DAY = "start's date", "ends on start's date"
+_SITE = r"(site|building|property|premises|station|address)(name|id)?|(建物|施設|物件|ビル)名?"
+_MOST_DISAGREEMENT = 0.25
 _ROWS_SAMPLED = 1000
 _DAY = datetime.timedelta(days=1)
 
@@ -110,6 +116,7 @@ def read_outages(source: TableSource, **options: Unpack[TableOptions]) -> tuple[
     """
     tables = read_tables(source, _NAMES, options)
     names = _NAMES.choosing(with_saved_options(options).get("columns"))
+    tables = [_with_captions_read(table, names) for table in tables]
     tables = [_with_whole_moment(_with_whole_moment(table, "start", names), "end", names) for table in tables]
     tables = [table.without(_START_DAY) for table in tables]
     tell_columns([table.without(_SAME_DAY) for table in tables])
@@ -118,7 +125,64 @@ def read_outages(source: TableSource, **options: Unpack[TableOptions]) -> tuple[
         without_repeats(table, table.frame.columns), lambda sound: (sound, _outages(sound))
     )
     _doubt_years(table, outages)
-    return table.without(_SAME_DAY), outages
+    _doubt_durations(table, outages)
+    return table.without(_SAME_DAY), _with_sites(table, outages)
+
+
+def _with_captions_read(table: Table, names: ColumnNames) -> Table:
+    """Date and Time below Start, and again below End."""
+    for column in table.others():
+        role = names.meaning(caption := table.captions.get(column, ""))
+        if role in ("start", "end") and not table.has(role):
+            table = table.renamed(column, role)
+            table = dataclasses.replace(
+                table, headers={**table.headers, role: f"{caption} {table.header(role)}"}
+            )
+    return table
+
+
+def _with_sites(table: Table, outages: pl.DataFrame) -> pl.DataFrame:
+    """Lift 1 of one building is not Lift 1 of another."""
+    for column in table.others() if table.has("unit") else ():
+        if not re.fullmatch(_SITE, keyword(table.header(column))) or table.frame[column].has_nulls():
+            continue
+        pairs = outages.select("unit", site=one_spelling(table.text(column, allow_blank=True).fill_null("")))
+        if pairs.n_unique() > pairs["unit"].n_unique():
+            note(
+                tr(
+                    "{file}: took units of one name as different where their {column} differs",
+                    file=table.name,
+                    column=quoted(table.header(column)),
+                )
+            )
+            return outages.with_columns(unit=pairs["site"] + " " + pairs["unit"])
+    return outages
+
+
+def _doubt_durations(table: Table, outages: pl.DataFrame) -> None:
+    """A work order may be closed long after its unit was back in service."""
+    if not all(map(table.has, ("start", "end", "duration"))) or not re.search(
+        "down|outage|停止", keyword(table.header("duration"))
+    ):
+        return
+    try:
+        with holding_remarks():
+            stated = _durations(table, allow_blank=True)
+    except InputError:
+        return
+    both = pl.DataFrame({"stated": stated, "spanned": outages["end"] - outages["start"]}).drop_nulls()
+    own, spanned = (float(column.dt.total_seconds().sum()) / 3600 for column in both)
+    if abs(own - spanned) > _MOST_DISAGREEMENT * max(own, spanned):
+        doubt(
+            tr(
+                "{file}: from start to end the outages last {spanned} hours, but {column} adds up to "
+                "{stated}; to go by that, give --column end=",
+                file=table.name,
+                spanned=f"{spanned:,.0f}",
+                column=quoted(table.header("duration")),
+                stated=f"{own:,.0f}",
+            )
+        )
 
 
 def _holds_clock_times(table: Table, column: str) -> bool:
@@ -155,7 +219,9 @@ def _with_whole_moment(table: Table, column: str, names: ColumnNames) -> Table:
         c
         for c in following
         if c in table.others()
-        and re.search("time|時刻", keyword(table.headers[c]))
+        and re.search(
+            "time|時刻|^hour$|^時間$" if table.has("end") else "time|時刻", keyword(table.headers[c])
+        )
         and not usual.meaning(table.headers[c])
     ]
     for other in (column, *rivals, *beside):

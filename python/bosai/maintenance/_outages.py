@@ -1,6 +1,7 @@
 """Fitting the outages of a log into a period: those that overlap, cross its ends or are still open."""
 
 import datetime
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,7 @@ from .._base import checks
 from .._base.errors import InputError, doubt, note
 from .._base.language import tr, trn
 from ..files import TableOptions
-from ..files._shared import Table, read_table, with_saved_options
+from ..files._shared import Table, folded, read_table, with_saved_options
 from ._outage_log import zones
 
 Moment = str | datetime.date
@@ -19,6 +20,8 @@ Moment = str | datetime.date
 _MOST_OVERLAPPING_SHARE = 0.1
 # In a longer log, a column with no value twice numbers the outages, not the units.
 _FEWEST_TO_REPEAT = 20
+_NAMES_A_UNIT = r"\b(unit|asset|equipment|machine|plant|lift|pump|tag|serial)s?\b|設備|機器|号機|装置"
+_NAMES_A_PERIOD = r"(19|20)\d\d|sheet|table|[年月期]|\b(q\d|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _HOUR = datetime.timedelta(hours=1)
 
 
@@ -190,6 +193,7 @@ def _ask_for_unit(table: Table, outages: pl.DataFrame) -> None:
     outages = outages.filter(~pl.col("open"))
     overlaps = int((outages["until"].cum_max().shift() > outages["since"]).sum())
     if overlaps < max(2, _MOST_OVERLAPPING_SHARE * outages.height):
+        _doubt_one_unit(table)
         return
 
     def overlaps_within(column: str) -> int:
@@ -221,6 +225,28 @@ def _ask_for_unit(table: Table, outages: pl.DataFrame) -> None:
             outages=f"{outages.height:,}",
         )
     )
+
+
+def _doubt_one_unit(table: Table) -> None:
+    """Units that seldom fail seldom overlap, but a header or the names of sheets may show them."""
+    headers = [
+        table.header(column)
+        for column in table.others()
+        if re.search(_NAMES_A_UNIT, folded(table.header(column)))
+        and table.frame[column].drop_nulls().n_unique() > 1
+    ]
+    sheets = {part.name.partition(", sheet ")[2] for part in table.parts}
+    if len(sheets) > 1 and not any(re.search(_NAMES_A_PERIOD, folded(sheet)) for sheet in sheets):
+        headers.append("sheet")
+    if headers:
+        doubt(
+            tr(
+                "{file}: all the outages are taken as of one unit. If there are several, give --column "
+                '"unit={header}"; if not, give --units 1',
+                file=table.name,
+                header=headers[0],
+            )
+        )
 
 
 def _doubt_forgotten_ends(table: Table, outages: pl.DataFrame) -> None:
