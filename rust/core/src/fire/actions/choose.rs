@@ -10,7 +10,7 @@ use crate::fire::model::network::{Geometry, Network};
 use crate::fire::model::wiring::Settings;
 use crate::fire::solve::bdd::LinkState;
 use crate::fire::solve::by_origin::{ByOrigin, Exposure, Way};
-use crate::fire::solve::exact::if_cheap;
+use crate::fire::solve::exact::{Bdds, if_cheap};
 use crate::fire::solve::lanes::LANES;
 use crate::fire::solve::sampled::{self, Sampling};
 use crate::fire::solve::solver::{Method, Solver, states_of};
@@ -24,6 +24,8 @@ const COST_OF_STEP: f64 = 150.0;
 const COST_OF_OPERATION: f64 = 60.0;
 /// What trying every offer once may cost, before samples stand in for diagrams or fewer samples for more.
 const CHEAP_ROUND: f64 = 3e8;
+/// In multiples of what is cheap for one loss.
+const EFFORT_FOR_SWITCHES: usize = 12;
 const MOST_BLOCKS: f64 = 64.0;
 const FIRES_FOR_BOUND: u64 = 32_768;
 
@@ -132,14 +134,18 @@ impl Chooser<'_> {
     fn for_property(&self, reach: Reach, sampling: Sampling) -> Result<Actions> {
         let Self { context, offers, .. } = *self;
         let (open, seed) = (&offers.open, sampling.seed);
-        let solver_for =
-            |states: &[LinkState]| Solver::new(context, reach, Method::AllRoutes(sampling), states);
-        // Diagrams that ask about the switches too serve for every set, but are larger.
-        let mut solver = solver_for(&LinkState::spanning(&offers.ends))?;
-        let serves_all = offers.wiring.is_fixed || matches!(solver, Solver::Exact(_));
-        if !serves_all {
-            solver = solver_for(&states_of(open))?;
-        }
+        let spanning = LinkState::spanning(&offers.ends);
+        // Diagrams that ask about the switches too are larger, but serve for every set.
+        let with_switches = match offers.wiring.is_fixed || sampling.samples.is_some() {
+            true => None,
+            false => Bdds::build_within(context, reach, &spanning, EFFORT_FOR_SWITCHES)?,
+        };
+        let serves_all = offers.wiring.is_fixed || with_switches.is_some();
+        let states = if serves_all { spanning } else { states_of(open) };
+        let solver = match with_switches {
+            Some(diagrams) => Solver::Exact(diagrams),
+            None => Solver::new(context, reach, Method::AllRoutes(sampling), &states)?,
+        };
         let blocks_for = |cost: f64| (CHEAP_ROUND / 10.0 / cost).clamp(1.0, MOST_BLOCKS) as u64;
         if let Solver::Tree(mut tree) = solver {
             // With one route to each room, a link's slope is all the loss that passes it.

@@ -102,11 +102,21 @@ fn pilot(context: &Context, reach: Reach, states: &[LinkState], most_work: usize
 impl<'a> Bdds<'a> {
     /// `None` where that is not cheap.
     pub fn build(context: &Context, reach: Reach<'a>, states: &[LinkState]) -> Result<Option<Self>> {
+        Self::build_within(context, reach, states, 1)
+    }
+
+    /// `None` where that takes more than `times` what is cheap.
+    pub fn build_within(
+        context: &Context,
+        reach: Reach<'a>,
+        states: &[LinkState],
+        times: usize,
+    ) -> Result<Option<Self>> {
         let (layout, is_wired) = (reach.layout, reach.wiring.has_needs() || reach.wiring.has_burns());
         let most_in_all = match is_wired {
             _ if uncertain_links(states) <= ALWAYS_EXACT_LINKS => usize::MAX,
-            true => CHEAP_WIRED_WORK + CHEAP_WIRED_WORK_PER_ORIGIN * layout.len(),
-            false => CHEAP_WORK + CHEAP_WORK_PER_ORIGIN * layout.len(),
+            true => times * (CHEAP_WIRED_WORK + CHEAP_WIRED_WORK_PER_ORIGIN * layout.len()),
+            false => times * (CHEAP_WORK + CHEAP_WORK_PER_ORIGIN * layout.len()),
         };
         let is_piloted = is_wired && most_in_all < usize::MAX && layout.len() > 8 * PILOT_ORIGINS;
         if is_piloted && if_cheap(pilot(context, reach, states, most_in_all))?.is_none() {
