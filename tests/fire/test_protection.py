@@ -137,6 +137,24 @@ def test_a_plan_takes_in_systems_and_each_minimum(cases):
     assert plan.spread_loss == close(fire.spread(content, **ALL).spread_loss)
 
 
+def test_a_kinds_minimum_does_not_take_the_visits_of_the_others(cases):
+    content = fire.read(cases / "protected-building.toml").to_dict()
+    content["kinds"]["door"]["min_per_year"] = 4
+    plan = fire.plan(content)
+    assert plan.budget_visits == close(4 * 4 + 3 + 1)
+    assert plan.spread_loss < fire.spread(content, **ALL).spread_loss
+
+
+def test_the_studies_take_a_stairs_name_and_show_tmax_by_frequency(cases):
+    building = fire.read(cases / "protected-building.toml")
+    assert fire.study(building, "stair", stair="EAST").tables["stair"]["id"].to_list() == ["east 1", "east 2"]
+    study = fire.study(building, "tmax")
+    monthly = building.replace({f"{name}.interval_days": 365 / 12 for name in ("door", "closed", "panel")})
+    cell = study.tmax_by_frequency.filter(tmax_min=40, inspections_per_year=12)
+    assert cell["spread_loss"].item() == close(fire.spread(monthly, tmax_min=40).spread_loss)
+    assert "by inspections a year" in repr(study)
+
+
 def test_a_rare_reach_is_exact_for_one_origin(cases):
     reach = fire.reach(cases / "floor.toml", origins=["c0"], tmax_min=math.inf, **ALL)
     assert reach.probability[0, 4] == pytest.approx(6.404031712737079e-6, rel=1e-9)

@@ -243,6 +243,14 @@ def test_parts_agree_with_scipy(count, seed, is_chain):
     assert _parts(count, first, second).tolist() == np.unique(labels, return_index=True)[1][labels].tolist()
 
 
+@pytest.mark.parametrize(("inside", "outside"), [("Yes", None), ("east", "no"), ("east", "-")])
+def test_a_yes_or_no_for_a_stair_is_doubted(inside, outside):
+    content = house()
+    for room in content["compartments"]:
+        room["stair"] = inside if "stair" in room["id"] else outside
+    says(content, "but it is a name")
+
+
 def test_a_stair_that_is_spelt_two_ways_is_one_or_is_doubted():
     content = house()
     content["compartments"][2]["stair"], content["compartments"][3]["stair"] = "West", "west"

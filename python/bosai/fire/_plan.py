@@ -128,6 +128,7 @@ class _Choices:
     """Places among the barriers' leaks, so systems come last."""
     places: pl.DataFrame
     today_days: Floats
+    """Shortened to a door's own minimum, which must not be paid for with the visits of the others."""
     intervals: Floats
     lawful_intervals: Floats
     leaks: Floats
@@ -303,7 +304,7 @@ def _choices(building: BuildingModel, given: Sequence[float] | None, min_per_yea
     return _Choices(
         doors,
         pl.concat([building.places[doors[doors < count]], of_systems], how="diagonal"),
-        np.where(has_mtbf[doors], column("interval_days")[doors], intervals[lawful[:, 0]]),
+        np.fmin(column("interval_days")[doors], np.where(minimums[doors], intervals[lawful[:, 0]], np.inf)),
         intervals,
         intervals[lawful],
         np.take_along_axis(leaks, lawful, axis=1),
@@ -328,7 +329,7 @@ def _budgets(
             )
         return None, _enough("budget_cost", cost, choices.costs, choices)
     if visits is None and len(unpriced):
-        visits = max(float(np.nansum(DAYS_PER_YEAR / choices.today_days)), float(choices.visits[:, 0].sum()))
+        visits = max(float((DAYS_PER_YEAR / choices.today_days).sum()), float(choices.visits[:, 0].sum()))
         note(
             "no budget and not all costs are given, so the plan shares out "
             f"{counted(visits, 'visit', 'visits')} a year"

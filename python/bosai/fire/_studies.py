@@ -18,6 +18,7 @@ from .._base.fork import uses_polars
 from .._base.progress import report_progress
 from .._base.text import figure
 from .._results.result import result
+from ..files._shared import folded
 from . import _scenarios
 from ._building import UNKNOWN, BuildingModel, BuildingSource
 from ._log_rates import LogSource, model_with
@@ -84,16 +85,17 @@ class Study(FireResult):
         return {**self.tables, **by_frequency}
 
     def _shown_tables(self) -> dict[str, pl.DataFrame]:
-        def side_by_side(table: pl.DataFrame) -> pl.DataFrame:
-            named = table.with_columns(
-                pl.col(TMAX).map_elements(lambda time: f"by {figure(time)} min", pl.String)
-            )
-            return named.pivot(TMAX, index=table.columns[0], values="spread_loss")
+        def side_by_side(table: pl.DataFrame, heading: str) -> pl.DataFrame:
+            down, across = table.columns[:2]
+            headings = pl.col(across).map_elements(lambda value: heading.format(figure(value)), pl.String)
+            return table.with_columns(headings).pivot(across, index=down, values="spread_loss")
 
-        return {
-            TITLES[name]: table if name in ("stair", "tmax") else side_by_side(table)
-            for name, table in self.tables.items()
-        }
+        shown = {}
+        for name, table in self.tables.items():
+            shown[TITLES[name]] = table if name in ("stair", "tmax") else side_by_side(table, "by {} min")
+            if name == "tmax" and self.tmax_by_frequency is not None:
+                shown["The same, by inspections a year"] = side_by_side(self.tmax_by_frequency, "{} a year")
+        return shown
 
     def _charts(self) -> dict[str, "Plot"]:
         return {TITLES[name]: partial(self.plot, name=name) for name in self.tables}
@@ -248,8 +250,9 @@ def _stair(building: BuildingModel, member: str | None) -> list[int]:
     named = arrays.compartments.stair
     if member is None and arrays.stair_names:
         member = arrays.stair_names[np.bincount(named[named != UNKNOWN]).argmax()]
-    if member in arrays.stair_names:
-        parts: list[int] = np.flatnonzero(named == arrays.stair_names.index(member)).tolist()
+    names = [folded(name) for name in arrays.stair_names]
+    if isinstance(member, str) and folded(member) in names:
+        parts: list[int] = np.flatnonzero(named == names.index(folded(member))).tolist()
         return parts
     ends = arrays.openings.between
     levels = arrays.compartments.level[ends]
@@ -258,7 +261,7 @@ def _stair(building: BuildingModel, member: str | None) -> list[int]:
     _, stair_of = csgraph.connected_components(joined, directed=False)
     if member is not None and member not in arrays.index_of:
         advice = suggest(member, [*arrays.stair_names, *arrays.index_of])
-        raise InputError(f"stair is {member!r}, which is not a compartment; {advice}")
+        raise InputError(f"stair is {member!r}, which is not a compartment or a stair; {advice}")
     chosen = np.bincount(stair_of).argmax() if member is None else stair_of[arrays.index_of[member]]
     members: list[int] = np.flatnonzero(stair_of == chosen).tolist()
     if len(members) < 2:

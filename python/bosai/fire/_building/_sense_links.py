@@ -21,6 +21,8 @@ _DOORLESS = re.compile(
     re.IGNORECASE,
 )
 _LARGEST_DUCT_M2 = 3
+# Not N, X or Y, which name real stairs.
+_ANSWER = re.compile(r"yes|no|true|false|none|n/a|ja|nein|はい|いいえ|なし|無し?|[-–—○〇×✓]", re.IGNORECASE)
 # What tells one storey's part of a stair from the next.
 _STOREY = re.compile(r"\b(b|l|g|[ueodk]g|gf|ground|basement)(?=\d|\b)|\d+(f\b|階)?|[\W_]", re.IGNORECASE)
 
@@ -28,6 +30,13 @@ _STOREY = re.compile(r"\b(b|l|g|[ueodk]g|gf|ground|basement)(?=\d|\b)|\d+(f\b|�
 def doubts_of_links(building: BuildingModel) -> Iterator[Text]:
     arrays = building.arrays
     if len(arrays.index_of) < 2:
+        return
+    if answers := [name for name in arrays.stair_names if _ANSWER.fullmatch(name)]:
+        yield tr(
+            "stair is given as {names}, but it is a name: all compartments with the same one count as one "
+            "escape route. Name each stair, such as 'east', and leave it blank elsewhere.",
+            names=listing(answers),
+        )
         return
     first, second = arrays.openings.between.T.astype(np.intp, order="C")
     if sentence := _missing_flight(arrays, first, second) or _cut_off(arrays, first, second):
