@@ -22,9 +22,11 @@ from ._headers import (
     NAMES_A_PERSON,
     NAMES_A_REMARK,
 )
+from ._model import DEVICE_KEYS
 from ._ticks import Meanings, lowered, spellings
 from ._vocabulary import CROSSES, FAILURE_WORDS, NO_INSPECTION, NO_TICKS, RESULTS, TICKS
 
+_ROWS_JUDGED = 100_000
 _EARLIER = r"\b(previous|last|prior)\b|前回"
 _PLAIN_HEADERS = {keyword(word) for word in ("result", *COLUMNS["result"])}
 
@@ -189,7 +191,9 @@ def _doubt_unread_checks(table: Table, checks: list[str], judged: list[str]) -> 
         if _answers(table, column):
             cells = lowered(table, column)
             is_worded = not spellings(table, column) <= {"0", "1"}
-            return (is_worded or column in among) and 0 < 2 * cells.is_in(NO).sum() <= cells.count()
+            is_no = cells.is_in(NO).fill_null(False)
+            is_check = column in among or (is_worded and _changes(table, is_no) is not False)
+            return is_check and 0 < 2 * is_no.sum() <= cells.count()
         words = spellings(table, column) - {*PLACEHOLDERS}
         if column not in among:
             return any(keyword(word) in FAILURE_WORDS and len(word) > 2 for word in words)
@@ -382,7 +386,11 @@ def _doubt_other_results(table: Table, meanings: Meanings) -> None:
 
 
 def _bad_answers(table: Table, column: str) -> pl.Series | None:
-    """The few rows of a check that answer against the device. What never changes only describes it."""
+    """The few rows of a check that answer against the device."""
+    if table.frame.height > _ROWS_JUDGED:
+        head = table.take(np.arange(_ROWS_JUDGED, dtype=np.uint32), column, *filter(table.has, DEVICE_KEYS))
+        rows = _bad_answers(head, column)
+        return rows if rows is None else rows.extend_constant(False, table.frame.height - _ROWS_JUDGED)
     header, found = folded(table.header(column)), spellings(table, column)
     yes_is_bad = _yes_is_bad(table, column)
     if re.search(ASKS_NO_CHECK, header) or (yes_is_bad is None and found <= {"0", "1"}):
@@ -390,6 +398,14 @@ def _bad_answers(table: Table, column: str) -> pl.Series | None:
     if not (_answers(table, column) or (yes_is_bad and set() < found <= {*TICKS})):
         return None
     is_bad = lowered(table, column).is_in([*YES, *TICKS] if yes_is_bad else NO).fill_null(False)
-    devices = table.frame[[c for c in ("building", "kind", "device") if table.has(c)]].hash_rows()
-    changes = devices.filter(is_bad).is_in(devices.filter(~is_bad).implode()).any()
-    return is_bad if changes and 3 * is_bad.sum() <= len(is_bad) else None
+    changes = _changes(table, is_bad)
+    is_check = changes or (changes is None and yes_is_bad is not None)
+    return is_bad if is_check and 3 * is_bad.sum() <= len(is_bad) else None
+
+
+def _changes(table: Table, flags: pl.Series) -> bool | None:
+    """Whether they differ between one device's rows; ``None`` if each has one. If not, they describe it."""
+    devices = table.frame[list(filter(table.has, DEVICE_KEYS))].hash_rows()
+    if devices.is_unique().all():
+        return None
+    return devices.filter(flags).is_in(devices.filter(~flags).implode()).any()

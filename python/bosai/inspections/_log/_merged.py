@@ -152,6 +152,11 @@ def _joined_devices(table: Table, history: History) -> bool:
         if keyword(table.header(column)) not in map(keyword, (*PLACE_HEADERS, *SITE_HEADERS)):
             continue
         starts = history.row_starts[history.starts[:-1]].astype(np.intp)
+        cells = table.frame[column].hash().to_numpy()[history.rows]
+        changes = cells[1:] != cells[:-1]
+        changes[starts[1:] - 1] = False
+        if not changes.any():
+            continue
         device = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(history.rows)))
         places = pl.DataFrame({"device": device, "place": table.frame[column].gather(history.rows)}).unique()
         named = places.with_columns(pl.col("place").cast(pl.String).str.strip_chars().str.to_lowercase())

@@ -132,7 +132,7 @@ def with_rounds(log: Table, register: Table | None, rounds: Table) -> Table:
     identity = [c for c in own if devices.has(c)]
     devices = devices.with_columns(*(_as_logged(log, devices, identity, c) for c in own if c not in identity))
     visits = _visits(devices, rounds)
-    visits = visits.with_columns(_keys(devices, identity).gather(visits["device"])).sort(_DAY)
+    visits = visits.with_columns(_keys(devices, identity).gather(visits["device"]))
     defects = pl.DataFrame([_keys(log, identity), log.frame["date"].to_physical().alias(_DAY)])
     defects = defects.with_row_index("row").sort(_DAY)
     on_round = defects.join_asof(
@@ -187,7 +187,7 @@ def _as_logged(log: Table, devices: Table, identity: list[str], column: str) -> 
 
 
 def _visits(devices: Table, rounds: Table) -> pl.DataFrame:
-    """The position of a `device` and a `day`, for each round on which it was there. A blank means all."""
+    """The position of a `device` and a `day`, in order, for each round that it was in. A blank means all."""
     days = rounds.frame["date"].to_physical().alias(_DAY)
     if (
         rounds.has("building")
@@ -207,7 +207,7 @@ def _visits(devices: Table, rounds: Table) -> pl.DataFrame:
         texts = (usual_kinds(table) if c == "kind" else table.text(c, allow_blank=True) for c in scopes)
         return [text.str.to_lowercase() for text in texts]
 
-    dated = pl.DataFrame([days, *labels(rounds)]).unique()
+    dated = pl.DataFrame([days, *labels(rounds)]).unique().sort(_DAY, *scopes)
     listed = pl.DataFrame(
         [pl.Series("device", np.arange(devices.frame.height, dtype=np.uint32)), *labels(devices)]
     )
@@ -225,8 +225,8 @@ def _visits(devices: Table, rounds: Table) -> pl.DataFrame:
                     limit=limits.ROWS,
                 )
             )
-        pieces.append(left.join(right, on=["all", *on]).select("device", _DAY))
-    visits = pl.concat(pieces).unique().sort("device", _DAY)
+        pieces.append(right.join(left, on=["all", *on], maintain_order="left_right").select("device", _DAY))
+    visits = pieces[0] if len(pieces) == 1 else pl.concat(pieces).unique().sort(_DAY, "device")
     if len(missed := (~listed["device"].is_in(visits["device"].unique().implode())).arg_true()):
         names = devices.text(scopes[0], allow_blank=True).gather(missed).unique(maintain_order=True)
         raise InputError(
