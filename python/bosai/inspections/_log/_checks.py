@@ -1,4 +1,4 @@
-"""A checklist, with a column for each thing checked, and columns that answer yes or no."""
+"""A checklist, with a column for each thing checked."""
 
 import dataclasses
 import re
@@ -10,42 +10,17 @@ import polars as pl
 from ..._base.errors import InputError, doubt, listing, note, quoted
 from ..._base.language import tr
 from ...files._shared import NO, PLACEHOLDERS, YES, ColumnNames, Table, folded, keyword
-from ._catalogue import sort_of, usual_kind
-from ._findings import columns_of_results, plain_meaning, unread_results
+from ._answers import holds_answers, is_yes_bad, marks_faults
+from ._findings import columns_of_results, plain_meaning
 from ._headers import (
-    ASKS_FOR_FAULT,
-    ASKS_IF_SOUND,
     ASKS_NO_CHECK,
     COLUMNS,
-    DENIES_FAULT,
-    DENIES_SOUND,
-    NAMES_A_PERSON,
-    NAMES_A_REMARK,
 )
-from ._model import DEVICE_KEYS
 from ._ticks import Meanings, lowered, spellings
-from ._vocabulary import CROSSES, FAILURE_WORDS, NO_INSPECTION, NO_TICKS, RESULTS, TICKS
+from ._unread import doubt_other_results, doubt_unread_checks
+from ._vocabulary import CROSSES, NO_INSPECTION, RESULTS, TICKS
 
-_ROWS_JUDGED = 100_000
-_EARLIER = r"\b(previous|last|prior)\b|前回"
 _PLAIN_HEADERS = {keyword(word) for word in ("result", *COLUMNS["result"])}
-
-
-def _answers(table: Table, column: str) -> bool:
-    found = spellings(table, column)
-    # With no T beside it, F is for fail.
-    return (
-        found - {*PLACEHOLDERS} != {"f"}
-        and bool(found - {*PLACEHOLDERS} or found & {*NO})
-        and found <= {*YES, *NO, *PLACEHOLDERS}
-    )
-
-
-def _marks_faults(table: Table, column: str) -> bool:
-    """Whether a column is blank but for a few marks, each of which can only mean that something is wrong."""
-    found = spellings(table, column) - {*PLACEHOLDERS, *NO_TICKS}
-    marks = {*CROSSES, *TICKS, *YES} if _yes_is_bad(table, column) else {*CROSSES}
-    return found <= marks and 2 * lowered(table, column).is_in(list(found)).sum() <= table.frame.height
 
 
 def with_modes_joined(table: Table, names: ColumnNames) -> Table:
@@ -55,7 +30,7 @@ def with_modes_joined(table: Table, names: ColumnNames) -> Table:
         for column in table.others()
         if (stem := re.fullmatch(r"(.*\D)(?:\d\d?|[①-⑳])", table.header(column)))
         and names.meaning(stem[1]) == "modes"
-        and not _answers(table, column)
+        and not holds_answers(table, column)
     ]
     if not numbered or names.chosen.get("modes") == "":
         return table
@@ -64,39 +39,6 @@ def with_modes_joined(table: Table, names: ColumnNames) -> Table:
     modes = texts.select(modes=pl.concat_str(pl.all(), separator=";", ignore_nulls=True).replace("", None))
     headers = {**table.headers, "modes": " + ".join(map(table.header, parts))}
     return dataclasses.replace(table.with_columns(modes.to_series()).without(*numbered), headers=headers)
-
-
-def with_answers_read(table: Table) -> Table:
-    """A column of defects that says only yes or no is a result, and names no mode."""
-    if not table.has("modes"):
-        return table
-    found = spellings(table, "modes")
-    if not (_answers(table, "modes") or (set() < found <= {*TICKS} and _marks_faults(table, "modes"))):
-        return table
-    # F, T and 1 may be codes of modes. So are Y and N, of shutters, but those stand among blanks.
-    if found & {"f", "t"} or ("1" in found and "0" not in found):
-        return table
-    if (
-        found - {*PLACEHOLDERS} <= {"y", "n"}
-        and table.has("kind")
-        and (table.frame["modes"].has_nulls() or len(found) == 1)
-    ):
-        kinds = table.frame["kind"].drop_nulls().unique()
-        if any(sort_of(usual_kind(str(kind))) == "shutter" for kind in kinds):
-            return table
-    header, is_yes = table.header("modes"), lowered(table, "modes").is_in([*YES, *TICKS]).fill_null(False)
-    note(
-        tr(
-            "{file}: took yes under {column} as a failure of unknown mode",
-            file=table.name,
-            column=quoted(header),
-        )
-    )
-    words = pl.select(pl.when(is_yes).then(pl.lit("fail")).otherwise(pl.lit("ok"))).to_series()
-    if table.has("result"):
-        table = table.without("modes").with_columns(words.alias(name := f"{header} "))
-        return dataclasses.replace(table, headers={**table.headers, name: header})
-    return table.without("modes").with_columns(words.alias("result"))
 
 
 def with_checks_read(table: Table, meanings: Meanings, chosen: Sequence[str]) -> Table:
@@ -110,12 +52,12 @@ def with_checks_read(table: Table, meanings: Meanings, chosen: Sequence[str]) ->
     is_question = (
         table.has("result")
         and keyword(table.header("result")) not in _PLAIN_HEADERS
-        and _answers(table, "result")
+        and holds_answers(table, "result")
     )
     if not chosen and is_one_of_several(table, meanings):
         named = [*likely_checks(table, meanings), "result"]
     if table.has("result") and len(named) < 2 and not is_question:
-        _doubt_other_results(table, meanings)
+        doubt_other_results(table, meanings)
         return table
     checks = named or (
         ["result"] if is_question else _without_odd_questions(table, likely_checks(table, meanings))
@@ -127,7 +69,7 @@ def with_checks_read(table: Table, meanings: Meanings, chosen: Sequence[str]) ->
         results = {column: cells.fill_null(blank) for column, cells in results.items()}
     _doubt_blanks(table, results)
     if not named:
-        _doubt_unread_checks(table, checks, likely_checks(table, meanings))
+        doubt_unread_checks(table, checks, likely_checks(table, meanings))
     if len(checks) == 1:
         note(
             tr(
@@ -170,46 +112,13 @@ def is_one_of_several(table: Table, meanings: Meanings) -> bool:
 
 
 def likely_checks(table: Table, meanings: Meanings) -> list[str]:
-    asked = [c for c in table.others() if _answers(table, c)]
+    asked = [c for c in table.others() if holds_answers(table, c)]
     worded = [c for c in columns_of_results(table, meanings) if c not in asked]
     asked = [c for c in asked if not re.search(ASKS_NO_CHECK, folded(table.header(c)))]
     # Yes or no under a header that asks nothing is no check, unless the checks are all answered so.
-    telling = [c for c in asked if _yes_is_bad(table, c) is not None]
+    telling = [c for c in asked if is_yes_bad(table, c) is not None]
     asked = telling if worded or len(asked) < 2 or table.has("modes") else asked
     return [column for column in table.frame.columns if column in (*worded, *asked)]
-
-
-def _doubt_unread_checks(table: Table, checks: list[str], judged: list[str]) -> None:
-    """Columns that may hold failures in other words: text among the checks, a stray Fail or no."""
-    columns = table.frame.columns
-    among = columns[columns.index(checks[0]) : columns.index(checks[-1])]
-
-    def is_suspect(column: str) -> bool:
-        header = folded(table.header(column))
-        if any(re.search(pattern, header) for pattern in (ASKS_NO_CHECK, NAMES_A_PERSON, NAMES_A_REMARK)):
-            return False
-        if _answers(table, column):
-            cells = lowered(table, column)
-            is_worded = not spellings(table, column) <= {"0", "1"}
-            is_no = cells.is_in(NO).fill_null(False)
-            is_check = column in among or (is_worded and _changes(table, is_no) is not False)
-            return is_check and 0 < 2 * is_no.sum() <= cells.count()
-        words = spellings(table, column) - {*PLACEHOLDERS}
-        if column not in among:
-            return any(keyword(word) in FAILURE_WORDS and len(word) > 2 for word in words)
-        return any(
-            re.match(r"[^\W\d]", word) and RESULTS.get(keyword(word)) != NO_INSPECTION for word in words
-        )
-
-    if unread := [column for column in table.others() if column not in judged and is_suspect(column)]:
-        doubt(
-            tr(
-                "{file}: did not count {columns}, beside the checks. If failures are recorded there, name "
-                "all the checks by repeating --column result=NAME",
-                file=table.name,
-                columns=listing(map(table.header, unread)),
-            )
-        )
 
 
 def _without_odd_questions(table: Table, checks: list[str]) -> list[str]:
@@ -217,8 +126,8 @@ def _without_odd_questions(table: Table, checks: list[str]) -> list[str]:
     odd = [
         column
         for column in checks
-        if _answers(table, column)
-        and _yes_is_bad(table, column) is None
+        if holds_answers(table, column)
+        and is_yes_bad(table, column) is None
         and 2 * (cells := lowered(table, column)).is_in(NO).sum() > cells.count()
     ]
     if not odd or len(odd) == len(checks):
@@ -234,27 +143,17 @@ def _without_odd_questions(table: Table, checks: list[str]) -> list[str]:
     return [column for column in checks if column not in odd]
 
 
-def _yes_is_bad(table: Table, column: str) -> bool | None:
-    if column == "modes":
-        return True
-    header = folded(table.header(column))
-    for text in (header, folded(table.captions.get(column, ""))):
-        if re.search(ASKS_FOR_FAULT, text) and not re.search(r"pass ?(/|or) ?fail", text):
-            return not re.search(DENIES_FAULT, text)
-    return bool(re.search(DENIES_SOUND, header)) if re.search(ASKS_IF_SOUND, header) else None
-
-
 def _results(table: Table, column: str, meanings: Meanings) -> pl.Series:
     """Each cell's meaning, or else its own text."""
     text, found = table.text(column, allow_blank=True), spellings(table, column)
     said = {word: plain_meaning(word, meanings) or word for word in text.drop_nulls().unique()}
     fields = {"file": table.name, "column": quoted(table.header(column))}
     is_told = any(meanings.get(word) != RESULTS.get(word) for word in found)
-    if not is_told and found - {*PLACEHOLDERS} and _marks_faults(table, column):
+    if not is_told and found - {*PLACEHOLDERS} and marks_faults(table, column):
         note(tr("{file}: took a mark under {column} as a failure, and a blank as a pass", **fields))
         marked = lowered(table, column).is_in([*CROSSES, *TICKS, *YES]).fill_null(False)
         return marked.replace_strict({True: "deferred", False: "ok"})
-    if not is_told and _yes_is_bad(table, column) and found <= {*TICKS, *CROSSES}:
+    if not is_told and is_yes_bad(table, column) and found <= {*TICKS, *CROSSES}:
         cells = lowered(table, column)
         if 2 * cells.is_in(CROSSES).sum() > cells.count():
             doubt(
@@ -264,9 +163,9 @@ def _results(table: Table, column: str, meanings: Meanings) -> pl.Series:
                     **fields,
                 )
             )
-    if is_told or not _answers(table, column):
+    if is_told or not holds_answers(table, column):
         return text.replace_strict(said, default=None, return_dtype=pl.String)
-    yes_is_bad = _yes_is_bad(table, column)
+    yes_is_bad = is_yes_bad(table, column)
     on_yes, on_no = ("deferred", "ok") if yes_is_bad else ("ok", "deferred")
     said |= {word: on_yes for word in said if word.lower() in YES}
     said |= {word: on_no for word in said if word.lower() in NO}
@@ -357,55 +256,3 @@ def _as_modes(table: Table, results: pl.DataFrame, names: list[str]) -> Table:
         pl.concat([result, pl.repeat("repaired", len(both), eager=True)]),
         pl.concat([listed, mended.gather(both)]),
     )
-
-
-def _doubt_other_results(table: Table, meanings: Meanings) -> None:
-    """Failures in another column, where the one that is read has none."""
-
-    def rows_with(column: str, meaning: str) -> pl.Series:
-        text = table.frame[column].cast(pl.String)
-        words = [word for word in text.drop_nulls().unique() if plain_meaning(word, meanings) == meaning]
-        return text.is_in(words).fill_null(False)
-
-    others = {c: rows_with(c, "deferred") for c in unread_results(table, meanings)}
-    others |= {c: rows for c in table.others() if (rows := _bad_answers(table, c)) is not None}
-    others = {c: rows for c, rows in others.items() if not re.search(_EARLIER, folded(table.header(c)))}
-    if not others:
-        return
-    passed = rows_with("result", "ok")
-    if missed := {c: rows for c in others if len(rows := (passed & others[c]).arg_true())}:
-        doubt(
-            tr(
-                "{place}: {column} says ok, but there are failures under {others}, which are not counted; to "
-                "count them, give --column result=NAME once for each of these columns",
-                place=table.place(min(rows[0] for rows in missed.values())),
-                column=quoted(table.header("result")),
-                others=listing(table.header(column) for column in missed),
-            )
-        )
-
-
-def _bad_answers(table: Table, column: str) -> pl.Series | None:
-    """The few rows of a check that answer against the device."""
-    if table.frame.height > _ROWS_JUDGED:
-        head = table.take(np.arange(_ROWS_JUDGED, dtype=np.uint32), column, *filter(table.has, DEVICE_KEYS))
-        rows = _bad_answers(head, column)
-        return rows if rows is None else rows.extend_constant(False, table.frame.height - _ROWS_JUDGED)
-    header, found = folded(table.header(column)), spellings(table, column)
-    yes_is_bad = _yes_is_bad(table, column)
-    if re.search(ASKS_NO_CHECK, header) or (yes_is_bad is None and found <= {"0", "1"}):
-        return None
-    if not (_answers(table, column) or (yes_is_bad and set() < found <= {*TICKS})):
-        return None
-    is_bad = lowered(table, column).is_in([*YES, *TICKS] if yes_is_bad else NO).fill_null(False)
-    changes = _changes(table, is_bad)
-    is_check = changes or (changes is None and yes_is_bad is not None)
-    return is_bad if is_check and 3 * is_bad.sum() <= len(is_bad) else None
-
-
-def _changes(table: Table, flags: pl.Series) -> bool | None:
-    """Whether they differ between one device's rows; ``None`` if each has one. If not, they describe it."""
-    devices = table.frame[list(filter(table.has, DEVICE_KEYS))].hash_rows()
-    if devices.is_unique().all():
-        return None
-    return devices.filter(flags).is_in(devices.filter(~flags).implode()).any()

@@ -11,6 +11,7 @@ from ..._base.errors import InputError, listing, note, quoted
 from ..._base.language import tr
 from ...files._shared import ColumnNames, Table, keyword, middle_of, stacked
 from . import _checks, _found, _grid, _visits
+from ._answers import with_answers_read
 from ._blocks import with_blocks_filled, with_headings_read
 from ._findings import plain_meaning
 from ._headers import REPEATABLE, VAGUE_HEADERS
@@ -71,7 +72,7 @@ class Unfolder:
         elif table.has("date") and self.only_defects:
             table = self._of_defects(table)
         elif table.has("date"):
-            table = _checks.with_answers_read(with_ticks_read(table, self.meanings))
+            table = with_answers_read(with_ticks_read(table, self.meanings))
             table = _checks.with_checks_read(table, self.meanings, self.names.several.get("result", ()))
         table.require("date")
         if not (table.has("result") or table.has("modes")):
