@@ -82,7 +82,8 @@ def protection() -> None:
 
 
 def escape() -> None:
-    for name, plan in PLANS.items():
+    # The time grows with the stairs, of which there is one more than halls.
+    for name, plan in (PLANS | {"5 small halls": (5, 3)}).items():
         content = protected(tower(30, *plan), panel_mtbf_days=3e7)
         content["kinds"]["door"]["mtbf_days"] = 2e5
         for room in content["compartments"]:

@@ -277,7 +277,8 @@ def _allowed_intervals(given: Sequence[float] | None, min_per_year: float | None
 
 
 def _choices(building: BuildingModel, given: Sequence[float] | None, min_per_year: float | None) -> _Choices:
-    parts, count = (building.doors, building.systems.as_doors), len(building.doors.kind_of)
+    parts = [building.doors, building.systems.as_doors] if building.systems.given else [building.doors]
+    count = len(building.doors.kind_of)
 
     def column(key: str) -> Floats:
         return np.concatenate([part.parameters[key] for part in parts])
@@ -296,14 +297,13 @@ def _choices(building: BuildingModel, given: Sequence[float] | None, min_per_yea
     is_lawful = np.outer(minimums[doors], intervals) <= DAYS_PER_YEAR * _ROUNDING
     lawful = np.maximum(np.arange(len(intervals)), is_lawful.argmax(axis=1)[:, None])
     leaks = np.column_stack([leaks_at(days)[doors] for days in intervals])
-    systems = [building.systems.names[place - count] for place in doors[doors >= count].tolist()]
-    of_systems = pl.DataFrame(
-        {"id": systems, "kind": ["system"] * len(systems)}, {"id": pl.String, "kind": pl.String}
-    )
+    places = building.places[doors[doors < count]]
+    if systems := [building.systems.names[place - count] for place in doors[doors >= count].tolist()]:
+        places = pl.concat([places, pl.DataFrame({"id": systems, "kind": "system"})], how="diagonal")
     visits = DAYS_PER_YEAR / intervals[lawful]
     return _Choices(
         doors,
-        pl.concat([building.places[doors[doors < count]], of_systems], how="diagonal"),
+        places,
         np.fmin(column("interval_days")[doors], np.where(minimums[doors], intervals[lawful[:, 0]], np.inf)),
         intervals,
         intervals[lawful],
