@@ -1,6 +1,7 @@
 """Life data against SurPyval, lifelines and tuned NumPy, from raw arrays."""
 
 import warnings
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -56,6 +57,11 @@ def hazard() -> None:
     faster(work, ours, "NumPy", theirs, 2.5)
     ours, theirs = (typical_time(one, time, failed) for one in (our_hazard, cumulative_hazard))
     faster(f"{work}, the median call", ours, "NumPy", theirs, 2.5)
+    for how, ages in (("in whole days", np.ceil(time)), ("stopped at one age", np.where(failed, time, 18e3))):
+        found = our_hazard(ages, failed)
+        agree((found.time, found.hazard), cumulative_hazard(ages, failed), 1e-10)
+        ours, theirs = (typical_time(one, ages, failed) for one in (our_hazard, cumulative_hazard))
+        faster(f"{work} {how}, the median call", ours, "NumPy", theirs)
 
 
 def right_censored_fit() -> None:
@@ -142,7 +148,10 @@ def scaling() -> None:
     small, large = right_censored(10**6), right_censored(10**7)
     size = sum(column.nbytes for column in large) / 1e6
     for work, ours in (("Cumulative hazard", our_hazard), ("Weibull fit", our_fit)):
-        few, many = (best_time(lambda: ours(*data), budget_seconds=1)[0] for data in (small, large))  # noqa: B023
+        # In a virtual machine the first calls wait for the host to supply memory, so each size gets 12.
+        few, many = (
+            best_time(partial(ours, *data), budget_seconds=10, most_runs=12)[0] for data in (small, large)
+        )
         detail = f"{duration(many)} and {duration(few)}"
         at_most(f"{work}, time per row at 1e7 over 1e6", many / few / 10, 1.5, "×", detail)
         peak = peak_megabytes(f"from bench_life import *; {ours.__name__}(*right_censored(10**7))")

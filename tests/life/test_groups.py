@@ -110,6 +110,20 @@ def test_bad_labels(labels, message):
         life.fit_groups(life.Lifetimes([1, 2, 3], [1] * 3), labels)
 
 
+@pytest.mark.parametrize("kind", [np.int64, np.float64, np.int32])
+@pytest.mark.parametrize("longest", [2, 70, 200_000])
+def test_runs_of_labels_are_found_across_the_cores_pieces(kind, longest):
+    random = np.random.default_rng(0)
+    lengths = random.integers(1, longest + 1, 700_000 // longest)
+    labels = np.repeat(random.integers(0, 9, len(lengths)), lengths).astype(kind)
+    time = random.exponential(size=len(labels))
+    for step in (1, 2):
+        own, ages = labels[::step], time[::step]
+        groups = life.fit_groups(life.Lifetimes(ages, ages > 0), own, shape=1).groups
+        expected = [ages[own == label].mean() for label in np.unique(own)]
+        assert groups["mean"].to_list() == pytest.approx(expected, rel=1e-10)
+
+
 def test_grouping_by_columns_keeps_numbers_in_order_and_codes_apart():
     table = {
         "time": [1, 2, 3, 4],

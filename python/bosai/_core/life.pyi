@@ -11,9 +11,11 @@ __all__ = [
     "copy_checked",
     "fit",
     "fit_groups",
+    "log_factorials",
     "pivots",
     "risk_sets",
     "row_terms",
+    "run_edges",
     "turnbull",
 ]
 
@@ -26,6 +28,8 @@ def fit(columns: _Columns, family: str, shape: float | None) -> list[float]: ...
 def fit_groups(
     columns: _Columns, runs: tuple[_Indices, _Indices], group_count: int, family: str, shape: float | None
 ) -> _Floats: ...
+def run_edges(labels: NDArray[np.uint64]) -> _Indices | None: ...
+def log_factorials(values: _Floats) -> _Floats: ...
 def contour(
     columns: _Columns,
     family: str,

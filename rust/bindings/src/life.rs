@@ -81,6 +81,25 @@ fn fit_groups<'py>(
 }
 
 #[pyfunction]
+fn run_edges<'py>(
+    py: Python<'py>,
+    labels: PyReadonlyArray1<u64>,
+) -> PyResult<Option<Bound<'py, PyArray1<usize>>>> {
+    let labels = labels.as_slice()?;
+    Ok(run(py, |context| life::run_edges(context, labels))?.map(|edges| edges.into_pyarray(py)))
+}
+
+#[pyfunction]
+fn log_factorials<'py>(py: Python<'py>, values: Column) -> PyResult<Array<'py>> {
+    let values = values.as_slice()?;
+    let answer = empty(py, values.len())?;
+    let mut borrowed = answer.readwrite();
+    let out = borrowed.as_slice_mut()?;
+    run(py, |context| life::log_factorials(context, values, out))?;
+    Ok(answer)
+}
+
+#[pyfunction]
 fn contour<'py>(
     py: Python<'py>,
     columns: Columns,
@@ -234,6 +253,8 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(copy_checked, module)?)?;
     module.add_function(wrap_pyfunction!(fit, module)?)?;
     module.add_function(wrap_pyfunction!(fit_groups, module)?)?;
+    module.add_function(wrap_pyfunction!(run_edges, module)?)?;
+    module.add_function(wrap_pyfunction!(log_factorials, module)?)?;
     module.add_function(wrap_pyfunction!(contour, module)?)?;
     module.add_function(wrap_pyfunction!(row_terms, module)?)?;
     module.add_function(wrap_pyfunction!(pivots, module)?)?;

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..._core import life as core
+
 _ZETA_2, _ZETA_3, _ZETA_4 = math.pi**2 / 6, 1.2020569031595942, math.pi**4 / 90
 
 
@@ -20,12 +22,10 @@ def two_sided_score(confidence: float) -> float:
 
 
 def _log_factorial(x: Any) -> Any:
-    """ln Γ(1 + x). One number needs no SciPy, which takes longer to load than a million rows take to fit."""
+    """ln Γ(1 + x). SciPy's takes longer to load than a million rows take to fit."""
     if np.ndim(x) == 0 and x < 1e300:
         return math.lgamma(1 + x)
-    from scipy.special import gammaln
-
-    return gammaln(1 + x)
+    return core.log_factorials(np.ascontiguousarray(x, float).ravel()).reshape(np.shape(x))[()]
 
 
 def weibull_log_mean(log_scale: Any, shape: Any) -> Any:

@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ..._base.errors import InputError
+from ..._core import life as core
 from ...files._shared import Table, one_spelling
 from .._model import Sample, check_length, series
 
@@ -55,15 +56,22 @@ def _is_compact(numbers: NDArray[Any]) -> bool:
     return int(numbers.max()) - int(numbers.min()) < 4 * len(numbers)
 
 
+def _edges_of_runs(labels: NDArray[Any]) -> NDArray[np.intp] | None:
+    """None where the runs are too short to be of use."""
+    if labels.itemsize == 8 and labels.flags.c_contiguous and labels.flags.aligned and len(labels):
+        edges = core.run_edges(labels.view(np.uint64))
+        return None if edges is None else edges.view(np.intp)
+    changes = np.ones(len(labels) + 1, dtype=bool)
+    np.not_equal(labels[1:], labels[:-1], out=changes[1:-1])
+    return np.flatnonzero(changes) if 2 * np.count_nonzero(changes) < len(labels) else None
+
+
 def runs_of_labels(labels: Any, rows: int) -> Runs:
     edges = None
     if type(labels) is np.ndarray and labels.ndim == 1 and labels.dtype.kind in "biufUS":
         # Most data comes group by group, and then only the first label of each run needs a look.
         check_length("labels", len(labels), rows)
-        changes = np.ones(rows + 1, dtype=bool)
-        np.not_equal(labels[1:], labels[:-1], out=changes[1:-1])
-        if 2 * np.count_nonzero(changes) < rows:
-            edges = np.flatnonzero(changes)
+        if (edges := _edges_of_runs(labels)) is not None:
             labels = labels[edges[:-1]]
     column = series("labels", labels, rows if edges is None else len(edges) - 1)
     if (known := column.fill_nan(None) if column.dtype.is_float() else column).has_nulls():

@@ -4,11 +4,57 @@ use super::fit::fit;
 use super::rows::{OwnedRows, Rows};
 use super::small_groups::Batch;
 use super::terms::Family;
-use super::vector::PADDING;
+use super::vector::{PADDING, widened};
 use crate::{Context, Error, Result};
 
 const GROUPS_PER_PIECE: usize = 64;
 const FIGURES: usize = 9;
+const LABELS_PER_PIECE: usize = 1 << 17;
+const NUMBERS_PER_PIECE: usize = 2048;
+
+/// Where each run of equal labels starts, and where the last ends. None if the runs are too short to be of use.
+pub fn run_edges(context: &Context, labels: &[u64]) -> Result<Option<Vec<usize>>> {
+    let pieces = context.map((1..labels.len()).step_by(LABELS_PER_PIECE), |start| {
+        let end = labels.len().min(start + LABELS_PER_PIECE);
+        Ok(widened(
+            #[inline(always)]
+            || changes(&labels[start - 1..end - 1], &labels[start..end], start),
+        ))
+    })?;
+    let pieces: Option<Vec<_>> = pieces.into_iter().collect();
+    Ok(pieces.map(|pieces| [vec![0], pieces.concat(), vec![labels.len()]].concat()))
+}
+
+#[inline(always)]
+fn changes(before: &[u64], labels: &[u64], start: usize) -> Option<Vec<usize>> {
+    let mut places = Vec::new();
+    for (block, (before, labels)) in before.chunks(64).zip(labels.chunks(64)).enumerate() {
+        let mut changed = 0u64;
+        for (bit, (before, label)) in before.iter().zip(labels).enumerate() {
+            changed |= u64::from(before != label) << bit;
+        }
+        while changed != 0 {
+            places.push(start + 64 * block + changed.trailing_zeros() as usize);
+            changed &= changed - 1;
+        }
+        if places.len() > LABELS_PER_PIECE / 2 {
+            return None;
+        }
+    }
+    Some(places)
+}
+
+/// ln Γ(1 + x) for each x, which the mean and σ of each group's Weibull need.
+pub fn log_factorials(context: &Context, values: &[f64], out: &mut [f64]) -> Result<()> {
+    context.map(
+        values.chunks(NUMBERS_PER_PIECE).zip(out.chunks_mut(NUMBERS_PER_PIECE)),
+        |(values, out)| {
+            out.iter_mut().zip(values).for_each(|(out, x)| *out = libm::lgamma(1.0 + x));
+            Ok(())
+        },
+    )?;
+    Ok(())
+}
 
 /// Rows come in runs: run i is rows `edges[i]..edges[i + 1]` and belongs to group `groups[i]`.
 /// `out` takes nine columns, one after another, in the order of `Outcome::to_array`.

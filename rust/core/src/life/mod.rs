@@ -6,6 +6,7 @@
 mod bathtub;
 mod cholesky;
 mod contour;
+mod counting_sort;
 mod fit;
 mod groups;
 mod normal;
@@ -22,11 +23,13 @@ mod turnbull;
 mod unit_risk_sets;
 mod vector;
 mod weibull;
+#[cfg(target_arch = "x86_64")]
+mod wide_sort;
 
 pub use bathtub::Bathtub;
 pub use contour::{Contour, contour};
 pub use fit::{Estimate, Refusal, fit};
-pub use groups::fit_groups;
+pub use groups::{fit_groups, log_factorials, run_edges};
 pub use pivots::{Design, Summit, pivots};
 pub use risk_sets::{Steps, risk_sets, workspace_len};
 pub use rows::{Rows, copy_checked};
