@@ -1,3 +1,4 @@
+import itertools
 import json
 import pickle
 from importlib import resources
@@ -187,3 +188,17 @@ def test_lots_share_one_paper_which_says_what_it_lacks():
     assert [line.get_xdata().tolist() for line in ax.lines[:2]] == [[3, 5, 9], [6, 10, 18]]
     assert len(ax.get_legend().get_texts()) == 8
     assert "most failures, of 9\nNot drawn: 1 group with no fit" in ax.get_xlabel()
+
+
+@pytest.mark.parametrize("name", ["a", "a building with a very long name"])
+@pytest.mark.parametrize("widest", [3, 20, 1500, 1e7])
+def test_labels_on_a_log_axis_do_not_touch(name, widest):
+    ages = np.outer([1000, 1000 * widest], [0.5, 1, 1.5]).ravel()
+    found = life.fit_groups(life.Lifetimes(ages, ages > 0), [name] * 3 + ["b"] * 3, bounds="calibrated")
+    canvas = Figure(figsize=(7, 4.2), layout="constrained")
+    ax = found.plot(canvas.add_subplot())
+    canvas.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
+    assert ax.get_xscale() == "log"
+    assert len(boxes) >= 2
+    assert all(left.x1 < right.x0 for left, right in itertools.pairwise(boxes))

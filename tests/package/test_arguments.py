@@ -81,7 +81,7 @@ def test_a_column_that_may_be_a_count_is_doubted_until_the_user_says():
 def test_kelvin_is_doubted():
     data = life.read(table(time=[100, 200, 500, 800], failed=[1] * 4, temp=[350, 350, 320, 320]))
     with pytest.warns(bosai.BosaiWarning, match="in kelvin"):
-        life.regress(data, "arrhenius(temp)")
+        life.regress(data, "arrhenius(temp)", bounds="calibrated")
 
 
 def test_a_missing_flag_names_its_row():

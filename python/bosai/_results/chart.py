@@ -6,9 +6,10 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Concatenate, ParamSpec
+from typing import Any, Concatenate, ParamSpec, cast
 
 import matplotlib
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -85,12 +86,38 @@ def label(text: object, most_characters: int = 40) -> str:
     return ("\u200b" if shown.startswith("_") else "") + shown.replace("$", r"\$")
 
 
+class _RoomyLogLocator(LogLocator):
+    """Fewer ticks where labels side by side would touch, which long names beside a chart bring about."""
+
+    def __call__(self) -> Any:
+        axis = cast(Axis, self.axis)
+        low, high = sorted(axis.get_view_interval())
+        ticks = np.asarray(super().__call__())
+        ticks = ticks[(low * (1 - 1e-10) <= ticks) & (ticks * (1 - 1e-10) <= high)]
+        if len(ticks) < 2:
+            return ticks
+        # Matplotlib counts three font sizes to a tick, and a digit is 0.64 of one.
+        letters_per_decade = (axis.get_tick_space() + 0.5) * 3 / 0.64 / (np.log10(high) - np.log10(low))
+        leading = np.array([int(f"{tick:.0e}"[0]) for tick in ticks])
+        decades = ticks[leading == 1]
+        for kept in (
+            ticks,
+            ticks[np.isin(leading, (1, 2, 5))],
+            *(decades[::step] for step in range(1, len(decades))),
+        ):
+            letters = np.array([len(figure(tick)) for tick in kept])
+            room = np.diff(np.log10(kept)) * letters_per_decade
+            if len(kept) > 1 and (room >= (letters[1:] + letters[:-1]) / 2).all():
+                return kept
+        return ticks[[0, -1]]
+
+
 def plain_ticks(axis: Axis) -> None:
     """Label an axis with plain numbers such as 20,000, also on a log scale. Call it after plotting."""
     if axis.get_scale() == "log":
         low, high = sorted(axis.get_view_interval())
         steps = range(1, 10) if high < 10 * low else (1, 2, 5) if high < 2000 * low else (1,)
-        axis.set_major_locator(LogLocator(subs=steps))
+        axis.set_major_locator((_RoomyLogLocator if axis is axis.axes.xaxis else LogLocator)(subs=steps))
         axis.set_minor_formatter(NullFormatter())
     axis.set_major_formatter(FuncFormatter(lambda value, _: figure(value)))
 

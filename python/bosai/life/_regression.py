@@ -115,7 +115,11 @@ class Regression(Result):
             "tests": self.tests,
         }
         if self.at is not None and self.prediction is not None:
-            tables["at " + ", ".join(f"{name} {value}" for name, value in self.at.items())] = self.prediction
+            stresses = (
+                f"{name} {value:.15g}" if isinstance(value, float) else f"{name} {value}"
+                for name, value in self.at.items()
+            )
+            tables["at " + ", ".join(stresses)] = self.prediction
         return tables
 
     def _paragraphs(self) -> list[str]:

@@ -38,6 +38,9 @@ def _steps(ax: Axes, steps: pl.DataFrame, name: str, first: float, confidence: f
     ax.fill_between(
         x, lower, upper, color=BLUE, alpha=0.15, linewidth=0, label=f"{percent(confidence)} bounds"
     )
+    if count and after[-1] == time[-1]:
+        # The last step has no width for its band.
+        ax.vlines(time[-1], lower[-1], upper[-1], color=BLUE, alpha=0.3, linewidth=4)
     if gaps:
         spans = [(start, end - start) for start, end in gaps]
         across = ax.get_xaxis_transform()

@@ -22,7 +22,8 @@ def stress_chart(ax: Axes, lives: StressLives) -> None:
     x, lower, upper, levels = lives.x, lives.lower, lives.upper, lives.levels
     failed, grid = np.isfinite(upper), lives.median.x
     if (within := failed & (lower < upper)).any():
-        ax.vlines(x[within], np.maximum(lower, upper / 10)[within], upper[within], color=GREY, linewidth=0.8)
+        since = np.maximum(lower, upper / 10)[within]
+        ax.vlines(x[within], since, upper[within], color=GREY, linewidth=0.8, label="Since the last look")
     ax.plot(x[failed], upper[failed], "o", color=BLACK, markersize=3.5, label="Failed")
     if not failed.all():
         ax.plot(x[~failed], lower[~failed], "^", color=GREY, markerfacecolor="none", label="Still working")
@@ -43,6 +44,8 @@ def stress_chart(ax: Axes, lives: StressLives) -> None:
     if lives.service is not None:
         ax.axvline(lives.service, color=RED, linestyle="--", linewidth=1, label="Service")
     ax.set(title=f"Life against stress{label(lives.held, 60)}", xlabel=label(lives.column), ylabel="Life")
+    if lives.held:
+        ax.set_xlabel(f"{ax.get_xlabel()}\nAges at other stresses are moved along the fit")
     if len(x) < lives.rows:
         ax.set_xlabel(f"{ax.get_xlabel()}\n{len(x):,} of the {lives.rows:,} rows are drawn")
     ax.set_yscale("log" if lives.is_log_life else "linear")
