@@ -18,7 +18,7 @@ GLMER = """
 suppressMessages(library(lme4))
 rows <- read.csv(commandArgs(TRUE)[1])
 taken <- system.time(fit <- glmer(
-  failed ~ traffic + offset(log(days)) + (1 | building) + (1 | device), rows, binomial("cloglog")))
+  failed ~ traffic + (1 | building) + (1 | device), rows, binomial("cloglog")))
 doors <- rows[!duplicated(rows$device), ]
 cat(taken[["elapsed"]], fixef(fit)[["traffic"]], sqrt(unlist(VarCorr(fit))[c("building", "device")]),
     predict(fit, doors), sep = "\n")
@@ -33,7 +33,7 @@ def beside_glmer(folder: Path) -> None:
         print(f"Forecast of 24,000 rows: {duration(ours)}. R is not installed, so there is no comparison")
         return
     intervals = log.filter(pl.col("date") > pl.col("date").min())
-    intervals.with_columns(failed=(pl.col("result") != "ok").cast(int), days=182).write_csv(folder / "r.csv")
+    intervals.with_columns(failed=(pl.col("result") != "ok").cast(int)).write_csv(folder / "r.csv")
     said = subprocess.check_output(["Rscript", "-e", GLMER, folder / "r.csv"], text=True)
     theirs, traffic, building_sd, device_sd, *log_rates = map(float, said.split())
     effects = dict(found.effects.select("effect", "estimate").rows())

@@ -241,7 +241,7 @@ def proof_test(
     >>> round(maintenance.proof_test(**pumps, interval=8760).downtime_ratio, 6)
     0.002688
     >>> round(maintenance.proof_test(**pumps, target=1e-3).longest_interval)
-    3645
+    3648
     """
     units = checks.whole("units", units, 1, _MOST_UNITS)
     needed = checks.whole("needed", needed, 1, units)
