@@ -5,6 +5,7 @@
 mod context;
 mod error;
 pub mod random;
+mod vector;
 
 pub mod fire;
 pub mod inspections;

@@ -4,7 +4,7 @@ use super::fit::fit;
 use super::rows::{OwnedRows, Rows};
 use super::small_groups::Batch;
 use super::terms::Family;
-use super::vector::{PADDING, widened};
+use crate::vector::{PADDING, widened};
 use crate::{Context, Error, Result};
 
 const GROUPS_PER_PIECE: usize = 64;

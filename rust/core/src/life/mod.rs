@@ -21,7 +21,6 @@ mod sort;
 mod terms;
 mod turnbull;
 mod unit_risk_sets;
-mod vector;
 mod weibull;
 #[cfg(target_arch = "x86_64")]
 mod wide_sort;

@@ -9,8 +9,8 @@ use super::fit::{Estimate, Refusal};
 use super::root::{Root, Search};
 use super::rows::{Rows, Survey};
 use super::terms::{Axis, Family, Terms};
-use super::vector::{PADDING, Vector, registers};
 use super::weibull::ExactFailures;
+use crate::vector::{PADDING, Vector, registers};
 use crate::{Context, Result};
 
 pub const MOMENTS: usize = 9;

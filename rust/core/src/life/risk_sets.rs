@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::rows::{Row, Rows};
 use super::sort::{Buckets, Item, MOST_BUCKETS, SAMPLED_ROWS, Sorter};
-use super::vector::widened;
+use crate::vector::widened;
 use crate::{Context, Error, Result};
 
 const ROWS_PER_CHUNK: usize = 1 << 15;

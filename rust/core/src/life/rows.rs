@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::vector::widened;
+use crate::vector::widened;
 use crate::{Context, Error, Result};
 
 const ROWS_PER_CHUNK: usize = 1 << 15;

@@ -10,7 +10,7 @@ use pulp::{Arch, Simd, WithSimd};
 use super::fit::{Estimate, MOST_VARIANCE, Outcome};
 use super::right_censored::{MOMENTS, SERIES_LIMIT};
 use super::rows::Rows;
-use super::vector::{PADDING, Vector};
+use crate::vector::{PADDING, Vector};
 
 const MOST_ROWS: usize = 256;
 const MOST_PASSES: usize = 8;

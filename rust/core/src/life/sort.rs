@@ -4,7 +4,7 @@
 
 use pulp::bytemuck::cast_slice_mut;
 
-use super::vector::widened;
+use crate::vector::widened;
 
 const CELLS: usize = 1 << 13;
 pub const MOST_BUCKETS: usize = 1024;

@@ -11,9 +11,9 @@ use super::counting_sort::CountingSorter;
 use super::risk_sets::{Steps, join};
 use super::rows::Rows;
 use super::sort::{Buckets, SAMPLED_ROWS};
-use super::vector::widened;
 #[cfg(target_arch = "x86_64")]
 use super::wide_sort::WideSorter;
+use crate::vector::widened;
 use crate::{Context, Error, Result};
 
 const ROWS_PER_BUCKET: usize = 4096;

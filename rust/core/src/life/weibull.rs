@@ -7,7 +7,7 @@ use pulp::{Arch, Simd, WithSimd};
 
 use super::rows::{Row, Rows};
 use super::terms::Terms;
-use super::vector::{PADDING, Vector, registers, scalar};
+use crate::vector::{PADDING, Vector, registers, scalar};
 
 /// Scores are held within these. The likelihood is hopeless above, and linear in z below.
 const MOST_SCORE: f64 = 300.0;
