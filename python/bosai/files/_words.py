@@ -71,6 +71,7 @@ def tidy(text: str) -> str:
     return _FORMULA_GUARD.sub("", " ".join(unicodedata.normalize("NFC", text).split()))
 
 
+@functools.lru_cache(4096)
 def folded(text: str) -> str:
     """The form in which two names are compared: tidy, and without letter case."""
     return tidy(text).casefold()

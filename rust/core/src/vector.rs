@@ -120,6 +120,11 @@ impl<S: Simd> Vector<S> {
     }
 
     #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self(self.0, self.0.sqrt_f64s(self.1))
+    }
+
+    #[inline(always)]
     pub fn sum(self) -> f64 {
         self.0.reduce_sum_f64s(self.1)
     }

@@ -278,12 +278,7 @@ def _may_be_blank(column: pl.Series) -> pl.Series:
     """A quick test: text that starts with a visible ASCII character is not."""
     if column.dtype != pl.String:
         return column.is_null()
-    return (
-        column.to_frame("cell")
-        .select(~pl.col("cell").is_between(pl.lit("!"), pl.lit("~")))
-        .to_series()
-        .fill_null(True)
-    )
+    return column.is_null() | (column < "!") | (column > "~")
 
 
 def filled_rows(body: pl.DataFrame) -> NDArray[np.bool_]:

@@ -194,7 +194,11 @@ def _taking_turns(table: Table, history: History) -> None:
         is_place = _names_a_place(table, column)
         if not is_place and re.search(NAMES_A_VISIT, folded(table.header(column))):
             continue
-        text = _values(table, column).gather(rows).cast(pl.String).str.to_lowercase()
+        written = _values(table, column).gather(rows)
+        changes = written.ne_missing(written.shift()).to_numpy()[1:] & (np.diff(device) == 0)
+        if np.count_nonzero(changes) < len(ends) - 1:
+            continue
+        text = written.cast(pl.String).str.to_lowercase()
         visits = pl.DataFrame({"device": device, "value": text.str.replace_all(r"\W", "")}).drop_nulls()
         value, kinds = pl.col("value"), pl.col("value").n_unique()
         each = visits.group_by("device", maintain_order=True).agg(

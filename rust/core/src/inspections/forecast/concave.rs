@@ -3,9 +3,11 @@
 use std::f64::consts::TAU;
 use std::ops::AddAssign;
 
+/// The quadrature needs its centre only to this many standard deviations.
+pub const TOLERANCE: f64 = 0.2;
 pub const NODES: usize = 9;
 /// Gauss and Hermite's rule for the standard normal density.
-const POINTS: [f64; NODES] = [
+pub const POINTS: [f64; NODES] = [
     -4.512_745_863_399_783,
     -3.205_429_002_856_47,
     -2.076_847_978_677_83,
@@ -16,7 +18,7 @@ const POINTS: [f64; NODES] = [
     3.205_429_002_856_47,
     4.512_745_863_399_783,
 ];
-const WEIGHTS: [f64; NODES] = [
+pub const WEIGHTS: [f64; NODES] = [
     2.234_584_400_774_658e-5,
     2.789_141_321_231_769e-3,
     4.991_640_676_521_787e-2,
@@ -91,11 +93,12 @@ impl Peak {
 
     /// The quantile that answers to the standard normal quantile `z`, by Barndorff-Nielsen's r*.
     pub fn quantile(&self, mut log_density: impl FnMut(f64) -> Point, z: f64) -> f64 {
-        // r* is 0/0 at the peak, so near it a line between two points does.
+        // r* is 0/0 at the peak, so near it Cornish and Fisher's parabola through two points does.
         const NEAR: f64 = 0.6;
         if z.abs() < NEAR {
             let [low, high] = [-NEAR, NEAR].map(|z| self.solve(&mut log_density, z));
-            return low + (high - low) * (z + NEAR) / (2.0 * NEAR);
+            let lean = ((low + high) / 2.0 - self.at) * (2.0 + z * z) / (2.0 + NEAR * NEAR);
+            return self.at + lean + (high - low) * z / (2.0 * NEAR);
         }
         self.solve(&mut log_density, z)
     }
@@ -139,7 +142,7 @@ impl Posterior {
                 marginal: likelihood(mean),
             };
         }
-        let peak = Peak::find(|x| likelihood(x).with_prior(x - mean, sd), mean, 0.2);
+        let peak = Peak::find(|x| likelihood(x).with_prior(x - mean, sd), mean, TOLERANCE);
         let points = POINTS.map(|z| peak.at + peak.sd * z);
         let (mut weights, mut mass) = ([0.0; NODES], 0.0);
         // The derivatives have two forms. Each loses digits where the other does not.
@@ -167,12 +170,13 @@ impl Posterior {
         self.points.into_iter().zip(self.weights).take(self.count)
     }
 
-    /// Gauss's rule of two points, which has this distribution's first three moments.
-    pub fn two_nodes(&self) -> Vec<(f64, f64)> {
+    /// Gauss's rule of two points, which has this distribution's first three moments; or the mean alone, if
+    /// the variance is `negligible`.
+    pub fn two_nodes(&self, negligible: f64) -> Vec<(f64, f64)> {
         let mean: f64 = self.nodes().map(|(x, weight)| weight * x).sum();
         let moment = |power| self.nodes().map(|(x, weight)| weight * (x - mean).powi(power)).sum::<f64>();
         let variance = moment(2);
-        if variance < 1e-4 {
+        if variance < negligible {
             return vec![(mean, 1.0)];
         }
         let lean = moment(3) / variance / 2.0;

@@ -10,10 +10,12 @@ use super::concave::Point;
 use super::device::Rate;
 use super::exposure::Exposures;
 use super::fleet::Fleet;
+use super::lanes::Lanes;
 use crate::{Context, Result};
 
 const DEVICES_PER_PIECE: usize = 512;
 const BUILDINGS_PER_PIECE: usize = 64;
+const LEAST_FOR_LANES: usize = 3;
 const MOST_NODES: usize = 24;
 /// A building with next to no evidence is followed this many steps above the fleet's rate.
 const LEAST_REACH: usize = 5;
@@ -32,6 +34,12 @@ impl Node {
         self.rate.slope += other.rate.slope;
         self.rate.variance += other.rate.variance;
     }
+}
+
+/// Some of a building's devices.
+enum Piece {
+    Lanes(Lanes),
+    Single(Range<usize>),
 }
 
 pub struct Curve {
@@ -56,41 +64,53 @@ impl Curves<'_> {
     }
 
     fn of(&self, context: &Context, devices: &Range<usize>) -> Result<Curve> {
+        let are_in_lanes = self.device_sd > 0.0 && !self.fleet.is_totals && devices.len() >= LEAST_FOR_LANES;
+        let pieces: Vec<Piece> = (devices.clone().step_by(DEVICES_PER_PIECE))
+            .map(|start| start..devices.end.min(start + DEVICES_PER_PIECE))
+            .map(|own| {
+                if are_in_lanes { Piece::Lanes(Lanes::new(self.exposures, own)) } else { Piece::Single(own) }
+            })
+            .collect();
         let mut first = self.exposures.pooled - 0.5;
-        let mut nodes = VecDeque::from([self.node(context, devices, first)?]);
+        let mut nodes = VecDeque::from([self.node(context, &pieces, first)?]);
         while nodes.len() < MOST_NODES {
             let Point { slope, curvature, .. } = nodes[nodes.len() - 1].point;
             let is_past_peak = nodes.len() > 1 && -slope > 2.0 * (-curvature).sqrt();
             if is_past_peak || (nodes.len() >= LEAST_REACH && slope < 0.5) {
                 break;
             }
-            nodes.push_back(self.node(context, devices, first + nodes.len() as f64)?);
+            nodes.push_back(self.node(context, &pieces, first + nodes.len() as f64)?);
         }
         while nodes.len() < MOST_NODES && nodes[0].point.slope < 0.0 && nodes[0].point.curvature < -0.5 {
             first -= 1.0;
-            nodes.push_front(self.node(context, devices, first)?);
+            nodes.push_front(self.node(context, &pieces, first)?);
         }
         Ok(Curve { first, nodes: nodes.into() })
     }
 
-    fn node(&self, context: &Context, devices: &Range<usize>, level: f64) -> Result<Node> {
-        let piece = |start: usize| {
-            let mut sum = Node::default();
-            for device in start..devices.end.min(start + DEVICES_PER_PIECE) {
-                let risk = self.exposures.of(device);
-                let posterior = risk.posterior(level, self.device_sd);
-                let rate = self.with_rates.then(|| risk.rate(&posterior, level, self.device_sd));
-                sum.add(Node { point: posterior.marginal, rate: rate.unwrap_or_default() });
-            }
-            sum
-        };
-        if devices.len() <= DEVICES_PER_PIECE {
-            return Ok(piece(devices.start));
+    fn node(&self, context: &Context, pieces: &[Piece], level: f64) -> Result<Node> {
+        if let [piece] = pieces {
+            return Ok(self.of_piece(piece, level));
         }
         let mut sum = Node::default();
-        let pieces = context.map(devices.clone().step_by(DEVICES_PER_PIECE), |start| Ok(piece(start)))?;
-        pieces.into_iter().for_each(|piece| sum.add(piece));
+        let nodes = context.map(pieces.iter(), |piece| Ok(self.of_piece(piece, level)))?;
+        nodes.into_iter().for_each(|node| sum.add(node));
         Ok(sum)
+    }
+
+    fn of_piece(&self, piece: &Piece, level: f64) -> Node {
+        let mut sum = Node::default();
+        match piece {
+            Piece::Lanes(lanes) => (sum.point, sum.rate) = lanes.sum(level, self.device_sd, self.with_rates),
+            Piece::Single(devices) => {
+                for risk in devices.clone().map(|device| self.exposures.of(device)) {
+                    let posterior = risk.posterior(level, self.device_sd);
+                    let rate = self.with_rates.then(|| risk.rate(&posterior, level, self.device_sd));
+                    sum.add(Node { point: posterior.marginal, rate: rate.unwrap_or_default() });
+                }
+            }
+        }
+        sum
     }
 }
 

@@ -5,9 +5,9 @@
 //! (Prentice and Gloeckler, Biometrics 34, 1978), and it takes up the limits that I. Watanabe (1984) lists
 //! in his closing chapter.
 //!
-//! From the bottom up: `device` integrates over v, `curve` sums a building's devices, `estate` integrates
-//! over u and μ, `fit` finds the effects and weighs the trends, and `worlds` draws from all of it.
-//! `stock` turns the draws into downtime, and `decision` that into a schedule.
+//! From the bottom up: `device` integrates over v (`lanes` for many at once), `curve` sums a building's
+//! devices, `estate` integrates over u and μ, `fit` finds the effects and weighs the trends, and `worlds`
+//! draws from all of it. `stock` turns the draws into downtime, and `decision` that into a schedule.
 
 mod backtest;
 mod checks;
@@ -20,6 +20,7 @@ mod events;
 mod exposure;
 mod fit;
 mod fleet;
+mod lanes;
 mod normal;
 mod outlook;
 mod score;

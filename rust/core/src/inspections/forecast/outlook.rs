@@ -63,7 +63,9 @@ impl<'a> Central<'a> {
         let spread = estate.spread(context, !request.is_plain && fleet.buildings.len() > 1)?;
         let middle = spread.quantile(0.5);
         let levels = (estate.curves.iter())
-            .map(|curve| Posterior::new(|own| curve.likelihood(own), middle.fit.at, middle.sd).two_nodes())
+            .map(|curve| {
+                Posterior::new(|own| curve.likelihood(own), middle.fit.at, middle.sd).two_nodes(1e-4)
+            })
             .collect();
         let correction =
             if fleet.failures > 0.0 { fleet.failures / (fleet.failures + estate.power) } else { 1.0 };

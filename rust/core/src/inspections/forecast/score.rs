@@ -12,6 +12,8 @@ use super::exposure::{Effects, Weighted};
 use crate::{Context, Result};
 
 const BUILDINGS_PER_PIECE: usize = 8;
+/// The variance of a building's level under which its mean stands for it: some twenty failures.
+const WELL_KNOWN: f64 = 0.05;
 pub const LEVEL: usize = 0;
 pub const TREND: usize = 1;
 /// Where the coefficients start.
@@ -47,7 +49,8 @@ pub fn score(
     let sums = context.map(pieces, |(buildings, curves)| {
         let mut sum = Score::zero(size);
         for (devices, curve) in buildings.iter().zip(curves) {
-            let levels = Posterior::new(|own| curve.likelihood(own), level, building_sd).two_nodes();
+            let levels =
+                Posterior::new(|own| curve.likelihood(own), level, building_sd).two_nodes(WELL_KNOWN);
             let mut own = of_building(context, model, effects, devices, &levels)?;
             if building_sd > 0.0 {
                 // The building's own level takes up most of any change that its devices share.

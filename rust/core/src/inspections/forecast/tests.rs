@@ -5,6 +5,7 @@ use super::curve::Curves;
 use super::estate::Estate;
 use super::exposure::{Effects, Exposures, Failure, Risk};
 use super::fleet::{Device, Span};
+use super::lanes::Lanes;
 use super::score::{COEFFICIENTS, TREND, score};
 use super::*;
 use crate::Context;
@@ -40,6 +41,26 @@ proptest! {
         let sum: f64 = (-2400..=2400).map(|step| term(f64::from(step) / 200.0)).sum();
         let exact = (sum / 200.0 / std::f64::consts::TAU.sqrt()).ln();
         prop_assert!((risk.posterior(level, sd).marginal.value - exact).abs() < 3e-3);
+    }
+
+    #[test]
+    fn devices_in_lanes_give_what_they_give_singly(offset in -8.0..8.0, sd in 0.02..3.2, count in 1..24_usize) {
+        let mut fleet = fleet();
+        fleet.spans[..6].iter_mut().for_each(|span| span.failures = 1.0);
+        let effects = Effects { trend: Trend { clock: Clock::Age, slope: 0.5 }, coefficients: vec![0.3] };
+        let exposures = Exposures::new(&Context::serial(), &fleet, &effects, 365.0).unwrap();
+        let (level, mut singly) = (exposures.pooled + offset, [0.0; 6]);
+        for risk in (0..count).map(|device| exposures.of(device)) {
+            let posterior = risk.posterior(level, sd);
+            let (point, rate) = (posterior.marginal, risk.rate(&posterior, level, sd));
+            let terms = [point.value, point.slope, point.curvature, rate.mean, rate.slope, rate.variance];
+            singly.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+        }
+        let (point, rate) = Lanes::new(&exposures, 0..count).sum(level, sd, true);
+        let together = [point.value, point.slope, point.curvature, rate.mean, rate.slope, rate.variance];
+        for (ours, theirs) in together.into_iter().zip(singly) {
+            prop_assert!((ours - theirs).abs() <= 1e-7 * theirs.abs() + 1e-12, "{together:?} {singly:?}");
+        }
     }
 
     #[test]
