@@ -2,14 +2,13 @@
 
 import heapq
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 from .._base.errors import BosaiError, Remark, holding_remarks, worded
 from .._base.executors import MOST_IN_FLIGHT, map_pieces
 from .._base.language import tr
-from .._core import thread_count
 from ..files._shared import Loaded
 from ..fire._shared import Unit, actions_by
 from ._actions import Action
@@ -21,8 +20,6 @@ from ._options import AssessOptions
 from ._sites import LogModel, Row
 
 _MOST_IN_A_PIECE = 25
-# One building's Python runs while another's sums do, in the core. More threads would only wait for the GIL.
-_MOST_THREADS, _LEAST_FOR_A_THREAD = 3, 4
 # A log of more buildings than this is cut up, so that each worker gets only its own.
 _MOST_SENT_WHOLE = 30
 _MTBF_SOURCES = {"this building": "its own rows", "all": "all rows", None: "its file"}
@@ -150,16 +147,6 @@ def outcomes_of(
     jobs: list[Job], log: LogModel | None, options: AssessOptions, executor: Executor | None
 ) -> tuple[list[Job], list[Outcome]]:
     """With the jobs as they were done, each with its share of the budget."""
-    threads = min(thread_count(), len(jobs) // _LEAST_FOR_A_THREAD, _MOST_THREADS)
-    if executor is None and threads > 1:
-        with ThreadPoolExecutor(threads, "bosai") as pool:
-            return _outcomes_on(pool, jobs, log, options, is_here=True)
-    return _outcomes_on(executor, jobs, log, options, is_here=executor is None)
-
-
-def _outcomes_on(
-    executor: Executor | None, jobs: list[Job], log: LogModel | None, options: AssessOptions, *, is_here: bool
-) -> tuple[list[Job], list[Outcome]]:
     # As many pieces as the largest cluster can take at once.
     size = min(max(len(jobs) // MOST_IN_FLIGHT, 1), _MOST_IN_A_PIECE)
     starts = range(0, len(jobs), size)
@@ -177,7 +164,7 @@ def _outcomes_on(
         ]
 
     logs = [log] * len(starts)
-    if not is_here and log and log.paper_rates is None and len(log.names) > _MOST_SENT_WHOLE:
+    if executor and log and log.paper_rates is None and len(log.names) > _MOST_SENT_WHOLE:
         names = [name_in(log, name) for name in run(_Piece.names, [None] * len(starts), tr("Reading"))]
         logs = [
             log.only([name for name in dict.fromkeys(names[start : start + size]) if name])
