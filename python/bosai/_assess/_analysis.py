@@ -20,8 +20,7 @@ from ..fire._shared import (
     SpreadOptions,
     Unit,
     doors_by,
-    loss_by,
-    loss_slopes,
+    loss_and_slopes,
     losses,
     spread_by,
     variant_losses,
@@ -57,6 +56,7 @@ class Analysis:
     advice: Advice
     options: SpreadOptions
     loss: Loss
+    slopes: Slopes
     budget: float | None
     by_loss: Frequencies | None = None
 
@@ -79,13 +79,14 @@ class Analysis:
             own_minimum = float(np.fmax.reduce(building.doors.parameters["min_per_year"], initial=0))
             if own_minimum > (common.per_year or 0):
                 common = common._replace(per_year=own_minimum)
-            loss = loss_by(building, asked.spread)
+            loss, slopes = loss_and_slopes(building, asked.spread)
             advice = Advice(schedules, devices, common, chosen, None if common.per_year is None else rule)
             return cls(
                 joined,
                 advice,
                 asked.spread.having(samples=loss.samples) if loss.samples else asked.spread,
                 loss,
+                slopes,
                 budget,
             )
         inspected = Inspected.of(building, joined.has_histories)
@@ -116,7 +117,8 @@ class Analysis:
                     target=percent(asked.target),
                 )
             )
-        return cls(joined, advice, options, loss, budget, frequencies)
+        slopes = loss_and_slopes(building, options)[1]
+        return cls(joined, advice, options, loss, slopes, budget, frequencies)
 
     @property
     def building(self) -> BuildingModel:
@@ -126,22 +128,40 @@ class Analysis:
     def unit(self) -> Unit:
         return Unit.of(self.building)
 
-    @functools.cached_property
-    def slopes(self) -> Slopes:
-        return loss_slopes(self.building, self.options)
-
     def losses_of(self, variants: list[BuildingModel]) -> list[float]:
         """On the samples of today's loss."""
         today, *others = variant_losses([self.building, *variants], self.options).value.tolist()
         return [self.loss.spread_loss + (other - today) for other in others]
 
     @functools.cached_property
+    def _ranking_and_others(self) -> tuple[Ranking, list[float]]:
+        """With the losses on the one schedule and at the bounds, which share the ranking's diagrams."""
+        joined, schedules, per_year = self.joined, self.advice.schedules, self.advice.common.per_year
+        others = [on_schedule(self.building, per_year)] if per_year and not self.by_loss else []
+        if joined.has_forecast:
+            others += buildings_at_bounds(joined, schedules, self.slopes)
+        of_others: list[float] = []
+
+        def compared(variants: list[BuildingModel]) -> list[float]:
+            values = self.losses_of([*variants, *others[len(of_others) :]])
+            of_others.extend(values[len(variants) :])
+            return values[: len(variants)]
+
+        changes = [
+            *changes_of_schedule(joined, schedules),
+            *changes_of_upkeep(joined, schedules, self.slopes.openings),
+            *measures_for(self.building, self.options, self.budget),
+        ]
+        loss, keeps_measures = self.loss.spread_loss, self.budget is not None
+        found = ranking(self.building, changes, self.slopes, loss, compared, keeps_measures=keeps_measures)
+        if others and not of_others:
+            compared([])
+        return found, of_others
+
+    @functools.cached_property
     def _bounds_and_recommended(self) -> tuple[tuple[float, float] | None, float | None]:
         joined, per_year = self.joined, self.advice.common.per_year
-        variants = [on_schedule(self.building, per_year)] if per_year and not self.by_loss else []
-        if joined.has_forecast:
-            variants += buildings_at_bounds(joined, self.advice.schedules, self.slopes)
-        values = self.losses_of(variants) if variants else []
+        values = list(self._ranking_and_others[1])
         recommended = values.pop(0) if per_year and not self.by_loss else None
         if per_year and self.by_loss:
             recommended = float(self.by_loss.loss[self.by_loss.row_of(per_year)])
@@ -181,22 +201,9 @@ class Analysis:
             "currency": building.currency,
         }
 
-    @functools.cached_property
+    @property
     def ranking(self) -> Ranking:
-        joined, schedules = self.joined, self.advice.schedules
-        changes = [
-            *changes_of_schedule(joined, schedules),
-            *changes_of_upkeep(joined, schedules, self.slopes.openings),
-            *measures_for(self.building, self.options, self.budget),
-        ]
-        return ranking(
-            self.building,
-            changes,
-            self.slopes,
-            self.loss.spread_loss,
-            self.options,
-            keeps_measures=self.budget is not None,
-        )
+        return self._ranking_and_others[0]
 
     @functools.cached_property
     def actions(self) -> list[Action]:

@@ -1,10 +1,11 @@
 """A building's changes in order, each with the loss left after it and all before it."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ..fire._shared import BuildingModel, Slopes, SpreadOptions, variant_losses
+from ..fire._shared import BuildingModel, Slopes
 from ._actions import Action
 from ._levers import Change
 
@@ -24,7 +25,7 @@ def ranking(
     changes: list[Change],
     slopes: Slopes,
     loss: float,
-    options: SpreadOptions,
+    losses_of: Callable[[list[BuildingModel]], list[float]],
     *,
     keeps_measures: bool,
 ) -> Ranking:
@@ -57,9 +58,7 @@ def ranking(
         changes, steps = _in_turn(building, [changes[at] for at in order])
         if not steps:
             return Ranking([], building)
-        savings = (
-            -np.diff(variant_losses([building, *(model for _, model in steps)], options).value)
-        ).tolist()
+        savings = (-np.diff([loss, *losses_of([model for _, model in steps])])).tolist()
     ids, actions, left = list(building.arrays.opening_index_of), [], loss
     for (change, _), saving in zip(steps, savings, strict=True):
         left -= saving

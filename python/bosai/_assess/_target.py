@@ -78,7 +78,7 @@ def _floors(groups: list[Row]) -> Floats:
     """
     today = _column(groups, "is_system", 0) * DAYS_PER_YEAR / _column(groups, "interval_days", math.inf)
     kept = np.array([0, *PER_YEAR])[np.searchsorted(PER_YEAR, today / NEARLY, side="right")]
-    return np.maximum(_column(groups, "ageing", 0), kept)
+    return np.asarray(np.maximum(_column(groups, "ageing", 0), kept))
 
 
 def _years_needed(decided: dict[str, Floats], years: Floats, target: float) -> Floats:

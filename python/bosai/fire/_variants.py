@@ -1,7 +1,7 @@
 """Bare figures for a building and for variants of it, with no tables: what an assessment compares."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,9 +43,13 @@ class Slopes(NamedTuple):
 
 
 def loss_by(building: BuildingModel, options: SpreadOptions) -> Loss:
-    rooms, fires = building.arrays.compartments, building.uncontrolled_fires
     solved = building.arrays.geometry.spread(building.barriers, options)
     options.check_error(solved["loss"], solved["standard_error"])
+    return _loss(building, solved)
+
+
+def _loss(building: BuildingModel, solved: Mapping[str, Any]) -> Loss:
+    rooms, fires = building.arrays.compartments, building.uncontrolled_fires
     worth, spread_m2 = rooms.worth, float((solved["arrivals"] * rooms.area_m2).sum())
     return Loss(
         solved["loss"],
@@ -87,13 +91,15 @@ def fallible(building: BuildingModel) -> NDArray[np.bool_]:
     return building.doors.is_door | (building.doors.is_wall & (building.open_probability > 0))
 
 
-def loss_slopes(building: BuildingModel, options: SpreadOptions) -> Slopes:
+def loss_and_slopes(building: BuildingModel, options: SpreadOptions) -> tuple[Loss, Slopes]:
     """By all routes, whose loss is linear in each."""
     places = with_systems(building, fallible(building))
     options = options.having(method=ALL_ROUTES)
     effects = building.arrays.geometry.doors(building.barriers, places, [0.0, 1.0], options)
     spread = effects["spread"]
-    return _slopes(building, places, spread["loss"], spread["standard_error"], effects["changes"]["value"])
+    slopes = _slopes(building, places, spread["loss"], spread["standard_error"], effects["changes"]["value"])
+    # The loss alone may be exact where the slopes had to be sampled.
+    return loss_by(building, options) if spread["samples"] else _loss(building, spread), slopes
 
 
 def stair_slopes(building: BuildingModel, options: SpreadOptions) -> Slopes:

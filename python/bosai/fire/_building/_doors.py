@@ -176,14 +176,19 @@ class DoorColumns:
         kept = {name: np.where(has_both, parameters[name], math.nan) for name in displaced if has_both.any()}
         return dataclasses.replace(self, own=_overwritten(own, kept | {key: values}))
 
+    @functools.cached_property
+    def _alternatives_in_force(self) -> list[str]:
+        stated = set(self.own).union(*self.kinds)
+        return [key for key in _ALTERNATIVES if key in stated]
+
     def with_reliability(self, **columns: Floats) -> Self:
         """With these parameters of their own where they are not NaN. Every door keeps its closed share."""
-        is_set = np.zeros(len(self.kind_of), np.bool_)
-        for key in columns.keys() & _ALTERNATIVES:
-            is_set |= ~np.isnan(columns[key])
-        # Together they displace nothing, so each such door states all that it has.
-        kept = {key: np.where(is_set, self.parameters[key], math.nan) for key in _ALTERNATIVES}
-        own = _overwritten(self.own, {key: old for key, old in kept.items() if not np.isnan(old).all()})
+        own = dict(self.own)
+        if keys := columns.keys() & _ALTERNATIVES:
+            is_unset = np.isnan(functools.reduce(np.fmax, map(columns.__getitem__, keys)))
+            # Together they displace nothing, so each such door states all that it has.
+            for key in self._alternatives_in_force:
+                own[key] = np.where(is_unset, own.get(key, math.nan), self.parameters[key])
         return dataclasses.replace(self, own=_overwritten(own, columns))
 
     def written_into(self, openings: list[dict[str, Any]]) -> None:

@@ -56,12 +56,22 @@ pub fn overlaid(
 /// Each opening's parameters in force, its `downtime_ratio` and its `leak`, as columns.
 #[pyfunction]
 pub fn parameters<'py>(py: Python<'py>, doors: DoorColumns) -> PyResult<HashMap<&'static str, Made<'py>>> {
-    let doors: Vec<Door> = doors.doors()?.parts().map(|(kind, own)| kind.overlaid(own)).collect();
-    let column = |value: &dyn Fn(&Door) -> Option<f64>| {
-        PyArray1::from_iter(py, doors.iter().map(|door| value(door).unwrap_or(f64::NAN)))
-    };
-    let derived = [("downtime_ratio", column(&Door::downtime_ratio)), ("leak", column(&Door::leak))];
-    Ok(Key::ALL.iter().map(|key| (key.name, column(&|door| key.of(*door)))).chain(derived).collect())
+    let doors = doors.doors()?;
+    let mut columns = vec![vec![f64::NAN; doors.own.len()]; Key::ALL.len() + 2];
+    // Most openings are like the last of their kind.
+    let mut last = vec![(None, Vec::new()); doors.kinds.len()];
+    for (opening, (&kind, own)) in doors.kind_of.iter().zip(&doors.own).enumerate() {
+        let (like, row) = &mut last[kind as usize];
+        if like.replace(own) != Some(own) {
+            let door = doors.kinds[kind as usize].overlaid(*own);
+            let values = Key::ALL.iter().map(|key| key.of(door)).chain([door.downtime_ratio(), door.leak()]);
+            row.clear();
+            row.extend(values.map(|value| value.unwrap_or(f64::NAN)));
+        }
+        columns.iter_mut().zip(row).for_each(|(column, value)| column[opening] = *value);
+    }
+    let names = Key::ALL.iter().map(|key| key.name).chain(["downtime_ratio", "leak"]);
+    Ok(names.zip(columns.iter().map(|column| PyArray1::from_slice(py, column))).collect())
 }
 
 /// Whether each opening's leak depends on this parameter of its kind.
