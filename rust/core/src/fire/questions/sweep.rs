@@ -79,8 +79,14 @@ pub fn sweep(context: &Context, layout: &Layout, scenarios: &Scenarios, method: 
         let mut held = None;
         runs.into_iter().map(|run| solve_run(&mut held, run)).collect::<Result<_>>()?
     };
-    let (bounds, losses): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
-    Ok(Swept { losses: losses.concat(), bounds: bounds.concat() })
+    let joined = parts.into_iter().reduce(|(mut bounds, mut losses), more| {
+        losses.reserve(count - losses.len());
+        bounds.extend(more.0);
+        losses.extend(more.1);
+        (bounds, losses)
+    });
+    let (bounds, losses) = joined.unwrap_or_default();
+    Ok(Swept { losses, bounds })
 }
 
 /// The scenarios as they are, or with one MTBF at a bound.
@@ -108,17 +114,22 @@ impl Run<'_> {
             Method::BestRoute => vec![self.scenarios.clone().collect()],
             Method::AllRoutes(_) => classes.groups(self.scenarios.clone()),
         };
-        let mut losses = vec![Estimate::default(); self.scenarios.len()];
+        let mut losses = Vec::new();
         for group in groups {
             let states = states_of(&classes.links_open(self.reach.wiring, group[0]));
             let solver = match self.held.take().filter(|(held, _)| *held == states) {
                 Some((_, solver)) => solver,
                 None => Solver::new(self.context, self.reach, self.method, &states)?,
             };
-            for (scenario, loss) in group.iter().zip(self.solve(&solver, case, &group)?) {
+            let solved = self.solve(&solver, case, &group)?;
+            self.held = Some((states, solver));
+            if group.len() == self.scenarios.len() {
+                return Ok(solved);
+            }
+            losses.resize(self.scenarios.len(), Estimate::default());
+            for (scenario, loss) in group.iter().zip(solved) {
                 losses[scenario - self.scenarios.start] = loss;
             }
-            self.held = Some((states, solver));
         }
         Ok(losses)
     }
