@@ -41,6 +41,8 @@ def edited(content, action):
     content = copy.deepcopy(content)
     if not action["devices"]:
         content["systems"][action["kind"]][action["key"]] = action["value"]
+    elif action["key"] in ("interval_days", "repair_days"):
+        content["kinds"][action["kind"]][action["key"]] = action["value"]
     for opening in content["openings"]:
         if opening["id"] not in action["devices"]:
             continue
@@ -162,7 +164,8 @@ def test_an_estate_ranks_actions_across_buildings_and_takes_those_with_no_model(
     assert estate.estate.filter(~pl.col("has_model"))["building"][0] == "Mill Annex"
     assert estate.groups["building"].n_unique() == 5
     assert estate.actions["cost"].sum() == 2000
-    assert estate.actions["saving"].drop_nulls().is_sorted(descending=True)
+    least_so_far = estate.actions.select(pl.col("saving").cum_min().over("building")).to_series()
+    assert least_so_far.drop_nulls().is_sorted(descending=True)
     assert estate.buildings.filter(building="Harbour House")["all_routes_loss"][0] == example.all_routes_loss
 
 

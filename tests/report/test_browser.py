@@ -167,7 +167,7 @@ def test_at_every_frequency_the_control_has_the_fire_models_own_loss(opened, ass
 def test_the_work_list_is_found_by_door_and_the_first_screen_leads_to_the_rest_of_an_action(page, example):
     page.locator("[data-listing=actions] input").fill("d404")
     assert [text.split()[0] for text in cells(page, "actions", "Action")] == ["Repair", "Replace"]
-    page.locator("#first").get_by_role("button", name="and 1 more").click()
+    page.locator("#first").get_by_role("button", name=" more").first.click()
     assert [name for name, _ in listed(page, "Its devices")] == example.actions["devices"][1].to_list()
 
 

@@ -12,7 +12,7 @@ from ._sites import FROM_LOG, Devices, Places
 from ._target import NEARLY, Schedules, without_offenders
 
 REPAIR_FAILED, REPAIR_SOONER, REPLACE = "repair-failed", "repair-sooner", "replace-offenders"
-VISIT_MORE, TEST_MORE = "visit-more-often", "test-more-often"
+VISIT_MORE, TEST_MORE, VISIT_LAPSED = "visit-more-often", "test-more-often", "visit-lapsed"
 KEEP_CLEAR, KEEP_CLOSED, MEASURE = "keep-clear", "keep-closed", "measure"
 
 # Obstruction is worth a line where it takes this share of a group's time. A device is named if it has the
@@ -57,26 +57,31 @@ def actions_table(actions: list[Action], descriptions: list[str]) -> pl.DataFram
 
 
 def ranked(actions: list[Action]) -> list[Action]:
-    """What has failed; then what saves most loss; then, where no loss is known, most days down."""
+    """What has failed; then what saves most loss; then, where no loss is known, most days down.
 
-    def key(action: Action) -> tuple[int, float]:
+    A saving that allows for the one before it stays behind that one, even if it is the greater.
+    """
+    keys: list[tuple[int, float]] = []
+    left = math.nan
+    for action in actions:
         if action.action == REPAIR_FAILED:
-            return 0, -(action.count or 0)
-        return (1, -action.saving) if action.saving is not None else (2, -(action.days_down_saved or 0))
+            keys.append((0, -(action.count or 0)))
+        elif action.saving is None or action.loss_after is None:
+            keys.append((2, -(action.days_down_saved or 0)))
+        else:
+            follows = left - action.saving == action.loss_after and keys[-1][0] == 1
+            keys.append((1, max(-action.saving, keys[-1][1]) if follows else -action.saving))
+            left = action.loss_after
+    return [actions[place] for place in sorted(range(len(actions)), key=keys.__getitem__)]
 
-    return sorted(actions, key=key)
 
-
-def failed_devices(schedules: Schedules, devices: Devices) -> list[Action]:
+def for_devices(action: str, schedules: Schedules, devices: Devices, chosen: Places) -> list[Action]:
     """A line for each building."""
-    by_building: dict[str | None, list[int]] = {}
-    group_of = schedules.stock.group_of if devices.failed_now.any() else np.empty(0, np.intp)
-    for device in np.flatnonzero(devices.failed_now).tolist():
-        by_building.setdefault(schedules.groups[group_of[device]]["building"], []).append(device)
-    return [
-        Action(REPAIR_FAILED, building, None, len(own), [devices.ids[device] for device in own])
-        for building, own in by_building.items()
-    ]
+    by_building: dict[str | None, list[str]] = {}
+    group_of = schedules.stock.group_of if len(chosen) else chosen
+    for device in chosen.tolist():
+        by_building.setdefault(schedules.groups[group_of[device]]["building"], []).append(devices.ids[device])
+    return [Action(action, building, None, len(ids), ids) for building, ids in by_building.items()]
 
 
 def actions_on_downtime(

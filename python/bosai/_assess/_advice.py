@@ -11,9 +11,9 @@ import polars as pl
 from .._base.checks import Floats
 from ..fire._shared import DAYS_PER_YEAR
 from ..inspections._shared import Estimates
-from ._actions import Action, actions_on_downtime, failed_devices, ranked
+from ._actions import REPAIR_FAILED, VISIT_LAPSED, Action, actions_on_downtime, for_devices, ranked
 from ._options import TARGET_RULE, AssessOptions
-from ._sites import Devices, Row, Site
+from ._sites import Devices, Places, Row, Site
 from ._target import NEARLY, PER_YEAR, Estimate, OneSchedule, Schedules
 
 
@@ -147,8 +147,14 @@ class Advice:
         )
         return pl.DataFrame(rows, schema=dict.fromkeys(names, pl.Float64), orient="row").fill_nan(None)
 
-    def actions_without_building(self, groups: list[int] | None = None) -> list[Action]:
-        if self.devices is None:
+    def actions_without_building(
+        self, groups: list[int] | None = None, own: Places | None = None
+    ) -> list[Action]:
+        """For all groups and devices, unless some are given."""
+        if (devices := self.devices) is None:
             return []
-        on_downtime = actions_on_downtime(self.schedules, self.devices, groups) if groups != [] else []
-        return ranked([*failed_devices(self.schedules, self.devices), *on_downtime])
+        actions = actions_on_downtime(self.schedules, devices, groups) if groups != [] else []
+        for action, flags in ((REPAIR_FAILED, devices.failed_now), (VISIT_LAPSED, devices.has_lapsed)):
+            chosen = np.flatnonzero(flags) if own is None else np.sort(own[flags[own]])
+            actions += for_devices(action, self.schedules, devices, chosen)
+        return ranked(actions)

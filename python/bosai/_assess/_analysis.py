@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import polars as pl
 
 from .. import fire
 from .._base.defaults import DEFAULT_ESCAPE_ERROR
@@ -39,7 +40,7 @@ from ._frequency import (
     with_enough_samples,
 )
 from ._joining import Joined
-from ._levers import changes_of_schedule, changes_of_upkeep, measures_for, on_schedule
+from ._levers import Change, changes_bought, changes_of_schedule, changes_of_upkeep, on_schedule, purchases
 from ._loss_bounds import buildings_at_bounds
 from ._matching import NONE
 from ._options import COST_RULE, TARGET_RULE, AssessOptions
@@ -134,6 +135,18 @@ class Analysis:
         return [self.loss.spread_loss + (other - today) for other in others]
 
     @functools.cached_property
+    def _free_changes(self) -> list[Change]:
+        joined, schedules = self.joined, self.advice.schedules
+        return [
+            *changes_of_schedule(joined, schedules),
+            *changes_of_upkeep(joined, schedules, self.slopes.openings),
+        ]
+
+    @property
+    def purchases(self) -> pl.DataFrame:
+        return purchases(self.building, self._free_changes, self.options, self.budget)
+
+    @functools.cached_property
     def _ranking_and_others(self) -> tuple[Ranking, list[float]]:
         """With the losses on the one schedule and at the bounds, which share the ranking's diagrams."""
         joined, schedules, per_year = self.joined, self.advice.schedules, self.advice.common.per_year
@@ -147,11 +160,9 @@ class Analysis:
             of_others.extend(values[len(variants) :])
             return values[: len(variants)]
 
-        changes = [
-            *changes_of_schedule(joined, schedules),
-            *changes_of_upkeep(joined, schedules, self.slopes.openings),
-            *measures_for(self.building, self.options, self.budget),
-        ]
+        changes = list(self._free_changes)
+        if self.building.measures:
+            changes += changes_bought(self.building, self.purchases, self.budget)
         loss, keeps_measures = self.loss.spread_loss, self.budget is not None
         found = ranking(self.building, changes, self.slopes, loss, compared, keeps_measures=keeps_measures)
         if others and not of_others:
@@ -173,6 +184,10 @@ class Analysis:
     @property
     def loss_bounds(self) -> tuple[float, float] | None:
         return self._bounds_and_recommended[0]
+
+    @property
+    def recommended_loss(self) -> float | None:
+        return self._bounds_and_recommended[1]
 
     def headline(self) -> dict[str, Any]:
         """The fields that an assessment shares with a portfolio's rows."""
@@ -196,7 +211,7 @@ class Analysis:
             "all_routes_loss_lower": lower,
             "all_routes_loss_upper": upper,
             "best_route_loss": best_route["loss"],
-            "recommended_loss": self._bounds_and_recommended[1],
+            "recommended_loss": self.recommended_loss,
             "losses_are_relative": building.arrays.is_relative,
             "currency": building.currency,
         }
@@ -213,20 +228,25 @@ class Analysis:
         others = [
             place for place in range(len(joined.site.groups) if joined.site else 0) if place not in modelled
         ]
-        actions = ranked([*self.advice.actions_without_building(others), *self.ranking.actions])
-        return [action._replace(building=self.building.title) for action in actions]
+        own = None if joined.owns_site else joined.device_of[joined.device_of != NONE]
+        of_log = self.advice.actions_without_building(others if joined.owns_site else [], own)
+        return [
+            one._replace(building=self.building.title) for one in ranked([*of_log, *self.ranking.actions])
+        ]
 
     @functools.cached_property
     def loss_while_failed(self) -> float | None:
-        """The loss at the rate of today, with the doors that are failed now standing open."""
+        """The loss at the rate of today, with the doors that are failed now open, and such systems down."""
         joined = self.joined
-        if (
-            joined.site is None
-            or not (failed := joined.of_openings(joined.site.devices.failed_now, blank=False)).any()
-        ):
+        if joined.site is None:
             return None
-        doors = self.building.doors.with_own("obstructed_share", np.where(failed, 1, math.nan))
-        return self.losses_of([self.building.with_doors(doors)])[0]
+        failed = joined.of_openings(joined.site.devices.failed_now, blank=False)
+        down = {f"{label}.availability": 0.0 for label in joined.failed_systems()}
+        if not (down or failed.any()):
+            return None
+        building = self.building.replace(down)
+        doors = building.doors.with_own("obstructed_share", np.where(failed, 1, math.nan))
+        return self.losses_of([building.with_doors(doors)])[0]
 
     @functools.cached_property
     def loss_at_most_often(self) -> float:
@@ -282,20 +302,6 @@ class Analysis:
         return fire.one_fire(
             fire.Building(self.building), tmax_min=self.options.tmax_min, seed=self.options.seed
         )
-
-    def intervals_that_differ(self) -> list[tuple[str, float, float]]:
-        """The kinds whose interval in the file is far from that which the log shows for this building."""
-        rows = (
-            row
-            for row in self.joined.calibrated.kind_rows
-            if row["log_rows"] == "this building" and row["openings"]
-        )
-        pairs = ((row["kind"], row["interval_days"], row["interval_days_observed"]) for row in rows)
-        return [
-            (kind, given, seen)
-            for kind, given, seen in pairs
-            if given and seen and not 0.75 < given / seen < 1.33
-        ]
 
     def closed_doors(self) -> int:
         """Those with no failure rate, for which only a minimum can set a frequency."""

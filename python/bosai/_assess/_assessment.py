@@ -150,7 +150,9 @@ class Assessment(Repeatable):
         answer: str = joined([wording.decision(advice), wording.reason(advice, analysis)])
         if self.building is not None:
             answer = tr("{building}: {what}", building=self.building, what=answer)
-        actions = wording.action_lines(self._actions, {self.building: analysis.unit} if analysis else {})
+        actions = wording.action_lines(
+            self._actions, self._groups, {self.building: analysis.unit} if analysis else {}
+        )
         findings = [
             *wording.findings(advice),
             joined([wording.to_replace(self.devices), wording.to_watch(self.devices)]),
@@ -159,7 +161,13 @@ class Assessment(Repeatable):
         ]
         cautions = wording.assumptions(self._groups, self._options, has_log=bool(self._evidence))
         blocks: list[list[str]] = [
-            [answer, *wording.doubts(self.doubts), *wording.by_group(advice), wording.against_today(advice)],
+            [
+                answer,
+                *wording.doubts(self.doubts),
+                *wording.by_group(advice),
+                wording.against_today(advice),
+                *wording.out_of_date(self._groups, self._actions),
+            ],
             [
                 *([tr("What to do first:"), *actions] if actions else []),
                 *(wording.levers(analysis) if analysis else []),

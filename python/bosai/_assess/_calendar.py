@@ -12,6 +12,7 @@ import polars as pl
 from .._base.language import tr, translated
 from .._base.text import counted, printable
 from ..fire._shared import DAYS_PER_YEAR
+from ._actions import TEST_MORE, Action
 from ._sites import Row
 from ._words import how_often
 
@@ -53,7 +54,7 @@ def calendar(groups: list[Row], start: datetime.date) -> pl.DataFrame:
             by_building[group["building"]].append(group)
 
     def due(group: Row) -> float:
-        last = group.get("last_day") or math.nan
+        last = group.get("round_day") or math.nan
         return float(np.fmax(today, last + DAYS_PER_YEAR / group["inspections_per_year"]))
 
     for own in by_building.values():
@@ -69,6 +70,21 @@ def calendar(groups: list[Row], start: datetime.date) -> pl.DataFrame:
                 (_weekday(day, today), *(group[key] for key in list(_CALENDAR)[1:])) for day in days.tolist()
             ]
     return pl.DataFrame(rows, schema=_CALENDAR, orient="row").sort("date", maintain_order=True)
+
+
+def with_tests(groups: list[Row], actions: list[Action]) -> list[Row]:
+    """With shared systems tested as often as the work list says."""
+    tests = {(one.building, one.kind): one for one in actions if one.action == TEST_MORE}
+
+    def tested(group: Row) -> Row:
+        test = tests.get(group.get("system", (None, None)))
+        if test is None or test.value is None:
+            return group
+        return group | {
+            "inspections_per_year": max(DAYS_PER_YEAR / test.value, group["inspections_per_year"])
+        }
+
+    return list(map(tested, groups))
 
 
 def tiers_as_groups(groups: list[Row], devices: pl.DataFrame) -> list[Row]:

@@ -77,4 +77,4 @@ class Evidence:
         ]
         # A log that was read earlier has had its say, but its doubts still belong beside the advice.
         said = dict.fromkeys([*content_of(log).remarks, *remarks])
-        return cls(log, forecast, LogModel.of(forecast, paper_rates), tuple(inputs), tuple(said))
+        return cls(log, forecast, LogModel.of(log, forecast, paper_rates), tuple(inputs), tuple(said))

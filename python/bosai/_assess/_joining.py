@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from .._base.checks import Floats
 from .._base.defaults import DEFAULT_DEFERRED_SHARE
-from .._base.errors import InputError, listing, note
+from .._base.errors import InputError, doubt, listing, note
 from .._base.language import tr
+from ..files._shared import folded
 from ..fire._shared import (
     BuildingModel,
     Calibrated,
@@ -24,6 +25,7 @@ from ..inspections._shared import ASSUMED, Stock, sort_of
 from ._matching import NONE, devices_of, groups_of_system, kind_in, site_of
 from ._options import AssessOptions
 from ._sites import FROM_FILE, FROM_FLEET, FROM_LOG, Flags, LogModel, Places, Row, Site
+from ._visits import differ
 
 _OBSERVED = {
     "deferred_share_observed": "deferred_share",
@@ -46,7 +48,11 @@ class Joined:
     groups: list[Row] = field(default_factory=list)
     stocks: list[Stock] = field(default_factory=list)
     group_of_system: dict[str, int] = field(default_factory=dict)
+    # The kinds and systems whose interval in the file the log contradicts: the file's, and the log's.
+    overruled_intervals: dict[str, tuple[float, float]] = field(default_factory=dict)
     has_forecast: bool = False
+    # Whether all of the site's devices are this building's, as they are not in a log shared with no names.
+    owns_site: bool = True
 
     @classmethod
     def of(cls, building: BuildingModel, log: LogModel | None, options: AssessOptions) -> Self:
@@ -59,7 +65,8 @@ class Joined:
             else Calibrated(building, [], {})
         )
         joined = cls(calibrated, name, site, device_of, np.full(count, NONE), np.zeros(count, np.bool_))
-        if site:
+        if log and site:
+            joined.owns_site = name is not None or not log.is_shared
             joined.groups = [dict(group) for group in site.groups]
             joined.stocks = [site.stock.part(place, place + 1) for place in range(len(site.groups))]
         if log:
@@ -84,6 +91,16 @@ class Joined:
         if self.site:
             flags[: len(self.site.devices.is_offender)] = self.site.devices.is_offender
         return flags
+
+    def failed_systems(self) -> list[str]:
+        """Those that are failed now. One is a device of the log by its id, or as the only one of its kind."""
+        failed = []
+        for label, place in self.group_of_system.items():
+            if self.site and self.site.devices.ids and place < len(self.site.groups):
+                own, word = self.site.part(place, place + 1).devices, self.building.system_labels[label]
+                named = [len(own.ids) == 1 or folded(device) == folded(word) for device in own.ids]
+                failed += [label] if (own.failed_now & named).any() else []
+        return failed
 
     def of_openings(self, of_devices: NDArray[Any], blank: Any) -> NDArray[Any]:
         return np.append(of_devices, blank)[self.device_of]
@@ -202,6 +219,11 @@ class Joined:
                 self.groups[place], given.parameters_of(label), label in given.system_labels
             ).items()
         }
+        for label, place in taken.items():
+            group, stated = self.groups[place], given.parameters_of(label).get("interval_days")
+            seen = group["logged_interval_days"] if group["source"] == FROM_LOG else None
+            if stated and seen and not math.isnan(group["last_day"]) and differ(stated, seen):
+                self.overruled_intervals[label], values[f"{label}.interval_days"] = (stated, seen), seen
         building = given.replace(values)
         is_matched = self.device_of != NONE
         self.is_logged = (self.group_of != NONE) & building.doors.following("mtbf_days")
@@ -256,9 +278,24 @@ class Joined:
             )
         used = {self.groups[place]["kind"] for place in {*taken.values(), *self.group_of.tolist()} - {NONE}}
         logged = self.site.groups if self.site else [fleet.group for fleet in log.fleets.values()]
-        if unused := {group["kind"]: group for group in logged if group["kind"] not in used}:
+        unused = {group["kind"]: group for group in logged if group["kind"] not in used}
+        if unused and self.site and self.has_histories:
+            note(
+                tr(
+                    "the building file has no {kinds}, so they get a schedule but do not count in the losses",
+                    kinds=listing(unused),
+                )
+            )
+        elif unused:
             remark_on_unused(
                 unused, [label for label in taken if label not in self.group_of_system] or list(taken)
+            )
+        if self.has_histories and not self.owns_site:
+            doubt(
+                tr(
+                    "the log names no building, so each building takes the devices that have its openings' "
+                    "ids; if buildings have ids in common, add a building column"
+                )
             )
 
     def _add_groups_of_file(self, worlds: int, options: AssessOptions) -> None:
@@ -290,6 +327,8 @@ class Joined:
                 self.groups[place]["min_per_year"] = float(
                     np.nan_to_num(minimums[self.group_of == place]).min()
                 )
+        for label, place in self.group_of_system.items():
+            self.groups[place]["system"] = building.title, label
         for group in self.groups:
             group["building"] = self.name_in_log or building.title
 

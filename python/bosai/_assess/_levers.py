@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from .._base.checks import Floats
 from .._base.defaults import DEFAULT_DEFERRED_SHARE
@@ -32,6 +33,8 @@ class Change(NamedTuple):
     measure: str | None = None
     cost_each: float | None = None
     is_for_target: bool = False
+    is_for_kinds: bool = False
+    """Whether it is a schedule, which also holds for doors that a measure turns into the same kinds."""
 
     def applied(self, building: BuildingModel) -> BuildingModel:
         doors = building.doors
@@ -48,12 +51,17 @@ class Change(NamedTuple):
         return building.with_doors(doors.with_reliability(**{self.key: column}))
 
     def on_those_left(self, given: BuildingModel, now: BuildingModel) -> "Change":
-        """A door that a measure has made another kind is no longer the one that this was meant for."""
+        """A door that a measure has made another kind is meant only by that kind's schedule."""
         if now.doors.kind_of is given.doors.kind_of:
             return self
-        return self._replace(
-            openings=self.openings[(now.doors.kind_of == given.doors.kind_of)[self.openings]]
-        )
+        is_same = now.doors.kind_of == given.doors.kind_of
+        joining = self.among(np.flatnonzero(~is_same), given, now).openings
+        return self._replace(openings=np.concatenate([self.openings[is_same[self.openings]], joining]))
+
+    def among(self, openings: Places, given: BuildingModel, now: BuildingModel) -> "Change":
+        """For those of these openings that are now of a kind that it is the schedule of."""
+        kinds = given.doors.kind_of[self.openings if self.is_for_kinds else openings[:0]]
+        return self._replace(openings=openings[np.isin(now.doors.kind_of[openings], kinds)])
 
 
 def on_schedule(building: BuildingModel, per_year: float, within_days: float | None = None) -> BuildingModel:
@@ -88,7 +96,7 @@ def changes_of_schedule(joined: Joined, schedules: Schedules) -> list[Change]:
         figures = {key: parameters[key][doors] for key in ("interval_days", "repair_days", "deferred_share")}
         for change, is_changed in _of_schedule(group, figures, VISIT_MORE):
             if is_changed.any():
-                changes.append(change._replace(openings=doors[is_changed]))
+                changes.append(change._replace(openings=doors[is_changed], is_for_kinds=True))
         for label in (label for label, own in systems if own == place):
             given = {"deferred_share": DEFAULT_DEFERRED_SHARE, **building.parameters_of(label)}
             figures = {key: np.array([given.get(key, math.nan)]) for key in figures}
@@ -157,11 +165,23 @@ def changes_of_upkeep(joined: Joined, schedules: Schedules, slopes: Floats) -> l
     return [change for change in changes if len(change.openings)]
 
 
-def measures_for(building: BuildingModel, options: SpreadOptions, budget: float | None) -> list[Change]:
-    """Those that `fire.actions` buys. With no budget, each for the doors that give most of its saving."""
-    if not building.measures:
-        return []
-    bought, changes = actions_by(building, options, budget).actions, []
+def purchases(
+    building: BuildingModel, free: list[Change], options: SpreadOptions, budget: float | None
+) -> pl.DataFrame:
+    """What `fire.actions` buys once all that needs no price is done, so that nothing bought undoes that."""
+    after = building
+    for change in free:
+        after = change.applied(after)
+        if change.is_for_kinds and change.value is not None:
+            kinds = {building.doors.kind_names[kind] for kind in building.doors.kind_of[change.openings]}
+            failing = (kind for kind in kinds if "mtbf_days" in building.parameters_of(kind))
+            after = after.replace({f"{kind}.{change.key}": change.value for kind in failing})
+    return actions_by(after, options, budget).actions
+
+
+def changes_bought(building: BuildingModel, bought: pl.DataFrame, budget: float | None) -> list[Change]:
+    """With no budget, each measure is for the doors that give most of its saving."""
+    changes = []
     for own in bought.partition_by("measure", "from_kind", "to_kind", "cost", maintain_order=True):
         openings = np.array([building.arrays.opening_index_of[name] for name in own["opening"]])
         if budget is None:

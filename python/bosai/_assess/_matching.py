@@ -26,7 +26,8 @@ def site_of(building: BuildingModel, log: LogModel) -> tuple[str | None, Site | 
     if None in log.places:
         return None, log.site(None)
     name = building.name if building.name in log.places else name_in(log, building.name)
-    if name is None and len(log.names) == 1 == len(log.places) and log.paper_rates is None:
+    may_be_misnamed = name is None and not log.is_shared and log.paper_rates is None
+    if may_be_misnamed and len(log.names) == 1 == len(log.places):
         only = log.site(log.names[0])
         if only.devices.ids and 2 * np.count_nonzero(devices_of(building, only) != NONE) > len(
             only.devices.ids

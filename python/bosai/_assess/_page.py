@@ -1,6 +1,6 @@
 """The figures that a page needs beyond those of the result, under one name."""
 
-from ._actions import KEEP_CLEAR, KEEP_CLOSED, MEASURE, REPAIR_FAILED, REPLACE
+from ._actions import KEEP_CLEAR, KEEP_CLOSED, MEASURE, REPAIR_FAILED, REPLACE, VISIT_LAPSED
 from ._page_choices import WAITS, Choice, choices_of
 from ._page_devices import (
     FAILED,
@@ -35,6 +35,7 @@ __all__ = [
     "REPAIRED_AT_ONCE",
     "REPAIR_FAILED",
     "REPLACE",
+    "VISIT_LAPSED",
     "WAITS",
     "Choice",
     "Floor",

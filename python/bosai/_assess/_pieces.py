@@ -10,11 +10,10 @@ from .._base.errors import BosaiError, Remark, holding_remarks, worded
 from .._base.executors import MOST_IN_FLIGHT, map_pieces
 from .._base.language import tr
 from ..files._shared import Loaded
-from ..fire._shared import Unit, actions_by
+from ..fire._shared import Unit
 from ._actions import Action
 from ._analysis import Analysis
 from ._inputs import read_building
-from ._joining import Joined
 from ._matching import name_in
 from ._options import AssessOptions
 from ._sites import LogModel, Row
@@ -61,12 +60,8 @@ class _Piece:
         def of(building: Any) -> list[tuple[float, float]] | None:
             if not building.measures:
                 return None
-            calibrated = Joined.of(building, self.log, self.options).building
-            return (
-                actions_by(calibrated, self.options.spread, self.options.budget)
-                .actions.select("cost", "saving")
-                .rows()
-            )
+            analysis = Analysis.of(building, self.log, self.options, self.options.budget)
+            return analysis.purchases.select("cost", "saving").rows()
 
         return self._quietly(of)
 

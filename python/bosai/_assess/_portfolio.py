@@ -125,9 +125,16 @@ class Portfolio(Repeatable):
             )
         if missed := self.estate.filter(~pl.col("meets_target"))["building"].to_list():
             answer.append(tr("The target is not met in {names}.", names=buildings_named(missed)))
-        actions = wording.action_lines(self._actions, self._units)
+        actions = wording.action_lines(self._actions, self._groups, self._units)
         first_things = ["", tr("What to do first:"), *actions] if actions else []
-        return [joined(answer), *wording.doubts(self.doubts), *first_things, "", joined(self._notes())]
+        return [
+            joined(answer),
+            *wording.doubts(self.doubts),
+            *wording.out_of_date(self._groups, self._actions),
+            *first_things,
+            "",
+            joined(self._notes()),
+        ]
 
     def _notes(self) -> list[str]:
         notes = wording.assumptions(self._groups, self._options, has_log=bool(self._evidence))
@@ -195,6 +202,8 @@ def assess_many(
     sources: Sequence[Any], evidence: Evidence | None, options: AssessOptions, executor: Executor | None
 ) -> Portfolio:
     outcomes, jobs = [], []
+    if evidence and len(sources) > 1:
+        evidence = dataclasses.replace(evidence, model=dataclasses.replace(evidence.model, is_shared=True))
     for position, source in enumerate(sources, start=1):
         try:
             jobs.append(Job(position, loaded(source, limits.MODEL_BYTES)))

@@ -31,8 +31,9 @@ def ranking(
 ) -> Ranking:
     """The slopes give a first order. The true savings, which allow for each other, then settle it."""
 
-    def is_kept(change: Change, saving: float) -> bool:
-        is_bought = keeps_measures and change.to_kind is not None and saving > 0
+    def is_kept(change: Change, saving: float, attempt: int) -> bool:
+        # A measure may pay only after the other changes, which the first guess does not allow for.
+        is_bought = change.to_kind is not None and (keeps_measures or not attempt)
         return change.is_for_target or is_bought or saving > _LEAST_SHARE * loss
 
     def first_guess(change: Change) -> float:
@@ -46,7 +47,7 @@ def ranking(
         order = [
             at
             for at in np.argsort(np.negative(savings), kind="stable").tolist()
-            if is_kept(changes[at], savings[at])
+            if is_kept(changes[at], savings[at], attempt)
         ]
         order = [
             at
@@ -88,11 +89,14 @@ def _in_turn(
     building: BuildingModel, changes: list[Change]
 ) -> tuple[list[Change], list[tuple[Change, BuildingModel]]]:
     """Those that still apply; and each as it applies, with the building after it."""
-    kept, steps, now = [], [], building
+    kept: list[Change] = []
+    steps, now = [], building
     for change in changes:
         own = change.on_those_left(building, now)
         if own.system or len(own.openings):
             now = own.applied(now)
+            for schedule in (one for one in kept if own.to_kind and one.is_for_kinds):
+                now = schedule.among(own.openings, building, now).applied(now)
             kept.append(change)
             steps.append((own, now))
     return kept, steps

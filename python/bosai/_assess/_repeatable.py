@@ -14,7 +14,7 @@ from .._core import __version__
 from .._results.result import Result, plain, result
 from ..files._shared import PathLike, write_tables, write_text
 from ._actions import Action, actions_table
-from ._calendar import as_icalendar, calendar, tiers_as_groups, work_list
+from ._calendar import as_icalendar, calendar, tiers_as_groups, with_tests, work_list
 from ._inputs import Evidence, Input
 from ._options import AssessOptions
 from ._sites import Row
@@ -54,16 +54,19 @@ class Repeatable(Result):
     def _scheduled_devices(self) -> pl.DataFrame:
         raise NotImplementedError
 
+    def _calendar(self, groups: list[Row]) -> pl.DataFrame:
+        return calendar(with_tests(groups, self._actions), datetime.date.today())
+
     def _plan_tables(self) -> dict[str, pl.DataFrame]:
-        today, devices = datetime.date.today(), self._scheduled_devices()
+        devices = self._scheduled_devices()
         described = actions_table(self._actions, [translated(what_to_do(action)) for action in self._actions])
         tables = {
             "work list": work_list(described, devices),
             "tiers": devices,
-            "calendar": calendar(self._groups, today),
+            "calendar": self._calendar(self._groups),
         }
         if not devices["tier_per_year"].equals(devices["inspections_per_year"]):
-            tables["calendar by tiers"] = calendar(tiers_as_groups(self._groups, devices), today)
+            tables["calendar by tiers"] = self._calendar(tiers_as_groups(self._groups, devices))
         return tables
 
     @uses_polars
@@ -73,7 +76,7 @@ class Repeatable(Result):
         """
         suffix, today = Path(path).suffix.lower(), datetime.date.today()
         if suffix == ".ics":
-            write_text(path, as_icalendar(calendar(self._groups, today), today))
+            write_text(path, as_icalendar(self._calendar(self._groups), today))
         elif suffix == ".xlsx" and table is None:
             tables = {name: rows for name, rows in self._tables().items() if name != "devices"}
             write_tables(path, self._plan_tables() | tables)

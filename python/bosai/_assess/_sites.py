@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from .._base.checks import Floats
 from ..files._shared import folded
 from ..fire._shared import DAYS_PER_YEAR, LogRates
-from ..inspections import Forecast
-from ..inspections._shared import Outlook, Stock, outlook_in
+from ..inspections import Forecast, Log
+from ..inspections._shared import Outlook, Stock, content_of, outlook_in
+from ._visits import Visits
 
 Row = dict[str, Any]
 Flags = NDArray[np.bool_]
@@ -35,6 +36,7 @@ class Devices(NamedTuple):
     obstructed_share: Floats
     steady_rate: Floats
     """The one constant rate that gives the device's expected downtime."""
+    has_lapsed: Flags
 
 
 @dataclass(frozen=True)
@@ -78,11 +80,13 @@ class LogModel:
     paper_rates: LogRates | None
     # Names from the log that `only` has left out.
     other_names: tuple[str, ...] = ()
+    # Whether it serves several buildings, which may have ids in common.
+    is_shared: bool = False
 
     @classmethod
-    def of(cls, forecast: Forecast, paper_rates: LogRates | None) -> Self:
+    def of(cls, log: Log, forecast: Forecast, paper_rates: LogRates | None) -> Self:
         outlook = outlook_in(forecast)
-        whole = _whole_log(forecast, outlook)
+        whole = _whole_log(forecast, outlook, Visits.of(content_of(log).records, outlook))
         places: dict[str | None, tuple[int, int]] = {}
         for place, group in enumerate(whole.groups):
             places[group["building"]] = places.get(group["building"], (place, 0))[0], place + 1
@@ -135,28 +139,29 @@ def _steady_rates(stock: Stock, interval_days: Floats) -> tuple[Floats, Floats]:
     return steady(stock.rate, expected), of_groups[stock.starts[:-1]]
 
 
-def _whole_log(forecast: Forecast, outlook: Outlook) -> Site:
+def _whole_log(forecast: Forecast, outlook: Outlook, visits: Visits) -> Site:
     evidence, stock = outlook.evidence, outlook.stock
     order, kind_of, seen = evidence.grouped, evidence.kind_of_group, evidence.seen
-    steady_rate, of_groups = _steady_rates(stock, outlook.interval_days)
+    is_new = ~np.isnan(visits.new_interval_days)
+    interval_days = np.where(is_new, visits.new_interval_days, outlook.interval_days)
+    steady_rate, of_groups = _steady_rates(stock, interval_days)
     is_offender, days = outlook.is_repeat_offender, evidence.by_group("days")
     squares = evidence.by_group(outlook.rate**2 * np.exp(outlook.spread**2) * evidence.weight)
     with np.errstate(invalid="ignore", divide="ignore"):
-        sound_rate = evidence.by_group(outlook.rate * ~is_offender) / evidence.by_group(~is_offender)
-    last_day = (
-        np.maximum.reduceat(seen["last_day"][order], stock.starts[:-1])
-        if "last_day" in seen
-        else days * math.nan
-    )
+        sound_rate = evidence.by_group(outlook.own_rate * ~is_offender) / evidence.by_group(~is_offender)
+        setting = evidence.by_group(outlook.setting * is_offender) / evidence.by_group(is_offender)
     columns = {
         "steady_rate": of_groups,
-        "sound_rate": sound_rate,
+        "sound_rate": sound_rate * np.nan_to_num(setting, nan=1),
         "relative_variance": (squares / evidence.group_weight / outlook.group_rate**2 - 1).clip(0),
-        "interval_days_now": outlook.interval_days,
+        "interval_days_now": interval_days,
+        "interval_days": np.where(is_new, interval_days, forecast.groups["interval_days"].to_numpy()),
+        "has_new_interval": is_new,
         "days": days,
         "up_days": days - evidence.by_group(np.nan_to_num(seen["down_days"])),
         "years": days / np.nan_to_num(evidence.device_counts, nan=math.inf).clip(1) / DAYS_PER_YEAR,
-        "last_day": last_day,
+        "last_day": visits.last_day,
+        "round_day": visits.round_day,
         "repeat_offenders": evidence.by_group(is_offender).astype(np.int64),
         "offenders_failures": evidence.by_group(is_offender * seen["failures"]),
         "ageing": forecast.kinds["ageing"].to_numpy()[kind_of],
@@ -168,6 +173,8 @@ def _whole_log(forecast: Forecast, outlook: Outlook) -> Site:
         {**group, **dict(zip(columns, values, strict=True)), **of_all}
         for group, values in zip(forecast.groups.iter_rows(named=True), more, strict=True)
     ]
+    for group in groups:
+        group["interval_days"] = None if math.isnan(group["interval_days"]) else group["interval_days"]
     devices = Devices(
         [] if evidence.is_totals else evidence.devices["device"].gather(order).to_list(),
         ~np.isnan(seen["failed_since"][order]),
@@ -176,6 +183,7 @@ def _whole_log(forecast: Forecast, outlook: Outlook) -> Site:
         seen.get("last_day", np.full(len(order), math.nan))[order].astype(np.float64),
         np.nan_to_num(outlook.obstructed_share[order]),
         steady_rate,
+        visits.has_lapsed[order],
     )
     return Site(stock, groups, devices)
 

@@ -12,6 +12,7 @@ from ._actions import (
     REPAIR_SOONER,
     REPLACE,
     TEST_MORE,
+    VISIT_LAPSED,
     Action,
 )
 
@@ -42,6 +43,13 @@ def what_to_do(action: Action) -> str:
         return trn(
             "Repair the device that is failed now",
             "Repair the {count} devices that are failed now",
+            count,
+            **fields,
+        )
+    if action.action == VISIT_LAPSED:
+        return trn(
+            "Inspect the device that the rounds have long missed, unless it is gone",
+            "Inspect the {count} devices that the rounds have long missed, unless they are gone",
             count,
             **fields,
         )

@@ -138,15 +138,21 @@ def real_figures(burnt_m2_per_year: float, spreading_fires_per_year: float) -> s
     """What stands beside a sum of money."""
     area = money(burnt_m2_per_year, None)
     if not spreading_fires_per_year:
-        return tr("That is {area} m² burnt a year, and no fire spreads.", area=area)
+        return tr("With the rooms where fires start, {area} m² burn a year. No fire spreads.", area=area)
     if spreading_fires_per_year > 0.5:
         count = money(spreading_fires_per_year, None)
         return tr(
-            "That is {area} m² burnt a year, and {count} spreading fires a year.", area=area, count=count
+            "With the rooms where fires start, {area} m² burn a year. There are {count} spreading fires a "
+            "year.",
+            area=area,
+            count=count,
         )
     years = money(1 / spreading_fires_per_year, None)
     return tr(
-        "That is {area} m² burnt a year, and one spreading fire in {years} years.", area=area, years=years
+        "With the rooms where fires start, {area} m² burn a year. There is one spreading fire in {years} "
+        "years.",
+        area=area,
+        years=years,
     )
 
 

@@ -256,6 +256,7 @@ def chore(action: Action) -> str | None:
     """An action in a word or two, if it is one for single devices."""
     chores: dict[str, str | None] = {
         page.REPAIR_FAILED: tr("Repair"),
+        page.VISIT_LAPSED: tr("Inspect if still there"),
         page.REPLACE: tr("Replace"),
         page.KEEP_CLEAR: tr("Keep clear"),
         page.KEEP_CLOSED: tr("Keep closed"),

@@ -4,7 +4,19 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from .._assess import TARGET_RULE, Action, Assessment, Portfolio, advice_in, analysis_in, page, wording, words
+from .._assess import (
+    TARGET_RULE,
+    Action,
+    Assessment,
+    Portfolio,
+    actions_in,
+    advice_in,
+    analysis_in,
+    groups_in,
+    page,
+    wording,
+    words,
+)
 from .._base.language import tr
 from .._base.text import counted, figure
 from .._results.view import View
@@ -45,7 +57,12 @@ def of_one(scope: page.Scope, result: Assessment) -> dict[str, Any]:
     return {
         "title": _title(analysis.building.title if analysis else subject),
         "decision": wording.decision(advice),
-        "reasons": [wording.reason(advice, analysis), *wording.by_group(advice), not_judged(scope)],
+        "reasons": [
+            wording.reason(advice, analysis),
+            *wording.by_group(advice),
+            not_judged(scope),
+            *wording.out_of_date(groups_in(result), actions_in(result)),
+        ],
         "tiles": tiles,
         "how_sure": [
             # A rule on the loss does not say by itself that it misses the target.
@@ -90,7 +107,11 @@ def of_estate(scope: page.Scope, result: Portfolio) -> dict[str, Any]:
     return {
         "title": _title(counted(scope.buildings.height, "building", "buildings")),
         "decision": decision,
-        "reasons": [*View(result).paragraphs()[:1], not_judged(scope)],
+        "reasons": [
+            *View(result).paragraphs()[:1],
+            not_judged(scope),
+            *wording.out_of_date(groups_in(result), actions_in(result)),
+        ],
         "tiles": tiles,
         "how_sure": [schedules_met(scope), judged(scope), extent(scope)],
         "levers": [],

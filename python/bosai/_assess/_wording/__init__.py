@@ -1,7 +1,7 @@
 """An assessment in sentences that a facility manager can read, for the terminal and the page alike."""
 
 from ._building import levers, losses, scope
-from ._cautions import NO_MINIMUM, PROPERTY_ONLY, UNDER_YEARLY, assumptions, cautions, doubts
+from ._cautions import NO_MINIMUM, PROPERTY_ONLY, UNDER_YEARLY, assumptions, cautions, doubts, out_of_date
 from ._decision import against_today, by_group, decision, groups_shown, reason
 from ._evidence import elsewhere, findings, how_sure, tiers, to_replace, to_watch
 from ._first import ACTIONS_TOLD, action_lines
@@ -24,6 +24,7 @@ __all__ = [
     "how_sure",
     "levers",
     "losses",
+    "out_of_date",
     "reason",
     "scope",
     "tiers",

@@ -7,6 +7,8 @@ from .._actions import VISIT_MORE
 from .._analysis import Analysis
 from .._words import how_often, named
 
+_RISE_TOLD = 1.02
+
 
 def losses(analysis: Analysis) -> list[str]:
     loss, unit = analysis.loss, analysis.unit
@@ -28,6 +30,14 @@ def losses(analysis: Analysis) -> list[str]:
                     sure=sure,
                 )
             )
+    if (relaxed := analysis.recommended_loss or 0) > _RISE_TOLD * loss.spread_loss:
+        lines.append(
+            tr(
+                "The fewer visits that are recommended would raise it by {share}, which the actions' figures "
+                "leave out.",
+                share=percent(relaxed / loss.spread_loss - 1, 2),
+            )
+        )
     is_real = analysis.building.arrays.has_real_rates
     if is_real:
         lines.append(real_figures(loss.burnt_m2_per_year, loss.spreading_fires_per_year))
@@ -59,7 +69,7 @@ def levers(analysis: Analysis) -> list[str]:
     if (while_failed := analysis.loss_while_failed) and while_failed > 1.005 * loss:
         lines.append(
             tr(
-                "Until the failed doors are repaired, the loss runs {share} higher.",
+                "Until what has failed is repaired, the loss runs {share} higher.",
                 share=percent(while_failed / loss - 1, 2),
             )
         )
@@ -132,11 +142,11 @@ def scope(analysis: Analysis) -> list[str]:
             )
     lines += [
         tr(
-            "The losses take {kind} as inspected every {given} days, as the file says; the log shows {seen}.",
+            "The file has {kind} inspected every {given} days, but the log shows {seen}, which is used.",
             kind=kind,
             given=figure(given, 3),
             seen=figure(seen, 3),
         )
-        for kind, given, seen in analysis.intervals_that_differ()
+        for kind, (given, seen) in analysis.joined.overruled_intervals.items()
     ]
     return lines

@@ -1,12 +1,19 @@
 """What is assumed, and what to check before acting."""
 
-from ..._base.language import tr
-from ..._base.text import percent
+import datetime
+import math
+
+from ..._base.language import tr, trn
+from ..._base.text import figure, percent
 from ...fire._shared import ESCAPE_IS_AN_INDEX
 from ...inspections._shared import ASSUMED, UNDATED, forecast_wording
+from .._actions import VISIT_LAPSED, Action
 from .._analysis import Analysis
 from .._options import AssessOptions
 from .._sites import Row
+from .._words import named
+
+_STALE_DAYS = 730
 
 PROPERTY_ONLY = tr("The losses are of property only. They say nothing about the safety of people.")
 NO_MINIMUM = tr(
@@ -62,6 +69,34 @@ def assumptions(groups: list[Row], options: AssessOptions, *, has_log: bool) -> 
 
 def cautions(analysis: Analysis) -> list[str]:
     return [*analysis.unit.caveats(), PROPERTY_ONLY, *([ESCAPE_IS_AN_INDEX] if analysis.stair_fires else [])]
+
+
+def out_of_date(groups: list[Row], actions: list[Action]) -> list[str]:
+    """Where "now" is not now."""
+    lines: list[str] = []
+    dated = [group for group in groups if not math.isnan(group.get("last_day", math.nan))]
+    if latest := max(dated, key=lambda group: group["last_day"], default=None):
+        end = datetime.date(1970, 1, 1) + datetime.timedelta(latest["last_day"])
+        if (datetime.date.today() - end).days > _STALE_DAYS + (latest["interval_days"] or 0):
+            lines.append(
+                tr(
+                    "The log ends on {date}, so what is said here of now and today was true then.",
+                    date=end.isoformat(),
+                )
+            )
+    if lapsed := [name for action in actions if action.action == VISIT_LAPSED for name in action.devices]:
+        lines.append(
+            trn(
+                "The rounds have long missed {count} device ({names}), which is still counted as it was last "
+                "seen. Inspect it, or take it out of the log if it is gone.",
+                "The rounds have long missed {count} devices ({names}), which are still counted as they were "
+                "last seen. Inspect them, or take them out of the log if they are gone.",
+                len(lapsed),
+                count=figure(len(lapsed)),
+                names=named(lapsed, len(lapsed)),
+            )
+        )
+    return lines
 
 
 def doubts(messages: tuple[str, ...]) -> list[str]:

@@ -15,6 +15,7 @@ from .._sites import Row
 from .._words import building_called, how_often, named
 
 _MOST_GROUPS_TOLD = 4
+_GREAT_CUT, _OFTEN = 3.8, 11
 
 
 def _schedule(per_year: float, within_days: float | None) -> str:
@@ -36,12 +37,35 @@ def group_name(group: Row, advice: Advice) -> str:
     return tr("{kind} in {building}", kind=group["kind"], building=building_called(group["building"]))
 
 
+def _called(group: Row, advice: Advice) -> str:
+    is_nameless = group.get("is_kind_unnamed") and len(advice.schedules.groups) == 1
+    return tr("the devices") if is_nameless else group_name(group, advice)
+
+
 def _with_schedule(group: Row, advice: Advice) -> str:
     schedule = _schedule(group["inspections_per_year"], group["repair_within_days"])
     return tr("{name}, {schedule}", name=group_name(group, advice), schedule=schedule)
 
 
+def _needs_own_schedules(advice: Advice) -> bool:
+    """Where one schedule would leave a group over the target, it must not be the headline."""
+    return advice.rule == TARGET_RULE and bool(advice.left_behind) and advice.schedules_differ
+
+
 def decision(advice: Advice) -> str:
+    if not _needs_own_schedules(advice):
+        return _one_schedule(advice)
+    frequencies = [group["inspections_per_year"] for group in advice.judged]
+    if min(frequencies) == max(frequencies):
+        return tr("Give each building and kind its own schedule.")
+    return tr(
+        "Give each building and kind its own schedule, from {rarest} to {most_often}.",
+        rarest=how_often(min(frequencies)),
+        most_often=how_often(max(frequencies)),
+    )
+
+
+def _one_schedule(advice: Advice) -> str:
     per_year, within_days = advice.common[:2]
     if per_year is None:
         return tr("No inspection frequency can be recommended.")
@@ -63,6 +87,9 @@ def reason(advice: Advice, analysis: Analysis | None) -> str:
     if common.per_year is None:
         return tr("No opening has a failure rate and an interval, so there is no frequency to choose.")
     why = _by_loss(analysis) if analysis and advice.rule != TARGET_RULE else _by_target(advice)
+    if _needs_own_schedules(advice):
+        schedule = _schedule(common.per_year, common.repair_within_days)
+        why = joined([tr("One schedule for all would be {schedule}.", schedule=schedule), why])
     if analysis and advice.ratio and analysis.closed_doors():
         judged = sum(group["devices"] for group in advice.judged)
         doors = counted(judged, "door", "doors")
@@ -71,10 +98,10 @@ def reason(advice: Advice, analysis: Analysis | None) -> str:
     if unbound is None or unbound >= common.per_year:
         return why
     bound = tr(
-        "That is set by the minimum given. Without it, the answer is {how_often}.",
+        "The frequency is set by the minimum given. Without it, the answer is {how_often}.",
         how_often=how_often(unbound),
     )
-    return joined([bound, why])
+    return joined([why, bound] if _needs_own_schedules(advice) else [bound, why])
 
 
 def _by_target(advice: Advice) -> str:
@@ -187,6 +214,19 @@ def by_group(advice: Advice) -> list[str]:
                     schedules=told,
                 )
             )
+    cut = [
+        group
+        for group in groups
+        if (group["inspections_per_year_now"] or 0) >= max(_GREAT_CUT * group["inspections_per_year"], _OFTEN)
+    ]
+    if cut:
+        lines.append(
+            tr(
+                "This would cut the visits to {names} to a quarter or less. Codes and makers often fix such "
+                "frequent tests, and the tests may be what keeps the plant working: check, and cut in steps.",
+                names=named((_called(group, advice) for group in cut), len(cut)),
+            )
+        )
     missed = [group_name(group, advice) for group in groups if group["meets_target"] is False]
     if missed and len(groups) > 1 and advice.rule == TARGET_RULE:
         lines.append(

@@ -117,6 +117,23 @@ def findings(advice: Advice) -> list[str]:
                 kinds=kinds,
             )
         )
+    if new := [group for group in groups if group.get("days") == 0 and group["mtbf_days"] is not None]:
+        lines.append(
+            tr(
+                "There is no history yet for {names}, so the figures allow for how much buildings differ.",
+                names=named((group_name(group, advice) for group in new), len(new)),
+            )
+        )
+    if changed := [group for group in groups if group.get("has_new_interval")]:
+        lines.append(
+            trn(
+                "The interval between visits has changed in the log, so today's is taken from the latest.",
+                "The interval between visits has changed in {count} groups, so today's is taken from the "
+                "latest.",
+                len(changed),
+                count=figure(len(changed)),
+            )
+        )
     forced = [group for group in groups if group["inspections_per_year_once_replaced"]]
     lines += [
         trn(

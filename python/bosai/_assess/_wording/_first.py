@@ -4,14 +4,17 @@ from ..._base.language import tr
 from ..._base.text import figure
 from ...fire._shared import Unit
 from .._actions import REPAIR_FAILED, Action
+from .._sites import Row
 from .._words import action_line, building_called
 
 ACTIONS_TOLD = 7
 
 
-def action_lines(actions: list[Action], units: dict[str | None, Unit], most: int = ACTIONS_TOLD) -> list[str]:
+def action_lines(
+    actions: list[Action], groups: list[Row], units: dict[str | None, Unit], most: int = ACTIONS_TOLD
+) -> list[str]:
     """Failed devices of many buildings go on one line, so that they leave room for the rest."""
-    several = len({action.building for action in actions}) > 1
+    several = len({group["building"] for group in groups}) > 1
     failed = [action for action in actions if action.action == REPAIR_FAILED]
     if len(failed) > 1:
         names: list[str] = [

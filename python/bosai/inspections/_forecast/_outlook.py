@@ -71,6 +71,8 @@ class Outlook:
     failure_probability: Floats
     # A row per group: its devices' mean rate.
     rate_worlds: Worlds
+    # What its covariates multiply each device's rate by, and would any device's in its place.
+    setting: Floats | float = 1.0
 
     @classmethod
     def of(cls, log: Log, options: ForecastOptions) -> Self:
@@ -80,6 +82,7 @@ class Outlook:
         request = _Request(options.horizon_days, count, options.seed, is_plain=False)
         rate, spread, probability = np.full((3, evidence.devices.height), math.nan)
         worlds = np.full((groups, count), math.nan, dtype=np.float32)
+        setting = np.ones(evidence.devices.height)
         fits: list[KindFit | None] = []
         for number, (kind, members) in enumerate(zip(evidence.kinds, evidence.members(), strict=True)):
             terms = terms_of(columns, members.devices, kind)
@@ -94,6 +97,8 @@ class Outlook:
             probability[members.devices] = fitted["failure_probability"]
             drawn = fitted["rates"].reshape(-1, count)
             worlds[members.groups] = drawn[:-1]
+            for term, coefficient in zip(terms, fitted["candidates"][0]["coefficients"], strict=True):
+                setting[members.devices] *= np.exp((coefficient * term.values).clip(-10, 10))
             is_full = not (backtest and backtest.gives_way)
             fits.append(
                 KindFit(
@@ -112,7 +117,7 @@ class Outlook:
             )
         remark_on_missing(log, evidence, fits)
         repairs = Repairs.of(evidence, options.repair_days)
-        return cls(options, evidence, repairs, fits, rate, spread, probability, worlds)
+        return cls(options, evidence, repairs, fits, rate, spread, probability, worlds, setting)
 
     @functools.cached_property
     def group_rate(self) -> Floats:
@@ -135,12 +140,17 @@ class Outlook:
     @functools.cached_property
     def is_repeat_offender(self) -> NDArray[np.bool_]:
         is_offender: NDArray[np.bool_] = self.evidence.seen["failures"] >= _REPEATS
-        return is_offender & (self.rate >= _OFFENDING * self.typical_rate[self.evidence.group_of])
+        return is_offender & (self.own_rate >= _OFFENDING * self.typical_rate[self.evidence.group_of])
+
+    @property
+    def own_rate(self) -> Floats:
+        """By device, without what its covariates explain."""
+        return np.asarray(self.rate / self.setting)
 
     @functools.cached_property
     def typical_rate(self) -> Floats:
-        """By group: its middle device's."""
-        frame = pl.DataFrame({"group": self.evidence.group_of, "rate": self.rate})
+        """By group: its middle device's own rate."""
+        frame = pl.DataFrame({"group": self.evidence.group_of, "rate": self.own_rate})
         return (
             frame.group_by("group")
             .agg(pl.col("rate").quantile(0.5, "lower"))

@@ -1,12 +1,13 @@
 """The dates on which a log says that failures were repaired."""
 
 import dataclasses
+import datetime
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ..._base.errors import doubt
+from ..._base.errors import doubt, warn
 from ..._base.language import tr
 from ...files._shared import Table, without_plain_times
 from ._labels import number_rows
@@ -19,6 +20,15 @@ def repair_days(table: Table, day: NDArray[np.int32]) -> NDArray[np.int32]:
     dates = table.take(first_rows).dates("repaired_on", allow_blank=True)
     repaired: NDArray[np.int32] = dates.to_physical().fill_null(NOT_REPAIRED).to_numpy()[numbers]
     table.refuse(repaired < day, "repaired_on", tr("a date on or after that of the inspection"), "date")
+    tomorrow = (datetime.date.today() - datetime.date(1970, 1, 1)).days + 1
+    if day.max() <= tomorrow and (is_planned := (repaired > tomorrow) & (repaired != NOT_REPAIRED)).any():
+        warn(
+            tr(
+                "{place}: the repair is dated in the future, so it is taken as not yet done, like any others",
+                place=table.place(int(is_planned.argmax())),
+            )
+        )
+        repaired[is_planned] = NOT_REPAIRED
     return repaired
 
 
