@@ -187,3 +187,26 @@ def test_a_shared_system_is_never_tested_less_often_than_today():
     assert advice.groups.filter("is_system")["inspections_per_year"].to_list() == [12]
     failing = bosai.assess(with_panel(mtbf_days=400, interval_days=365))
     assert "That leaves out alarm, a shared system, which is down" in str(failing)
+
+
+def test_what_the_target_leaves_out_stands_beside_it():
+    def headline(building, log=None):
+        return str(bosai.assess(building, log)).split("What to do first")[0]
+
+    weak = with_panel(availability=0.8)
+    share = 1 - loss(with_panel(availability=1)) / loss(weak)
+    assert f"down 20% of the time; if it never were, the loss would be {share:.0%} lower" in headline(weak)
+    assert "still let 50% of fires by" in headline(
+        corridor(5, mtbf_days=3000, interval_days=182, performance=0.5)
+    )
+    uneven = corridor(30)
+    uneven["openings"][1]["mtbf_days"] = 200
+    assert "Even on its group's schedule, D1 would be down" in headline(uneven)
+    assert not any(words in headline(corridor(5)) for words in ("leaves out", "still let", "Even on"))
+
+
+def test_a_measure_that_never_pays_says_so():
+    content = tomllib.loads(OFFICE.read_text())
+    assert "century" not in str(bosai.assess(content, LOG))
+    content["measures"] = [measure | {"cost": 1e6} for measure in content["measures"]]
+    assert "would not pay for itself in a century" in str(bosai.assess(content, LOG))

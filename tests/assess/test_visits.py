@@ -113,3 +113,11 @@ def test_doors_in_a_hard_place_are_not_repeat_offenders():
 def test_more_money_never_leaves_more_loss():
     left = [bosai.assess(OFFICE, LOG, budget=budget).loss_after_actions for budget in (0, 400, 2000, 1e6)]
     assert left == sorted(set(left), reverse=True)
+
+
+def test_a_doors_own_minimum_is_in_the_visits_and_the_calendar(tmp_path):
+    building = corridor(10, mtbf_days=30_000, interval_days=182, min_per_year=4)
+    building["openings"][2]["min_per_year"] = 12
+    advice = bosai.assess(building)
+    advice.save(tmp_path / "visits.csv", table="calendar")
+    assert advice.visits_per_year == pl.read_csv(tmp_path / "visits.csv")["devices"].sum() == 9 * 4 + 12

@@ -303,6 +303,30 @@ class Analysis:
             fire.Building(self.building), tmax_min=self.options.tmax_min, seed=self.options.seed
         )
 
+    @property
+    def sound_but_open(self) -> float:
+        """For the doors that can fail: the share of fires that the file has them let by while they work."""
+        parameters = self.building.doors.parameters
+        if not (fails := ~np.isnan(parameters["mtbf_days"])).any():
+            return 0.0
+        blocked = np.where(self.joined.is_logged, 0, parameters["obstructed_share"])
+        holds = parameters["performance"] * (1 - blocked)
+        return 1 - float(holds[fails].mean())
+
+    def unscheduled_systems(self) -> list[tuple[str, float, float]]:
+        """Those with a fixed availability: each one's downtime ratio, and the share of the loss due to it."""
+        figures = zip(
+            self.building.system_labels,
+            self.building.systems.downtime_ratio,
+            self.slopes.systems,
+            strict=True,
+        )
+        return [
+            (label, float(down), float(down * slope / self.loss.spread_loss))
+            for label, down, slope in figures
+            if label not in self.joined.group_of_system and slope > 0 and self.loss.spread_loss
+        ]
+
     def closed_doors(self) -> int:
         """Those with no failure rate, for which only a minimum can set a frequency."""
         doors = self.building.doors

@@ -165,6 +165,7 @@ class Assessment(Repeatable):
                 answer,
                 *wording.doubts(self.doubts),
                 *wording.by_group(advice),
+                wording.still_down(self.devices, self.target),
                 wording.against_today(advice),
                 *wording.out_of_date(self._groups, self._actions),
             ],

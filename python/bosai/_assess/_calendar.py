@@ -14,6 +14,7 @@ from .._base.text import counted, printable
 from ..fire._shared import DAYS_PER_YEAR
 from ._actions import TEST_MORE, Action
 from ._sites import Row
+from ._target import stricter
 from ._words import how_often
 
 _EPOCH = datetime.date(1970, 1, 1)
@@ -46,11 +47,22 @@ def _weekday(day: float, today: int) -> datetime.date:
     return _EPOCH + datetime.timedelta(int(chosen.astype(np.int64)))
 
 
+def _by_minimum(group: Row) -> list[Row]:
+    """Doors with a stricter minimum of their own have visits of their own."""
+    if not (own := stricter(group)):
+        return [group]
+    rest = group | {"devices": group["devices"] and group["devices"] - sum(own.values())}
+    return [
+        rest,
+        *(group | {"inspections_per_year": least, "devices": count} for least, count in own.items()),
+    ]
+
+
 def calendar(groups: list[Row], start: datetime.date) -> pl.DataFrame:
     """The year from `start`, or the next visit if later. A building's visits share dates where they can."""
     today, by_building, rows = (start - _EPOCH).days, defaultdict(list), []
-    for group in groups:
-        if group["inspections_per_year"]:
+    for group in (part for whole in groups for part in _by_minimum(whole)):
+        if group["inspections_per_year"] and group["devices"] != 0:
             by_building[group["building"]].append(group)
 
     def due(group: Row) -> float:
@@ -91,7 +103,7 @@ def tiers_as_groups(groups: list[Row], devices: pl.DataFrame) -> list[Row]:
     counts = devices.group_by("building", "kind", "tier_per_year", maintain_order=True).len()
     by_name = {(group["building"], group["kind"]): group for group in groups}
     return [
-        by_name[building, kind] | {"inspections_per_year": per_year, "devices": count}
+        by_name[building, kind] | {"inspections_per_year": per_year, "devices": count, "own_minimums": {}}
         for building, kind, per_year, count in counts.iter_rows()
     ]
 

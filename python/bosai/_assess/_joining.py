@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -324,9 +325,8 @@ class Joined:
                 self.groups[self.group_of_system[label]]["min_per_year"] = given["min_per_year"]
         if not np.isnan(minimums := parameters["min_per_year"]).all():
             for place in np.unique(self.group_of[self.group_of != NONE]).tolist():
-                self.groups[place]["min_per_year"] = float(
-                    np.nan_to_num(minimums[self.group_of == place]).min()
-                )
+                own = Counter(np.nan_to_num(minimums[self.group_of == place]).tolist())
+                self.groups[place] |= {"min_per_year": min(own), "own_minimums": dict(own)}
         for label, place in self.group_of_system.items():
             self.groups[place]["system"] = building.title, label
         for group in self.groups:

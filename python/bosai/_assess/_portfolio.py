@@ -26,7 +26,7 @@ from ._repeatable import Repeatable, record
 from ._sites import Row
 from ._target import groups_table
 from ._tiers import devices_table
-from ._words import buildings_named, named
+from ._words import building_called, buildings_named, named
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -125,6 +125,18 @@ class Portfolio(Repeatable):
             )
         if missed := self.estate.filter(~pl.col("meets_target"))["building"].to_list():
             answer.append(tr("The target is not met in {names}.", names=buildings_named(missed)))
+        scheduled = self.estate.drop_nulls("inspections_per_year")
+        if (over := scheduled.filter(pl.col("downtime_ratio_now") > self.target)).height:
+            worst = over.row(over["downtime_ratio_now"].arg_max() or 0, named=True)
+            answer.append(
+                tr(
+                    "Furthest over the target today is {name}, down {ratio} of the time; it needs visits "
+                    "{schedule}.",
+                    name=building_called(worst["building"]),
+                    ratio=percent(worst["downtime_ratio_now"], 2),
+                    schedule=wording.schedule(worst["inspections_per_year"], worst["repair_within_days"]),
+                )
+            )
         actions = wording.action_lines(self._actions, self._groups, self._units)
         first_things = ["", tr("What to do first:"), *actions] if actions else []
         return [

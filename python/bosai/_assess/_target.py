@@ -94,7 +94,13 @@ def _years_needed(decided: dict[str, Floats], years: Floats, target: float) -> F
 def without_offenders(stock: Stock, groups: list[Row], is_offender: Flags) -> Stock:
     """Each is replaced by a device like the rest, whose failures alone are then the evidence."""
     failures, theirs = _column(groups, "failures", 0), _column(groups, "offenders_failures", 0)
-    widening = np.sqrt((failures + 1) / (failures - theirs + 1)).clip(1, 3).astype(np.float32)
+    # The offenders made much of the doubt, which need be little more than a count of the rest's failures has.
+    enough = (
+        1.2 / np.sqrt(failures - theirs + 1) / np.log(stock.rate_factors.clip(1e-30)).std(axis=1).clip(1e-9)
+    )
+    widening = (
+        np.fmin(np.sqrt((failures + 1) / (failures - theirs + 1)), enough).clip(1, 3).astype(np.float32)
+    )
     return stock._replace(
         rate=np.where(is_offender, _column(groups, "sound_rate", math.nan)[stock.group_of], stock.rate),
         rate_factors=stock.rate_factors ** widening[:, None],
@@ -144,7 +150,7 @@ class Schedules:
             "downtime_ratio": ratio.best,
             "downtime_ratio_lower": ratio.lower,
             "downtime_ratio_upper": ratio.upper,
-            "visits_per_year": per_year * self.column("devices"),
+            "visits_per_year": per_year * self.column("devices") + list(map(_for_own_minimums, groups)),
             "visits_per_year_now": self.column("inspections_per_year_now") * self.column("devices"),
         }
         groups = _with(groups, columns)
@@ -225,6 +231,17 @@ class Schedules:
             strictest("inspections_per_year_at_best_estimate"),
             strictest("years_of_evidence_needed"),
         )
+
+
+def stricter(group: Row) -> dict[float, int]:
+    """The number of the group's doors at each minimum of their own that is over its frequency."""
+    usual = group["inspections_per_year"] or 0
+    return {least: count for least, count in group.get("own_minimums", {}).items() if least > usual}
+
+
+def _for_own_minimums(group: Row) -> float:
+    usual = group["inspections_per_year"] or 0
+    return sum((least - usual) * count for least, count in stricter(group).items())
 
 
 def _with(groups: list[Row], columns: dict[str, Floats]) -> list[Row]:

@@ -81,9 +81,17 @@ def _with_openings(logged: _Items, joined: Joined, schedules: Schedules, slopes:
     )
 
 
+def _downtime(items: _Items, schedules: Schedules, per_year: Floats) -> Floats:
+    stock, deadlines = schedules.stock, schedules.deadlines
+    wait = np.where(deadlines < np.nan_to_num(stock.wait_days), deadlines, stock.wait_days)[items.group]
+    return core.expected_downtime_ratio(
+        DAYS_PER_YEAR / per_year, items.rate, items.spread, stock.deferred_share[items.group], wait
+    )
+
+
 def _tiers(items: _Items, schedules: Schedules, per_year: Floats) -> Floats:
     """The fewest visits at no more downtime. With a building: at no more loss, and within the target."""
-    group, count, stock = items.group, len(schedules.groups), schedules.stock
+    group, count = items.group, len(schedules.groups)
 
     def total(values: Floats) -> Floats:
         return np.bincount(group, values, count).astype(np.float64)
@@ -94,17 +102,7 @@ def _tiers(items: _Items, schedules: Schedules, per_year: Floats) -> Floats:
         np.maximum(items.minimum, schedules.column("min_per_year", PER_YEAR[0])[group]), np.minimum(usual, 1)
     )
     is_allowed = (options >= least[:, None]) & (options <= PER_YEAR[-1])
-    wait = np.where(
-        schedules.deadlines < np.nan_to_num(stock.wait_days), schedules.deadlines, stock.wait_days
-    )[group]
-    down = np.nan_to_num(
-        [
-            core.expected_downtime_ratio(
-                DAYS_PER_YEAR / (usual * tier), items.rate, items.spread, stock.deferred_share[group], wait
-            )
-            for tier in _TIERS
-        ]
-    ).T
+    down = np.nan_to_num([_downtime(items, schedules, usual * tier) for tier in _TIERS]).T
     is_allowed &= (down[:, 1:2] > 0) & (per_year == usual)[:, None]
     is_allowed[:, 1] = True
     weight, room = np.ones(len(group)), np.ones(count)
@@ -161,6 +159,7 @@ def devices_table(
         "last_inspected": pl.Series(last_day, nan_to_null=True).cast(pl.Int32).cast(pl.Date),
         "in_log": items.device != NONE,
         "inspections_per_year": per_year,
+        "downtime_ratio": _downtime(items, schedules, per_year),
         "tier_per_year": _tiers(items, schedules, per_year) if len(per_year) else per_year,
     }
     table = pl.DataFrame(columns, nan_to_null=True)

@@ -17,6 +17,7 @@ from ._actions import (
 )
 
 _NEXT_TO_NONE = 0.001
+_CENTURY = 100
 
 named, building_called = forecast_wording.named, forecast_wording.building_called
 
@@ -112,6 +113,8 @@ def what_it_does(action: Action, unit: Unit) -> str:
             parts.append(
                 tr("Saves {share} of the loss, {saving}.", share=share, saving=unit.yearly(action.saving))
             )
+        if not unit.is_relative and (action.cost or 0) > _CENTURY * max(action.saving, 0):
+            parts.append(tr("On property alone, it would not pay for itself in a century."))
     elif action.days_down_saved is not None:
         parts.append(
             tr(

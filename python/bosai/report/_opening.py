@@ -60,6 +60,7 @@ def of_one(scope: page.Scope, result: Assessment) -> dict[str, Any]:
         "reasons": [
             wording.reason(advice, analysis),
             *wording.by_group(advice),
+            wording.still_down(result.devices, result.target),
             not_judged(scope),
             *wording.out_of_date(groups_in(result), actions_in(result)),
         ],

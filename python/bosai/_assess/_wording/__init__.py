@@ -2,8 +2,8 @@
 
 from ._building import levers, losses, scope
 from ._cautions import NO_MINIMUM, PROPERTY_ONLY, UNDER_YEARLY, assumptions, cautions, doubts, out_of_date
-from ._decision import against_today, by_group, decision, groups_shown, reason
-from ._evidence import elsewhere, findings, how_sure, tiers, to_replace, to_watch
+from ._decision import against_today, by_group, decision, groups_shown, reason, schedule
+from ._evidence import elsewhere, findings, how_sure, still_down, tiers, to_replace, to_watch
 from ._first import ACTIONS_TOLD, action_lines
 
 __all__ = [
@@ -26,7 +26,9 @@ __all__ = [
     "losses",
     "out_of_date",
     "reason",
+    "schedule",
     "scope",
+    "still_down",
     "tiers",
     "to_replace",
     "to_watch",

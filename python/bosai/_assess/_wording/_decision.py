@@ -12,13 +12,15 @@ from .._analysis import Analysis
 from .._frequency import ENOUGH_GAIN, MOST_OFTEN, RAREST
 from .._options import COST_RULE, TARGET_RULE
 from .._sites import Row
+from .._target import stricter
 from .._words import building_called, how_often, named
 
 _MOST_GROUPS_TOLD = 4
 _GREAT_CUT, _OFTEN = 3.8, 11
+_NOTABLY = 1.1
 
 
-def _schedule(per_year: float, within_days: float | None) -> str:
+def schedule(per_year: float, within_days: float | None) -> str:
     if within_days is None:
         return how_often(per_year)
     return tr(
@@ -43,8 +45,8 @@ def _called(group: Row, advice: Advice) -> str:
 
 
 def _with_schedule(group: Row, advice: Advice) -> str:
-    schedule = _schedule(group["inspections_per_year"], group["repair_within_days"])
-    return tr("{name}, {schedule}", name=group_name(group, advice), schedule=schedule)
+    told = schedule(group["inspections_per_year"], group["repair_within_days"])
+    return tr("{name}, {schedule}", name=group_name(group, advice), schedule=told)
 
 
 def _needs_own_schedules(advice: Advice) -> bool:
@@ -88,20 +90,62 @@ def reason(advice: Advice, analysis: Analysis | None) -> str:
         return tr("No opening has a failure rate and an interval, so there is no frequency to choose.")
     why = _by_loss(analysis) if analysis and advice.rule != TARGET_RULE else _by_target(advice)
     if _needs_own_schedules(advice):
-        schedule = _schedule(common.per_year, common.repair_within_days)
-        why = joined([tr("One schedule for all would be {schedule}.", schedule=schedule), why])
+        told = schedule(common.per_year, common.repair_within_days)
+        why = joined([tr("One schedule for all would be {schedule}.", schedule=told), why])
     if analysis and advice.ratio and analysis.closed_doors():
         judged = sum(group["devices"] for group in advice.judged)
         doors = counted(judged, "door", "doors")
         why = joined([why, tr("That is for the {doors} with a failure rate.", doors=doors)])
+    left_out = _beyond_the_target(advice, analysis)
     unbound = common.per_year_without_minimum
     if unbound is None or unbound >= common.per_year:
-        return why
+        return joined([why, *left_out])
+    if analysis and advice.rule == COST_RULE:
+        frequencies = analysis.frequencies
+        row = frequencies.row_of(common.per_year)
+        total = analysis.unit.sum(frequencies.loss[row] + frequencies.cost[row])
+        left_out.insert(0, tr("At the minimum, loss and cost come to {total}.", total=total))
     bound = tr(
         "The frequency is set by the minimum given. Without it, the answer is {how_often}.",
         how_often=how_often(unbound),
     )
-    return joined([why, bound] if _needs_own_schedules(advice) else [bound, why])
+    return joined([*([why, bound] if _needs_own_schedules(advice) else [bound, why]), *left_out])
+
+
+def _beyond_the_target(advice: Advice, analysis: Analysis | None) -> list[str]:
+    """What stops a door as surely as a failure does, though no visit cures it."""
+    lines: list[str] = []
+    least = advice.options.target
+    blocked = max(advice.judged, key=lambda group: group.get("obstructed_share") or 0, default=None)
+    if blocked and (share := blocked.get("obstructed_share") or 0) > least:
+        lines.append(
+            tr(
+                "That leaves out obstruction, found at {share} of the inspections of {name}.",
+                share=percent(share, 2),
+                name=_called(blocked, advice),
+            )
+        )
+    if analysis is None:
+        return lines
+    if (share := analysis.sound_but_open) > least:
+        lines.append(
+            tr(
+                "With nothing failed, the doors would still let {share} of fires by, for the file's "
+                "performance and obstruction.",
+                share=percent(share, 2),
+            )
+        )
+    return lines + [
+        tr(
+            "That leaves out {name}, a shared system, which the file has down {ratio} of the time; if it "
+            "never were, the loss would be {share} lower.",
+            name=name,
+            ratio=percent(ratio, 2),
+            share=percent(share, 2),
+        )
+        for name, ratio, share in analysis.unscheduled_systems()
+        if ratio > least
+    ]
 
 
 def _by_target(advice: Advice) -> str:
@@ -214,6 +258,15 @@ def by_group(advice: Advice) -> list[str]:
                     schedules=told,
                 )
             )
+    if count := sum(count for group in groups for count in stricter(group).values()):
+        lines.append(
+            trn(
+                "{count} door has a stricter minimum of its own, which the visits and the calendar keep.",
+                "{count} doors have stricter minimums of their own, which the visits and the calendar keep.",
+                count,
+                count=figure(count),
+            )
+        )
     cut = [
         group
         for group in groups
@@ -263,7 +316,8 @@ def against_today(advice: Advice) -> str:
             if advice.schedules_differ
             else tr("This plan takes {visits} visits, and makes it {planned}.", **fields),
         ]
-    if (slow := advice.ratio_before_repairs_quicken) and slow.upper > advice.options.target:
+    slow = advice.ratio_before_repairs_quicken
+    if slow and slow.upper > advice.options.target and slow.best > _NOTABLY * planned.best:
         lines.append(
             tr(
                 "Make no fewer visits until repairs are that quick: at today's waits, the plan's visits "

@@ -15,6 +15,7 @@ from .._words import buildings_named, how_often, named
 from ._decision import group_name
 
 _MOST_YEARS = 10
+_FAR_OVER, _OFTEN_DOWN = 3, 0.1
 _LONG_UNFAILING_YEARS = 300
 # A backtest of fewer failures shows nothing.
 _LEAST_TO_TEST_ON = 3
@@ -166,6 +167,29 @@ def to_watch(devices: pl.DataFrame) -> str:
         "Watch {names}: each has at least twice its neighbours' chance of failing in a year.",
         watched.height,
         names=named(forecast_wording.device_names(watched, with_building=several), watched.height),
+    )
+
+
+def still_down(devices: pl.DataFrame, target: float) -> str:
+    """The target is for a group's mean, which a few devices may lie far above."""
+    ratio = pl.col("downtime_ratio")
+    worst = devices.filter(
+        ratio > max(_FAR_OVER * target, _OFTEN_DOWN), ratio.mean().over("building", "kind") <= target
+    )
+    if worst.is_empty():
+        return ""
+    worst, several = (
+        worst.sort(ratio, descending=True, maintain_order=True),
+        devices["building"].n_unique() > 1,
+    )
+    return trn(
+        "Even on its group's schedule, {names} would be down {ratio} of the time: replace it, or visit it "
+        "more often.",
+        "Even on their groups' schedules, {names} would be down up to {ratio} of the time: replace them, or "
+        "visit them more often.",
+        worst.height,
+        names=named(forecast_wording.device_names(worst, with_building=several), worst.height),
+        ratio=percent(worst["downtime_ratio"][0], 2),
     )
 
 

@@ -52,7 +52,7 @@ def riskiest_devices(ax: Axes, all_devices: pl.DataFrame, horizon_days: float) -
         if (part := devices.filter(failed_now=is_failed)).height:
             style = {"color": colour, "hatch": hatch, "edgecolor": "white", "label": translated(name)}
             ax.barh(part["row"], part["failure_probability"], **style)  # type: ignore[arg-type]
-    name_rows(ax, row_names(devices[["building", "kind", "device"]]))
+    name_rows(ax, row_names(devices[["building", "kind", "device"]], all_devices))
     ax.set_xlabel(
         translated(tr("Chance of failing within {horizon}", horizon=counted(horizon_days, "day", "days")))
     )

@@ -24,7 +24,8 @@ def legend_above(ax: Axes, *more: Line2D) -> None:
         ax.legend(handles=handles, ncols=5, fontsize="small", frameon=False, columnspacing=1.2, **place)
 
 
-def row_names(labels: pl.DataFrame) -> list[str]:
-    """Each row's labels, leaving out those that all rows share."""
-    telling = [column for column in labels if column.n_unique() > 1] or labels.get_columns()
+def row_names(labels: pl.DataFrame, among: pl.DataFrame | None = None) -> list[str]:
+    """Each row's labels, leaving out those that all rows share, or all of those that they are `among`."""
+    whole = labels if among is None else among
+    telling = [column for column in labels if whole[column.name].n_unique() > 1] or labels.get_columns()
     return [" · ".join(filter(None, row)) for row in zip(*telling, strict=True)]
