@@ -17,7 +17,7 @@ if __name__ == "__main__":
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1280, "height": 1600}, device_scale_factor=1.25)
         page.set_content(bosai.report.to_html(advice))
-        page.locator("#first").get_by_role("button", name="D105").click()
+        page.locator("#first").get_by_role("button", name="D105").first.click()
         plan = page.locator(".plan").first.bounding_box()
         assert plan is not None
         shot = page.screenshot(
