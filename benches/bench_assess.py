@@ -45,8 +45,9 @@ def portfolio(folder: Path) -> None:
     files = [
         saved({"name": f"Tower {n}", **tower(9, 1, 3, seed=n)}, folder / f"{n}.toml") for n in range(200)
     ]
-    ours, _ = best_time(lambda: bosai.assess(files, SURVEY), budget_seconds=4)
-    compare("assess, 200 buildings of 72 compartments", ours, 1, "tomllib", parsing_time(files))
+    for name, log in (("with a log", SURVEY), ("alone", None)):
+        ours, _ = best_time(lambda log=log: bosai.assess(files, log), budget_seconds=4)
+        compare(f"assess, 200 buildings of 72 compartments, {name}", ours, 1, "tomllib", parsing_time(files))
 
 
 def large_file(folder: Path) -> None:
