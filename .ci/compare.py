@@ -9,8 +9,9 @@ import re
 import sys
 from pathlib import Path
 
-# Platforms round exp and log differently, and sum in lanes of different widths.
-TOLERANCE = 1e-9
+# Platforms round exp and log differently, and sum in lanes of different widths. The forecast's draws
+# have single precision.
+TOLERANCE = 1e-6
 
 
 def leaves(value, path=""):

@@ -77,7 +77,8 @@ def on_schedule(building: BuildingModel, per_year: float, within_days: float | N
 
 def _those_that_matter(openings: Places, gains: Floats) -> Places:
     """The best first. Doors as good as the last one needed come with it."""
-    order = np.argsort(-gains, kind="stable")
+    # Rounded, so that like doors keep the file's order on every machine.
+    order = np.argsort(-(gains / (gains.max(initial=0) or 1)).round(9), kind="stable")
     total = np.cumsum(gains[order])
     if not len(total) or total[-1] <= 0:
         return openings[:0]

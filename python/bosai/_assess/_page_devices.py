@@ -168,7 +168,7 @@ def histories_of(evidence: Evidence | None, numbers: pl.Series, most_events: int
     ends = history.starts[number + 1].astype(np.int64)
     lengths = (ends - history.starts[number]) * numbers.is_not_null().to_numpy()
     most = max(most_events // numbers.count(), 1) if lengths.sum() > most_events else None
-    lengths = lengths.clip(max=most)
+    lengths = lengths if most is None else lengths.clip(max=most)
     at = np.arange(lengths.sum()) + np.repeat(ends - np.cumsum(lengths), lengths)
     events = pl.DataFrame(
         {

@@ -29,7 +29,8 @@ def _band_edges(data: Sample) -> Floats:
     even = np.arange(1, bands) / bands
     spare = so_far[-1] - FAILURES_A_BAND * bands
     counts = FAILURES_A_BAND * bands * even + spare * np.sin(even * math.pi / 2) ** 2
-    last = np.unique(np.searchsorted(so_far, counts - 0.5))
+    # Rounded, as the middle count may lie on a half, where the last digit of a sine would decide.
+    last = np.unique(np.searchsorted(so_far, counts.round(6) - 0.5))
     last = last[last < len(ends) - 1]
     # Ages that were rounded are tied, and a tie stands for the ages on both sides of it.
     is_tied = (np.diff(so_far, prepend=0)[last] > 1) & (not data.intervals().any())
