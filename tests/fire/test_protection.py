@@ -115,7 +115,7 @@ def test_variants_and_slopes_equal_single_calls(seed):
         assert (np.abs(sampled.value - expected) <= 5 * sampled.standard_error + 1e-12).all()
     working = [model, model.replace({"pump.availability": 1})]
     for slopes, compare in (
-        (lambda *given: shared.loss_and_slopes(*given)[1], shared.variant_losses),
+        (shared.loss_slopes, shared.variant_losses),
         (shared.stair_slopes, shared.variant_stair_frequencies),
     ):
         before, after = compare(working, options).value

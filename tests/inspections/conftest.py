@@ -1,5 +1,6 @@
 import logging
 
+import openpyxl
 import pytest
 
 from bosai import inspections
@@ -16,3 +17,29 @@ def read_text(tmp_path, caplog):
         return inspections.read(path, **options)
 
     return read
+
+
+@pytest.fixture
+def csv(tmp_path):
+    def save(rows, name="log.csv", encoding="utf-8"):
+        (tmp_path / name).write_text("".join(",".join(row) + "\n" for row in rows), encoding)
+        return tmp_path / name
+
+    return save
+
+
+@pytest.fixture
+def xlsx(tmp_path):
+    def save(sheets, merged=()):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append([cell or None for cell in row])
+            for cells in merged:
+                sheet.merge_cells(cells)
+        book.save(tmp_path / "log.xlsx")
+        return tmp_path / "log.xlsx"
+
+    return save

@@ -1,4 +1,4 @@
-"""One made-up log in each layout that contractors keep. Its totals were worked out by hand."""
+"""One made-up log in each layout that contractors keep, and what is doubted in them."""
 
 import datetime
 import gzip
@@ -7,76 +7,27 @@ import pickle
 import re
 import zipfile
 
-import openpyxl
 import polars as pl
 import pytest
 
 from bosai import BosaiWarning, InputError, inspections
 from bosai.inspections._log import NOT_REPAIRED, LogOptions, account_of, doubts_of, history_of
-
-DOORS = ["FD01", "FD02", "FD03", "FD04"]
-DATES = ["2022-03-14", "2023-03-20", "2024-03-18", "2025-03-17"]
-FAILED = {("FD02", DATES[1]), ("FD01", DATES[2]), ("FD04", DATES[3])}
-VISITS = [(door, date, (door, date) in FAILED) for date in DATES for door in DOORS]
-TRUTH = (4, 3, 3482.5, 913.5)
-TWO_SITES = (8, 3, 7878.5, 913.5)
+from tests.inspections.made_up_log import (
+    DATES,
+    DOORS,
+    FAILED,
+    TRUTH,
+    TWO_SITES,
+    VISITS,
+    either,
+    per_door,
+    per_visit,
+    plain,
+    totals,
+    word,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not in the catalogue", "ignore:one constant rate")
-
-
-def totals(source, **options):
-    groups = inspections.summarize(inspections.read(source, **options), by=[]).groups
-    return groups["devices", "failures", "up_days", "down_days"].row(0)
-
-
-def word(failed):
-    return "Fail" if failed else "Pass"
-
-
-def plain(dates=DATES, *, sound=False):
-    return [
-        ["Door No", "Date", "Result"],
-        *([d, t, word(f and not sound)] for d, t, f in VISITS if t in dates),
-    ]
-
-
-def per_visit(headers, cells):
-    return [*(header.split(",") for header in headers), *([d, t, *cells(f).split(",")] for d, t, f in VISITS)]
-
-
-def per_door(headers, cells):
-    rows = ([d, *(cell for t in DATES for cell in cells(t, (d, t) in FAILED).split(","))] for d in DOORS)
-    return [*(header.split(",") for header in headers), *rows]
-
-
-@pytest.fixture
-def csv(tmp_path):
-    def save(rows, name="log.csv", encoding="utf-8"):
-        (tmp_path / name).write_text("".join(",".join(row) + "\n" for row in rows), encoding)
-        return tmp_path / name
-
-    return save
-
-
-@pytest.fixture
-def xlsx(tmp_path):
-    def save(sheets, merged=()):
-        book = openpyxl.Workbook()
-        book.remove(book.active)
-        for title, rows in sheets.items():
-            sheet = book.create_sheet(title)
-            for row in rows:
-                sheet.append([cell or None for cell in row])
-            for cells in merged:
-                sheet.merge_cells(cells)
-        book.save(tmp_path / "log.xlsx")
-        return tmp_path / "log.xlsx"
-
-    return save
-
-
-def either(passed, failed):
-    return lambda has_failed: failed if has_failed else passed
 
 
 TWO_ROWS_OF_DATES = "Door No," + ",,".join(DATES) + ","
@@ -356,33 +307,6 @@ def test_bad_rows_are_listed_and_only_left_out_on_request(csv):
     assert all(f"left out {rows}" in said for rows in ("rows 18-19", "row 20", "row 21", "row 22"))
 
 
-def test_defects_with_a_register_and_rounds(csv):
-    register = csv([["Door No", "Traffic"], *([door, "high"] for door in DOORS)], "register.csv")
-    rounds = csv([["Date"], *([date] for date in DATES)], "rounds.csv")
-    defects = csv(
-        [
-            ["Door", "Date found", "Defect", "Status"],
-            *([d.lower(), t, "A", "Closed"] for d, t in sorted(FAILED)),
-        ]
-    )
-    assert totals(defects, register=register, rounds=rounds) == TRUTH
-    assert "Traffic" in inspections.read(defects, register=register, rounds=rounds).columns
-    with pytest.warns(BosaiWarning, match="with no --register"):
-        assert totals(defects, rounds=rounds)[:2] == (3, 3)
-    with pytest.raises(InputError, match=r"row 2: device is 'FD09'; expected one that .*register.csv lists"):
-        inspections.read(csv([["Door", "Date"], ["FD09", DATES[1]]]), register=register, rounds=rounds)
-    # Found two days into a round, and still there on the next.
-    late = csv([["Door", "Date", "Repaired on"], ["FD01", "2023-03-22", "2024-06-01"]])
-    assert totals(late, register=register, rounds=rounds) == (4, 1, 4396 - 730.5, 373 / 2 + 362 + 182)
-
-
-def test_rounds_are_by_building_and_skip_devices_not_yet_there():
-    register = {"site": ["A", "B"], "door": ["1", "1"], "installed": [None, "2023-01-01"]}
-    rounds = {"site": ["a", "a", "b", "b", "b"], "date": [*DATES[:2], *DATES[:3]]}
-    defects = {"site": ["B"], "door": ["1"], "date": [DATES[2]]}
-    assert totals(defects, register=register, rounds=rounds) == (2, 1, 371 + 182, 182)
-
-
 def test_a_dated_repair_closes_a_failure(csv):
     def read(*repairs):
         rows = zip(DATES, ("Pass", "Fail", "Fail", "Fail"), ("", *repairs), strict=True)
@@ -532,27 +456,6 @@ def test_a_years_sheet_is_read_in_whatever_layout(xlsx):
     assert totals(xlsx(sheets)) == TRUTH
 
 
-def test_one_workbook_holds_defects_register_and_rounds(xlsx):
-    path = xlsx(
-        {
-            "Defects": [["Door", "Date", "Status"], *([d, t, "Awaiting parts"] for d, t in sorted(FAILED))],
-            "Register": [["Door", "Floor"], *([door, "1"] for door in DOORS)],
-            "Rounds": [["Date", "By"], *([date, "JS"] for date in DATES)],
-        }
-    )
-    assert totals(path, register=path, rounds=path) == TRUTH
-
-
-def test_a_file_for_each_visit_and_a_bare_list_of_rounds(csv):
-    forms = [
-        csv([["Door", "Result"], *([d, word((d, t) in FAILED)] for d in DOORS)], f"visit {t}.csv")
-        for t in DATES
-    ]
-    assert totals(forms) == TRUTH
-    register, rounds = csv([["Door"], *([d] for d in DOORS)], "a.csv"), csv([[t] for t in DATES], "b.csv")
-    assert totals(csv([["Door", "Date"], *sorted(FAILED)]), register=register, rounds=rounds) == TRUTH
-
-
 @pytest.mark.parametrize(
     ("headers", "passed", "failed", "message"),
     [
@@ -631,54 +534,3 @@ def test_buildings_whose_names_sound_like_times(csv, xlsx, names):
     first, second = names
     assert totals(xlsx({first: plain(), second: plain(sound=True)})) == TWO_SITES
     assert totals(csv([[first], *plain(), [], [second], *plain(sound=True)])) == TWO_SITES
-
-
-DEFECTS = [["Door No", "Date", "Defect"], *([door, date, "B"] for door, date in sorted(FAILED))]
-REGISTER, ROUNDS = {"Door No": DOORS}, {"Date": DATES}
-
-
-@pytest.mark.parametrize(("header", "cell"), [("Status", "Fixed"), ("Condition", "Poor"), ("Type", "Major")])
-def test_what_a_list_of_defects_says_of_each(csv, header, cell):
-    rows = [[*DEFECTS[0], header], *([*row, cell] for row in DEFECTS[1:])]
-    assert totals(csv(rows), register=REGISTER, rounds=ROUNDS) == TRUTH
-
-
-def test_a_list_of_defects_that_spells_ids_loosely(csv):
-    rows = [DEFECTS[0], *([door.replace("FD0", "fd-"), *rest] for door, *rest in DEFECTS[1:])]
-    assert totals(csv(rows), register=REGISTER, rounds=ROUNDS) == TRUTH
-
-
-def test_a_register_below_a_title(csv):
-    register = csv([["Elm House", "2025"], ["Door No", "Floor"], *([door, "1"] for door in DOORS)], "r.csv")
-    assert totals(csv(DEFECTS), register=register, rounds=ROUNDS) == TRUTH
-
-
-def test_a_short_list_of_defects_alone_and_one_left_open(csv):
-    with pytest.warns(BosaiWarning, match="may list only defects"):
-        inspections.read(csv(DEFECTS))
-    repairs = ["Date repaired", "", "2023-04-01", "2025-04-01"]
-    rows = [[*row, repair] for row, repair in zip(DEFECTS, repairs, strict=True)]
-    with pytest.warns(BosaiWarning, match="row 2: 1 defect has no repair date"):
-        inspections.read(csv(rows), register=REGISTER, rounds=ROUNDS)
-
-
-def test_rounds_side_by_side_or_not_held(csv):
-    diary = {f"Round {number}": [date] for number, date in enumerate(DATES, 1)}
-    assert totals(csv(DEFECTS), register=REGISTER, rounds=diary) == TRUTH
-    planned = {"Date": [*DATES, "2025-09-01", "2199-03-01"], "Status": [*["Done"] * 4, "Cancelled", ""]}
-    with pytest.warns(BosaiWarning, match="left out 2 rounds"):
-        assert totals(csv(DEFECTS), register=REGISTER, rounds=planned) == TRUTH
-
-
-def test_each_building_keeps_its_own_rounds(csv, xlsx):
-    """Oak is visited a week after Elm, which would otherwise seem to clear Elm's defects."""
-    later = [str(datetime.date.fromisoformat(date) + datetime.timedelta(7)) for date in DATES]
-    defects = csv([["Site", *DEFECTS[0]], *(["Elm", *row] for row in DEFECTS[1:])])
-    once, each = ["Elm", *[None] * 3, "Oak", *[None] * 3], [*["Elm"] * 4, *["Oak"] * 4]
-    sheets = xlsx({site: [["Door No", "Floor"], *([door, "1"] for door in DOORS)] for site in ("Elm", "Oak")})
-    for register in ({"Site": once, "Door No": DOORS * 2}, {"Block": each, "Door No": DOORS * 2}, sheets):
-        for sites in ({"Site": once}, {"Address": each}):
-            assert totals(defects, register=register, rounds=sites | {"Date": DATES + later}) == TWO_SITES
-    misspelt = {"Site": ["Elm Hse", *each[1:]], "Date": DATES + later}
-    with pytest.warns(BosaiWarning, match="has no device in 'Elm Hse'"):
-        inspections.read(defects, register=sheets, rounds=misspelt)

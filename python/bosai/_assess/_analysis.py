@@ -22,6 +22,7 @@ from ..fire._shared import (
     Unit,
     doors_by,
     loss_and_slopes,
+    loss_slopes,
     losses,
     spread_by,
     variant_losses,
@@ -118,8 +119,7 @@ class Analysis:
                     target=percent(asked.target),
                 )
             )
-        slopes = loss_and_slopes(building, options)[1]
-        return cls(joined, advice, options, loss, slopes, budget, frequencies)
+        return cls(joined, advice, options, loss, loss_slopes(building, options), budget, frequencies)
 
     @property
     def building(self) -> BuildingModel:

@@ -12,12 +12,12 @@ import polars as pl
 from .._base.language import tr, translated
 from .._base.text import counted, printable
 from ..fire._shared import DAYS_PER_YEAR
+from ..inspections._shared import EPOCH
 from ._actions import TEST_MORE, Action
 from ._sites import Row
 from ._target import stricter
 from ._words import how_often
 
-_EPOCH = datetime.date(1970, 1, 1)
 _CALENDAR = {
     "date": pl.Date,
     "building": pl.String,
@@ -44,7 +44,7 @@ def _weekday(day: float, today: int) -> datetime.date:
     date = np.datetime64(round(day), "D")
     earliest = np.busday_offset(np.datetime64(today, "D"), 0, roll="forward")
     chosen = max(np.busday_offset(date, 0, roll="backward"), earliest)
-    return _EPOCH + datetime.timedelta(int(chosen.astype(np.int64)))
+    return EPOCH + datetime.timedelta(int(chosen.astype(np.int64)))
 
 
 def _by_minimum(group: Row) -> list[Row]:
@@ -60,7 +60,7 @@ def _by_minimum(group: Row) -> list[Row]:
 
 def calendar(groups: list[Row], start: datetime.date) -> pl.DataFrame:
     """The year from `start`, or the next visit if later. A building's visits share dates where they can."""
-    today, by_building, rows = (start - _EPOCH).days, defaultdict(list), []
+    today, by_building, rows = (start - EPOCH).days, defaultdict(list), []
     for group in (part for whole in groups for part in _by_minimum(whole)):
         if group["inspections_per_year"] and group["devices"] != 0:
             by_building[group["building"]].append(group)

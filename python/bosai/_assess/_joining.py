@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.checks import Floats
-from .._base.defaults import DEFAULT_DEFERRED_SHARE
 from .._base.errors import InputError, doubt, listing, note
 from .._base.language import tr
 from ..files._shared import folded
@@ -185,16 +184,15 @@ class Joined:
         if group["interval_days"] is None and "interval_days" in parameters:
             group["interval_days"] = group["interval_days_now"] = parameters["interval_days"]
         if group["repair_days_source"] == ASSUMED and "mtbf_days" in parameters:
-            deferred = parameters.get("deferred_share", DEFAULT_DEFERRED_SHARE)
             stated = Stock.certain(
                 stock.rate,
-                deferred,
+                parameters["deferred_share"],
                 parameters.get("repair_days", math.nan),
                 stock.rate_factors.size,
             )
             waits = ("deferred_share", "wait_days", "wait_factors", "deferred_shares")
             self.stocks[place] = stock._replace(**{key: getattr(stated, key) for key in waits})
-            group |= {"deferred_share": deferred, "repair_days": parameters.get("repair_days")}
+            group |= {key: parameters.get(key) for key in ("deferred_share", "repair_days")}
 
     def _calibrate(self, taken: dict[str, int], log: LogModel) -> None:
         given = self.building
@@ -313,7 +311,7 @@ class Joined:
             }
             self._add_group_of_file(doors.kind_names[code // 2], figures, worlds)
         for label in building.system_labels:
-            given = {"deferred_share": DEFAULT_DEFERRED_SHARE, **building.parameters_of(label)}
+            given = building.parameters_of(label)
             if label not in self.group_of_system and "mtbf_days" in given:
                 self.group_of_system[label] = len(self.groups)
                 keys = ("mtbf_days", "interval_days", "deferred_share", "repair_days")

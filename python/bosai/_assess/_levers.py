@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 
 from .._base.checks import Floats
-from .._base.defaults import DEFAULT_DEFERRED_SHARE
 from ..fire._shared import DAYS_PER_YEAR, BuildingModel, SpreadOptions, actions_by
 from ._actions import KEEP_CLEAR, KEEP_CLOSED, MEASURE, REPAIR_SOONER, REPLACE, TEST_MORE, VISIT_MORE
 from ._joining import Joined
@@ -99,7 +98,7 @@ def changes_of_schedule(joined: Joined, schedules: Schedules) -> list[Change]:
             if is_changed.any():
                 changes.append(change._replace(openings=doors[is_changed], is_for_kinds=True))
         for label in (label for label, own in systems if own == place):
-            given = {"deferred_share": DEFAULT_DEFERRED_SHARE, **building.parameters_of(label)}
+            given = building.parameters_of(label)
             figures = {key: np.array([given.get(key, math.nan)]) for key in figures}
             wanted = [
                 change for change, is_changed in _of_schedule(group, figures, TEST_MORE) if is_changed[0]

@@ -12,11 +12,11 @@ from ..inspections._shared import History, Outlook
 _YEAR_DAYS = 365
 _LEAST_RECENT_INTERVALS = 2
 # Intervals that differ by less than this factor are the same schedule.
-ANOTHER_SCHEDULE = 4 / 3
+_ANOTHER_SCHEDULE = 4 / 3
 
 
-def differ(days: float, other_days: float) -> bool:
-    return max(days, other_days) > ANOTHER_SCHEDULE * min(days, other_days)
+def differ(days: Floats | float, other_days: Floats | float) -> NDArray[np.bool_]:
+    return np.asarray(np.maximum(days, other_days) > _ANOTHER_SCHEDULE * np.minimum(days, other_days))
 
 
 class Visits(NamedTuple):
@@ -44,11 +44,10 @@ class Visits(NamedTuple):
             has_lapsed = last.max() - last > own + np.maximum(own, _YEAR_DAYS)
             counts = ~has_lapsed | (evidence.by_group(~has_lapsed) == 0)[group_of]
             recent = evidence.by_group(days * counts) / evidence.by_group(intervals * counts)
-        is_new = np.maximum(recent, usual) > ANOTHER_SCHEDULE * np.minimum(recent, usual)
         order, starts = evidence.grouped, outlook.stock.starts[:-1]
         return cls(
             has_lapsed,
-            np.where(is_new, recent, math.nan),
+            np.where(differ(recent, usual), recent, math.nan),
             np.minimum.reduceat(np.where(counts, last, math.inf)[order], starts),
             np.maximum.reduceat(last[order], starts),
         )

@@ -91,15 +91,25 @@ def fallible(building: BuildingModel) -> NDArray[np.bool_]:
     return building.doors.is_door | (building.doors.is_wall & (building.open_probability > 0))
 
 
-def loss_and_slopes(building: BuildingModel, options: SpreadOptions) -> tuple[Loss, Slopes]:
+def loss_slopes(building: BuildingModel, options: SpreadOptions) -> Slopes:
     """By all routes, whose loss is linear in each."""
+    return _solved_with_slopes(building, options)[1]
+
+
+def loss_and_slopes(building: BuildingModel, options: SpreadOptions) -> tuple[Loss, Slopes]:
+    """By all routes, and from one set of diagrams where they are exact."""
+    options = options.having(method=ALL_ROUTES)
+    solved, slopes = _solved_with_slopes(building, options)
+    # The loss alone may be exact where the slopes had to be sampled.
+    return loss_by(building, options) if solved["samples"] else _loss(building, solved), slopes
+
+
+def _solved_with_slopes(building: BuildingModel, options: SpreadOptions) -> tuple[Mapping[str, Any], Slopes]:
     places = with_systems(building, fallible(building))
     options = options.having(method=ALL_ROUTES)
     effects = building.arrays.geometry.doors(building.barriers, places, [0.0, 1.0], options)
-    spread = effects["spread"]
-    slopes = _slopes(building, places, spread["loss"], spread["standard_error"], effects["changes"]["value"])
-    # The loss alone may be exact where the slopes had to be sampled.
-    return loss_by(building, options) if spread["samples"] else _loss(building, spread), slopes
+    solved, changes = effects["spread"], effects["changes"]["value"]
+    return solved, _slopes(building, places, solved["loss"], solved["standard_error"], changes)
 
 
 def stair_slopes(building: BuildingModel, options: SpreadOptions) -> Slopes:

@@ -4,12 +4,23 @@ from ._forecast import ASSUMED, UNDATED, Estimates, ForecastOptions, Outlook, St
 from ._forecast import CHARTS as FORECAST_CHARTS
 from ._forecast import wording as forecast_wording
 from ._lifetimes import CHARTS as LIFETIME_CHARTS
-from ._log import NOT_REPAIRED, History, LogOptions, account_of, content_of, doubts_of, sort_of, usual_kind
+from ._log import (
+    EPOCH,
+    NOT_REPAIRED,
+    History,
+    LogOptions,
+    account_of,
+    content_of,
+    doubts_of,
+    sort_of,
+    usual_kind,
+)
 from ._summary import CHARTS
 
 __all__ = [
     "ASSUMED",
     "CHARTS",
+    "EPOCH",
     "FORECAST_CHARTS",
     "LIFETIME_CHARTS",
     "NOT_REPAIRED",

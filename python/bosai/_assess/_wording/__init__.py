@@ -2,9 +2,10 @@
 
 from ._building import levers, losses, scope
 from ._cautions import NO_MINIMUM, PROPERTY_ONLY, UNDER_YEARLY, assumptions, cautions, doubts, out_of_date
-from ._decision import against_today, by_group, decision, groups_shown, reason, schedule
+from ._decision import against_today, decision, reason
 from ._evidence import elsewhere, findings, how_sure, still_down, tiers, to_replace, to_watch
 from ._first import ACTIONS_TOLD, action_lines
+from ._groups import by_group, groups_shown, schedule
 
 __all__ = [
     "ACTIONS_TOLD",

@@ -6,7 +6,7 @@ import math
 from ..._base.language import tr, trn
 from ..._base.text import figure, percent
 from ...fire._shared import ESCAPE_IS_AN_INDEX
-from ...inspections._shared import ASSUMED, UNDATED, forecast_wording
+from ...inspections._shared import ASSUMED, EPOCH, UNDATED, forecast_wording
 from .._actions import VISIT_LAPSED, Action
 from .._analysis import Analysis
 from .._options import AssessOptions
@@ -76,7 +76,7 @@ def out_of_date(groups: list[Row], actions: list[Action]) -> list[str]:
     lines: list[str] = []
     dated = [group for group in groups if not math.isnan(group.get("last_day", math.nan))]
     if latest := max(dated, key=lambda group: group["last_day"], default=None):
-        end = datetime.date(1970, 1, 1) + datetime.timedelta(latest["last_day"])
+        end = EPOCH + datetime.timedelta(latest["last_day"])
         if (datetime.date.today() - end).days > _STALE_DAYS + (latest["interval_days"] or 0):
             lines.append(
                 tr(

@@ -12,7 +12,7 @@ from ...inspections._shared import forecast_wording
 from .._advice import Advice
 from .._sites import FROM_FILE, FROM_FLEET, Row
 from .._words import buildings_named, how_often, named
-from ._decision import group_name
+from ._groups import group_name
 
 _MOST_YEARS = 10
 _FAR_OVER, _OFTEN_DOWN = 3, 0.1

@@ -145,7 +145,7 @@ class BuildingModel:
         """Those of a kind or a system."""
         labels = self.system_labels
         return (
-            self.systems.given[labels[name]]
+            self.systems.filled[labels[name]]
             if name in labels
             else self.doors.kinds[self.doors.number_of(name)]
         )

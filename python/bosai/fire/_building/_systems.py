@@ -34,12 +34,17 @@ class Systems:
         return tuple(self.given)
 
     @functools.cached_property
+    def filled(self) -> dict[str, Parameters]:
+        """With their defaults, as a kind of door has its own."""
+        return {name: {**_DEFAULTS, **given} for name, given in self.given.items()}
+
+    @functools.cached_property
     def as_doors(self) -> DoorColumns:
         """To the core a system is two doors: one leaks while it is down, the other when it is ineffective.
 
         All of the first come before all of the second.
         """
-        filled = [{**_DEFAULTS, **given} for given in self.given.values()]
+        filled = self.filled.values()
         kinds: list[Parameters] = [_SOUND | _renamed(one, "availability", "closed_share") for one in filled]
         kinds += [_SOUND | {"closed_share": one["effectiveness"]} for one in filled]
         return DoorColumns(self.names * 2, kinds, np.arange(len(kinds), dtype=np.uint32), {})
@@ -59,14 +64,14 @@ class Systems:
         return np.asarray((1 - down) * (1 - ineffective))
 
     def column(self, key: str) -> Floats:
-        return np.array([given.get(key, _DEFAULTS.get(key, math.nan)) for given in self.given.values()])
+        return np.array([filled.get(key, math.nan) for filled in self.filled.values()])
 
     def rows(self) -> list[dict[str, Any]]:
         """Each system's figures in force; ``None`` for what it lacks."""
         return [
-            {"system": name, **dict.fromkeys(numbers_of(System)), **_DEFAULTS, **given}
+            {"system": name, **dict.fromkeys(numbers_of(System)), **filled}
             | {"availability": 1 - down, "downtime_ratio": down}
-            for (name, given), down in zip(self.given.items(), self.downtime_ratio.tolist(), strict=True)
+            for (name, filled), down in zip(self.filled.items(), self.downtime_ratio.tolist(), strict=True)
         ]
 
     def changed(self, changes: Mapping[str, Parameters]) -> Self:

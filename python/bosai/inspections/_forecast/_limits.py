@@ -7,6 +7,7 @@ from typing import Any
 from ..._base.errors import doubt
 from ..._base.language import joined, tr
 from ..._base.text import counted, figure, percent
+from .._log import EPOCH
 from ._evidence import Evidence, Members
 
 _MOST_BUNCHES_TOLD = 2
@@ -34,7 +35,7 @@ def remark_on(checks: dict[str, Any], evidence: Evidence, members: Members, kind
 def _bunch(evidence: Evidence, members: Members, building: int, day: int, count: tuple[float, ...]) -> str:
     found, expected, intervals, _ = count
     name = evidence.groups["building"][int(members.groups[building])]
-    date = (datetime.date(1970, 1, 1) + datetime.timedelta(day)).isoformat()
+    date = (EPOCH + datetime.timedelta(day)).isoformat()
     return tr(
         "{found} of {inspected} failed on {when}, where {expected} were expected",
         found=figure(found),

@@ -5,6 +5,7 @@ from ._headers import COLUMNS
 from ._labels import distinct, labels_of, natural_order, number_groups, number_rows
 from ._model import (
     DEVICE_KEYS,
+    EPOCH,
     NOT_REPAIRED,
     OUTCOMES,
     UNKNOWN_MODE,
@@ -26,6 +27,7 @@ __all__ = [
     "COLUMNS",
     "DEFAULT_KIND",
     "DEVICE_KEYS",
+    "EPOCH",
     "FAILURE",
     "MODE_CLASSES",
     "NOT_REPAIRED",

@@ -1,5 +1,6 @@
 """A checked inspection log."""
 
+import datetime
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,6 +20,8 @@ Indices = NDArray[np.uint32]
 OUTCOMES = ("ok", "repaired", "deferred")
 # The first of every log's modes.
 UNKNOWN_MODE = Mode(None, "unknown", FAILURE, tr("no mode named"))
+# Day 0 of a log, as of Polars and NumPy.
+EPOCH = datetime.date(1970, 1, 1)
 # Later than any day.
 NOT_REPAIRED = np.iinfo(np.int32).max
 DEVICE_KEYS = ("building", "kind", "device")

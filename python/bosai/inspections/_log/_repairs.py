@@ -11,7 +11,7 @@ from ..._base.errors import doubt, warn
 from ..._base.language import tr
 from ...files._shared import Table, without_plain_times
 from ._labels import number_rows
-from ._model import NOT_REPAIRED, Finding, History, Indices
+from ._model import EPOCH, NOT_REPAIRED, Finding, History, Indices
 
 
 def repair_days(table: Table, day: NDArray[np.int32]) -> NDArray[np.int32]:
@@ -20,7 +20,7 @@ def repair_days(table: Table, day: NDArray[np.int32]) -> NDArray[np.int32]:
     dates = table.take(first_rows).dates("repaired_on", allow_blank=True)
     repaired: NDArray[np.int32] = dates.to_physical().fill_null(NOT_REPAIRED).to_numpy()[numbers]
     table.refuse(repaired < day, "repaired_on", tr("a date on or after that of the inspection"), "date")
-    tomorrow = (datetime.date.today() - datetime.date(1970, 1, 1)).days + 1
+    tomorrow = (datetime.date.today() - EPOCH).days + 1
     if day.max() <= tomorrow and (is_planned := (repaired > tomorrow) & (repaired != NOT_REPAIRED)).any():
         warn(
             tr(
